@@ -1,0 +1,1 @@
+"""The routes for programs: parse, call a service, render."""

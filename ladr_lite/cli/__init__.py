@@ -1,0 +1,1 @@
+"""The `ladr-lite` commands."""

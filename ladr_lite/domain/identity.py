@@ -1,0 +1,67 @@
+"""Which aircraft a report is about, and when two reports are about the same one."""
+
+import re
+from dataclasses import dataclass
+
+from ladr_lite.domain import hex_id
+from ladr_lite.domain.report import NO_OPERATOR, Report
+
+PLACEHOLDER_ADDRESSES = frozenset({"000000", "FFFFFF"})
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Identity:
+    operator: str
+    address: str | None = None
+    hex_ids: tuple[str, ...] = ()
+    registrations: tuple[str, ...] = ()
+    call_sign: str | None = None
+    selcal: str | None = None
+
+    @property
+    def identifiers(self) -> frozenset[str]:
+        """Every name that the aircraft can be found or blocked by."""
+        names = (self.address, self.call_sign, self.selcal, *self.registrations, *self.hex_ids, *self.beacons)
+        return frozenset(name for name in names if name)
+
+    @property
+    def beacons(self) -> frozenset[str]:
+        return frozenset(hex_id.beacon_name(carried) for carried in self.hex_ids)
+
+
+def identify(report: Report) -> Identity:
+    """The stated address wins over one decoded from a Hex ID."""
+    beacons = (hex_id.decode(carried) for carried in report.hex_ids)
+    addresses = (report.address, *(beacon.address for beacon in beacons if beacon))
+    return Identity(
+        operator=report.operator,
+        address=next((a for a in addresses if a and a not in PLACEHOLDER_ADDRESSES), None),
+        hex_ids=tuple(sorted(set(report.hex_ids))),
+        registrations=report.registrations,
+        call_sign=report.call_sign,
+        selcal=report.selcal,
+    )
+
+
+def same_aircraft(one: Identity, other: Identity) -> bool:
+    """The strongest identifier that both carry decides."""
+    if one.address and other.address:
+        return one.address == other.address
+    if one.hex_ids and other.hex_ids:
+        return bool(one.beacons & other.beacons)
+    if one.registrations and other.registrations:
+        return bool(set(one.registrations) & set(other.registrations))
+    if one.operator != other.operator:
+        return False
+    if one.call_sign and other.call_sign:
+        return one.call_sign == other.call_sign
+    return one.selcal is not None and one.selcal == other.selcal
+
+
+def names_an_operator(designator: str) -> bool:
+    return designator != NO_OPERATOR
+
+
+def plain_identifier(typed: str) -> str:
+    """An identifier as people type it (xa-bjh) in the form that messages carry (XABJH)."""
+    return re.sub(r"[\s\-\u2010-\u2015]", "", typed).upper()

@@ -1,0 +1,17 @@
+"""The numbers that Doc 10150 leaves open. Each is a setting of the same name."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Rules:
+    max_upload_bytes: int = 256 * 1024
+    oversize_kept_bytes: int = 4 * 1024
+    future_tolerance_minutes: float = 5
+    historic_after_hours: float = 24
+    max_plausible_speed_kt: float = 1000
+    event_gap_minutes: float = 15
+    transmitting_minutes: float = 3
+    prominent_hours: float = 24
+    fir_buffer_nm: float = 80
+    max_block_days: float = 30
