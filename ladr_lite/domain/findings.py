@@ -77,6 +77,20 @@ class Finding:
     message: str
     path: str | None = None
     line: int | None = None
+    # A rule knows only the element's name; the reader turns that into a path and a line.
+    element: str | None = None
+
+
+def error(code: Code, message: str, element: str | None = None) -> Finding:
+    return Finding(Severity.ERROR, code, message, element=element)
+
+
+def warning(code: Code, message: str, element: str | None = None) -> Finding:
+    return Finding(Severity.WARNING, code, message, element=element)
+
+
+def has_errors(findings: Iterable[Finding]) -> bool:
+    return any(finding.severity is Severity.ERROR for finding in findings)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,7 @@
 """A message on its way out to a person or a system."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
 
 
@@ -21,9 +22,46 @@ class Message:
     body: str
 
 
+class Delivery(StrEnum):
+    PENDING = "pending"
+    DELIVERED = "delivered"
+    FAILED = "failed"
+    INBOX = "inbox"  # the channel is not set up, or the account is a demo, so it is only shown here
+
+
+class Topic(StrEnum):
+    NOTIFICATION = "notification"
+    TEST = "test"
+    NOTICE = "notice"
+    EXERCISE = "exercise"
+    SIT_185 = "sit185"
+    SECRET = "secret"  # holds a link that sets a password, so no page shows it and it is blanked once sent
+    FORWARD = "forward"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Envelope:
+    """A message in the outbox."""
+
+    message: Message
+    channel: str  # a Channel, or a peer's address
+    topic: Topic
+    status: Delivery
+    created: datetime
+    user_id: str | None = None
+    event_id: str | None = None
+    notification_id: str | None = None
+    attempts: int = 0
+    error: str | None = None
+    finished: datetime | None = None
+    number: int = 0  # its place in the outbox, once stored
+
+
 class DeliveryError(Exception):
     """A send failed. Only a temporary failure is worth another attempt."""
 
-    def __init__(self, reason: str, *, permanent: bool) -> None:
+    def __init__(self, reason: str, *, permanent: bool, only_this_message: bool = False) -> None:
         super().__init__(reason)
         self.permanent = permanent
+        # Otherwise the channel itself is down, and the messages behind this one need not be tried.
+        self.only_this_message = only_this_message or permanent

@@ -15,3 +15,9 @@ class Rules:
     prominent_hours: float = 24
     fir_buffer_nm: float = 80
     max_block_days: float = 30
+    # Verification runs
+    card_tolerance_nm: float = 0.2
+    clock_tolerance_seconds: float = 30
+    track_positions: int = 5
+    track_gap_seconds: float = 60
+    verification_hours: float = 2

@@ -1,0 +1,66 @@
+"""Who sees what (Doc 10150, Table 1-1), decided here and nowhere else.
+
+A summary carries tags, and a user's scope holds the tags that open an event. The store applies the same
+two values in SQL, so a page, an export, a count and a notification cannot disagree.
+"""
+
+from dataclasses import dataclass
+
+from ladr_lite.domain.accounts import MACHINES, Entity, Profile, User
+from ladr_lite.domain.events import Summary
+
+
+def tag(kind: str, value: str) -> str:
+    return f"{kind}:{value}"
+
+
+def tags_of(summary: Summary) -> frozenset[str]:
+    values = {
+        "operator": summary.operators or [summary.operator],
+        "aircraft": summary.identifiers,
+        "fir": summary.areas.firs,
+        "near": summary.areas.near_firs,
+        "srr": summary.areas.srrs,
+    }
+    return frozenset(tag(kind, value) for kind, held in values.items() for value in held)
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    everything: bool = False
+    quarantined_too: bool = False
+    tags: frozenset[str] = frozenset()
+    # Where no tag opens the whole event, the reports sent under this code are still seen.
+    contributor_code: str | None = None
+
+    def sees_whole(self, tags: frozenset[str], *, quarantined: bool) -> bool:
+        if quarantined:
+            return self.quarantined_too
+        return self.everything or not self.tags.isdisjoint(tags)
+
+
+def scope_of(entity: Entity) -> Scope:
+    if not entity.accredited or entity.profile in MACHINES:
+        return Scope()
+    opening = {
+        Profile.OPERATOR: [tag("operator", designator) for designator in entity.designators],
+        Profile.STATE: [tag("operator", designator) for designator in entity.designators],
+        Profile.ANSP: [tag("near", fir) for fir in entity.firs],
+    }
+    return Scope(
+        everything=entity.profile in (Profile.RCC, Profile.ADMINISTRATOR),
+        quarantined_too=entity.profile is Profile.ADMINISTRATOR,
+        tags=frozenset(opening.get(entity.profile, ())),
+        contributor_code=entity.contributor_code,
+    )
+
+
+def manages_users_of(user: User, entity: Entity) -> bool:
+    if user.entity.profile is Profile.DIRECTORY:
+        # It could otherwise make itself an account that runs or feeds the system.
+        return entity.profile not in (Profile.ADMINISTRATOR, *MACHINES)
+    return user.is_administrator or (user.super_user and user.entity.key == entity.key)
+
+
+def speaks_for_contributor(user: User, contributor_code: str) -> bool:
+    return user.is_administrator or user.entity.contributor_code == contributor_code

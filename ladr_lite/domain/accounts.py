@@ -1,0 +1,124 @@
+"""Entities, their users, and what each user has chosen (Doc 10150, 1.5)."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from ladr_lite.domain.message import Channel
+
+
+class Profile(StrEnum):
+    # Table 1-1
+    OPERATOR = "operator"
+    ANSP = "ansp"
+    RCC = "rcc"
+    STATE = "state"
+    CONTRIBUTOR = "contributor"
+    # Those who run the system
+    ADMINISTRATOR = "administrator"
+    DIRECTORY = "directory"
+    MONITOR = "monitor"
+    PEER = "peer"
+
+
+DATA_USERS = (Profile.OPERATOR, Profile.ANSP, Profile.RCC, Profile.STATE, Profile.CONTRIBUTOR)
+MACHINES = (Profile.DIRECTORY, Profile.MONITOR, Profile.PEER)
+FILTER_KINDS = ("operators", "firs", "srrs")
+
+
+class Standing(StrEnum):
+    """A contributor's step on the path of 1.4.2."""
+
+    DEVELOPMENTAL = "developmental"
+    MONITORED = "monitored"
+    ACCREDITED = "accredited"
+    SUSPENDED = "suspended"
+
+
+@dataclass(frozen=True, slots=True)
+class Filters:
+    operators: tuple[str, ...] = ()
+    firs: tuple[str, ...] = ()
+    srrs: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.operators or self.firs or self.srrs)
+
+
+@dataclass(frozen=True, slots=True)
+class Subscription:
+    enabled: bool = False
+    channels: tuple[Channel, ...] = (Channel.EMAIL,)
+    filters: Filters = Filters()
+    phone: str | None = None
+    aftn_address: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """What a super user lets the entity's users choose (1.5.1.2)."""
+
+    channels: tuple[Channel, ...] = tuple(Channel)
+    filters: tuple[str, ...] = FILTER_KINDS
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entity:
+    key: str
+    name: str
+    profile: Profile
+    designators: tuple[str, ...] = ()
+    firs: tuple[str, ...] = ()
+    srrs: tuple[str, ...] = ()
+    contributor_code: str | None = None
+    contact: str | None = None
+    options: Options = Options()
+    accredited: bool = True  # False once it no longer meets Table 1-2
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    id: str
+    aircraft: str
+    reason: str
+    created: datetime
+    until: datetime
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class User:
+    id: str
+    name: str
+    entity: Entity
+    email: str | None = None
+    super_user: bool = False
+    demo: bool = False
+    chosen: Subscription = Subscription()
+    blocks: tuple[Block, ...] = ()
+
+    @property
+    def is_administrator(self) -> bool:
+        return self.entity.profile is Profile.ADMINISTRATOR
+
+    @property
+    def must_subscribe(self) -> bool:
+        return self.entity.profile is Profile.OPERATOR
+
+    @property
+    def subscription(self) -> Subscription:
+        """The user's choice within the entity's options. An operator's is always on and unfiltered (3.1.5.2.2)."""
+        chosen, options = self.chosen, self.entity.options
+        kept = {kind: getattr(chosen.filters, kind) for kind in options.filters}
+        channels = tuple(channel for channel in chosen.channels if channel in options.channels)
+        return Subscription(
+            enabled=chosen.enabled or self.must_subscribe,
+            channels=channels or options.channels[:1],
+            filters=Filters() if self.must_subscribe else Filters(**kept),
+            phone=chosen.phone,
+            aftn_address=chosen.aftn_address,
+        )
+
+    def block_on(self, identifiers: frozenset[str], now: datetime) -> Block | None:
+        return next(
+            (block for block in self.blocks if block.aircraft in identifiers and block.until > now), None
+        )

@@ -1,0 +1,70 @@
+"""A contributor's path from developmental submitter to accreditation (Doc 10150, 1.4.2 and 1.4.3)."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from ladr_lite.domain.accounts import Profile, Standing
+from ladr_lite.domain.errors import Conflict
+
+NEXT_STEPS = {
+    Standing.DEVELOPMENTAL: (Standing.MONITORED, Standing.SUSPENDED),
+    Standing.MONITORED: (Standing.ACCREDITED, Standing.DEVELOPMENTAL, Standing.SUSPENDED),
+    Standing.ACCREDITED: (Standing.DEVELOPMENTAL, Standing.SUSPENDED),
+    Standing.SUSPENDED: (Standing.DEVELOPMENTAL,),
+}
+
+# What the administrator confirms before accrediting an entity, after Table 1-2.
+REQUIREMENTS = {
+    Profile.OPERATOR: ("Its designators are in Doc 8585", "ICAO has its current operational control contact"),
+    Profile.ANSP: (
+        "It manages at least one ATS unit",
+        "Its ATS units are in Doc 7910",
+        "ICAO has its current operational control contact",
+    ),
+    Profile.RCC: (
+        "It is in the Cospas-Sarsat RCC database",
+        "ICAO has its current operational control contact",
+    ),
+    Profile.STATE: ("The State of the Operator has named it",),
+    Profile.CONTRIBUTOR: ("The State has said that it is approving this ADT system",),
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Sponsorship:
+    """What the request named (1.4.2.1 a)."""
+
+    state: str
+    state_email: str | None
+    adt_system: str
+    focal_point: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Contributor:
+    code: str
+    standing: Standing
+    since: datetime
+    sponsorship: Sponsorship | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Step:
+    time: datetime
+    standing: Standing
+    actor: str
+    reason: str
+
+
+def require_earned(contributor: Contributor, wanted: Standing, *, verified: bool) -> None:
+    """`verified`: a run that started during the present step has passed."""
+    allowed = NEXT_STEPS[contributor.standing]
+    if wanted not in allowed:
+        raise Conflict(
+            f"Contributor {contributor.code} is {contributor.standing}, and no step can be skipped. "
+            f"It can become {' or '.join(allowed)}."
+        )
+    if wanted is Standing.MONITORED and not verified:
+        raise Conflict(
+            f"Contributor {contributor.code} has not passed a verification run since it became developmental."
+        )

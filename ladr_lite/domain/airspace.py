@@ -1,0 +1,125 @@
+"""Which FIRs and SRRs a position lies in or near. Area edges are straight in longitude and latitude."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ladr_lite.domain.geodesy import METRES_PER_NM, WGS84, Position
+
+_SHORTEST_DEGREE_NM = 59.7
+# Over this length an edge differs from the straight line on the local projection by a few metres.
+_EDGE_STEP_DEGREES = 0.2
+
+
+class AreaKind(StrEnum):
+    FIR = "fir"
+    SRR = "srr"
+
+
+@dataclass(frozen=True, slots=True)
+class Area:
+    code: str
+    name: str
+    shape: BaseGeometry  # valid, and cut at the antimeridian
+
+
+@dataclass(frozen=True, slots=True)
+class Whereabouts:
+    firs: frozenset[str] = frozenset()
+    near_firs: frozenset[str] = frozenset()  # includes `firs`
+    srrs: frozenset[str] = frozenset()
+
+    def __or__(self, other: "Whereabouts") -> "Whereabouts":
+        return Whereabouts(self.firs | other.firs, self.near_firs | other.near_firs, self.srrs | other.srrs)
+
+    def __and__(self, other: "Whereabouts") -> "Whereabouts":
+        return Whereabouts(self.firs & other.firs, self.near_firs & other.near_firs, self.srrs & other.srrs)
+
+
+class AreaIndex:
+    def __init__(self, areas: Sequence[Area]) -> None:
+        self.areas = {area.code: area for area in areas}
+        # One entry for each part: an area on both sides of the antimeridian has a world-wide envelope.
+        parts = [(area.code, part) for area in areas for part in shapely.get_parts(area.shape)]
+        self._codes = [code for code, _ in parts]
+        self._parts = [part for _, part in parts]
+        self._tree = shapely.STRtree(self._parts)
+
+    def containing(self, position: Position) -> frozenset[str]:
+        longitudes = (-180, 180) if abs(position.longitude) == 180 else (position.longitude,)
+        points = [shapely.Point(longitude, position.latitude) for longitude in longitudes]
+        return frozenset(self._codes[i] for point in points for i in self._tree.query(point, "intersects"))
+
+    def within(self, position: Position, nautical_miles: float) -> tuple[frozenset[str], frozenset[str]]:
+        """The areas that hold the position, and those within a geodesic distance of it."""
+        inside = self.containing(position)
+        near = set(inside)
+        for bounds in _boxes_around(position, nautical_miles):
+            for i in self._tree.query(shapely.box(*bounds), "intersects"):
+                if (
+                    self._codes[i] not in near
+                    and _edge_nm(position, self._parts[i], bounds) <= nautical_miles
+                ):
+                    near.add(self._codes[i])
+        return inside, frozenset(near)
+
+
+class Airspace:
+    def __init__(self, firs: Sequence[Area], srrs: Sequence[Area], buffer_nm: float) -> None:
+        self.firs = AreaIndex(firs)
+        self.firs_stand_in_for_srrs = not srrs
+        self.srrs = AreaIndex(srrs) if srrs else self.firs
+        self._buffer_nm = buffer_nm
+
+    def locate(self, position: Position) -> Whereabouts:
+        # 0,0 means "no fix". Placing it would show the event to whoever manages the Gulf of Guinea.
+        if position == (0, 0):
+            return Whereabouts()
+        inside, near = self.firs.within(position, self._buffer_nm)
+        return Whereabouts(
+            inside, near, inside if self.firs_stand_in_for_srrs else self.srrs.containing(position)
+        )
+
+
+Bounds = tuple[float, float, float, float]
+
+
+def split_at_antimeridian(west: float, south: float, east: float, north: float) -> list[Bounds]:
+    """A box whose west edge is east of its east edge crosses 180."""
+    if west <= east:
+        return [(west, south, east, north)]
+    return [(west, south, 180, north), (-180, south, east, north)]
+
+
+def _boxes_around(position: Position, nautical_miles: float) -> list[Bounds]:
+    reach = nautical_miles / _SHORTEST_DEGREE_NM + 0.01
+    south, north = position.latitude - reach, position.latitude + reach
+    furthest = max(abs(south), abs(north))
+    half_width = reach / math.cos(math.radians(furthest)) if furthest < 90 else 180
+    if half_width >= 180:
+        return [(-180, south, 180, north)]
+    west, east = ((position.longitude + side + 180) % 360 - 180 for side in (-half_width, half_width))
+    return split_at_antimeridian(west, south, east, north)
+
+
+def _edge_nm(position: Position, part: BaseGeometry, bounds: Bounds) -> float:
+    """The distance to the nearest edge, on the azimuthal equidistant projection centred on the position."""
+    west, south, east, north = bounds
+    # Clipping drops an edge that lies along the box, as one on the antimeridian would.
+    clipped = shapely.clip_by_rect(part.boundary, west - 0.01, south, east + 0.01, north)
+    nearby = shapely.segmentize(clipped, _EDGE_STEP_DEGREES)
+    corners = shapely.get_coordinates(nearby)
+    if not len(corners):
+        return math.inf
+    origin = np.full_like(corners, (position.longitude, position.latitude))
+    azimuths, _, metres = WGS84.inv(origin[:, 0], origin[:, 1], corners[:, 0], corners[:, 1])
+    angles = np.radians(azimuths)
+    projected = shapely.set_coordinates(
+        nearby, np.column_stack((metres * np.sin(angles), metres * np.cos(angles)))
+    )
+    return float(shapely.distance(projected, shapely.Point(0, 0))) / METRES_PER_NM

@@ -1,0 +1,224 @@
+"""How reports become events (Doc 10150, 3.1.5.7). A summary is the same whatever order its reports came in."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import StrEnum
+from typing import NamedTuple
+
+from ladr_lite.domain.airspace import Whereabouts
+from ladr_lite.domain.identity import Identity, identify, names_an_operator, same_aircraft
+from ladr_lite.domain.report import NO_OPERATOR, Report
+from ladr_lite.domain.rules import Rules
+
+
+class Status(StrEnum):
+    TRANSMITTING = "transmitting"
+    SILENT = "silent"
+    CANCELLED = "cancelled"
+
+
+class Validation(StrEnum):
+    GENUINE = "GENUINE"
+    FALSE_ACTIVATION = "FALSE_ACTIVATION"
+    UNDETERMINED = "UNDETERMINED"
+
+
+class Mark(NamedTuple):
+    """A report's place in time. A cancellation sorts after a report of the same time."""
+
+    time: datetime
+    cancels: bool
+
+
+class PositionRank(NamedTuple):
+    """The greatest is the last known position."""
+
+    has_fix: bool
+    in_distress: bool
+    time: datetime
+    sent: datetime
+    latitude: float
+    longitude: float
+    report_id: int
+
+
+@dataclass(frozen=True, slots=True)
+class Aircraft:
+    address: str | None
+    registration: str | None
+    call_sign: str | None
+    selcal: str | None
+    hex_ids: tuple[str, ...]
+
+    @property
+    def label(self) -> str:
+        """What people call it."""
+        return self.call_sign or self.registration or self.strongest_identifier
+
+    @property
+    def strongest_identifier(self) -> str:
+        return next(
+            name
+            for name in (self.address, *self.hex_ids, self.registration, self.call_sign, self.selcal)
+            if name
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Summary:
+    """What is known from some reports: all of an event's, or those that one contributor sent."""
+
+    first: Mark
+    last: Mark
+    first_received: datetime
+    last_received: datetime
+    last_report_id: int  # ids rise in order of receipt
+    report_count: int
+    last_position: PositionRank
+    identities: tuple[tuple[datetime, Identity], ...]  # each with its first time, earliest first
+    areas: Whereabouts
+    live_areas: Whereabouts | None  # of the reports that are not historic; None if all are
+
+    @classmethod
+    def of(
+        cls,
+        report_id: int,
+        report: Report,
+        received: datetime,
+        areas: Whereabouts,
+        *,
+        cancels: bool,
+        historic: bool,
+    ) -> "Summary":
+        mark = Mark(report.time, cancels)
+        return cls(
+            first=mark,
+            last=mark,
+            first_received=received,
+            last_received=received,
+            last_report_id=report_id,
+            report_count=1,
+            last_position=PositionRank(
+                not report.at_null_island,
+                not cancels,
+                report.time,
+                report.sent,
+                report.latitude,
+                report.longitude,
+                report_id,
+            ),
+            identities=((report.time, identify(report)),),
+            areas=areas,
+            live_areas=None if historic else areas,
+        )
+
+    def __add__(self, other: "Summary") -> "Summary":
+        first_seen: dict[Identity, datetime] = {}
+        for time, identity in self.identities + other.identities:
+            first_seen[identity] = min(time, first_seen.get(identity, time))
+        identities = [(time, identity) for identity, time in first_seen.items()]
+        if len(identities) > 1:
+            identities.sort(key=lambda entry: (entry[0], repr(entry[1])))
+        mine, theirs = self.live_areas, other.live_areas
+        return Summary(
+            first=min(self.first, other.first),
+            last=max(self.last, other.last),
+            first_received=min(self.first_received, other.first_received),
+            last_received=max(self.last_received, other.last_received),
+            last_report_id=max(self.last_report_id, other.last_report_id),
+            report_count=self.report_count + other.report_count,
+            last_position=max(self.last_position, other.last_position),
+            identities=tuple(identities),
+            areas=self.areas | other.areas,
+            live_areas=mine | theirs if mine and theirs else mine or theirs,
+        )
+
+    @property
+    def operators(self) -> list[str]:
+        """Every real 3LD that was stated, earliest first. Should contributors disagree, each airline is told."""
+        stated = (identity.operator for _, identity in self.identities)
+        return list(dict.fromkeys(filter(names_an_operator, stated)))
+
+    @property
+    def operator(self) -> str:
+        return next(iter(self.operators), NO_OPERATOR)
+
+    @property
+    def identifiers(self) -> frozenset[str]:
+        return frozenset(name for _, identity in self.identities for name in identity.identifiers)
+
+    @property
+    def address(self) -> str | None:
+        return _first(identity.address for _, identity in self.identities)
+
+    @property
+    def aircraft(self) -> Aircraft:
+        known = [identity for _, identity in self.identities]
+        return Aircraft(
+            address=self.address,
+            registration=_first(mark for identity in known for mark in identity.registrations),
+            call_sign=_first(identity.call_sign for identity in known),
+            selcal=_first(identity.selcal for identity in known),
+            hex_ids=tuple(dict.fromkeys(carried for identity in known for carried in identity.hex_ids)),
+        )
+
+    def status(self, now: datetime, rules: Rules) -> Status:
+        if self.last.cancels:
+            return Status.CANCELLED
+        recent = now - self.last.time <= timedelta(minutes=rules.transmitting_minutes)
+        return Status.TRANSMITTING if recent else Status.SILENT
+
+    def is_prominent(self, validation: Validation | None, now: datetime, rules: Rules) -> bool:
+        """Silence is how a crash looks, so a silent event stays in front until it is found false or is old."""
+        status = self.status(now, rules)
+        if status is not Status.SILENT:
+            return status is Status.TRANSMITTING
+        fresh = now - self.last.time < timedelta(hours=rules.prominent_hours)
+        return fresh and validation is not Validation.FALSE_ACTIVATION
+
+
+def events_joined(newcomer: Summary, events: Mapping[str, Summary], rules: Rules) -> list[str]:
+    """The events that the newcomer belongs to. More than one means that it bridges them."""
+    matching = {event_id: event for event_id, event in events.items() if _same_aircraft(newcomer, event)}
+    addresses = {event.address for event in matching.values() if event.address}
+    if len(addresses) > 1:
+        # A weak identifier fits two aircraft. It must not weld them, so it goes with the nearer in time.
+        nearest = min(
+            (event for event in matching.values() if event.address),
+            key=lambda event: max(
+                event.first.time - newcomer.last.time, newcomer.first.time - event.last.time
+            ),
+        )
+        matching = {key: event for key, event in matching.items() if event.address in (None, nearest.address)}
+
+    spans = sorted(
+        [(newcomer.first, newcomer.last, ""), *((e.first, e.last, key) for key, e in matching.items())]
+    )
+    chain: list[str] = []
+    end = spans[0][1]
+    for first, last, event_id in spans:
+        if chain and not _continues(end, first, rules):
+            if "" in chain:
+                break
+            chain = []
+        chain.append(event_id)
+        end = max(end, last)
+    return [event_id for event_id in chain if event_id]
+
+
+def _continues(end: Mark, start: Mark, rules: Rules) -> bool:
+    if start <= end:
+        return True
+    restarts = end.cancels and not start.cancels
+    return not restarts and start.time - end.time <= timedelta(minutes=rules.event_gap_minutes)
+
+
+def _same_aircraft(one: Summary, other: Summary) -> bool:
+    if one.address and other.address:
+        return one.address == other.address
+    return any(same_aircraft(mine, theirs) for _, mine in one.identities for _, theirs in other.identities)
+
+
+def _first(values: Iterable[str | None]) -> str | None:
+    return next(filter(None, values), None)

@@ -1,0 +1,134 @@
+"""A scenario being played, and its clock.
+
+Time stamps keep the real burst schedule, so a fast run starts its clock in the past, just far enough back to
+reach the present as it ends. If it is then sped up further, the stamps that remain are squeezed together.
+No stamp is ever in the future.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from enum import StrEnum
+from hashlib import blake2b
+from typing import NamedTuple
+from uuid import UUID
+
+from ladr_lite.domain import flight
+from ladr_lite.domain.flight import Transmission, Turn
+from ladr_lite.domain.report import Report
+from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.scenario import Ending, Scenario
+
+FASTEST = 600
+
+
+class Progress(StrEnum):
+    RUNNING = "running"
+    PAUSED = "paused"
+    FINISHED = "finished"
+
+
+class Stretch(NamedTuple):
+    """From `elapsed` on, each second of the scenario moves the clock by `rate` seconds."""
+
+    elapsed: float
+    clock: datetime
+    rate: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Exercise:
+    id: str
+    name: str
+    scenario: Scenario
+    started: datetime
+    started_by: str
+    status: Progress
+    speed: float
+    length: float  # seconds of scenario
+    elapsed: float  # what was due before this has been sent
+    ticked: datetime
+    stretches: tuple[Stretch, ...]
+    forced: tuple[Turn, ...] = ()
+    cleared: bool = False
+
+    def stamp(self, seconds: float) -> datetime:
+        start = next(stretch for stretch in reversed(self.stretches) if stretch.elapsed <= seconds)
+        time = start.clock + timedelta(seconds=(seconds - start.elapsed) * start.rate)
+        return time.replace(microsecond=time.microsecond // 1000 * 1000)
+
+    @property
+    def clock(self) -> datetime:
+        return self.stamp(self.elapsed)
+
+    @property
+    def pace(self) -> float:
+        """Seconds on its clock for each real second."""
+        return self.speed * self.stretches[-1].rate if self.status is Progress.RUNNING else 0
+
+    @property
+    def can_be_forced(self) -> tuple[Ending, ...]:
+        """A beacon that has cancelled or fallen silent does nothing more, and an aircraft crashes once."""
+        past = [ending for at, ending in flight.turns(self.scenario, self.forced) if at <= self.elapsed]
+        if self.status is Progress.FINISHED or past[-1:] not in ([], [Ending.CRASH]):
+            return ()
+        return tuple(ending for ending in Ending if ending not in past)
+
+    def reports_until(self, seconds: float, rules: Rules) -> Iterator[tuple[Transmission, Report]]:
+        """What arrives from `elapsed` up to that moment. A repeat has the identifier of the message it repeats."""
+        for sent in flight.transmissions(self.scenario, rules, self.forced):
+            if self.elapsed <= sent.arrives < seconds:
+                seed = f"{self.id} {sent.contributor_code} {sent.burst.seconds} {sent.arrives}"
+                message_id = str(UUID(bytes=blake2b(seed.encode(), digest_size=16).digest(), version=4))
+                stamps = (self.stamp(sent.burst.seconds), self.stamp(sent.arrives))
+                yield sent, flight.report_of(self.scenario, sent, message_id, *stamps)
+
+    def advanced_to(self, seconds: float, now: datetime) -> "Exercise":
+        return replace(
+            self,
+            elapsed=seconds,
+            ticked=now,
+            status=Progress.FINISHED if seconds >= self.length else self.status,
+        )
+
+    def replanned(self, now: datetime) -> "Exercise":
+        """Call after the speed or the length has changed."""
+        remaining = max(self.length - self.elapsed, 1)
+        available = max(0, (now - self.clock).total_seconds()) + remaining / self.speed
+        stretch = Stretch(self.elapsed, self.clock, min(1, available / remaining))
+        return replace(self, stretches=(*self.stretches, stretch))
+
+    def reach(self, now: datetime, longest_step_seconds: float) -> float:
+        """How far the scenario has got by now. Time for which the server was down counts as a pause."""
+        waited = min(max(0, (now - self.ticked).total_seconds()), longest_step_seconds)
+        present = self.elapsed + max(0, (now - self.clock).total_seconds()) / self.stretches[-1].rate
+        return min(self.elapsed + waited * self.speed, present, self.length)
+
+
+def begin(
+    exercise_id: str, name: str, scenario: Scenario, speed: float, by: str, now: datetime, rules: Rules
+) -> Exercise:
+    length = length_of(scenario, (), rules)
+    clock = (now - timedelta(seconds=length - length / speed)).replace(microsecond=0)
+    return Exercise(
+        id=exercise_id,
+        name=name,
+        scenario=scenario,
+        started=now,
+        started_by=by,
+        status=Progress.RUNNING,
+        speed=speed,
+        length=length,
+        elapsed=0,
+        ticked=now,
+        stretches=(Stretch(0, clock, 1),),
+    )
+
+
+def length_of(scenario: Scenario, forced: Sequence[Turn], rules: Rules) -> float:
+    """An ending in silence runs on until the silence shows. A forced ending drops the briefings after it."""
+    last_at, last_ending = flight.turns(scenario, forced)[-1]
+    moments = [transmission.arrives for transmission in flight.transmissions(scenario, rules, forced)[-1:]]
+    moments.append(last_at + (rules.transmitting_minutes * 60 + 5 if last_ending is Ending.SILENCE else 0))
+    moments += [briefing.minute * 60 for briefing in scenario.briefings if not forced]
+    return max(moments) + 1

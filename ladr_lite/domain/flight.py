@@ -1,0 +1,165 @@
+"""The simulator: a scenario flown along geodesics, on the ELT(DT) burst schedule (C/S T.001)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise, takewhile
+from typing import NamedTuple
+
+from ladr_lite.domain import hex_id
+from ladr_lite.domain.geodesy import Position, bearing_and_distance_nm, travel
+from ladr_lite.domain.report import Measure, Report
+from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.scenario import Activation, Ending, Scenario
+
+_CODES = {Activation.MANUAL: "100001", Activation.BEACON: "100002", Activation.AVIONICS: "100003"}
+_CANCELLATION_CODE = "100004"
+
+Turn = tuple[float, Ending]  # seconds after activation, and what happens then
+
+
+class Burst(NamedTuple):
+    seconds: float
+    activation_code: str
+    crashed_at: float | None = None
+
+    @property
+    def cancels(self) -> bool:
+        return self.activation_code == _CANCELLATION_CODE
+
+
+@dataclass(frozen=True, slots=True)
+class Transmission:
+    """One contributor's message about one burst."""
+
+    arrives: float
+    burst: Burst
+    contributor_code: str
+    episode: int  # which of the scenario's events it belongs to
+
+
+class State(NamedTuple):
+    position: Position
+    altitude_ft: float
+    speed_kt: float
+    heading: float | None
+
+
+def flight_seconds(scenario: Scenario) -> float:
+    if len(scenario.waypoints) == 1:
+        return (scenario.minutes or 0) * 60
+    legs = pairwise(Position(point.latitude, point.longitude) for point in scenario.waypoints)
+    return sum(bearing_and_distance_nm(start, end)[1] for start, end in legs) / scenario.speed_kt * 3600
+
+
+def state_at(scenario: Scenario, seconds: float) -> State:
+    """Past the last waypoint the aircraft holds its course."""
+    flown = seconds * scenario.speed_kt / 3600
+    for number, (start, end) in enumerate(pairwise(scenario.waypoints), start=2):
+        origin = Position(start.latitude, start.longitude)
+        bearing, length = bearing_and_distance_nm(origin, Position(end.latitude, end.longitude))
+        if flown <= length or number == len(scenario.waypoints):
+            position = travel(origin, bearing, flown)
+            heading, _ = bearing_and_distance_nm(position, travel(origin, bearing, flown + 0.1))
+            climbed = (end.altitude_ft - start.altitude_ft) * min(1, flown / length if length else 1)
+            return State(position, start.altitude_ft + climbed, scenario.speed_kt, heading)
+        flown -= length
+    stand = scenario.waypoints[0]
+    return State(Position(stand.latitude, stand.longitude), stand.altitude_ft, 0, None)
+
+
+def turns(scenario: Scenario, forced: Sequence[Turn]) -> list[Turn]:
+    """The scenario's own ending applies unless the facilitator forced one before it."""
+    natural = (flight_seconds(scenario), scenario.ending)
+    return list(forced) if forced and forced[0][0] <= natural[0] else [natural, *forced]
+
+
+def bursts(scenario: Scenario, forced: Sequence[Turn] = ()) -> Iterator[Burst]:
+    endings = turns(scenario, forced)
+    flight_ends = endings[0][0]
+    for start, stop in scenario.active_minutes or ((0, flight_ends / 60 + 1),):
+        for offset in _until(_in_flight(), min(stop * 60, flight_ends) - start * 60):
+            yield Burst(start * 60 + offset, _CODES[scenario.activation])
+    crashed_at = None
+    for (at, ending), (next_at, _) in pairwise([*endings, (float("inf"), Ending.SILENCE)]):
+        if ending is Ending.CRASH:
+            crashed_at = at
+            for offset in _until(_after_impact(), min(scenario.minutes_after_crash * 60, next_at - at)):
+                yield Burst(at + offset, _CODES[Activation.BEACON], crashed_at)
+        elif ending is Ending.CANCELLATION:
+            for number in range(10):
+                yield Burst(at + 10 * number, _CANCELLATION_CODE, crashed_at)
+
+
+def transmissions(scenario: Scenario, rules: Rules, forced: Sequence[Turn] = ()) -> list[Transmission]:
+    """In order of arrival. The same transmission twice is a contributor's repeat."""
+    sent: list[Transmission] = []
+    episode, before = 0, None
+    for number, burst in enumerate(bursts(scenario, forced)):
+        if before and burst.seconds - before.seconds > rules.event_gap_minutes * 60:
+            episode += 1
+        before = burst
+        for relay in scenario.relays:
+            if number % relay.every == 0:
+                repeated = relay.repeat_every and (number // relay.every + 1) % relay.repeat_every == 0
+                message = Transmission(burst.seconds + relay.delay_seconds, burst, relay.code, episode)
+                sent += [message] * (2 if repeated else 1)
+    return sorted(sent, key=lambda transmission: transmission.arrives)
+
+
+def beacon_id(scenario: Scenario) -> str:
+    if scenario.beacon_generation == 1:
+        return hex_id.encode_first_generation(scenario.country, scenario.address)
+    serial = int(scenario.address, 16) % 2**14
+    return hex_id.encode_second_generation(
+        scenario.country, 65500, serial, scenario.address, scenario.operator
+    )
+
+
+def report_of(
+    scenario: Scenario, transmission: Transmission, message_id: str, time: datetime, sent: datetime
+) -> Report:
+    burst = transmission.burst
+    if burst.crashed_at is None:
+        state = state_at(scenario, burst.seconds)
+    else:
+        state = State(state_at(scenario, burst.crashed_at).position, 0, 0, None)
+    return Report(
+        message_id=message_id,
+        sent=sent,
+        contributor_code=transmission.contributor_code,
+        data_source="ELT_DT",
+        activation_code=burst.activation_code,
+        operator=scenario.operator,
+        address=scenario.address,
+        registrations=(scenario.registration,) if scenario.registration else (),
+        call_sign=scenario.call_sign,
+        hex_ids=(beacon_id(scenario),),
+        latitude=round(state.position.latitude, 5),
+        longitude=round(state.position.longitude, 5),
+        time=time,
+        altitude=Measure(round(state.altitude_ft), "FT"),
+        altitude_source="GNSS",
+        accuracy=Measure(200 if scenario.beacon_generation == 1 else 30, "M"),
+        ground_speed=Measure(state.speed_kt, "KT"),
+        heading=None if state.heading is None else round(state.heading) % 360,
+        heading_reference=None if state.heading is None else "TRUE_NORTH",
+    )
+
+
+def _until(offsets: Iterator[float], seconds: float) -> Iterator[float]:
+    return takewhile(lambda offset: offset < seconds, offsets)
+
+
+def _in_flight() -> Iterator[float]:
+    offset = 0.0
+    while True:
+        yield offset
+        offset += 5 if offset < 120 else 10 if offset < 300 else 28.5
+
+
+def _after_impact() -> Iterator[float]:
+    offset = 0.0
+    while True:
+        yield offset
+        offset += 5 if offset < 1800 else 120

@@ -1,0 +1,26 @@
+"""Times and durations as messages and people write them."""
+
+from datetime import UTC, datetime, timedelta
+
+
+def iso(time: datetime) -> str:
+    """ISO 8601 in UTC, with only as much fraction as the time has."""
+    precision = (
+        "microseconds" if time.microsecond % 1000 else "milliseconds" if time.microsecond else "seconds"
+    )
+    return time.astimezone(UTC).replace(tzinfo=None).isoformat(timespec=precision) + "Z"
+
+
+def plain(time: datetime) -> str:
+    return time.astimezone(UTC).replace(tzinfo=None).isoformat(" ", "seconds") + " UTC"
+
+
+def duration(span: timedelta) -> str:
+    seconds = round(abs(span.total_seconds()))
+    if seconds < 60:
+        return f"{seconds} s"
+    if seconds < 3600:
+        return f"{seconds // 60} min {seconds % 60} s"
+    if seconds < 48 * 3600:
+        return f"{seconds // 3600} h {seconds % 3600 // 60} min"
+    return f"{seconds // 86400:,} days"

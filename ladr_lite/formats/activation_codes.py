@@ -1,0 +1,71 @@
+"""A contributor's table of activation codes, as JSON, CSV or xlsx."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator
+
+from ladr_lite.domain.activation import ActivationCode
+from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.formats import fields, json_text, tables, text, zips
+from ladr_lite.formats.fixm.names import DATA_SOURCES
+
+_WHAT = "The table of activation codes"
+_COLUMNS = {
+    "data_source": ("source", "type of adt"),
+    "code": ("activation code", "adt activator"),
+    "meaning": ("interpretation", "description"),
+    "cancels": ("cancel", "cancellation"),
+}
+
+
+def _data_source(typed: str) -> str:
+    """Appendix B prints GCP-01 for what messages call GCP_01."""
+    known = {re.sub(r"[\W_]", "", name): name for name in DATA_SOURCES}
+    return known.get(re.sub(r"[\W_]", "", typed).upper(), typed)
+
+
+def _six_digits(value: object) -> object:
+    """A spreadsheet drops leading zeros, and may add a thousands separator or decimals."""
+    if type(value) not in (int, str):
+        return value
+    digits = re.sub(r"[.,]0{1,2}$", "", str(value).strip().removeprefix("'"))
+    if re.fullmatch(r"\d{1,3}[,.\s']\d{3}", digits):
+        digits = re.sub(r"\D", "", digits)
+    return digits.zfill(6) if digits.isdecimal() else digits
+
+
+class CodeRow(fields.Form):
+    data_source: Annotated[fields.Name, AfterValidator(_data_source)]
+    code: Annotated[
+        str, BeforeValidator(_six_digits), *fields.shaped("[0-9]{6}", "a code of six digits", "100003")
+    ]
+    meaning: fields.Name
+    cancels: Annotated[bool, BeforeValidator(tables.yes_or_no)] = False
+
+
+def read_activation_codes(data: bytes) -> list[ActivationCode]:
+    text.require_size(len(data), tables.MAX_BYTES, _WHAT)
+    rows: Mapping[int, object]
+    if not zips.is_zip(data) and text.decode(data, _WHAT)[0].lstrip().startswith(("[", "{")):
+        items, _ = json_text.load(data, _WHAT)
+        if not isinstance(items, list):
+            raise InvalidInput(f"{_WHAT} must be a JSON list of rows.")
+        if len(items) > tables.MAX_ROWS:
+            raise TooLarge(f"{_WHAT} has more than {tables.MAX_ROWS:,} rows.")
+        rows = dict(enumerate(items, start=1))
+    else:
+        rows = tables.read_table(data, _WHAT, _COLUMNS, list(_COLUMNS)).rows
+
+    codes: dict[tuple[str, str], ActivationCode] = {}
+    for number, values in rows.items():
+        try:
+            code = ActivationCode(**fields.parse(CodeRow, values).model_dump())
+        except InvalidInput as problem:
+            raise InvalidInput(f"Row {number}, {problem}") from None
+        if codes.setdefault((code.data_source, code.code), code) != code:
+            raise InvalidInput(
+                f"Row {number} gives {code.data_source} {code.code} a second, different meaning."
+            )
+    return list(codes.values())

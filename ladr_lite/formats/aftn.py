@@ -1,0 +1,28 @@
+"""AFTN messages, in the layout that secondary sources give for ICAO Annex 10, Volume II."""
+
+import re
+import textwrap
+from datetime import datetime
+
+from ladr_lite.formats.text import unaccented
+
+_LINE = 69
+_TEXT = 1800
+_FORBIDDEN = {"ZCZC": "ZC ZC", "NNNN": "NN NN", "+:+:": "+: +:", ",,,,": ",, ,,"}
+
+
+def aftn_message(text: str, *, addressee: str, originator: str, filed: datetime, serial: int) -> str:
+    """Priority DD, urgent. SS is for distress itself, which a LADR never declares."""
+    lines = [piece for line in text.splitlines() for piece in textwrap.wrap(_permitted(line), _LINE)]
+    body = "\r\n".join(lines)[:_TEXT].rstrip()
+    return (
+        f"ZCZC LDR{serial % 1000:03d}\r\nDD {addressee}\r\n{filed:%d%H%M} {originator}\r\n{body}\r\nNNNN\r\n"
+    )
+
+
+def _permitted(line: str) -> str:
+    line = re.sub(r"[^A-Z0-9 \-?:().,'=/+]", " ", unaccented(line).upper())
+    for sequence, broken in _FORBIDDEN.items():
+        while sequence in line:
+            line = line.replace(sequence, broken)
+    return line

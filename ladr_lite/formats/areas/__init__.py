@@ -1,0 +1,1 @@
+"""FIR and SRR boundaries from GeoJSON, TopoJSON, KML, KMZ and zipped shapefiles."""

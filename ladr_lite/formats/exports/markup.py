@@ -1,0 +1,79 @@
+"""GML 3.2 and KML 2.2."""
+
+from collections.abc import Iterable, Iterator
+from xml.sax.saxutils import escape
+
+from ladr_lite.formats.exports.features import Exported, Feature, features
+from ladr_lite.formats.xml import legal
+
+_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+# With this name the axes are latitude, then longitude.
+_SRS = 'srsName="urn:ogc:def:crs:EPSG::4326"'
+
+
+def write_gml(events: Iterable[Exported]) -> Iterator[bytes]:
+    namespaces = 'xmlns:gml="http://www.opengis.net/gml/3.2" xmlns:ll="urn:ladr-lite:export:1"'
+    yield f'{_DECLARATION}<ll:FeatureCollection {namespaces} gml:id="ladr-lite">\n'.encode()
+    for feature in features(events):
+        kind = "report" if feature.point else "track"
+        values = "".join(f"<ll:{name}>{value}</ll:{name}>" for name, value in _texts(feature))
+        content = f"<ll:geometry>{_gml_geometry(feature)}</ll:geometry>{values}"
+        yield f'<ll:featureMember><ll:{kind} gml:id="{feature.id}">{content}</ll:{kind}></ll:featureMember>\n'.encode()
+    yield b"</ll:FeatureCollection>\n"
+
+
+def write_kml(events: Iterable[Exported]) -> Iterator[bytes]:
+    yield f'{_DECLARATION}<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>LADR Lite test data</name>\n'.encode()
+    for feature in features(events):
+        known = feature.properties
+        what = (
+            "track"
+            if not feature.point
+            else "last known position"
+            if known["last_known"]
+            else known["time"][11:19]
+        )
+        name = " ".join(
+            filter(
+                None,
+                (known["marking"], known["call_sign"] or known["registration"] or known["address"], what),
+            )
+        )
+        when = f"<TimeStamp><when>{known['time']}</when></TimeStamp>" if feature.point else ""
+        # Not a description, which viewers show as HTML.
+        data = "".join(
+            f'<Data name="{field}"><value>{value}</value></Data>' for field, value in _texts(feature)
+        )
+        content = (
+            f"<name>{escape(name)}</name>{when}<ExtendedData>{data}</ExtendedData>{_kml_geometry(feature)}"
+        )
+        yield f'<Placemark id="{feature.id}">{content}</Placemark>\n'.encode()
+    yield b"</Document></kml>\n"
+
+
+def _texts(feature: Feature) -> Iterator[tuple[str, str]]:
+    for name, value in feature.properties.items():
+        if value is not None:
+            yield name, str(value).lower() if isinstance(value, bool) else escape(legal(str(value)))
+
+
+def _gml_geometry(feature: Feature) -> str:
+    identity = f'gml:id="{feature.id}-geometry" {_SRS}'
+    if feature.point:
+        return f"<gml:Point {identity}><gml:pos>{feature.point.latitude} {feature.point.longitude}</gml:pos></gml:Point>"
+    members = "".join(
+        f'<gml:curveMember><gml:LineString gml:id="{feature.id}-line-{number}"><gml:posList>'
+        f"{' '.join(f'{latitude} {longitude}' for longitude, latitude in line)}</gml:posList></gml:LineString></gml:curveMember>"
+        for number, line in enumerate(feature.lines or ())
+    )
+    return f"<gml:MultiCurve {identity}>{members}</gml:MultiCurve>"
+
+
+def _kml_geometry(feature: Feature) -> str:
+    if feature.point:
+        return f"<Point><coordinates>{feature.point.longitude},{feature.point.latitude}</coordinates></Point>"
+    lines = "".join(
+        f"<LineString><tessellate>1</tessellate><coordinates>{' '.join(f'{x},{y}' for x, y in line)}</coordinates></LineString>"
+        for line in feature.lines or ()
+    )
+    return f"<MultiGeometry>{lines}</MultiGeometry>"

@@ -1,0 +1,60 @@
+"""One row for each report, as CSV or xlsx. Text never becomes a formula, and numbers stay numbers."""
+
+import csv
+import tempfile
+from collections.abc import Iterable, Iterator
+from io import StringIO
+from itertools import chain, islice
+
+from ladr_lite.formats.exports.features import REPORT_COLUMNS, Exported, report_feature
+from ladr_lite.formats.xml import legal
+
+_ROWS_ON_A_SHEET = 1_000_000
+
+
+def write_csv(events: Iterable[Exported]) -> Iterator[bytes]:
+    yield (",".join(REPORT_COLUMNS) + "\r\n").encode()
+    for row in _rows(events):
+        line = StringIO()
+        # Quotes tell LibreOffice and GDAL that 001 and 41E077 are text. Excel ignores them, hence xlsx.
+        csv.writer(line, quoting=csv.QUOTE_NONNUMERIC).writerow(map(_inert, row))
+        yield line.getvalue().encode()
+
+
+def write_xlsx(events: Iterable[Exported]) -> Iterator[bytes]:
+    """A workbook cannot be sent before it is whole, so it is gathered on disk."""
+    import openpyxl  # slow to import, and seldom needed
+    from openpyxl.cell import WriteOnlyCell
+
+    workbook, rows = openpyxl.Workbook(write_only=True), _rows(events)
+    first = list(islice(rows, 1))
+    while first or not workbook.sheetnames:
+        sheet = workbook.create_sheet("Reports")
+        sheet.append(REPORT_COLUMNS)
+        for row in chain(first, islice(rows, _ROWS_ON_A_SHEET - 1)):
+            cells = [WriteOnlyCell(sheet, legal(value) if isinstance(value, str) else value) for value in row]
+            for cell in (cell for cell in cells if isinstance(cell.value, str)):
+                cell.data_type = "s"
+            sheet.append(cells)
+        first = list(islice(rows, 1))
+    with tempfile.TemporaryFile() as file:
+        workbook.save(file)
+        file.seek(0)
+        yield from iter(lambda: file.read(65536), b"")
+
+
+def _rows(events: Iterable[Exported]) -> Iterator[list[str | float | None]]:
+    for exported in events:
+        for stored in exported.reports:
+            properties = report_feature(stored, exported.event).properties
+            yield [properties[name] for name in REPORT_COLUMNS]
+
+
+def _inert(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str) and (
+        value.startswith(("\t", "\r", "\n")) or value.lstrip().startswith(("=", "+", "-", "@"))
+    ):
+        return f"'{value}"
+    return value

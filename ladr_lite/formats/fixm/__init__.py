@@ -1,0 +1,1 @@
+"""The FIXM 4.2 upload message and its reply."""

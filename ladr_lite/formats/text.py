@@ -1,0 +1,80 @@
+"""Text as people save it: with a byte-order mark, in UTF-16, or in a Windows code page."""
+
+import codecs
+import re
+import unicodedata
+
+from ladr_lite.domain.errors import InvalidInput, TooLarge
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN_PUNCTUATION = "°’‘“”–—…€£«»¿¡ºª·§±©®\xa0"
+
+
+def require_size(size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise TooLarge(f"{what} is {size:,} bytes; the limit is {limit:,}.")
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that the first bytes give away, if they do."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if re.match(rb"(?:[^\x00]\x00){2}", data):
+        return "utf-16-le"
+    return "utf-16-be" if re.match(rb"(?:\x00[^\x00]){2}", data) else None
+
+
+def decode(data: bytes, what: str, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text with plain line ends, and a note if its encoding had to be assumed."""
+    known = marked_encoding(data) or encoding
+    note = None
+    try:
+        text = data.decode(known or "utf-8")
+    except LookupError:
+        raise InvalidInput(f"There is no text encoding called {known!r}.") from None
+    except UnicodeDecodeError as failure:
+        text = data.decode("cp1252", "replace")
+        if known or not _reads_as_western(text):
+            line = data.count(b"\n", 0, failure.start) + 1
+            raise InvalidInput(
+                f"{what} is not {known or 'UTF-8'} text: see line {line}.{_likely_encoding(data)} "
+                "Save it as UTF-8 (in Excel, 'CSV UTF-8')."
+            ) from None
+        note = f"{what} is not UTF-8, so it was read as Windows-1252. Check the accented letters."
+    if "\x00" in text:
+        raise InvalidInput(f"{what} is not a text file: it holds zero bytes.")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), note
+
+
+def _reads_as_western(text: str) -> bool:
+    """Another script shows as runs of accented letters or stray symbols."""
+    unusual = set(re.findall(r"[^\x00-\x7f]", text))
+    letters = all(unicodedata.category(c) in ("Ll", "Lu") or c in _WESTERN_PUNCTUATION for c in unusual)
+    return letters and not re.search(r"[^\x00-\x7f]{3}", text)
+
+
+def _likely_encoding(data: bytes) -> str:
+    from charset_normalizer import from_bytes  # slow to import, and only needed here
+
+    guess = from_bytes(data[:65536]).best()
+    return f" It may be {guess.encoding}." if guess else ""
+
+
+def quoted(value: str, limit: int = 60) -> str:
+    """A value inside a message: short, on one line, with anything invisible spelled out."""
+    return repr(value[:limit] + "…" if len(value) > limit else value)
+
+
+def one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))

@@ -1,0 +1,44 @@
+"""ZIP files from users, with a limit on what they unpack to."""
+
+import zipfile
+import zlib
+from io import BytesIO
+
+from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.formats.text import require_size
+
+MAX_MEMBERS = 5000
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def unpack(data: bytes, what: str, limit: int) -> dict[str, bytes]:
+    """Every file in it, by name, less the litter that macOS adds."""
+    try:
+        with zipfile.ZipFile(BytesIO(data)) as archive:
+            members = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
+            if len(members) > MAX_MEMBERS:
+                raise TooLarge(f"{what} holds {len(members):,} files; the limit is {MAX_MEMBERS:,}.")
+            require_size(sum(member.file_size for member in members), limit, f"{what}, unpacked,")
+            # Other methods cannot be unpacked a piece at a time, so a false size would get past the limit.
+            if any(
+                member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members
+            ):
+                raise InvalidInput(
+                    f"{what} uses an unusual compression. Zip it again with the ordinary one (deflate)."
+                )
+            return {member.filename: archive.open(member).read(member.file_size + 1) for member in members}
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        RuntimeError,
+        ValueError,
+        OSError,
+        OverflowError,
+    ) as failure:
+        raise InvalidInput(
+            f"{what} cannot be unpacked ({failure}). Zip it again, with no password."
+        ) from None
