@@ -1,0 +1,58 @@
+"""The security (3.2.16) and administration logs."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from ladr_lite.store.database import Connection
+from ladr_lite.store.tables import audit
+from ladr_lite.store.uploads import LogFilter
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AuditRecord:
+    log: str
+    time: datetime
+    actor: str
+    source: str
+    action: str
+    detail: str
+    contributor_code: str | None = None
+    id: int = 0  # set once stored
+
+
+def add(connection: Connection, record: AuditRecord) -> None:
+    connection.execute(
+        audit.insert(), {name: value for name, value in asdict(record).items() if name != "id"}
+    )
+
+
+def find(
+    connection: Connection, log: str, wanted: LogFilter, limit: int, actions: tuple[str, ...] = ()
+) -> list[AuditRecord]:
+    """Newest first."""
+    query = audit.select().where(audit.c.log == log)
+    if actions:
+        query = query.where(audit.c.action.in_(actions))
+    if wanted.text:
+        columns = (audit.c.actor, audit.c.source, audit.c.action, audit.c.detail)
+        query = query.where(sa.or_(*(column.icontains(wanted.text, autoescape=True) for column in columns)))
+    if wanted.contributor:
+        query = query.where(audit.c.contributor_code == wanted.contributor)
+    if wanted.since:
+        query = query.where(audit.c.time >= wanted.since)
+    if wanted.until:
+        query = query.where(audit.c.time <= wanted.until)
+    if wanted.before is not None:
+        query = query.where(audit.c.id < wanted.before)
+    rows = connection.execute(query.order_by(audit.c.id.desc()).limit(limit)).mappings()
+    return [AuditRecord(**row) for row in rows]
+
+
+def actors(connection: Connection, source: str, action: str, since: datetime) -> list[str]:
+    """The actor of each such row, so one name can come many times."""
+    query = sa.select(audit.c.actor).where(
+        audit.c.source == source, audit.c.time >= since, audit.c.action == action
+    )
+    return list(connection.scalars(query))

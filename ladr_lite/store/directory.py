@@ -1,0 +1,168 @@
+"""Entities, users, tokens and contributors: written row by row, read as one snapshot."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from ladr_lite.domain.accounts import Entity, Subscription, User
+from ladr_lite.domain.accreditation import Contributor, Step
+from ladr_lite.domain.activation import ActivationCode
+from ladr_lite.domain.verification.run import RunStatus
+from ladr_lite.store import revisions
+from ladr_lite.store.database import Connection
+from ladr_lite.store.tables import contributors, entities, outbox, tokens, users, verification_runs
+
+
+@dataclass(frozen=True, slots=True)
+class Credentials:
+    password_hash: str | None
+    oidc_subject: str | None
+    certificate_subject: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    id: str
+    user_id: str
+    digest: str
+    label: str
+    created: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Directory:
+    entities: dict[str, Entity]
+    users: dict[str, User]  # by id
+    users_by_name: dict[str, User]  # in lower case
+    credentials: dict[str, Credentials]  # by user id
+    report_fields: dict[str, tuple[str, ...] | None]  # by user id
+    tokens: dict[str, Token]  # by digest
+    contributors: dict[str, Contributor]
+    activation_codes: dict[str, dict[tuple[str, str], ActivationCode]]  # by contributor, then source and code
+    verifying: frozenset[str]  # contributors with a run under way
+
+    def user_named(self, name: str) -> User | None:
+        return self.users_by_name.get(name.strip().lower())
+
+    def users_of(self, entity_key: str) -> list[User]:
+        return [user for user in self.users.values() if user.entity.key == entity_key]
+
+    def holder_of(self, contributor_code: str) -> Entity | None:
+        return next(
+            (entity for entity in self.entities.values() if entity.contributor_code == contributor_code), None
+        )
+
+
+def load(connection: Connection) -> Directory:
+    known = {row.key: row.entity for row in connection.execute(entities.select().order_by(entities.c.key))}
+    user_rows = connection.execute(users.select().order_by(users.c.name)).all()
+    people = {
+        row.id: User(
+            id=row.id,
+            name=row.name,
+            entity=known[row.entity_key],
+            email=row.email,
+            super_user=row.super_user,
+            demo=row.demo,
+            chosen=row.subscription,
+            blocks=row.blocks,
+        )
+        for row in user_rows
+    }
+    columns = (contributors.c.code, contributors.c.contributor, contributors.c.activation_codes)
+    contributor_rows = connection.execute(sa.select(*columns).order_by(contributors.c.code)).all()
+    running = sa.select(verification_runs.c.contributor_code).where(
+        verification_runs.c.status == RunStatus.RUNNING
+    )
+    return Directory(
+        entities=known,
+        users=people,
+        users_by_name={user.name.lower(): user for user in people.values()},
+        credentials={
+            r.id: Credentials(r.password_hash, r.oidc_subject, r.certificate_subject) for r in user_rows
+        },
+        report_fields={row.id: row.report_fields for row in user_rows},
+        tokens={
+            row.digest: Token(*row) for row in connection.execute(tokens.select().order_by(tokens.c.created))
+        },
+        contributors={row.code: row.contributor for row in contributor_rows},
+        activation_codes={
+            row.code: {(code.data_source, code.code): code for code in row.activation_codes}
+            for row in contributor_rows
+        },
+        verifying=frozenset(connection.scalars(running)),
+    )
+
+
+def save_entity(connection: Connection, entity: Entity) -> None:
+    revisions.put(connection, entities, {"key": entity.key, "entity": entity})
+    revisions.restamp(connection, "directory")
+
+
+def add_user(connection: Connection, user_id: str, name: str, entity_key: str, **columns: Any) -> None:
+    defaults = {"super_user": False, "demo": False, "subscription": Subscription(), "blocks": ()}
+    _change(
+        connection,
+        users.insert().values({**defaults, **columns}).values(id=user_id, name=name, entity_key=entity_key),
+    )
+
+
+def update_user(connection: Connection, user_id: str, **columns: Any) -> None:
+    _change(connection, users.update().where(users.c.id == user_id).values(columns))
+
+
+def delete_user(connection: Connection, user_id: str) -> None:
+    waiting = (outbox.c.user_id == user_id) & outbox.c.next_attempt.is_not(None)
+    connection.execute(
+        outbox.update()
+        .where(waiting)
+        .values(status="failed", next_attempt=None, error="The user was removed.")
+    )
+    connection.execute(tokens.delete().where(tokens.c.user_id == user_id))
+    _change(connection, users.delete().where(users.c.id == user_id))
+
+
+def keep_only(connection: Connection, staying: list[User]) -> None:
+    """Remove every other user, and every entity and contributor that none of these belongs to."""
+    ids, codes = [user.id for user in staying], [user.entity.contributor_code or "" for user in staying]
+    connection.execute(tokens.delete().where(tokens.c.user_id.not_in(ids)))
+    connection.execute(users.delete().where(users.c.id.not_in(ids)))
+    connection.execute(contributors.delete().where(contributors.c.code.not_in(codes)))
+    _change(connection, entities.delete().where(entities.c.key.not_in([user.entity.key for user in staying])))
+
+
+def add_token(connection: Connection, token: Token) -> None:
+    _change(
+        connection,
+        tokens.insert().values((token.id, token.user_id, token.digest, token.label, token.created)),
+    )
+
+
+def delete_token(connection: Connection, token_id: str) -> None:
+    _change(connection, tokens.delete().where(tokens.c.id == token_id))
+
+
+def save_contributor(connection: Connection, contributor: Contributor, step: Step) -> None:
+    earlier = steps(connection, contributor.code)
+    fresh = {} if earlier else {"activation_codes": (), "silent": False}
+    row = {"code": contributor.code, "contributor": contributor, "steps": (*earlier, step), **fresh}
+    revisions.put(connection, contributors, row)
+    revisions.restamp(connection, "directory")
+
+
+def steps(connection: Connection, code: str) -> tuple[Step, ...]:
+    return connection.scalar(sa.select(contributors.c.steps).where(contributors.c.code == code)) or ()
+
+
+def save_activation_codes(connection: Connection, code: str, table: list[ActivationCode]) -> None:
+    _change(
+        connection,
+        contributors.update().where(contributors.c.code == code).values(activation_codes=tuple(table)),
+    )
+
+
+def _change(connection: Connection, statement: sa.Executable) -> None:
+    connection.execute(statement)
+    revisions.restamp(connection, "directory")

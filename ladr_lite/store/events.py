@@ -1,0 +1,173 @@
+"""Writing events: their summaries and tags, merges and removals. `store.search` reads them for a user."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from ladr_lite.domain.access import tag, tags_of
+from ladr_lite.domain.events import Summary, Validation
+from ladr_lite.domain.records import WHOLE
+from ladr_lite.store import revisions
+from ladr_lite.store.database import Connection
+from ladr_lite.store.tables import (
+    event_aliases,
+    events,
+    journal,
+    notifications,
+    outbox,
+    reports,
+    summaries,
+    tags,
+)
+
+Summaries = dict[str, Summary]  # by source
+
+# The tables whose rows belong to one event, and follow it through a merge.
+BELONGINGS = (reports, journal, notifications, outbox, event_aliases)
+
+_whole = summaries.alias("whole")
+_CANDIDATES = (
+    sa.select(summaries.c.event_id, summaries.c.source, summaries.c.summary)
+    .join(events, events.c.id == summaries.c.event_id)
+    .join(_whole, (_whole.c.event_id == events.c.id) & (_whole.c.source == WHOLE))
+    .where(
+        events.c.id.in_(
+            sa.select(tags.c.event_id).where(
+                tags.c.tag.in_(sa.bindparam("tags", expanding=True)), tags.c.source == WHOLE
+            )
+        ),
+        events.c.realm == sa.bindparam("realm"),
+        _whole.c.last_time >= sa.bindparam("earliest"),
+        _whole.c.first_time <= sa.bindparam("latest"),
+    )
+)
+_UPDATE_SUMMARY = summaries.update().where(
+    summaries.c.event_id == sa.bindparam("event"), summaries.c.source == sa.bindparam("part")
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Realm:
+    name: str = ""
+    quarantined: bool = False
+    exercise_id: str | None = None
+
+
+def candidates(
+    connection: Connection, realm: Realm, identifiers: Iterable[str], earliest: datetime, latest: datetime
+) -> dict[str, Summaries]:
+    """The events that share an identifier and overlap the period."""
+    values = {"tags": [tag("aircraft", name) for name in identifiers], "realm": realm.name}
+    found: dict[str, Summaries] = {}
+    for event_id, source, summary in connection.execute(
+        _CANDIDATES, values | {"earliest": earliest, "latest": latest}
+    ):
+        found.setdefault(event_id, {})[source] = summary
+    return found
+
+
+def summaries_of(connection: Connection, event_id: str) -> Summaries:
+    query = sa.select(summaries.c.source, summaries.c.summary).where(summaries.c.event_id == event_id)
+    return {row.source: row.summary for row in connection.execute(query)}
+
+
+def all_ids(connection: Connection, exercise_id: str | None = None) -> list[str]:
+    query = sa.select(events.c.id).join(
+        summaries, (summaries.c.event_id == events.c.id) & (summaries.c.source == WHOLE)
+    )
+    if exercise_id:
+        query = query.where(events.c.exercise_id == exercise_id)
+    return list(connection.scalars(query.order_by(summaries.c.first_time)))
+
+
+def cancellations(connection: Connection, event_id: str) -> int:
+    return (
+        connection.scalar(sa.select(sa.func.count()).where(reports.c.event_id == event_id, reports.c.cancels))
+        or 0
+    )
+
+
+def create(connection: Connection, event_id: str, realm: Realm) -> None:
+    row = {
+        "id": event_id,
+        "realm": realm.name,
+        "quarantined": realm.quarantined,
+        "exercise_id": realm.exercise_id,
+    }
+    connection.execute(events.insert(), row)
+
+
+def save(connection: Connection, event_id: str, before: Summaries, after: Summaries, cursor: int) -> None:
+    """Write the summaries in `after`, and whichever of their tags changed."""
+    updates = []
+    for source, summary in after.items():
+        old = before.get(source)
+        row = {
+            "cursor": cursor,
+            "first_time": summary.first.time,
+            "last_time": summary.last.time,
+            "last_received": summary.last_received,
+            "last_report_id": summary.last_report_id,
+            "position_report_id": summary.last_position.report_id,
+            "cancelled": summary.last.cancels,
+            "summary": summary,
+        }
+        if old:
+            updates.append(row | {"event": event_id, "part": source})
+        else:
+            connection.execute(summaries.insert(), row | {"event_id": event_id, "source": source})
+        if not old or (old.identities, old.areas) != (summary.identities, summary.areas):
+            _retag(connection, event_id, source, tags_of(old) if old else frozenset(), tags_of(summary))
+    if updates:
+        connection.execute(_UPDATE_SUMMARY, updates)
+
+
+def absorb(connection: Connection, survivor: str, absorbed: str) -> None:
+    """The absorbed event's id keeps working, and all that hangs on it moves over."""
+    for table in BELONGINGS:
+        connection.execute(table.update().where(table.c.event_id == absorbed).values(event_id=survivor))
+    connection.execute(event_aliases.insert().values(alias=absorbed, event_id=survivor))
+    remove(connection, [absorbed])
+
+
+def remove(connection: Connection, event_ids: Collection[str]) -> None:
+    for table in (*BELONGINGS, tags, summaries):
+        connection.execute(table.delete().where(table.c.event_id.in_(event_ids)))
+    connection.execute(events.delete().where(events.c.id.in_(event_ids)))
+    revisions.restamp(connection, "removals")
+
+
+def set_findings(
+    connection: Connection, event_id: str, validation: Validation | None, noted: Iterable[str]
+) -> None:
+    """What people recorded that lists and searches need: the flag, and identifiers given in annotations."""
+    connection.execute(events.update().where(events.c.id == event_id).values(validation=validation))
+    held = sa.select(tags.c.tag).where(tags.c.event_id == event_id, tags.c.tag.startswith(tag("noted", "")))
+    _retag(
+        connection,
+        event_id,
+        WHOLE,
+        frozenset(connection.scalars(held)),
+        frozenset(tag("noted", n) for n in noted),
+    )
+
+
+def touch(connection: Connection, event_ids: Collection[str]) -> None:
+    """Make open viewers look at these events again."""
+    cursor = revisions.advance(connection).cursor
+    connection.execute(summaries.update().where(summaries.c.event_id.in_(event_ids)).values(cursor=cursor))
+
+
+def _retag(
+    connection: Connection, event_id: str, source: str, old: frozenset[str], new: frozenset[str]
+) -> None:
+    if gone := old - new:
+        connection.execute(
+            tags.delete().where(tags.c.event_id == event_id, tags.c.source == source, tags.c.tag.in_(gone))
+        )
+    if added := new - old:
+        connection.execute(
+            tags.insert(), [{"tag": name, "source": source, "event_id": event_id} for name in added]
+        )

@@ -1,0 +1,37 @@
+"""When each contributor was last heard from."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from ladr_lite.store.database import Connection
+from ladr_lite.store.tables import contributors, uploads
+
+
+class Pulse(NamedTuple):
+    last_heard: datetime | None
+    silent: bool  # the administrator has been told that it stopped
+
+
+def record(connection: Connection, code: str, time: datetime) -> None:
+    connection.execute(contributors.update().where(contributors.c.code == code).values(last_heartbeat=time))
+
+
+def mark(connection: Connection, code: str, *, silent: bool) -> None:
+    connection.execute(contributors.update().where(contributors.c.code == code).values(silent=silent))
+
+
+def pulses(connection: Connection) -> dict[str, Pulse]:
+    """An upload counts as a heartbeat. It is read from the audit log, which spares each upload a write."""
+    last_upload = (
+        sa.select(uploads.c.received)
+        .where(uploads.c.contributor_code == contributors.c.code)
+        .order_by(uploads.c.id.desc())
+        .limit(1)
+        .scalar_subquery()
+    )
+    rows = connection.execute(
+        sa.select(contributors.c.code, contributors.c.silent, contributors.c.last_heartbeat, last_upload)
+    )
+    return {code: Pulse(max(filter(None, heard), default=None), silent) for code, silent, *heard in rows}

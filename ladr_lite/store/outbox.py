@@ -1,0 +1,115 @@
+"""Messages waiting to go out, and those that went. A user's rows are also the built-in inbox."""
+
+from collections.abc import Collection, Sequence
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from ladr_lite.domain.message import Delivery, Envelope, Message, Topic
+from ladr_lite.store.database import Connection
+from ladr_lite.store.tables import outbox
+
+_MESSAGE = ("id", "address", "subject", "body")
+_ENVELOPE = (
+    "channel",
+    "created",
+    "user_id",
+    "event_id",
+    "notification_id",
+    "attempts",
+    "error",
+)
+_WAITING = outbox.c.next_attempt.is_not(None)
+_DUE = (
+    outbox.select()
+    .where(_WAITING, outbox.c.channel == sa.bindparam("lane"), outbox.c.next_attempt <= sa.bindparam("now"))
+    .order_by(outbox.c.next_attempt, outbox.c.number)
+    .limit(sa.bindparam("most"))
+)
+
+
+def add(connection: Connection, envelopes: Sequence[Envelope]) -> None:
+    rows = [
+        {name: getattr(envelope.message, name) for name in _MESSAGE}
+        | {name: getattr(envelope, name) for name in _ENVELOPE}
+        | {"topic": envelope.topic, "status": envelope.status}
+        | {"next_attempt": envelope.created if envelope.status is Delivery.PENDING else None}
+        for envelope in envelopes
+    ]
+    if rows:
+        connection.execute(outbox.insert(), rows)
+
+
+def due(connection: Connection, channel: str, now: datetime, limit: int) -> list[Envelope]:
+    return _envelopes(connection, _DUE, {"lane": channel, "now": now, "most": limit})
+
+
+def settle(connection: Connection, attempted: Sequence[tuple[Envelope, datetime | None]]) -> None:
+    """Record each attempt, with the time of the next if there is to be one."""
+    rows = [
+        {"row": envelope.number, "next_attempt": next_attempt}
+        | {name: getattr(envelope, name) for name in ("status", "attempts", "error", "finished")}
+        for envelope, next_attempt in attempted
+    ]
+    connection.execute(outbox.update().where(outbox.c.number == sa.bindparam("row")), rows)
+    if spent := [
+        envelope.number for envelope, again in attempted if envelope.topic is Topic.SECRET and not again
+    ]:
+        connection.execute(outbox.update().where(outbox.c.number.in_(spent)).values(body=""))
+
+
+def inbox(connection: Connection, user_id: str, before: int | None, limit: int) -> list[Envelope]:
+    query = outbox.select().where(outbox.c.user_id == user_id, outbox.c.topic != Topic.SECRET)
+    if before is not None:
+        query = query.where(outbox.c.number < before)
+    return _envelopes(connection, query.order_by(outbox.c.number.desc()).limit(limit))
+
+
+def latest(connection: Connection, user_id: str, channel: str) -> Envelope | None:
+    query = outbox.select().where(outbox.c.user_id == user_id, outbox.c.channel == channel)
+    return next(iter(_envelopes(connection, query.order_by(outbox.c.number.desc()).limit(1))), None)
+
+
+def of_events(connection: Connection, event_ids: Collection[str], user_id: str) -> list[Envelope]:
+    query = outbox.select().where(outbox.c.event_id.in_(event_ids), outbox.c.user_id == user_id)
+    return _envelopes(connection, query.order_by(outbox.c.number))
+
+
+def notification_results(connection: Connection, event_id: str) -> dict[str, list[Delivery]]:
+    """By user."""
+    query = sa.select(outbox.c.user_id, outbox.c.status).where(
+        outbox.c.event_id == event_id, outbox.c.topic == Topic.NOTIFICATION
+    )
+    results: dict[str, list[Delivery]] = {}
+    for user_id, status in connection.execute(query):
+        results.setdefault(user_id, []).append(Delivery(status))
+    return results
+
+
+def backlog(connection: Connection) -> dict[str, int]:
+    query = sa.select(outbox.c.channel, sa.func.count()).where(_WAITING).group_by(outbox.c.channel)
+    return {channel: count for channel, count in connection.execute(query)}  # noqa: C416
+
+
+def troubles(connection: Connection, limit: int) -> list[Envelope]:
+    """The latest of the recent messages whose last attempt failed."""
+    newest = sa.select(sa.func.max(outbox.c.number)).scalar_subquery()
+    query = outbox.select().where(
+        outbox.c.number > newest - 5000, outbox.c.attempts > 0, outbox.c.error.is_not(None)
+    )
+    return _envelopes(connection, query.order_by(outbox.c.number.desc()).limit(limit))
+
+
+def _envelopes(
+    connection: Connection, query: sa.Select[Any], values: dict[str, Any] | None = None
+) -> list[Envelope]:
+    return [
+        Envelope(
+            message=Message(**{name: row[name] for name in _MESSAGE}),
+            topic=Topic(row["topic"]),
+            status=Delivery(row["status"]),
+            **{name: row[name] for name in (*_ENVELOPE, "finished", "number")},
+        )
+        for row in connection.execute(query, values).mappings()
+    ]

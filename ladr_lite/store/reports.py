@@ -1,0 +1,188 @@
+"""Position reports. Nothing here changes one, except to move it to the event that absorbed its own."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import fields
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.records import WHOLE, StoredReport
+from ladr_lite.domain.report import Measure, Report
+from ladr_lite.domain.track import Fix
+from ladr_lite.store.database import Connection
+from ladr_lite.store.tables import reports
+
+_MEASURES = ("altitude", "accuracy", "ground_speed")
+_LISTS = ("registrations", "hex_ids")
+_STATED = [field.name for field in fields(Report) if field.name not in _MEASURES + _LISTS]
+_KEPT = [field.name for field in fields(StoredReport) if field.name != "report"]
+COLUMNS = [column for column in reports.c if column.name not in ("point", "fingerprint")]
+_NAMES = [column.name for column in COLUMNS]
+_FIX = (reports.c.time, reports.c.latitude, reports.c.longitude, reports.c.cancels, reports.c.flight_seconds)
+TIME_ORDER = (reports.c.time, reports.c.cancels, reports.c.id)
+
+_INSERT = reports.insert().inline()
+_EARLIER_COPY = sa.union_all(
+    sa.select(reports.c.event_id, reports.c.message_id, reports.c.fingerprint).where(
+        reports.c.contributor_code == sa.bindparam("code"), reports.c.message_id == sa.bindparam("message")
+    ),
+    sa.select(reports.c.event_id, reports.c.message_id, reports.c.fingerprint).where(
+        reports.c.time == sa.bindparam("at"), reports.c.fingerprint == sa.bindparam("content")
+    ),
+)
+_FIXES_UP_TO = (
+    sa.select(*_FIX, reports.c.contributor_code)
+    .where(reports.c.event_id == sa.bindparam("event"), reports.c.time <= sa.bindparam("at"))
+    .order_by(reports.c.time.desc())
+    .limit(sa.literal_column("6"))
+)
+
+
+class EarlierCopy(NamedTuple):
+    event_id: str
+    message_id: str
+    same_content: bool
+
+
+class TrackPoint(NamedTuple):
+    id: int
+    event_id: str
+    fix: Fix
+
+
+def fingerprint(report: Report) -> str:
+    """Equal for two messages that differ only in their identifier. The field list is part of the storage format."""
+    values = [
+        report.sent.isoformat(), report.contributor_code, report.data_source, report.data_source_version,
+        report.activation_code, report.operator, report.address, report.registrations, report.call_sign,
+        report.selcal, report.other_communication, report.hex_ids, report.time.isoformat(), float(report.latitude),
+        float(report.longitude), report.altitude_source, report.heading, report.heading_reference,
+        *(m and (float(m.value), m.unit) for m in (report.altitude, report.accuracy, report.ground_speed)),
+    ]  # fmt: skip
+    return hashlib.blake2b(ascii(values).encode(), digest_size=12).hexdigest()
+
+
+def earlier_copy(connection: Connection, report: Report) -> EarlierCopy | None:
+    """The stored report with this one's identifier, or else with its content."""
+    content = fingerprint(report)
+    values = {
+        "code": report.contributor_code,
+        "message": report.message_id,
+        "at": report.time,
+        "content": content,
+    }
+    row = connection.execute(_EARLIER_COPY, values).first()
+    return EarlierCopy(row.event_id, row.message_id, row.fingerprint == content) if row else None
+
+
+def add(connection: Connection, stored: StoredReport) -> None:
+    report = stored.report
+    row = {name: getattr(report, name) for name in _STATED} | {name: getattr(stored, name) for name in _KEPT}
+    row |= {name: " ".join(getattr(report, name)) for name in _LISTS}
+    for name in _MEASURES:
+        measure = getattr(report, name)
+        row[name], row[f"{name}_unit"] = (measure.value, measure.unit) if measure else (None, None)
+    point = f"SRID=4326;POINT({report.longitude:.12f} {report.latitude:.12f})"
+    connection.execute(_INSERT, row | {"fingerprint": fingerprint(report), "point": point})
+
+
+def from_row(values: Sequence[Any]) -> StoredReport:
+    """`values` are those of COLUMNS."""
+    row = dict(zip(_NAMES, values, strict=True))
+    stated: dict[str, Any] = {name: row[name] for name in _STATED} | {
+        name: tuple(row[name].split()) for name in _LISTS
+    }
+    stated |= {
+        name: None if row[name] is None else Measure(row[name], row[f"{name}_unit"]) for name in _MEASURES
+    }
+    return StoredReport(report=Report(**stated), **{name: row[name] for name in _KEPT})
+
+
+def fixes_up_to(connection: Connection, event_id: str, time: datetime) -> list[tuple[Fix, str]]:
+    """The latest few, latest first, each with its contributor."""
+    rows = connection.execute(_FIXES_UP_TO, {"event": event_id, "at": time})
+    return [(_fix(row[:5]), row[5]) for row in rows]
+
+
+def of_event(
+    connection: Connection, event_id: str, source: str, *, after: int | None = None, limit: int | None = None
+) -> list[StoredReport]:
+    """By position time. `after` is the id of the last report of the page before."""
+    query = sa.select(*COLUMNS).where(_in_view(event_id, source)).order_by(*TIME_ORDER).limit(limit)
+    if after is not None:
+        last = connection.execute(
+            sa.select(*TIME_ORDER).where(reports.c.id == after, _in_view(event_id, source))
+        ).first()
+        if last is None:
+            return []
+        start = [sa.literal(value, column.type) for value, column in zip(last, TIME_ORDER, strict=True)]
+        query = query.where(reports.c.time >= last.time, sa.tuple_(*TIME_ORDER) > sa.tuple_(*start))
+    return [from_row(row) for row in connection.execute(query)]
+
+
+def one(connection: Connection, event_id: str, source: str, report_id: int) -> StoredReport | None:
+    row = connection.execute(
+        sa.select(*COLUMNS).where(reports.c.id == report_id, _in_view(event_id, source))
+    ).first()
+    return from_row(row) if row else None
+
+
+def track(connection: Connection, event_id: str, source: str) -> list[TrackPoint]:
+    query = sa.select(reports.c.id, *_FIX).where(_in_view(event_id, source)).order_by(*TIME_ORDER)
+    return [TrackPoint(row[0], event_id, _fix(row[1:])) for row in connection.execute(query)]
+
+
+def profile(
+    connection: Connection, event_id: str, source: str
+) -> list[tuple[datetime, Measure | None, Measure | None]]:
+    """Each report's time, altitude and ground speed."""
+    names = ("time", "altitude", "altitude_unit", "ground_speed", "ground_speed_unit")
+    query = (
+        sa.select(*(reports.c[name] for name in names))
+        .where(_in_view(event_id, source))
+        .order_by(reports.c.time)
+    )
+    return [
+        (
+            time,
+            None if height is None else Measure(height, unit),
+            None if speed is None else Measure(speed, speed_unit),
+        )
+        for time, height, unit, speed, speed_unit in connection.execute(query)
+    ]
+
+
+def since(connection: Connection, cursor: int, limit: int) -> list[tuple[TrackPoint, str]]:
+    """Everybody's reports after the cursor, each with its contributor. The caller cuts them to its user."""
+    columns = (reports.c.id, reports.c.event_id, reports.c.contributor_code, *_FIX)
+    rows = connection.execute(
+        sa.select(*columns).where(reports.c.id > cursor).order_by(reports.c.id).limit(limit)
+    )
+    return [(TrackPoint(row[0], row[1], _fix(row[3:])), row[2]) for row in rows]
+
+
+def placements(connection: Connection, report_ids: Sequence[int]) -> dict[int, tuple[str, bool]]:
+    """Each report's event, and whether it cancels."""
+    query = sa.select(reports.c.id, reports.c.event_id, reports.c.cancels).where(reports.c.id.in_(report_ids))
+    return {row.id: (row.event_id, row.cancels) for row in connection.execute(query)}
+
+
+def positions(connection: Connection, event_id: str) -> list[tuple[Position, str]]:
+    """Each distinct position, with its contributor."""
+    query = sa.select(reports.c.latitude, reports.c.longitude, reports.c.contributor_code)
+    rows = connection.execute(query.where(reports.c.event_id == event_id).distinct())
+    return [(Position(latitude, longitude), code) for latitude, longitude, code in rows]
+
+
+def _fix(values: Sequence[Any]) -> Fix:
+    time, latitude, longitude, cancels, flight_seconds = values
+    return Fix(time, Position(latitude, longitude), cancels, flight_seconds)
+
+
+def _in_view(event_id: str, source: str) -> sa.ColumnElement[bool]:
+    whole = reports.c.event_id == event_id
+    # Joining an empty string keeps SQLite from choosing the contributor's index over the event's.
+    return whole if source == WHOLE else whole & (reports.c.contributor_code.concat("") == source)

@@ -1,0 +1,49 @@
+"""The live-update cursor, the stamps that keep caches honest, and small named values."""
+
+import secrets
+from typing import Literal, NamedTuple
+
+import sqlalchemy as sa
+
+from ladr_lite.store.database import Connection
+from ladr_lite.store.tables import memos, revisions
+
+
+class Revision(NamedTuple):
+    cursor: int
+    directory: str
+    areas: str
+    removals: str
+
+
+_COLUMNS = [revisions.c[name] for name in Revision._fields]
+_CURRENT = sa.select(*_COLUMNS)
+_ADVANCE = revisions.update().values(cursor=revisions.c.cursor + sa.literal_column("1")).returning(*_COLUMNS)
+
+
+def current(connection: Connection) -> Revision:
+    return Revision(*connection.execute(_CURRENT).one())
+
+
+def advance(connection: Connection) -> Revision:
+    return Revision(*connection.execute(_ADVANCE).one())
+
+
+def restamp(connection: Connection, part: Literal["directory", "areas", "removals"]) -> None:
+    # Random, so a stamp from a transaction that was rolled back can never come round again.
+    connection.execute(revisions.update().values({part: secrets.token_hex(4)}))
+
+
+def recall(connection: Connection, name: str) -> str | None:
+    return connection.scalars(sa.select(memos.c.value).where(memos.c.name == name)).first()
+
+
+def remember(connection: Connection, name: str, value: str) -> None:
+    put(connection, memos, {"name": name, "value": value})
+
+
+def put(connection: Connection, table: sa.Table, row: dict[str, object]) -> None:
+    """Update the row with this key, or insert it. Writers take turns, so nothing comes in between."""
+    key = [column == row[column.name] for column in table.primary_key]
+    if not connection.execute(table.update().where(*key).values(row)).rowcount:
+        connection.execute(table.insert().values(row))

@@ -1,0 +1,267 @@
+"""Reading events and reports for a user. Every query here starts from the user's scope."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+import sqlalchemy as sa
+
+from ladr_lite.domain.access import Scope, tag
+from ladr_lite.domain.airspace import Bounds
+from ladr_lite.domain.events import Status, Validation
+from ladr_lite.domain.exercise import Exercise
+from ladr_lite.domain.records import WHOLE, Event, StoredReport
+from ladr_lite.domain.rules import Rules
+from ladr_lite.store import reports as report_store
+from ladr_lite.store import spatial
+from ladr_lite.store.columns import Time
+from ladr_lite.store.database import Connection
+from ladr_lite.store.tables import event_aliases, events, journal, reports, summaries, tags
+
+
+@dataclass(frozen=True, slots=True)
+class Present:
+    """The time against which events are judged. An exercise under way has a clock of its own."""
+
+    now: datetime
+    rules: Rules
+    exercises: Mapping[str, Exercise] = field(default_factory=dict)
+
+    def at(self, event: Event) -> datetime:
+        exercise = self.exercises.get(event.exercise_id or "")
+        return exercise.clock if exercise else self.now
+
+    def pace(self, event: Event) -> float:
+        exercise = self.exercises.get(event.exercise_id or "")
+        return exercise.pace if exercise else 1
+
+    def status(self, event: Event) -> Status:
+        return event.summary.status(self.at(event), self.rules)
+
+    def is_prominent(self, event: Event) -> bool:
+        return event.summary.is_prominent(event.validation, self.at(event), self.rules)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Criteria:
+    ids: Collection[str] | None = None
+    operator: str | None = None
+    aircraft: Collection[str] = ()  # any of these identifiers
+    text: str | None = None  # the start of an identifier, or a 3LD or FIR
+    fir: str | None = None
+    bbox: Bounds | None = None  # holds a report
+    last_position_in: Bounds | None = None
+    last_position_during: tuple[datetime | None, datetime | None] = (None, None)
+    status: Status | None = None
+    prominent: bool | None = None
+    since: datetime | None = None  # a report was received at or after this
+    during: tuple[datetime | None, datetime | None] = (None, None)  # overlaps, by position time
+    changed_after: int | None = None  # a cursor
+    unseen_by: str | None = None  # a user's id
+    before: int | None = None  # the last_report_id that ended the page before
+
+
+_EVENTS = (
+    sa.select(
+        events.c.id,
+        summaries.c.source,
+        summaries.c.summary,
+        events.c.validation,
+        events.c.quarantined,
+        events.c.exercise_id,
+        *report_store.COLUMNS,
+    )
+    .select_from(summaries)
+    .join(events, events.c.id == summaries.c.event_id)
+    .join(reports, reports.c.id == summaries.c.position_report_id)
+)
+
+
+def event(connection: Connection, scope: Scope, event_id: str) -> Event | None:
+    merged_into = (
+        sa.select(event_aliases.c.event_id).where(event_aliases.c.alias == event_id).scalar_subquery()
+    )
+    query = _EVENTS.where(summaries.c.event_id == sa.func.coalesce(merged_into, event_id), _visible(scope))
+    row = connection.execute(query).first()
+    return _event(row) if row else None
+
+
+def find(
+    connection: Connection, scope: Scope, criteria: Criteria, present: Present, limit: int
+) -> list[Event]:
+    """Latest receipt first."""
+    return [
+        _event(row)
+        for row in connection.execute(event_query(connection, scope, criteria, present).limit(limit))
+    ]
+
+
+def matching_ids(connection: Connection, scope: Scope, criteria: Criteria, present: Present) -> list[str]:
+    query = event_query(connection, scope, criteria, present)
+    return list(connection.scalars(query.with_only_columns(events.c.id)))
+
+
+def event_query(connection: Connection, scope: Scope, criteria: Criteria, present: Present) -> sa.Select[Any]:
+    order: sa.ColumnElement[Any] = summaries.c.last_report_id
+    if criteria.changed_after is not None:
+        # Few rows match; the sum keeps the planner on their index instead of the one for this order.
+        order = order + sa.literal_column("0")
+    return _EVENTS.where(_visible(scope), *_conditions(connection, criteria, present)).order_by(order.desc())
+
+
+def find_reports(
+    connection: Connection,
+    scope: Scope,
+    *,
+    report_id: int | None = None,
+    bbox: Bounds | None = None,
+    during: tuple[datetime | None, datetime | None] = (None, None),
+    before: int | None = None,
+    limit: int,
+) -> list[tuple[StoredReport, bool]]:
+    """Latest receipt first, each with whether it belongs to an exercise."""
+    own = (
+        reports.c.contributor_code.concat("") == scope.contributor_code
+        if scope.contributor_code
+        else sa.false()
+    )
+    # As a subquery, so the planner keeps reading reports in order and stops at the end of the page.
+    visible = sa.exists().where(events.c.id == reports.c.event_id, _sees_whole(scope)) | own
+    exercise = sa.select(events.c.exercise_id).where(events.c.id == reports.c.event_id).scalar_subquery()
+    query = sa.select(exercise, *report_store.COLUMNS).where(visible, *_between(reports.c.time, during))
+    if report_id is not None:
+        query = query.where(reports.c.id == report_id)
+    if before is not None:
+        query = query.where(reports.c.id < before)
+    if bbox:
+        query = query.where(spatial.inside(bbox))
+        if not spatial.is_busy(connection, bbox):
+            query = query.where(reports.c.id.in_(spatial.indexed_ids(connection, bbox)))
+    rows = connection.execute(query.order_by(reports.c.id.desc()).limit(limit))
+    return [(report_store.from_row(row[1:]), row[0] is not None) for row in rows]
+
+
+def _event(row: Sequence[Any]) -> Event:
+    event_id, source, summary, validation, quarantined, exercise_id, *last_position = row
+    return Event(
+        id=event_id,
+        source=source,
+        summary=summary,
+        last_position=report_store.from_row(last_position),
+        validation=Validation(validation) if validation else None,
+        quarantined=quarantined,
+        exercise_id=exercise_id,
+    )
+
+
+def _sees_whole(scope: Scope) -> sa.ColumnElement[bool]:
+    """Scope.sees_whole, in SQL."""
+    opened: sa.ColumnElement[bool] = sa.true()
+    if not scope.everything:
+        opened = events.c.id.in_(
+            sa.select(tags.c.event_id).where(tags.c.tag.in_(scope.tags), tags.c.source == WHOLE)
+        )
+    return opened if scope.quarantined_too else opened & ~events.c.quarantined
+
+
+def _visible(scope: Scope) -> sa.ColumnElement[bool]:
+    """Picks at most one summary of each event: the whole, or else the user's own part."""
+    whole = _sees_whole(scope)
+    visible = (summaries.c.source == WHOLE) & whole
+    return (
+        visible | ((summaries.c.source == scope.contributor_code) & ~whole)
+        if scope.contributor_code
+        else visible
+    )
+
+
+def _tagged(condition: sa.ColumnElement[bool]) -> sa.ColumnElement[bool]:
+    """Only the tags of the summary that the user sees count, so a filter reveals nothing more."""
+    return sa.tuple_(summaries.c.event_id, summaries.c.source).in_(
+        sa.select(tags.c.event_id, tags.c.source).where(condition)
+    )
+
+
+def _conditions(connection: Connection, criteria: Criteria, present: Present) -> list[sa.ColumnElement[bool]]:
+    found = _between(reports.c.time, criteria.last_position_during)
+    found += _between(summaries.c.last_time, (criteria.during[0], None))
+    found += _between(summaries.c.first_time, (None, criteria.during[1]))
+    if criteria.ids is not None:
+        found.append(summaries.c.event_id.in_(criteria.ids))
+    if criteria.operator:
+        found.append(_tagged(tags.c.tag == tag("operator", criteria.operator)))
+    if criteria.aircraft:
+        found.append(
+            _tagged(
+                tags.c.tag.in_([tag(k, name) for k in ("aircraft", "noted") for name in criteria.aircraft])
+            )
+        )
+    if criteria.text:
+        starts = (
+            tags.c.tag.startswith(tag(kind, criteria.text), autoescape=True) for kind in ("aircraft", "noted")
+        )
+        found.append(
+            _tagged(
+                sa.or_(*starts, tags.c.tag.in_([tag("operator", criteria.text), tag("fir", criteria.text)]))
+            )
+        )
+    if criteria.fir:
+        found.append(_tagged(tags.c.tag == tag("fir", criteria.fir)))
+    if criteria.bbox:
+        found.append(_has_report_in(connection, criteria.bbox))
+    if criteria.last_position_in:
+        found.append(spatial.inside(criteria.last_position_in))
+    if criteria.status:
+        found.append(_with_status(criteria.status, present))
+    if criteria.prominent is not None:
+        found.append(_prominent(present) if criteria.prominent else ~_prominent(present))
+    if criteria.since:
+        found.append(summaries.c.last_received >= criteria.since)
+    if criteria.changed_after is not None:
+        found.append(summaries.c.cursor > criteria.changed_after)
+    if criteria.unseen_by:
+        found.append(
+            ~sa.exists().where(journal.c.event_id == events.c.id, journal.c.user_id == criteria.unseen_by)
+        )
+    if criteria.before is not None:
+        found.append(summaries.c.last_report_id < criteria.before)
+    return found
+
+
+def _between(
+    column: sa.ColumnElement[Any], period: tuple[datetime | None, datetime | None]
+) -> list[sa.ColumnElement[bool]]:
+    start, end = period
+    return ([column >= start] if start else []) + ([column <= end] if end else [])
+
+
+def _has_report_in(connection: Connection, box: Bounds) -> sa.ColumnElement[bool]:
+    hit = reports.alias("hit")
+    if spatial.is_busy(connection, box):
+        in_view = (summaries.c.source == WHOLE) | (hit.c.contributor_code.concat("") == summaries.c.source)
+        return sa.exists().where(hit.c.event_id == summaries.c.event_id, in_view, spatial.inside(box, hit))
+    hits = sa.select(hit.c.event_id).where(
+        hit.c.id.in_(spatial.indexed_ids(connection, box)), spatial.inside(box, hit)
+    )
+    own = sa.tuple_(summaries.c.event_id, summaries.c.source).in_(hits.add_columns(hit.c.contributor_code))
+    return summaries.c.event_id.in_(hits) & ((summaries.c.source == WHOLE) | own)
+
+
+def _ago(present: Present, span: timedelta) -> sa.ColumnElement[Any]:
+    usual = sa.literal(present.now - span, Time)
+    clocks = {key: sa.literal(exercise.clock - span, Time) for key, exercise in present.exercises.items()}
+    return sa.case(clocks, value=events.c.exercise_id, else_=usual) if clocks else usual
+
+
+def _with_status(status: Status, present: Present) -> sa.ColumnElement[bool]:
+    if status is Status.CANCELLED:
+        return summaries.c.cancelled == sa.true()
+    recent = summaries.c.last_time >= _ago(present, timedelta(minutes=present.rules.transmitting_minutes))
+    return ~summaries.c.cancelled & (recent if status is Status.TRANSMITTING else ~recent)
+
+
+def _prominent(present: Present) -> sa.ColumnElement[bool]:
+    fresh = summaries.c.last_time > _ago(present, timedelta(hours=present.rules.prominent_hours))
+    not_false = sa.func.coalesce(events.c.validation, "") != Validation.FALSE_ACTIVATION
+    return _with_status(Status.TRANSMITTING, present) | (~summaries.c.cancelled & fresh & not_false)

@@ -1,0 +1,57 @@
+"""Creating and upgrading a database with Alembic."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import sqlalchemy as sa
+
+from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.store.database import Connection, Database
+from ladr_lite.store.tables import metadata
+
+if TYPE_CHECKING:
+    from alembic.config import Config
+
+_MIGRATIONS = Path(__file__).parent / "migrations"
+# Each file's name starts with its revision, so the newest is known without importing Alembic.
+HEAD = max(file.name.partition("_")[0] for file in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
+
+
+def revision(connection: Connection) -> str | None:
+    if not sa.inspect(connection).has_table("alembic_version"):
+        return None
+    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+
+
+def upgrade(database: Database) -> None:
+    """All or nothing, in one transaction."""
+    try:
+        with database.read() as connection:
+            found = revision(connection)
+        if found == HEAD:
+            return
+        if found and found > HEAD:
+            raise InvalidInput(
+                f"{database} is from a later LADR Lite (format {found}). Upgrade LADR Lite to open it."
+            )
+        from alembic import command
+
+        with database.write() as connection:
+            if not database.is_sqlite:
+                connection.exec_driver_sql("CREATE EXTENSION IF NOT EXISTS postgis")
+            command.upgrade(alembic_config(connection), "head")
+    except sa.exc.DBAPIError as failure:
+        raise InvalidInput(f"{database} cannot be opened as a LADR Lite database: {failure.orig}") from None
+
+
+def alembic_config(connection: Connection) -> "Config":
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+    return config
+
+
+def is_ours(item: Any, name: str | None, kind: str, reflected: bool, _: Any) -> bool:
+    """Autogenerate must leave alone the tables of SpatiaLite, PostGIS and the word index."""
+    return name in metadata.tables if kind == "table" else name != "ix_uploads_words"
