@@ -1,0 +1,90 @@
+"""Events: reading, exporting, and what users record on them."""
+
+from flask import Response
+
+from ladr_lite.api.event_replies import (
+    EntryReply,
+    EventDetail,
+    EventReply,
+    ReportReply,
+    event_reply,
+    report_reply,
+    stakeholder_reply,
+)
+from ladr_lite.api.replies import Items, attachment
+from ladr_lite.api.routing import route
+from ladr_lite.domain import journal
+from ladr_lite.http.context import environment, user
+from ladr_lite.services import deeds, events, exports, stakeholders
+from ladr_lite.services.paging import Paging
+
+_EXPORT_TYPES = tuple(chosen.media_type for chosen in exports.FORMATS.values())
+
+
+@route("GET", "/events")
+def list_events(query: events.EventQuery) -> Items[EventReply]:
+    """The events that the caller's profile covers, latest receipt first."""
+    return Items[EventReply].paged(events.find(environment(), user(), query.criteria(), query), event_reply)
+
+
+@route("GET", "/events/<event_id>")
+def get_event(event_id: str) -> EventDetail:
+    """One event. The id of an event that was merged into another gives that other."""
+    found = events.one(environment(), user(), event_id)
+    entries = deeds.history(environment(), user(), found.event)
+    return EventDetail.of(
+        event_reply(found),
+        stakeholders=[
+            stakeholder_reply(one) for one in stakeholders.of_event(environment(), user(), found.event)
+        ],
+        annotations={name: entry.details[name] for name, entry in journal.annotations(entries).items()},
+        history=[EntryReply.of(entry) for entry in entries if entry.deed is not journal.Deed.SEEN],
+    )
+
+
+@route("GET", "/events/<event_id>/reports")
+def list_reports(event_id: str, query: Paging) -> Items[ReportReply]:
+    """An event's reports, by position time."""
+    event, page = events.reports_of(environment(), user(), event_id, query)
+    doubts = events.doubts(environment(), event)
+    return Items[ReportReply].paged(page, lambda stored: report_reply(stored, doubts.get(stored.id)))
+
+
+@route("POST", "/events/<event_id>/validation", 201)
+def validate_event(event_id: str, body: deeds.ValidationForm) -> EventDetail:
+    """Record a distress validation (3.1.6). The operator's latest is the event's flag."""
+    return get_event(deeds.validate(environment(), user(), event_id, body))
+
+
+@route("POST", "/events/<event_id>/acknowledgement")
+def acknowledge_event(event_id: str) -> EventDetail:
+    """Acknowledge the caller's notifications of this event."""
+    return get_event(deeds.acknowledge(environment(), user(), event_id))
+
+
+@route("PATCH", "/events/<event_id>/annotations")
+def annotate_event(event_id: str, body: deeds.AnnotationForm) -> EventDetail:
+    """Add what the reports lack (3.1.1.5). No report is changed."""
+    return get_event(deeds.annotate(environment(), user(), event_id, body))
+
+
+@route("POST", "/events/<event_id>/steps", 201)
+def record_step(event_id: str, body: deeds.StepForm) -> EventDetail:
+    """Record a step of the caller's role, such as an ATS unit's emergency phase."""
+    return get_event(deeds.take_step(environment(), user(), event_id, body))
+
+
+@route("GET", "/events/<event_id>/export", produces=_EXPORT_TYPES)
+def export_event(event_id: str, query: exports.FormatChoice) -> Response:
+    """One event as a file."""
+    return _download(exports.of_event(environment(), user(), event_id, query))
+
+
+@route("GET", "/export", produces=_EXPORT_TYPES)
+def export_events(query: exports.ListExport) -> Response:
+    """Every event that matches, as one file."""
+    return _download(exports.of_list(environment(), user(), query))
+
+
+def _download(download: exports.Download) -> Response:
+    return attachment(Response(download.chunks, mimetype=download.media_type), download.file_name)

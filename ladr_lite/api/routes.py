@@ -1,0 +1,20 @@
+"""The API's blueprint, complete: importing a module is what registers its routes."""
+
+from ladr_lite.api import (
+    accounts,
+    administration,
+    contributors,
+    events,
+    exercises,
+    gate,
+    me,
+    messages,
+    oauth,
+    ogc,
+    openapi,
+)
+from ladr_lite.api.routing import PREFIXES, blueprint
+
+MODULES = (gate, messages, contributors, events, me, accounts, administration, exercises, ogc, oauth, openapi)
+
+__all__ = ["PREFIXES", "blueprint"]

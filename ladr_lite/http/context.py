@@ -1,0 +1,103 @@
+"""The environment, the caller and the input of the present request."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from urllib.parse import urlencode
+
+from flask import current_app, g, request
+from werkzeug.datastructures import MultiDict
+
+from ladr_lite.domain.accounts import User
+from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.formats import fields, json_text, text
+from ladr_lite.services.environment import Caller, Environment, now
+
+MAX_JSON_BYTES = 256 * 1024
+# Keys that the server adds to the WSGI environ.
+RECEIVED = "ladr.received"
+CERTIFICATE_SUBJECT = "ladr.certificate_subject"
+
+
+class NotSignedIn(Exception):
+    """Answered 401, or with the sign-in page."""
+
+
+def environment() -> Environment:
+    found: Environment = current_app.extensions["ladr"]
+    return found
+
+
+def source() -> str:
+    return request.remote_addr or "unknown"
+
+
+def received() -> datetime:
+    time: datetime = request.environ.setdefault(RECEIVED, now())
+    return time
+
+
+def admit(user: User | None) -> None:
+    """Every request passes here once, with whoever it turned out to be from."""
+    environment().limits.spend(user, source())
+    g.caller = user and Caller(user, source())
+
+
+def known_caller() -> Caller | None:
+    found: Caller | None = g.get("caller")
+    return found
+
+
+def caller() -> Caller:
+    if found := known_caller():
+        return found
+    raise NotSignedIn
+
+
+def user() -> User:
+    return caller().user
+
+
+def query(model: type[fields.Model], *, ignore: tuple[str, ...] = ()) -> fields.Model:
+    return fields.parse(model, _values(request.args, ignore))
+
+
+def form(
+    model: type[fields.Model], more: Mapping[str, object] | None = None, *, ignore: tuple[str, ...] = ()
+) -> fields.Model:
+    return fields.parse(model, _values(request.form, (*ignore, "csrf_token")) | dict(more or {}), _label)
+
+
+def json_body(model: type[fields.Model]) -> fields.Model:
+    return fields.parse(model, json_text.load(body(MAX_JSON_BYTES, "The request"), "The request")[0])
+
+
+def body(limit: int, what: str) -> bytes:
+    """The bytes as sent, whatever the Content-Type says."""
+    text.require_size(request.content_length or 0, limit, what)
+    return request.get_data()
+
+
+def uploaded_file() -> tuple[bytes, str]:
+    file = request.files.get("file")
+    if not file or not file.filename:
+        raise InvalidInput("Choose a file first.")
+    return file.read(), text.one_line(file.filename)[:100]
+
+
+def next_url(cursor: int | None) -> str | None:
+    if cursor is None:
+        return None
+    return f"{request.base_url}?{urlencode(request.args.to_dict() | {'cursor': cursor})}"
+
+
+def _values(given: MultiDict[str, str], ignore: tuple[str, ...]) -> dict[str, object]:
+    """An empty field counts as left out."""
+    return {
+        name: values[0] if len(values) == 1 else values
+        for name, values in given.lists()
+        if name not in ignore and any(values)
+    }
+
+
+def _label(location: fields.Location) -> str:
+    return fields.dotted(location).replace("_", " ").replace(".", " ").capitalize()

@@ -1,0 +1,62 @@
+"""The signed-in user of a browser, by Flask-Login. Each environment has a cookie of its own."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import flask_login
+from flask import Flask, request, session
+from flask.sessions import SecureCookieSessionInterface
+
+from ladr_lite.domain.accounts import User
+from ladr_lite.http import context
+from ladr_lite.services import sign_in
+from ladr_lite.services.environment import Environment
+
+
+@dataclass
+class _SignedIn(flask_login.UserMixin):  # type: ignore[misc]
+    user: User
+    id: str
+
+
+class _Cookies(SecureCookieSessionInterface):
+    def get_cookie_path(self, app: Flask) -> str:
+        return request.script_root or "/"
+
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure
+
+
+def set_up(app: Flask, environment: Environment) -> None:
+    app.secret_key = environment.secret
+    app.session_interface = _Cookies()
+    app.config.update(
+        SESSION_COOKIE_NAME=f"ladr_{environment.name}",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_REFRESH_EACH_REQUEST=False,
+        PERMANENT_SESSION_LIFETIME=timedelta(hours=environment.settings.session_hours),
+    )
+    manager = flask_login.LoginManager(app, add_context_processor=False)
+    # It would tie the session to the network address, which changes when a laptop roams.
+    manager.session_protection = None
+    manager.user_loader(_load)
+
+
+def signed_in_user() -> User | None:
+    found: User | None = getattr(flask_login.current_user, "user", None)
+    return found
+
+
+def begin(user: User) -> None:
+    session.permanent = True
+    flask_login.login_user(_SignedIn(user, sign_in.session_key(context.environment(), user)))
+
+
+def end() -> None:
+    flask_login.logout_user()
+    session.clear()
+
+
+def _load(key: str) -> _SignedIn | None:
+    user = sign_in.by_session(context.environment(), key)
+    return _SignedIn(user, key) if user else None

@@ -1,0 +1,121 @@
+"""Writing and searching the audit logs (3.1.9.1)."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from ladr_lite.domain.access import speaks_for_contributor
+from ladr_lite.domain.errors import Forbidden, NotFound
+from ladr_lite.formats import fields
+from ladr_lite.formats.text import one_line
+from ladr_lite.services.environment import Caller, Environment, now
+from ladr_lite.services.paging import Page, Paging, page
+from ladr_lite.store import audit, uploads
+from ladr_lite.store.audit import AuditRecord
+from ladr_lite.store.database import Connection
+from ladr_lite.store.uploads import LogFilter, UploadRecord
+
+UPLOAD_LOGS = ("data", "validation")
+LOGS = (*UPLOAD_LOGS, "security", "admin")
+SIGN_IN_FAILED = "sign-in failed"
+SOURCE_THROTTLED = "source throttled"
+WRONG_CODE_USED = "upload under another's code"
+
+
+class LogQuery(Paging):
+    q: fields.Name | None = Field(None, description="Words to look for.")
+    contributor: fields.ContributorCode | None = None
+    since: fields.Instant | None = None
+    until: fields.Instant | None = None
+
+
+def record(
+    connection: Connection,
+    log: Literal["security", "admin"],
+    actor: str,
+    source: str,
+    action: str,
+    detail: str = "",
+    contributor_code: str | None = None,
+) -> None:
+    entry = AuditRecord(
+        log=log,
+        time=now(),
+        actor=actor,
+        source=source,
+        action=action,
+        detail=one_line(detail),
+        contributor_code=contributor_code,
+    )
+    audit.add(connection, entry)
+
+
+def administration(
+    connection: Connection, caller: Caller | None, action: str, detail: str, code: str | None = None
+) -> None:
+    """With no caller, it was done on the server itself: a command, or a background job."""
+    record(
+        connection,
+        "admin",
+        caller.user.name if caller else "(server)",
+        caller.source if caller else "",
+        action,
+        detail,
+        code,
+    )
+
+
+def security(connection: Connection, caller: Caller, action: str, detail: str = "") -> None:
+    record(
+        connection,
+        "security",
+        caller.user.name,
+        caller.source,
+        action,
+        detail,
+        caller.user.entity.contributor_code,
+    )
+
+
+def refusal(environment: Environment, caller: Caller, request: str) -> None:
+    with environment.database.write() as connection:
+        security(connection, caller, "access refused", request[:200])
+
+
+def search(
+    environment: Environment, caller: Caller, log: str, query: LogQuery
+) -> Page[UploadRecord | AuditRecord]:
+    own = caller.user.entity.contributor_code
+    if not (own and log in UPLOAD_LOGS):
+        caller.require_administrator()
+    contributor = query.contributor if caller.user.is_administrator else own
+    if query.contributor and query.contributor != contributor:
+        return Page([], None)
+    wanted = LogFilter(
+        text=query.q, contributor=contributor, since=query.since, until=query.until, before=query.cursor
+    )
+    found: list[UploadRecord | AuditRecord] = []
+    with environment.database.read() as connection:
+        if log in UPLOAD_LOGS:
+            found += uploads.find(connection, wanted, query.limit + 1, refused_only=log == "validation")
+        else:
+            found += audit.find(connection, log, wanted, query.limit + 1)
+    return page(found, query.limit, lambda row: row.id)
+
+
+def upload(environment: Environment, caller: Caller, upload_id: int) -> tuple[UploadRecord, bytes, bytes]:
+    """The record, the bytes as received, and the reply."""
+    with environment.database.read() as connection:
+        found = uploads.one(connection, upload_id) if upload_id < 2**63 else None
+    if found is None or not speaks_for_contributor(caller.user, found[0].contributor_code or ""):
+        raise NotFound(f"There is no upload {upload_id} that you may see.")
+    return found
+
+
+def intrusion_report(environment: Environment, caller: Caller, code: str) -> list[AuditRecord]:
+    """Attempts on one contributor's accounts and code (3.2.19), newest first."""
+    if not speaks_for_contributor(caller.user, code):
+        raise Forbidden(f"Only contributor {code} and the administrator may read this.")
+    actions = (SIGN_IN_FAILED, SOURCE_THROTTLED, WRONG_CODE_USED)
+    with environment.database.read() as connection:
+        return audit.find(connection, "security", LogFilter(contributor=code), 200, actions)

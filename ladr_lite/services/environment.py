@@ -1,0 +1,127 @@
+"""One standalone environment (3.1.10.2-3): its database, and what is worth keeping in memory."""
+
+import secrets
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from ladr_lite.domain.accounts import User
+from ladr_lite.domain.airspace import Airspace, AreaKind
+from ladr_lite.domain.errors import Forbidden
+from ladr_lite.formats.fixm.schema import UploadSchema
+from ladr_lite.services.limits import Limits
+from ladr_lite.services.meter import Meter
+from ladr_lite.settings import Settings
+from ladr_lite.store import areas, directory, revisions
+from ladr_lite.store.database import Connection, Database
+from ladr_lite.store.directory import Directory
+from ladr_lite.store.revisions import Revision
+
+TITLES = {"integration": "Integration", "preprod": "Pre-production"}
+
+Value = TypeVar("Value")
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+@dataclass(frozen=True, slots=True)
+class Caller:
+    user: User
+    source: str  # the network address, for the audit logs
+
+    def require_administrator(self) -> None:
+        if not self.user.is_administrator:
+            raise Forbidden("Only the LADR administrator may do this.")
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """How the server is reached."""
+
+    url: str
+    loopback_only: bool
+
+
+class _Stamped(Generic[Value]):
+    """A value that is loaded again whenever its stamp in the database has changed."""
+
+    def __init__(self, load: Callable[[Connection], Value]) -> None:
+        self._load = load
+        self._held: tuple[str, Value] | None = None
+        self._loading = threading.Lock()
+
+    def held(self, stamp: str) -> Value | None:
+        held = self._held
+        return held[1] if held and held[0] == stamp else None
+
+    def get(self, connection: Connection, stamp: str) -> Value:
+        if (value := self.held(stamp)) is None:
+            with self._loading:
+                if (value := self.held(stamp)) is None:
+                    value = self._load(connection)
+                    self._held = (stamp, value)
+        return value
+
+
+class Environment:
+    def __init__(self, name: str, settings: Settings, schema: UploadSchema, site: Site) -> None:
+        self.name = name
+        self.title = TITLES[name]
+        self.settings = settings
+        self.rules = settings.rules
+        self.schema = schema
+        self.site = site
+        self.database = Database(settings.database_url(name))
+        self.meter = Meter()
+        self.limits = Limits(settings)
+        self.started = now()
+        self._directory = _Stamped(directory.load)
+        self._airspace = _Stamped(self._load_airspace)
+
+    @property
+    def is_preprod(self) -> bool:
+        return self.name == "preprod"
+
+    def link(self, path: str) -> str:
+        return f"{self.site.url}/{self.name}{path}"
+
+    def directory(self, connection: Connection | None = None, revision: Revision | None = None) -> Directory:
+        """Inside a transaction, pass its connection; `revision` saves reading that again."""
+        return self._current(self._directory, "directory", connection, revision)
+
+    def airspace(self, connection: Connection | None = None, revision: Revision | None = None) -> Airspace:
+        return self._current(self._airspace, "areas", connection, revision)
+
+    def revision(self) -> Revision:
+        with self.database.connect() as connection:
+            return revisions.current(connection)
+
+    @cached_property
+    def secret(self) -> str:
+        """Signs cookies, links and access tokens. It is in the database so that every process has the same."""
+        with self.database.read() as connection:
+            secret = revisions.recall(connection, "secret")
+        if secret is None:
+            with self.database.write() as connection:
+                secret = revisions.recall(connection, "secret") or secrets.token_hex(32)
+                revisions.remember(connection, "secret", secret)
+        return secret
+
+    def _current(
+        self, cache: _Stamped[Value], part: str, connection: Connection | None, revision: Revision | None
+    ) -> Value:
+        if connection is not None:
+            return cache.get(connection, getattr(revision or revisions.current(connection), part))
+        if (value := cache.held(getattr(self.revision(), part))) is not None:
+            return value
+        with self.database.read() as connection:
+            return self._current(cache, part, connection, None)
+
+    def _load_airspace(self, connection: Connection) -> Airspace:
+        firs, srrs = (areas.load(connection, kind) for kind in (AreaKind.FIR, AreaKind.SRR))
+        return Airspace(firs, srrs, self.rules.fir_buffer_nm)

@@ -1,0 +1,210 @@
+"""Who is calling. Failures are logged, throttled by source and reported at once (3.2.16-19).
+
+An account is never locked, so an outsider cannot shut a contributor out. Even at a throttled source, tokens
+still work, and so does a contributor's password that has already worked from there.
+"""
+
+import hashlib
+import hmac
+from collections import Counter
+from datetime import timedelta
+
+from ladr_lite.domain.accounts import MACHINES, User
+from ladr_lite.domain.errors import Forbidden, Throttled
+from ladr_lite.domain.message import Topic
+from ladr_lite.services import audit, passwords, post, tokens
+from ladr_lite.services.environment import Caller, Environment, now
+from ladr_lite.store import audit as audit_store
+from ladr_lite.store import directory
+from ladr_lite.store.database import Connection
+from ladr_lite.store.directory import Directory, Token
+
+# Keyed digests of passwords that have been verified. A program sends its password with every request, and
+# Argon2 for each would allow some forty a second.
+_VERIFIED: set[bytes] = set()
+_VERIFIED_KEPT = 5000
+
+
+def by_basic(environment: Environment, name: str, secret: str, source: str) -> User | None:
+    """HTTP Basic, with a password or an API token."""
+    known = environment.directory()
+    user, token = known.user_named(name), tokens.find(known, secret)
+    if user and token and token.user_id == user.id:
+        return _admitted(user)
+    proof = (
+        _keyed(environment, known.credentials[user.id].password_hash or "", secret, source) if user else b""
+    )
+    if user and proof in _VERIFIED:
+        # Throttling holds for everyone else here too, or this short cut would answer guesses without limit.
+        if not user.entity.contributor_code:
+            _require_unthrottled(environment, user.name, source)
+        return _admitted(user)
+    user = _by_password(environment, known, name, secret, source)
+    if user:
+        if len(_VERIFIED) >= _VERIFIED_KEPT:
+            _VERIFIED.clear()
+        _VERIFIED.add(proof)
+    return user
+
+
+def by_bearer(environment: Environment, bearer: str, source: str) -> User | None:
+    known = environment.directory()
+    if token := tokens.find(known, bearer) or tokens.behind_access_token(environment, known, bearer):
+        return _admitted(known.users[token.user_id])
+    failed(environment, None, "(bearer token)", source, "Unknown, revoked or expired token")
+    return None
+
+
+def client_token(environment: Environment, name: str, secret: str, source: str) -> Token | None:
+    """An OAuth 2.0 client's secret must be an API token, so that its access tokens can be revoked."""
+    known = environment.directory()
+    user, token = known.user_named(name), tokens.find(known, secret)
+    if user and token and token.user_id == user.id:
+        _admitted(user)
+        return token
+    failed(environment, user, _actor(environment, user, name), source, "Wrong OAuth 2.0 client secret")
+    return None
+
+
+def by_certificate(environment: Environment, subject: str, source: str) -> User | None:
+    """The certificate has already been checked against the client CA, here or at the trusted proxy."""
+    known = environment.directory()
+    for user_id, credentials in known.credentials.items():
+        if credentials.certificate_subject == subject:
+            return _admitted(known.users[user_id])
+    failed(environment, None, "(certificate)", source, f"No user has the certificate subject {subject[:200]}")
+    return None
+
+
+def by_form(environment: Environment, name: str, password: str, source: str) -> User | None:
+    user = _by_password(environment, environment.directory(), name, password, source)
+    return user and _signed_in(environment, user, source, "With a password")
+
+
+def by_openid(environment: Environment, subject: str, verified_email: str | None, source: str) -> User | None:
+    """The provider says who it is; roles stay in this database (3.1.8.3), so no account is ever made here."""
+    known = environment.directory()
+    subjects = {user_id: credentials.oidc_subject for user_id, credentials in known.credentials.items()}
+    matches = [known.users[user_id] for user_id, linked in subjects.items() if linked == subject]
+    if not matches and verified_email:
+        unlinked = (user for user in known.users.values() if not subjects[user.id])
+        matches = [user for user in unlinked if (user.email or "").lower() == verified_email.lower()]
+    if len(matches) != 1:
+        failed(
+            environment, None, "(OpenID Connect)", source, f"No single user has the subject {subject[:200]}"
+        )
+        return None
+    user = _signed_in(environment, _admitted(matches[0]), source, "With OpenID Connect")
+    if subjects[user.id] is None:
+        with environment.database.write() as connection:
+            directory.update_user(connection, user.id, oidc_subject=subject)
+    return user
+
+
+def session_key(environment: Environment, user: User) -> str:
+    """It changes with the password, which ends every other session."""
+    return _session_key(environment, environment.directory(), user.id)
+
+
+def by_session(environment: Environment, key: str) -> User | None:
+    known = environment.directory()
+    user = known.users.get(key.partition(":")[0])
+    return (
+        user if user and user.entity.accredited and key == _session_key(environment, known, user.id) else None
+    )
+
+
+def signed_out(environment: Environment, caller: Caller) -> None:
+    with environment.database.write() as connection:
+        audit.security(connection, caller, "signed out")
+
+
+def failed(environment: Environment, user: User | None, actor: str, source: str, detail: str) -> None:
+    _require_unthrottled(environment, actor, source)
+    code = user.entity.contributor_code if user else None
+    with environment.database.write() as connection:
+        was_throttled = _is_throttled(environment, connection, actor, source)
+        audit.record(connection, "security", actor, source, audit.SIGN_IN_FAILED, detail, code)
+        if not was_throttled and _is_throttled(environment, connection, actor, source):
+            _report(environment, connection, user, actor, source)
+
+
+def _by_password(
+    environment: Environment, known: Directory, name: str, password: str, source: str
+) -> User | None:
+    user = known.user_named(name)
+    actor = _actor(environment, user, name)
+    _require_unthrottled(environment, actor, source)
+    if passwords.matches(known.credentials[user.id].password_hash if user else None, password) and user:
+        return _admitted(user)
+    failed(environment, user, actor, source, "Wrong password or token" if user else "No such user")
+    return None
+
+
+def _actor(environment: Environment, user: User | None, typed: str) -> str:
+    # An unknown name is not logged as typed, because it is often a password in the wrong field.
+    return user.name if user else f"(unknown {_keyed(environment, typed.strip().lower()).hex()[:4]})"
+
+
+def _admitted(user: User) -> User:
+    if not user.entity.accredited:
+        raise Forbidden(
+            f"The accreditation of {user.entity.name} has been withdrawn. Ask the LADR administrator."
+        )
+    return user
+
+
+def _signed_in(environment: Environment, user: User, source: str, how: str) -> User:
+    if user.entity.profile in MACHINES:
+        raise Forbidden("This account is for a program. It can use the API, but not these pages.")
+    with environment.database.write() as connection:
+        audit.security(connection, Caller(user, source), "signed in", how)
+    return user
+
+
+def _require_unthrottled(environment: Environment, actor: str, source: str) -> None:
+    with environment.database.connect() as connection:
+        throttled = _is_throttled(environment, connection, actor, source)
+    if throttled:
+        minutes = environment.settings.sign_in_window_minutes
+        raise Throttled(
+            f"Too many failed sign-ins from your address. Wait {minutes:g} minutes.", round(minutes * 60)
+        )
+
+
+def _is_throttled(environment: Environment, connection: Connection, actor: str, source: str) -> bool:
+    settings = environment.settings
+    since = now() - timedelta(minutes=settings.sign_in_window_minutes)
+    failures = Counter(audit_store.actors(connection, source, audit.SIGN_IN_FAILED, since))
+    return failures[actor] >= settings.sign_in_failures or failures.total() >= 2 * settings.sign_in_failures
+
+
+def _report(
+    environment: Environment, connection: Connection, user: User | None, actor: str, source: str
+) -> None:
+    minutes = environment.settings.sign_in_window_minutes
+    code = user.entity.contributor_code if user else None
+    # A steady attacker is throttled again each time an old failure expires; one report in a window is enough.
+    if actor in audit_store.actors(
+        connection, source, audit.SOURCE_THROTTLED, now() - timedelta(minutes=minutes)
+    ):
+        return
+    subject = f"Repeated failed sign-ins from {source}"
+    text = f"{subject}, the last as {actor}. That address is throttled for up to {minutes:g} minutes. No account is locked."
+    audit.record(connection, "security", actor, source, audit.SOURCE_THROTTLED, text, code)
+    post.to_administrators(environment, connection, subject, text, "/audit/security")
+    if user and code:
+        letter = post.Letter(
+            topic=Topic.NOTICE, subject=subject, text=text, link=environment.link(f"/contributors/{code}")
+        )
+        for colleague in environment.directory(connection).users_of(user.entity.key):
+            if colleague.super_user:
+                post.to_user(environment, connection, colleague, letter)
+
+
+def _session_key(environment: Environment, known: Directory, user_id: str) -> str:
+    return f"{user_id}:{_keyed(environment, known.credentials[user_id].password_hash or '').hex()[:16]}"
+
+
+def _keyed(environment: Environment, *parts: str) -> bytes:
+    return hmac.digest(environment.secret.encode(), ascii(parts).encode(), hashlib.sha256)
