@@ -10,6 +10,8 @@ TEMPLATES = _ROOT / "templates"
 STATIC = _ROOT / "static"
 SCHEMAS = _ROOT / "schemas" / "fixm42"
 SEEDS = _ROOT / "seeds"
+# In the instance folder.
+DEMO_PASSWORD_FILE = "demo-password"
 
 
 def package_folder(name: str) -> Path:

@@ -16,6 +16,18 @@ class Measure:
     value: float
     unit: str
 
+    @property
+    def metres(self) -> float:
+        return round(self.value * METRES_IN[self.unit], 3)
+
+    @property
+    def feet(self) -> float:
+        return round(self.value * (METRES_IN[self.unit] / METRES_IN["FT"]), 3)
+
+    @property
+    def knots(self) -> float:
+        return round(self.value / (1.852 if self.unit == "KM_H" else 1), 3)
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Report:
@@ -49,18 +61,12 @@ class Report:
 
     @property
     def altitude_ft(self) -> float | None:
-        if self.altitude is None:
-            return None
-        return round(self.altitude.value * (METRES_IN[self.altitude.unit] / METRES_IN["FT"]), 3)
+        return self.altitude.feet if self.altitude else None
 
     @property
     def accuracy_m(self) -> float | None:
-        if self.accuracy is None:
-            return None
-        return round(self.accuracy.value * METRES_IN[self.accuracy.unit], 3)
+        return self.accuracy.metres if self.accuracy else None
 
     @property
     def ground_speed_kt(self) -> float | None:
-        if self.ground_speed is None:
-            return None
-        return round(self.ground_speed.value / (1.852 if self.ground_speed.unit == "KM_H" else 1), 3)
+        return self.ground_speed.knots if self.ground_speed else None

@@ -52,6 +52,14 @@ def rough_text(data: bytes) -> str:
             return data.decode("cp1252", "replace")
 
 
+def as_declared(text: str) -> bytes:
+    """Pasted text as the bytes that its declaration promises."""
+    try:
+        return text.encode(declared_encoding(text) or "utf-8", "xmlcharrefreplace")
+    except (LookupError, UnicodeError):
+        return text.encode(errors="replace")
+
+
 def local_name(tag: object) -> str:
     return str(tag).rpartition("}")[2]
 

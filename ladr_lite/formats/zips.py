@@ -7,20 +7,18 @@ from io import BytesIO
 from ladr_lite.domain.errors import InvalidInput, TooLarge
 from ladr_lite.formats.text import require_size
 
-MAX_MEMBERS = 5000
-
 
 def is_zip(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def unpack(data: bytes, what: str, limit: int) -> dict[str, bytes]:
+def unpack(data: bytes, what: str, limit: int, most_members: int = 5000) -> dict[str, bytes]:
     """Every file in it, by name, less the litter that macOS adds."""
     try:
         with zipfile.ZipFile(BytesIO(data)) as archive:
             members = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
-            if len(members) > MAX_MEMBERS:
-                raise TooLarge(f"{what} holds {len(members):,} files; the limit is {MAX_MEMBERS:,}.")
+            if len(members) > most_members:
+                raise TooLarge(f"{what} holds {len(members):,} files; the limit is {most_members:,}.")
             require_size(sum(member.file_size for member in members), limit, f"{what}, unpacked,")
             # Other methods cannot be unpacked a piece at a time, so a false size would get past the limit.
             if any(

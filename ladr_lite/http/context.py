@@ -67,6 +67,11 @@ def form(
     return fields.parse(model, _values(request.form, (*ignore, "csrf_token")) | dict(more or {}), _label)
 
 
+def emptied(*names: str) -> dict[str, None]:
+    """Those of the form's fields that are there but empty, for a form in which that means "remove it"."""
+    return {name: None for name in names if request.form.get(name) == ""}
+
+
 def json_body(model: type[fields.Model]) -> fields.Model:
     return fields.parse(model, json_text.load(body(MAX_JSON_BYTES, "The request"), "The request")[0])
 

@@ -1,6 +1,7 @@
 """What users record on an event: acknowledgement, validation (3.1.6), annotations and the steps of their role."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
@@ -91,7 +92,9 @@ def mark_seen(environment: Environment, user: User, event_ids: Iterable[str]) ->
         )
 
     for event_id in event_ids:
-        _record(environment, user, event_id, Deed.SEEN, first_time)
+        # One that has just been cleared must not keep the others sounding.
+        with suppress(NotFound):
+            _record(environment, user, event_id, Deed.SEEN, first_time)
 
 
 def acknowledge(environment: Environment, user: User, event_id: str) -> str:

@@ -1,6 +1,5 @@
 """Checking an installation, and saying how to mend what fails."""
 
-import ssl
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -8,9 +7,9 @@ from functools import partial
 from ladr_lite.channels import clamd
 from ladr_lite.channels.sender import Connect
 from ladr_lite.domain.airspace import AreaKind
-from ladr_lite.domain.errors import InvalidInput, Refusal
+from ladr_lite.domain.errors import Refusal
 from ladr_lite.domain.message import Channel, DeliveryError
-from ladr_lite.services import areas, delivery, entities, instance
+from ladr_lite.services import areas, certificates, delivery, entities, instance
 from ladr_lite.services.environment import Environment
 from ladr_lite.settings import Settings
 from ladr_lite.store import spatialite, upgrade
@@ -114,12 +113,7 @@ def _opens(connect: Connect) -> str:
 
 
 def _tls(settings: Settings) -> str:
-    try:
-        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(
-            settings.tls_certificate or "", settings.tls_key
-        )
-    except OSError as failure:
-        raise InvalidInput(f"The certificate and key cannot be loaded: {failure}.") from None
+    certificates.server_context(settings)
     return "The certificate and its key match."
 
 

@@ -45,10 +45,10 @@ def virus_findings(body: bytes, settings: Settings) -> list[Finding]:
     return []
 
 
-def check_alone(body: bytes, length: int, schema: UploadSchema, rules: Rules) -> Verdict:
+def check_alone(body: bytes, schema: UploadSchema, rules: Rules) -> Verdict:
     """The verdict with no server: nothing of the sender, duplicates or the track, and the default codes."""
     received = now()
-    reading = examine(body, length, received, schema, rules)
+    reading = examine(body, len(body), received, schema, rules)
     if reading.report and not has_errors(reading.findings):
         report = reading.report
         if checks.is_old(report.time, received, rules):

@@ -1,14 +1,17 @@
 """Opening an instance: both environments, their databases brought up to date, and the first accounts."""
 
 import os
+import sys
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ladr_lite import resources
 from ladr_lite.domain.accounts import Profile, Standing, Subscription
 from ladr_lite.domain.accreditation import Step
-from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.errors import Conflict, InvalidInput
 from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.services import areas, entities, passwords, users
 from ladr_lite.services.environment import Environment, Site, now
@@ -55,6 +58,20 @@ def open_environments(settings: Settings, site: Site | None = None) -> dict[str,
     return opened
 
 
+@contextmanager
+def sole_use(settings: Settings, why: str) -> Iterator[None]:
+    """Refuses while another process serves this folder. The lock ends with the process, however that ends."""
+    with (settings.instance / "in-use.lock").open("a") as file:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise Conflict(f"A server is already running on {settings.instance}. {why}") from None
+        yield
+
+
 def prepare_accounts(opened: dict[str, Environment], *, demo: bool) -> Welcome:
     settings = next(iter(opened.values())).settings
     welcome = Welcome()
@@ -68,7 +85,7 @@ def prepare_accounts(opened: dict[str, Environment], *, demo: bool) -> Welcome:
         given = settings.demo_password.get_secret_value() if settings.demo_password else None
         password = given or stored_demo_password(settings) or passwords.generate()
         if [name for name, environment in opened.items() if _seed_demo(environment, password)] and not given:
-            _keep(_demo_password_file(settings), password)
+            keep_private(_demo_password_file(settings), password + "\n")
         welcome.demo_password = None if given else stored_demo_password(settings)
         welcome.demo_accounts = {
             u.name: u.entity.name for u in opened["integration"].directory().users.values() if u.demo
@@ -86,12 +103,12 @@ def stored_demo_password(settings: Settings) -> str | None:
 
 
 def _demo_password_file(settings: Settings) -> Path:
-    return settings.instance / "demo-password"
+    return settings.instance / resources.DEMO_PASSWORD_FILE
 
 
-def _keep(file: Path, secret: str) -> None:
+def keep_private(file: Path, secret: str) -> None:
     with open(file, "w", encoding="utf-8", opener=lambda path, flags: os.open(path, flags, 0o600)) as opened:
-        opened.write(secret + "\n")
+        opened.write(secret)
 
 
 def _add_administrator(environment: Environment, password: str) -> bool:

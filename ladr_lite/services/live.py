@@ -1,12 +1,12 @@
 """What an open viewer needs to catch up: only the changes since its cursor, and nothing at all when idle."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from ladr_lite.domain import journal as journal_rules
 from ladr_lite.domain import track
-from ladr_lite.domain.access import Scope, scope_of
+from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.events import Status
 from ladr_lite.domain.records import WHOLE, Event
@@ -21,6 +21,8 @@ from ladr_lite.store.search import Criteria, Present
 MOST_PROMINENT = 500
 OTHERS_ON_A_PAGE = 100
 _MOST_NEW_POINTS = 1000
+
+Find = Callable[..., list[Event]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,39 +44,46 @@ class Position:
     epoch: str = ""  # when this changes, events may have gone or the user's rights may differ
 
 
+@dataclass(frozen=True, slots=True)
+class Viewer:
+    position: Position
+    listing: Criteria | None  # its filter; None on a page that only carries the alarm
+    selected: str | None = None  # the open event, which is listed whatever the filter says
+    stale: Collection[str] = ()  # events whose status has changed with time alone
+
+
 @dataclass(slots=True)
 class Update:
     position: Position
     complete: bool = False  # it replaces all that the viewer has
+    changed: list[str] = field(default_factory=list)  # one that has no row has left the list
     rows: list[Row] = field(default_factory=list)
-    unlisted: list[str] = field(default_factory=list)  # changed, and no longer within the filter
-    changed: list[str] = field(default_factory=list)
     alarms: dict[str, str | None] = field(default_factory=dict)  # by event: its label, or None once seen
     points: list[TrackPoint] = field(default_factory=list)
     older: int | None = None  # the cursor of the next page
 
 
-def update(
-    environment: Environment,
-    user: User,
-    since: Position,
-    listing: Criteria | None,
-    stale: Collection[str] = (),
-) -> Update:
-    """`listing` is the viewer's filter, or None on a page that only carries the alarm."""
-    position = _position(environment.revision())
-    if position == since and not stale:
+def update(environment: Environment, user: User, viewer: Viewer) -> Update:
+    since, position = viewer.position, _position(environment.revision())
+    if position == since and not viewer.stale:
         return Update(position)
-    scope = scope_of(user.entity)
     with environment.database.read() as connection:
         position, present = _position(revisions.current(connection)), events.present(environment, connection)
+
+        def find(criteria: Criteria, limit: int = MOST_PROMINENT) -> list[Event]:
+            return search.find(connection, scope_of(user.entity), criteria, present, limit)
+
         if position.epoch == since.epoch and position.cursor >= since.cursor:
-            changed = search.find(
-                connection, scope, Criteria(changed_after=since.cursor), present, MOST_PROMINENT
-            )
+            changed = find(Criteria(changed_after=since.cursor))
             if len(changed) < MOST_PROMINENT:
-                return _changes(connection, user, Update(position), since, changed, listing, stale, present)
-        return _everything(connection, user, scope, Update(position, complete=True), listing, present)
+                stale = set(viewer.stale) - {event.id for event in changed}
+                changed += find(Criteria(ids=stale)) if stale else []
+                return (
+                    _changes(connection, user, viewer, Update(position), changed, find, present)
+                    if changed
+                    else Update(position)
+                )
+        return _everything(connection, user, viewer, Update(position, complete=True), find, present)
 
 
 def tracks(
@@ -123,19 +132,16 @@ def _position(revision: Revision) -> Position:
 
 
 def _everything(
-    connection: Connection, user: User, scope: Scope, made: Update, listing: Criteria | None, present: Present
+    connection: Connection, user: User, viewer: Viewer, made: Update, find: Find, present: Present
 ) -> Update:
-    recent = Criteria(since=present.now - timedelta(hours=present.rules.prominent_hours), unseen_by=user.id)
-    unseen = search.find(connection, scope, recent, present, MOST_PROMINENT)
+    unseen = find(Criteria(since=_alarming_since(present), unseen_by=user.id))
     made.alarms = {event.id: _label(event) for event in unseen if event.summary.live_areas}
-    if listing:
-        prominent = search.find(
-            connection, scope, replace(listing, prominent=True, before=None), present, MOST_PROMINENT
-        )
-        others = search.find(
-            connection, scope, replace(listing, prominent=False), present, OTHERS_ON_A_PAGE + 1
-        )
-        made.rows = rows_of(connection, prominent + others[:OTHERS_ON_A_PAGE], present)
+    if listing := viewer.listing:
+        others = find(replace(listing, prominent=False), OTHERS_ON_A_PAGE + 1)
+        listed = find(replace(listing, prominent=True, before=None)) + others[:OTHERS_ON_A_PAGE]
+        if viewer.selected and viewer.selected not in [event.id for event in listed]:
+            listed += find(Criteria(ids=[viewer.selected]))
+        made.rows = rows_of(connection, listed, present)
         made.older = (
             others[OTHERS_ON_A_PAGE - 1].summary.last_report_id if len(others) > OTHERS_ON_A_PAGE else None
         )
@@ -145,42 +151,32 @@ def _everything(
 def _changes(
     connection: Connection,
     user: User,
+    viewer: Viewer,
     made: Update,
-    since: Position,
     changed: list[Event],
-    listing: Criteria | None,
-    stale: Collection[str],
+    find: Find,
     present: Present,
 ) -> Update:
-    scope, recent = scope_of(user.entity), present.now - timedelta(hours=present.rules.prominent_hours)
-    if stale:
-        changed += search.find(
-            connection, scope, Criteria(ids=set(stale) - {event.id for event in changed}), present, len(stale)
-        )
-    if not changed:
-        return made
     made.changed = [event.id for event in changed]
     seen = journal.seen_by(connection, user.id, made.changed)
-    made.alarms = {
-        event.id: _label(event)
-        if event.id not in seen and event.summary.live_areas and event.summary.last_received > recent
-        else None
-        for event in changed
-    }
-    if listing:
-        matching = replace(listing, before=None)
-        listed = (
-            changed
-            if matching == Criteria()
-            else search.find(connection, scope, replace(matching, ids=made.changed), present, len(changed))
-        )
+    for event in changed:
+        is_news = event.id not in seen and event.summary.last_received >= _alarming_since(present)
+        made.alarms[event.id] = _label(event) if is_news and event.summary.live_areas else None
+    if viewer.listing:
+        listed, wanted = changed, replace(viewer.listing, before=None)
+        if wanted != Criteria():
+            matching = {viewer.selected, *(event.id for event in find(replace(wanted, ids=made.changed)))}
+            listed = [event for event in changed if event.id in matching]
         made.rows = rows_of(connection, listed, present)
-        made.unlisted = sorted(set(made.changed) - {event.id for event in listed})
         # Points that do not fit are not lost: the viewer sees that its count is short, and loads the track.
         sources = {event.id: event.source for event in listed}
-        fresh = reports.since(connection, since.cursor, _MOST_NEW_POINTS)
+        fresh = reports.since(connection, viewer.position.cursor, _MOST_NEW_POINTS)
         made.points = [point for point, code in fresh if sources.get(point.event_id) in (WHOLE, code)]
     return made
+
+
+def _alarming_since(present: Present) -> datetime:
+    return present.now - timedelta(hours=present.rules.prominent_hours)
 
 
 def _label(event: Event) -> str:

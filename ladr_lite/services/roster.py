@@ -28,7 +28,7 @@ class Group:
 
     name: str
     existing: Entity | None
-    values: dict[str, Any]
+    settled: dict[str, Any]  # its profile, domain and contact so far
     members: dict[int, Participant] = field(default_factory=dict)
 
 
@@ -53,7 +53,7 @@ def preview(environment: Environment, caller: Caller, data: bytes) -> Plan:
     plan, airspace = _plan(roster, environment.directory()), environment.airspace()
     for group in plan.groups:
         entity = group.existing or Entity(
-            key="", name=group.name, **{**group.values, "profile": Profile(group.values["profile"])}
+            key="", name=group.name, **{**group.settled, "profile": Profile(group.settled["profile"])}
         )
         roster.notes.extend(f"{group.name}: {doubt}" for doubt in entities.doubts(entity, airspace))
     return plan
@@ -74,7 +74,7 @@ def apply(environment: Environment, caller: Caller, data: bytes) -> list[Card]:
         for group in plan.groups:
             key = entities.free_key(group.name, environment.directory(connection).entities)
             entity = group.existing or entities.save(
-                environment, connection, caller, key, entities.EntityForm(name=group.name, **group.values)
+                environment, connection, caller, key, entities.EntityForm(name=group.name, **group.settled)
             )
             # A new entity needs a super user; unless one is marked, that is its first row.
             default = (
@@ -119,7 +119,7 @@ def _plan(roster: Roster, known: Directory) -> Plan:
             problems.append(f"The user name {person.username} is also in row {earlier}.")
         for name in _OF_THE_ENTITY:
             # An empty cell takes the value of the entity's other rows.
-            if (value := getattr(person, name)) and not _same(group.values.setdefault(name, value), value):
+            if (value := getattr(person, name)) and not _same(group.settled.setdefault(name, value), value):
                 where = "the entity that already exists" if existing else f"an earlier row of {group.name}"
                 problems.append(f"Its {name} differs from {where}.")
         if problems:
@@ -128,15 +128,15 @@ def _plan(roster: Roster, known: Directory) -> Plan:
     codes = {entity.contributor_code: entity.name for entity in known.entities.values()}
     for group in (group for group in groups.values() if not group.existing):
         needed, code, row = (
-            _NEEDS.get(group.values["profile"]),
-            group.values.get("contributor_code"),
+            _NEEDS.get(group.settled["profile"]),
+            group.settled.get("contributor_code"),
             min(group.members),
         )
-        if needed and needed not in group.values:
+        if needed and needed not in group.settled:
             roster.errors.setdefault(
-                row, f"{group.name} is of profile {group.values['profile']}, so it needs {needed}."
+                row, f"{group.name} is of profile {group.settled['profile']}, so it needs {needed}."
             )
-        if NO_OPERATOR in group.values.get("designators", ()):
+        if NO_OPERATOR in group.settled.get("designators", ()):
             roster.errors.setdefault(
                 row, f"{NO_OPERATOR} means that an aircraft has no 3LD, so no entity can hold it."
             )

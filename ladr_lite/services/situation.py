@@ -11,7 +11,6 @@ from ladr_lite.domain.accounts import Block, Entity, Profile, User
 from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.records import Event, StoredReport
-from ladr_lite.domain.report import Measure
 from ladr_lite.formats import fields
 from ladr_lite.services import airports, deeds, events, live, stakeholders
 from ladr_lite.services.environment import Environment, now
@@ -32,7 +31,7 @@ class Situation:
     doubt: str | None  # about the last known position
     motion: track.Motion | None
     latest: StoredReport  # which may be a cancellation, and so not the last known position
-    profile: list[tuple[datetime, Measure | None, Measure | None]]
+    profile: list[tuple[datetime, float | None, float | None]]
     nearest: list[airports.Nearby]
     other_events: list[Event]
     stakeholders: list[stakeholders.Stakeholder]

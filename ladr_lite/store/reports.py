@@ -137,8 +137,8 @@ def track(connection: Connection, event_id: str, source: str) -> list[TrackPoint
 
 def profile(
     connection: Connection, event_id: str, source: str
-) -> list[tuple[datetime, Measure | None, Measure | None]]:
-    """Each report's time, altitude and ground speed."""
+) -> list[tuple[datetime, float | None, float | None]]:
+    """Each report's time, altitude in feet and ground speed in knots."""
     names = ("time", "altitude", "altitude_unit", "ground_speed", "ground_speed_unit")
     query = (
         sa.select(*(reports.c[name] for name in names))
@@ -148,8 +148,8 @@ def profile(
     return [
         (
             time,
-            None if height is None else Measure(height, unit),
-            None if speed is None else Measure(speed, speed_unit),
+            None if height is None else Measure(height, unit).feet,
+            None if speed is None else Measure(speed, speed_unit).knots,
         )
         for time, height, unit, speed, speed_unit in connection.execute(query)
     ]

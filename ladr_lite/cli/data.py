@@ -1,0 +1,140 @@
+"""The commands that look after an instance's data."""
+
+import json
+from base64 import b64decode
+from pathlib import Path
+
+import click
+
+from ladr_lite.cli import options
+from ladr_lite.domain.errors import InvalidInput, NotFound
+from ladr_lite.formats import archive as archive_format
+
+
+@click.command()
+@click.option("--to", type=options.FOLDER, help="Default: backups/manual in the instance.")
+@options.only
+@options.instance
+def backup(to: Path | None, only: str | None, instance: Path) -> None:
+    """Back up the databases. The server may keep running."""
+    from ladr_lite.services import backups
+
+    for environment in options.environments(_existing(instance), only):
+        click.echo(backups.take(environment, to or backups.folder(environment) / "manual"))
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, type=options.EXISTING_FILE, metavar="FILE...")
+@click.option("--env", "chosen", type=options.ENVIRONMENT, help="Default: the one in the file's name.")
+@options.instance
+def restore(files: tuple[Path, ...], chosen: str | None, instance: Path) -> None:
+    """Replace an environment's database with a backup. Stop the server first.
+
+    What is replaced is itself backed up, to backups/before-restore.
+    """
+    from ladr_lite.services import backups
+    from ladr_lite.services import instance as instances
+    from ladr_lite.settings import load_settings
+
+    settings = load_settings(instance)
+    environments = instances.environments(settings)
+    with instances.sole_use(settings, "Stop it before you restore."):
+        for file in files:
+            if (name := chosen or backups.environment_of(file)) is None:
+                raise InvalidInput(
+                    f"The name of {file} does not say which environment it is from. Give --env."
+                )
+            replaced = backups.restore(environments[name], file)
+            click.echo(
+                f"{name}: restored from {file}. " + (f"What it replaced is in {replaced}" if replaced else "")
+            )
+            environments[name].database.close()
+
+
+@click.command()
+@click.option("--integration", metavar="URL", help="The empty database for the integration environment.")
+@click.option("--preprod", metavar="URL", help="The empty database for pre-production.")
+@options.instance
+def move(instance: Path, **urls: str | None) -> None:
+    """Copy an instance, whole, to other databases, such as PostgreSQL. Stop the server first."""
+    from ladr_lite.services import backups
+    from ladr_lite.services.instance import sole_use
+
+    if not any(urls.values()):
+        raise click.UsageError("Give --integration, --preprod, or both.")
+    environments = options.environments(_existing(instance))
+    with sole_use(environments[0].settings, "Stop it first, or what arrives meanwhile would be left behind."):
+        for environment in environments:
+            if url := urls[environment.name]:
+                counts, name = backups.move(environment, url), environment.name
+                click.echo(
+                    f"{name}: copied {sum(counts.values()):,} rows, {counts['reports']:,} of them reports."
+                )
+                click.echo(
+                    f"  Now set LADR_{name.upper()}_DATABASE_URL to that URL. The old database is unchanged."
+                )
+
+
+@click.group()
+def archive() -> None:
+    """Archive old data, and read archives back."""
+
+
+@archive.command("run")
+@options.only
+@options.instance
+def run_archive(only: str | None, instance: Path) -> None:
+    """Archive what is past its retention now. The server does this every hour."""
+    from ladr_lite.services import archives
+
+    for environment in options.environments(_existing(instance), only):
+        while file := archives.archive_batch(environment):
+            click.echo(file)
+        click.echo(f"{environment.name}: nothing more is due.")
+
+
+@archive.command("read")
+@click.argument("files", nargs=-1, required=True, type=options.EXISTING_FILE, metavar="FILE...")
+@click.option("--table", help="Only this table's rows, such as reports or uploads.")
+@click.option("--messages", type=options.FOLDER, help="Write the accepted uploads here, for 'send'.")
+def read_archive(files: tuple[Path, ...], table: str | None, messages: Path | None) -> None:
+    """Check archives against their checksums, and print their rows as lines of JSON."""
+    for record in (record for file in files for record in archive_format.read(file)):
+        if messages is None and table in (None, record["table"]):
+            click.echo(json.dumps(record))
+        elif (
+            messages
+            and record["table"] == "uploads"
+            and record["outcome"] == "accepted"
+            and not record["dry_run"]
+        ):
+            messages.mkdir(parents=True, exist_ok=True)
+            (messages / f"upload-{int(record['id']):09d}.xml").write_bytes(
+                b64decode(record["body"]["base64"])
+            )
+
+
+@click.command()
+@click.argument("user")
+@options.only
+@options.instance
+def password(user: str, only: str | None, instance: Path) -> None:
+    """Give a user, such as admin, a new generated password, and print it."""
+    from ladr_lite.services import account, passwords
+
+    secret = passwords.generate()
+    changed = [
+        one.name
+        for one in options.environments(_existing(instance), only)
+        if account.set_from_console(one, user, secret)
+    ]
+    if not changed:
+        raise NotFound(f"There is no user {user} in {instance}.")
+    click.echo(f"The password of {user} in {' and '.join(changed)} is now {secret}")
+
+
+def _existing(instance: Path) -> Path:
+    """A mistyped folder must not become an empty instance that is then backed up with success."""
+    if not instance.is_dir():
+        raise InvalidInput(f"There is no instance folder {instance}. Give --instance.")
+    return instance

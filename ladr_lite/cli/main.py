@@ -1,0 +1,39 @@
+"""The `ladr-lite` command. Each command imports what it needs when it runs, so `--help` is quick."""
+
+import sys
+from typing import Any
+
+import click
+
+from ladr_lite.cli import areas, check, data, doctor, send, serve, simulate, verify
+from ladr_lite.domain.errors import Refusal
+
+
+class _Group(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except Refusal as refusal:
+            complaint = str(refusal)
+        except OSError as failure:
+            if failure.filename is None:
+                raise
+            complaint = f"{failure.filename}: {failure.strerror}."
+        click.echo(f"Error: {complaint}", err=True)
+        sys.exit(2)
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(package_name="ladr-lite")
+def main() -> None:
+    """A test Location of an Aircraft in Distress Repository (ICAO Doc 10150). Not for real distress.
+
+    Exit codes: 0 done; 1 a message was refused or a check failed; 2 the command could not do its work.
+    """
+
+
+for command in (
+    serve.serve, serve.certificate, check.check, send.send, simulate.simulate, verify.verify, areas.areas,
+    data.backup, data.restore, data.move, data.archive, data.password, doctor.doctor,
+):  # fmt: skip
+    main.add_command(command)

@@ -1,0 +1,125 @@
+"""Options and output that several commands share."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlsplit
+
+import click
+
+from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.formats.text import one_line
+from ladr_lite.resources import DEMO_PASSWORD_FILE
+
+if TYPE_CHECKING:
+    from ladr_lite.services.client import Client
+    from ladr_lite.services.environment import Environment
+
+Command = Callable[..., None]
+
+EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
+ENVIRONMENT = click.Choice(["integration", "preprod"])
+instance = click.option(
+    "--instance",
+    type=FOLDER,
+    default="instance",
+    envvar="LADR_INSTANCE",
+    help="The folder with config.toml and the data.",
+)
+only = click.option("--env", "only", type=ENVIRONMENT, help="Only this environment, instead of both.")
+
+
+def environments(folder: Path, only: str | None = None) -> "list[Environment]":
+    from ladr_lite.services.instance import open_environments
+    from ladr_lite.settings import load_settings
+
+    return [
+        opened for name, opened in open_environments(load_settings(folder)).items() if only in (None, name)
+    ]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Target:
+    """A LADR and the credentials for it."""
+
+    url: str
+    user: str | None
+    password: str | None
+    token: str | None
+    ca: str | None
+    cert: str | None
+    key: str | None
+    instance: Path
+
+    @property
+    def has_identity(self) -> bool:
+        return bool(self.user or self.token or self.cert)
+
+    def client(self, demo_code: str | None = None) -> "Client":
+        """With no identity given, it signs in as the demo's contributor of that code."""
+        from ladr_lite.services.client import Access, Client
+
+        user = self.user if self.has_identity else f"contributor-{demo_code or '001'}"
+        secret = self.token or self.password or (self._demo_password() if user else None)
+        certificate = (self.cert, self.key) if self.cert and self.key else self.cert
+        return Client(
+            Access(url=self.url, user=user, secret=secret, ca_file=self.ca, certificate=certificate)
+        )
+
+    def _demo_password(self) -> str:
+        file = self.instance / DEMO_PASSWORD_FILE
+        # The demo's password is never offered to another machine unasked.
+        if urlsplit(self.url).hostname in ("127.0.0.1", "localhost", "::1"):
+            if password := os.environ.get("LADR_DEMO_PASSWORD"):
+                return password
+            if file.exists():
+                return file.read_text(encoding="utf-8").strip()
+        raise InvalidInput(
+            "Give --user with --password, or --token. For a demo on this machine, --password alone will do, "
+            "or run this in the folder where the demo was started."
+        )
+
+
+def target(command: Command) -> Command:
+    """Adds the options of a Target, and hands it to the command as `target`."""
+
+    @wraps(command)
+    def with_target(**arguments: Any) -> None:
+        command(
+            target=Target(**{field.name: arguments.pop(field.name) for field in fields(Target)}), **arguments
+        )
+
+    pem, decorated = click.Path(exists=True, dir_okay=False), with_target
+    for option in (
+        instance,
+        click.option("--key", type=pem, help="The client certificate's key."),
+        click.option("--cert", type=pem, help="A client certificate."),
+        click.option("--ca", type=pem, help="Trust this certificate or authority."),
+        click.option("--token", envvar="LADR_TOKEN", show_envvar=True, help="An API token."),
+        click.option(
+            "--password", envvar="LADR_PASSWORD", show_envvar=True, help="Default: the local demo's."
+        ),
+        click.option("--user", envvar="LADR_USER", show_envvar=True, help="Default: a demo contributor."),
+        click.option(
+            "--url",
+            envvar="LADR_URL",
+            show_envvar=True,
+            default="http://127.0.0.1:10150/integration",
+            help="The environment.",
+        ),
+    ):
+        decorated = option(decorated)  # type: ignore[assignment]
+    return decorated
+
+
+def verdict_lines(name: str, outcome: str, findings: Iterable[Mapping[str, Any]]) -> str:
+    """Findings as file:line, which editors and CI systems turn into links."""
+    lines = [f"{name}: {outcome}"]
+    for finding in findings:
+        place = f"{name}:{finding['line']}" if finding["line"] else name
+        lines.append(f"  {place}: {finding['severity']} {finding['code']}: {one_line(finding['message'])}")
+    return "\n".join(lines)

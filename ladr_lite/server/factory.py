@@ -1,0 +1,127 @@
+"""Two Flask apps from one factory, and the small one in front that leads to both."""
+
+from pathlib import Path
+from typing import Any
+from wsgiref.types import WSGIApplication
+
+from flask import Flask, Response, g, jsonify, render_template, request
+from flask_wtf import CSRFProtect
+from htmx_flask import Htmx
+from werkzeug.middleware.dispatcher import DispatcherMiddleware
+
+from ladr_lite import resources
+from ladr_lite.api import gate
+from ladr_lite.api import routes as api
+from ladr_lite.domain.errors import Unavailable
+from ladr_lite.formats import tables
+from ladr_lite.formats.areas import feature
+from ladr_lite.http import context, headers, session
+from ladr_lite.http.failures import failure_of
+from ladr_lite.server.proxy import behind_proxies
+from ladr_lite.services import instance
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.worker import Worker
+from ladr_lite.settings import Settings, load_settings
+from ladr_lite.web import routes as web
+
+_FORM_OVERHEAD = 64 * 1024
+
+
+def body_limit(path: str, settings: Settings) -> int:
+    """The most that is read of any request to this path."""
+    largest = (
+        feature.MAX_BYTES if "/areas" in path else max(tables.MAX_BYTES, settings.rules.max_upload_bytes)
+    )
+    return largest + _FORM_OVERHEAD
+
+
+def create_application(environments: dict[str, Environment]) -> WSGIApplication:
+    settings = next(iter(environments.values())).settings
+    front = _front(environments)
+    mounts: dict[str, WSGIApplication] = {
+        f"/{name}": create_app(environment) for name, environment in environments.items()
+    }
+    if prefix := settings.path_prefix:
+        # The front also stays at the root, where a health check looks for it.
+        mounts = {prefix: DispatcherMiddleware(front, mounts)}
+    return behind_proxies(DispatcherMiddleware(front, mounts), settings)
+
+
+def application_with_worker(folder: Path) -> WSGIApplication:
+    """For another WSGI server. Each of its processes calls this once, after it has forked."""
+    environments = instance.open_environments(load_settings(folder))
+    if password := instance.prepare_accounts(environments, demo=False).admin_password:
+        print(f"The password of {instance.ADMIN} is {password}", flush=True)
+    Worker(environments.values()).start()
+    return create_application(environments)
+
+
+def create_app(environment: Environment) -> Flask:
+    app = _flask(environment.settings)
+    app.extensions["ladr"] = environment
+    app.url_map.merge_slashes = False
+    # The pages check the CSRF token themselves, once they know who is asking.
+    app.config.update(
+        WTF_CSRF_CHECK_DEFAULT=False,
+        WTF_CSRF_TIME_LIMIT=None,
+        MAX_FORM_MEMORY_SIZE=body_limit("", environment.settings),
+    )
+    Htmx(app)
+    CSRFProtect(app)
+    session.set_up(app, environment)
+    app.register_blueprint(api.blueprint)
+    web.set_up(app)
+
+    @app.before_request
+    def begin() -> None:
+        context.received()
+        # An oversized upload gets a verdict and an audit row, so that route does its own counting.
+        if request.endpoint != "api.upload_message":
+            request.max_content_length = body_limit(request.path, environment.settings)
+
+    @app.after_request
+    def measure(response: Response) -> Response:
+        seconds = (now() - context.received()).total_seconds()
+        environment.meter.reply(response.status_code, seconds, acted=g.get("acted_failure", False))
+        return response
+
+    @app.errorhandler(Exception)
+    def refuse(error: Exception) -> Any:
+        failure = failure_of(error)
+        return gate.problem(failure) if request.path.startswith(api.PREFIXES) else web.error_page(failure)
+
+    return app
+
+
+def _front(environments: dict[str, Environment]) -> Flask:
+    app = _flask(next(iter(environments.values())).settings)
+
+    @app.get("/")
+    def choose() -> str:
+        return render_template("front.html", environments=environments.values())
+
+    @app.get("/health")
+    def health() -> tuple[Response, int, dict[str, str]]:
+        states = {name: _state(environment) for name, environment in environments.items()}
+        if set(states.values()) == {"ok"}:
+            return jsonify(status="ok", **states), 200, {}
+        return jsonify(status="unavailable", **states), 503, {"Retry-After": "5"}
+
+    return app
+
+
+def _state(environment: Environment) -> str:
+    try:
+        environment.revision()
+    except Unavailable:
+        return "unavailable"
+    return "ok"
+
+
+def _flask(settings: Settings) -> Flask:
+    app = Flask("ladr_lite", static_folder=resources.STATIC, template_folder=resources.TEMPLATES)
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    policy = headers.content_security_policy(settings.tile_url)
+    app.after_request(lambda response: headers.secure(response, policy))
+    return app

@@ -1,0 +1,39 @@
+"""A user's own password and API tokens."""
+
+from flask import render_template, url_for
+from werkzeug import Response
+
+from ladr_lite.http import context, session
+from ladr_lite.http.context import caller, environment, user
+from ladr_lite.services import account, tokens
+from ladr_lite.web.gate import done, pages
+
+blueprint = pages(__name__)
+
+
+@blueprint.get("/account")
+def page() -> str:
+    return render_template("account/page.html", tokens=tokens.of_user(environment(), user()))
+
+
+@blueprint.post("/account/password")
+def change_password() -> Response:
+    account.change_password(environment(), caller(), context.form(account.PasswordChange))
+    session.begin(user())
+    return done(url_for(".page"), "Your password is changed, and your other sign-ins have ended.")
+
+
+@blueprint.post("/account/tokens")
+def create_token() -> str:
+    _, secret = tokens.create(environment(), caller(), context.form(tokens.NewToken))
+    return _tokens(secret)
+
+
+@blueprint.post("/account/tokens/<token_id>/revoke")
+def revoke_token(token_id: str) -> str:
+    tokens.revoke(environment(), caller(), token_id)
+    return _tokens(None)
+
+
+def _tokens(secret: str | None) -> str:
+    return render_template("account/tokens.html", tokens=tokens.of_user(environment(), user()), secret=secret)

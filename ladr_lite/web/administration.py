@@ -1,0 +1,112 @@
+"""The administrator's desk, areas and service levels."""
+
+from collections.abc import Callable
+
+from flask import render_template, request, url_for
+from pydantic import Field
+from werkzeug import Response
+
+from ladr_lite.domain.accreditation import REQUIREMENTS
+from ladr_lite.domain.airspace import AreaKind
+from ladr_lite.formats import fields
+from ladr_lite.http import context
+from ladr_lite.http.context import caller, environment
+from ladr_lite.services import archives, areas, contributors, enrolment, feedback, reset, service_levels
+from ladr_lite.services.service_levels import (
+    AVAILABILITY_PERCENT,
+    FIRST_BYTE_SECONDS,
+    LATENCY_SECONDS,
+    Period,
+)
+from ladr_lite.web.charts import chart, outlines
+from ladr_lite.web.gate import done, pages
+
+blueprint = pages(__name__)
+
+_SERIES: dict[str, tuple[Callable[[Period], float | None], float | None]] = {
+    "Availability, % of minutes": (lambda p: p.availability_percent, AVAILABILITY_PERCENT),
+    "Mean time to first byte, s": (lambda p: p.mean_reply_seconds, FIRST_BYTE_SECONDS),
+    "Slowest from receipt to viewer, s": (lambda p: p.total.slowest_upload_seconds, LATENCY_SECONDS),
+    "Slowest from receipt to delivery, s": (lambda p: p.total.slowest_delivery_seconds, LATENCY_SECONDS),
+    "Outbox backlog, messages": (lambda p: p.total.backlog, None),
+    "Uploads a minute": (lambda p: p.total.uploads / p.minutes, None),
+}
+
+
+class _AreaForm(areas.Provenance):
+    kind: AreaKind
+    action: str = "preview"
+
+
+class _Window(fields.Form):
+    hours: int = Field(24, ge=1, le=24 * 31)
+
+
+@blueprint.get("/admin")
+def desk() -> str:
+    return render_template(
+        "admin/desk.html",
+        requests=enrolment.waiting_requests(environment(), caller()),
+        requirements=REQUIREMENTS,
+        feedback=feedback.waiting(environment(), caller()),
+        contributors=contributors.overview(environment(), caller()),
+    )
+
+
+@blueprint.post("/admin/requests/<request_id>")
+def decide(request_id: str) -> Response:
+    decided = enrolment.decide(environment(), caller(), request_id, context.form(enrolment.Decision))
+    return done(url_for(".desk"), f"The request of {decided.form['organisation']} is {decided.status}.")
+
+
+@blueprint.post("/admin/feedback/<feedback_id>/close")
+def close_feedback(feedback_id: str) -> Response:
+    feedback.close(environment(), caller(), feedback_id)
+    return done(url_for(".desk"))
+
+
+@blueprint.post("/admin/reset")
+def reset_environment() -> Response:
+    reset.reset(environment(), caller(), accounts_too="accounts" in request.form)
+    return done(url_for(".desk"), "The environment is reset. What it held is in backups/before-reset.")
+
+
+@blueprint.get("/admin/areas")
+def area_sets() -> str:
+    caller().require_administrator()
+    return render_template(
+        "admin/areas.html", sets=areas.sets(environment()), airspace=environment().airspace()
+    )
+
+
+@blueprint.post("/admin/areas")
+def import_areas() -> Response | str:
+    caller().require_administrator()
+    data, name = context.uploaded_file()
+    form = context.form(_AreaForm, {"source": request.form.get("source") or name})
+    file = areas.preview(environment(), caller(), form.kind, data, form)
+    if form.action != "import":
+        return render_template(
+            "admin/areas_preview.html", file=file, kind=form.kind, drawing=outlines(file.areas)
+        )
+    areas.install(environment(), caller(), form.kind, file, form)
+    loaded = f"{len(file.areas)} {form.kind.upper()}s are loaded."
+    return done(url_for(".area_sets"), f"{loaded} Stored events were matched, and nobody was notified.")
+
+
+@blueprint.get("/admin/service")
+def service() -> str:
+    hours = context.query(_Window).hours
+    levels = service_levels.levels(environment(), caller(), hours)
+    return render_template(
+        "admin/service.html",
+        hours=hours,
+        levels=levels,
+        targets=service_levels,
+        charts=[
+            chart(title, ((p.total.minute, value(p)) for p in levels.periods), limit=limit)
+            for title, (value, limit) in _SERIES.items()
+        ],
+        contributors=contributors.overview(environment(), caller()),
+        archives=archives.existing(environment()),
+    )

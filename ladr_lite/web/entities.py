@@ -1,0 +1,81 @@
+"""Entities for the administrator, and an entity's users and options for its super user."""
+
+from flask import render_template, request, url_for
+from werkzeug import Response
+
+from ladr_lite.domain.accounts import FILTER_KINDS, Profile
+from ladr_lite.domain.message import Channel
+from ladr_lite.http import context
+from ladr_lite.http.context import caller, environment, user
+from ladr_lite.services import entities, users
+from ladr_lite.web.gate import done, pages
+
+blueprint = pages(__name__)
+
+
+@blueprint.get("/entities")
+def index() -> str:
+    return render_template(
+        "entities/index.html", entities=entities.listed(environment(), caller()), profiles=Profile
+    )
+
+
+@blueprint.post("/entities")
+def create() -> Response:
+    form = context.form(entities.EntityForm)
+    key = entities.free_key(form.name, environment().directory().entities)
+    entity, _ = entities.put(environment(), caller(), key, form, only_new=True)
+    return done(url_for(".page", key=entity.key), f"{entity.name} is created. Now add its super user.")
+
+
+@blueprint.get("/entities/<key>")
+def page(key: str) -> str:
+    entity = entities.managed(environment(), caller(), key)
+    return render_template(
+        "entities/page.html",
+        entity=entity,
+        doubts=entities.doubts(entity, environment().airspace()),
+        users=users.of_entity(environment(), caller(), key),
+        profiles=Profile,
+        channels=Channel,
+        filter_kinds=FILTER_KINDS,
+    )
+
+
+@blueprint.post("/entities/<key>")
+def save(key: str) -> Response:
+    entities.put(
+        environment(),
+        caller(),
+        key,
+        context.form(entities.EntityForm, {"accredited": "accredited" in request.form}),
+    )
+    return done(url_for(".page", key=key), "Saved.")
+
+
+@blueprint.post("/entities/<key>/options")
+def save_options(key: str) -> Response:
+    entities.set_options(environment(), caller(), key, context.form(entities.OptionsForm))
+    return done(url_for(".page", key=key), "The options are saved.")
+
+
+@blueprint.post("/entities/<key>/users")
+def save_user(key: str) -> Response:
+    typed, removed = request.form, context.emptied("email", "oidc_subject", "certificate_subject")
+    form = context.form(
+        users.UserForm,
+        {"entity": key, "super_user": "super_user" in typed, **removed},
+        ignore=("name", "new"),
+    )
+    is_new = users.put(environment(), caller(), typed.get("name", ""), form, only_new="new" in typed)
+    gave_up_rights = typed.get("name") == user().name and not form.super_user and not user().is_administrator
+    return done(
+        url_for("account.page") if gave_up_rights else url_for(".page", key=key),
+        "The user is added." if is_new else "Saved.",
+    )
+
+
+@blueprint.post("/entities/<key>/users/<name>/remove")
+def remove_user(key: str, name: str) -> Response:
+    users.delete(environment(), caller(), name)
+    return done(url_for(".page", key=key), f"{name} is removed.")

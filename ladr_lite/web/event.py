@@ -1,0 +1,110 @@
+"""One event: its panel, its reports, and the forms on it."""
+
+from typing import Any
+
+from flask import redirect, render_template, request, url_for
+from werkzeug import Response
+
+from ladr_lite.domain import procedure
+from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.journal import Deed
+from ladr_lite.http import context
+from ladr_lite.http.context import environment, user
+from ladr_lite.services import deeds, events, situation
+from ladr_lite.services.paging import Paging
+from ladr_lite.web import viewer
+from ladr_lite.web.charts import chart
+from ladr_lite.web.display import REPORT_FIELDS, USUAL_FIELDS
+from ladr_lite.web.gate import done, pages, said
+
+blueprint = pages(__name__)
+
+
+@blueprint.get("/events/<event_id>")
+def page(event_id: str) -> Response | str:
+    found = situation.situation(environment(), user(), event_id)
+    if found.row.event.id != event_id:
+        return redirect(url_for(".page", event_id=found.row.event.id))
+    return viewer.page(**_panel(found), **_fields())
+
+
+@blueprint.get("/events/<event_id>/panel")
+def panel(event_id: str) -> Response | str:
+    found = situation.situation(environment(), user(), event_id)
+    if found.row.event.id != event_id:
+        return done(
+            url_for(".page", event_id=found.row.event.id), "A late report joined your event to this one."
+        )
+    return render_template("event/refresh.html", **_panel(found))
+
+
+@blueprint.get("/events/<event_id>/reports")
+def reports(event_id: str) -> str:
+    event, found = events.reports_of(environment(), user(), event_id, context.query(Paging))
+    more, doubts = context.next_url(found.next_cursor), events.doubts(environment(), event)
+    return render_template(
+        "event/reports.html", event=event, reports=found.items, more=more, doubts=doubts, **_fields()
+    )
+
+
+@blueprint.get("/events/<event_id>/reports/<int:report_id>")
+def report(event_id: str, report_id: int) -> str:
+    event, stored, doubt = situation.report(environment(), user(), event_id, report_id)
+    return render_template("event/report.html", event=event, stored=stored, doubt=doubt, **_fields())
+
+
+@blueprint.post("/report-fields")
+def choose_fields() -> Response:
+    choice = context.form(situation.FieldChoice)
+    if not choice.shown or not set(choice.shown) <= set(REPORT_FIELDS):
+        raise InvalidInput("Choose at least one of the fields.")
+    situation.choose_fields(environment(), user(), choice)
+    return said("Saved. Select a point on the map to see them.")
+
+
+@blueprint.post("/events/<event_id>/acknowledgement")
+def acknowledge(event_id: str) -> Response:
+    deeds.acknowledge(environment(), user(), event_id)
+    return said("Acknowledged.")
+
+
+@blueprint.post("/events/<event_id>/validation")
+def validate(event_id: str) -> Response:
+    deeds.validate(environment(), user(), event_id, context.form(deeds.ValidationForm))
+    return said("Your finding is recorded.")
+
+
+@blueprint.post("/events/<event_id>/annotations")
+def annotate(event_id: str) -> Response:
+    cleared = dict.fromkeys(request.form.getlist("clear"))
+    deeds.annotate(
+        environment(), user(), event_id, context.form(deeds.AnnotationForm, cleared, ignore=("clear",))
+    )
+    return said("Saved.")
+
+
+@blueprint.post("/events/<event_id>/steps")
+def take_step(event_id: str) -> Response:
+    deeds.take_step(environment(), user(), event_id, context.form(deeds.StepForm))
+    return said("Recorded.")
+
+
+def _fields() -> dict[str, Any]:
+    chosen = situation.chosen_fields(environment(), user()) or USUAL_FIELDS
+    return {"report_fields": REPORT_FIELDS, "shown": [name for name in chosen if name in REPORT_FIELDS]}
+
+
+def _panel(found: situation.Situation) -> dict[str, Any]:
+    summary, entries = found.row.event.summary, found.entries
+    span = (summary.first.time, summary.last.time)
+    return {
+        "situation": found,
+        "charts": [
+            chart("Altitude, ft", ((time, altitude) for time, altitude, _ in found.profile), span=span),
+            chart("Ground speed, kt", ((time, speed) for time, _, speed in found.profile), span=span),
+        ],
+        "phases": procedure.PHASES,
+        "phase": procedure.latest(entries, Deed.DECLARED_PHASE),
+        "coordinator": procedure.coordinator(entries),
+        "handover": procedure.open_handover(entries),
+    }

@@ -1,0 +1,31 @@
+"""All the pages, and what every template may use."""
+
+from importlib import import_module
+from typing import Any
+
+from flask import Flask
+from jinja2 import StrictUndefined
+
+from ladr_lite.http import context
+from ladr_lite.web import display
+from ladr_lite.web.gate import error_page
+
+_MODULES = (
+    "account", "administration", "assets", "audit", "contributors", "enrolment", "entities", "event",
+    "exercises", "notifications", "roster", "scenarios", "sign_in", "try_message", "viewer",
+)  # fmt: skip
+
+__all__ = ["error_page", "set_up"]
+
+
+def set_up(app: Flask) -> None:
+    app.jinja_env.undefined = StrictUndefined
+    app.jinja_env.filters.update(display.FILTERS)
+    app.context_processor(_common)
+    for name in _MODULES:
+        app.register_blueprint(import_module(f"ladr_lite.web.{name}").blueprint)
+
+
+def _common() -> dict[str, Any]:
+    caller = context.known_caller()
+    return {"env": context.environment(), "me": caller.user if caller else None, "now": context.received()}

@@ -1,0 +1,133 @@
+"""Signing in and out: with a password, or through an OpenID Connect provider (3.1.8.1-2)."""
+
+import logging
+import re
+from typing import Any
+
+from flask import current_app, redirect, render_template, request, url_for
+from flask import session as cookie
+from werkzeug import Response
+
+from ladr_lite.domain.accounts import User
+from ladr_lite.domain.errors import Forbidden, NotFound, Throttled
+from ladr_lite.http import context, session
+from ladr_lite.http.context import environment, source
+from ladr_lite.services import account, enrolment, sign_in
+from ladr_lite.web.gate import done, pages, public, said
+
+blueprint = pages(__name__)
+
+_PROVIDER_TIMEOUT_SECONDS = 4
+_log = logging.getLogger(__name__)
+
+
+@blueprint.route("/login", methods=["GET", "POST"])
+@public
+def login() -> Response:
+    if request.method != "POST":
+        return _form(None, 200)
+    try:
+        user = sign_in.by_form(
+            environment(), request.form.get("username", ""), request.form.get("password", ""), source()
+        )
+    except Throttled as refusal:
+        return _form(str(refusal), 429, {"Retry-After": str(refusal.retry_after_seconds)})
+    except Forbidden as refusal:
+        return _form(str(refusal), 403)
+    return (
+        _enter(user, request.args.get("next"))
+        if user
+        else _form("The user name or the password is wrong.", 401)
+    )
+
+
+@blueprint.post("/logout")
+def logout() -> Response:
+    sign_in.signed_out(environment(), context.caller())
+    session.end()
+    return done(url_for(".login"))
+
+
+@blueprint.get("/login/oidc")
+@public
+def oidc() -> Response:
+    provider = _provider()
+    cookie["next"] = request.args.get("next")
+    try:
+        # Asked afresh, so that a provider that has gone down is noticed here and not as a dead page.
+        provider.server_metadata.pop("_loaded_at", None)
+        response: Response = provider.authorize_redirect(url_for(".oidc_callback", _external=True))
+    except (OSError, ValueError, RuntimeError) as failure:
+        return _provider_failed(failure)
+    return response
+
+
+@blueprint.get("/login/oidc/callback")
+@public
+def oidc_callback() -> Response:
+    provider = _provider()
+    try:
+        claims = provider.authorize_access_token()["userinfo"]
+    except Exception as failure:  # Authlib, its JOSE library and requests each raise their own kinds
+        return _provider_failed(failure)
+    email = claims.get("email") if claims.get("email_verified") is True else None
+    if user := sign_in.by_openid(environment(), claims["sub"], email, source()):
+        return _enter(user, cookie.pop("next", None))
+    return _form(f"No account here is linked to {claims['sub']}. Ask the administrator to link yours.", 403)
+
+
+@blueprint.route("/password-reset", methods=["GET", "POST"])
+@public
+def ask_for_reset() -> Response | str:
+    if request.method != "POST":
+        return render_template("sign_in/forgotten.html")
+    account.ask_for_reset(environment(), request.form.get("username", ""), source())
+    return said("If that account exists, a link is on its way. Without e-mail, its super user has been told.")
+
+
+@blueprint.route("/password-reset/<key>", methods=["GET", "POST"])
+@public
+def reset(key: str) -> Response | str:
+    if request.method != "POST":
+        return render_template("sign_in/reset.html", user=account.resetting(environment(), key))
+    account.reset_password(environment(), key, context.form(account.NewPassword), source())
+    return done(url_for(".login"), "Your password is set. Sign in with it.")
+
+
+def _form(error: str | None, status: int, headers: dict[str, str] | None = None) -> Response:
+    page = render_template("sign_in/login.html", error=error, open_enrolment=enrolment.is_open(environment()))
+    return Response(page, status, headers, mimetype="text/html")
+
+
+def _enter(user: User, wanted: str | None) -> Response:
+    session.begin(user)
+    # Only a path inside this environment, so that a link cannot send someone elsewhere after signing in.
+    is_local = wanted and re.fullmatch(r"/(?![/\\])[\x21-\x7e]*", wanted) and ".." not in wanted
+    return redirect(f"{request.script_root}{wanted if is_local else '/'}")
+
+
+def _provider_failed(failure: Exception) -> Response:
+    _log.warning("OpenID Connect failed: %s", type(failure).__name__)
+    name = environment().settings.oidc_name
+    return _form(f"Sign-in through {name} did not work. Your password still does.", 424)
+
+
+def _provider() -> Any:
+    settings = environment().settings
+    if not settings.oidc_issuer:
+        raise NotFound("OpenID Connect is not set up on this server.")
+    if "oidc" not in current_app.extensions:
+        from authlib.integrations.flask_client import OAuth  # slow to import, and most have no provider
+
+        current_app.extensions["oidc"] = OAuth(current_app).register(
+            "provider",
+            client_id=settings.oidc_client_id,
+            client_secret=settings.oidc_client_secret and settings.oidc_client_secret.get_secret_value(),
+            server_metadata_url=f"{settings.oidc_issuer}/.well-known/openid-configuration",
+            client_kwargs={
+                "scope": "openid email",
+                "code_challenge_method": "S256",
+                "default_timeout": _PROVIDER_TIMEOUT_SECONDS,
+            },
+        )
+    return current_app.extensions["oidc"]

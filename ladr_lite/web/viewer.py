@@ -1,0 +1,146 @@
+"""The map and the event list (3.1.7), and what keeps them up to date."""
+
+import gzip
+from dataclasses import replace
+from typing import Annotated, Any
+
+from flask import jsonify, render_template, request, url_for
+from pydantic import Field
+from werkzeug import Response
+
+from ladr_lite.formats import fields
+from ladr_lite.http import context
+from ladr_lite.http.context import caller, environment, user
+from ladr_lite.services import deeds, events, exercises, exports, layers, live, sit185_lookup
+from ladr_lite.store.reports import TrackPoint
+from ladr_lite.web.gate import done, pages
+
+blueprint = pages(__name__)
+
+_Ids = Annotated[tuple[fields.Name, ...], Field(max_length=live.MOST_PROMINENT), fields.Listed]
+
+
+class ListQuery(events.EventFilter):
+    before: int | None = Field(None, ge=0, lt=2**63)
+
+
+class _Poll(ListQuery):
+    cursor: int = Field(0, ge=0, lt=2**63)
+    epoch: str = ""
+    listed: bool = False
+    selected: fields.Name | None = None
+    stale: _Ids = ()
+
+
+class _Events(fields.Form):
+    ids: _Ids
+
+
+def page(**more: Any) -> str:
+    # Mail systems add parameters of their own to links.
+    wanted = context.query(
+        ListQuery, ignore=tuple(name for name in request.args if name not in ListQuery.model_fields)
+    )
+    return render_template(
+        "viewer/page.html",
+        filters={name: request.args[name] for name in sorted(wanted.model_fields_set)},
+        layers=layers.available(environment(), user()),
+        formats=exports.FORMATS,
+        first_flight=exercises.may_start_first_flight(caller()),
+        **more,
+    )
+
+
+@blueprint.get("/")
+def index() -> str:
+    return page(situation=None)
+
+
+@blueprint.get("/live")
+def poll() -> Response | str:
+    asked = context.query(_Poll)
+    listing = replace(asked.criteria(), before=asked.before) if asked.listed else None
+    viewer = live.Viewer(
+        live.Position(cursor=asked.cursor, epoch=asked.epoch), listing, asked.selected, asked.stale
+    )
+    update = live.update(environment(), user(), viewer)
+    if not update.complete and not update.changed:
+        return Response(status=204, headers={"LADR-Cursor": str(update.position.cursor)})
+    data = {
+        "cursor": update.position.cursor,
+        "epoch": update.position.epoch,
+        "complete": update.complete,
+        "changed": update.changed,
+        "alarms": update.alarms,
+        "older": update.older,
+        "events": {row.event.id: _marker(row) for row in update.rows},
+        "points": [[point.event_id, *_point(point, None)] for point in update.points],
+    }
+    return render_template("viewer/update.html", rows=update.rows, data=data)
+
+
+@blueprint.get("/tracks")
+def tracks() -> Response:
+    found = live.tracks(environment(), user(), context.query(_Events).ids[:20])
+    return jsonify({event.id: [_point(*entry) for entry in points] for event, points in found})
+
+
+@blueprint.post("/seen")
+def seen() -> Response:
+    deeds.mark_seen(environment(), user(), context.form(_Events).ids)
+    return Response(status=204)
+
+
+@blueprint.get("/layers/<name>")
+def layer(name: str) -> Response:
+    packed, version = layers.gzipped(environment(), user(), name)
+    response = Response(packed, mimetype="application/geo+json", headers={"Vary": "Accept-Encoding"})
+    if request.accept_encodings["gzip"]:
+        response.content_encoding = "gzip"
+    else:
+        response.data = gzip.decompress(packed)
+    response.headers["Cache-Control"] = (
+        "private, max-age=604800, immutable" if request.args.get("v") == version else "private, no-cache"
+    )
+    return response
+
+
+@blueprint.route("/sit185", methods=["GET", "POST"])
+def sit185() -> Response | str:
+    if request.method != "POST":
+        return render_template("sit185/page.html")
+    message, event = sit185_lookup.look_up(environment(), user(), request.form.get("text", ""))
+    if event is None:
+        return render_template("sit185/unmatched.html", message=message)
+    which = (
+        f"address {message.address}"
+        if message.address in event.summary.identifiers
+        else f"Hex ID {message.hex_id}"
+    )
+    return done(
+        url_for("event.page", event_id=event.id),
+        f"The SIT 185 matches this event by {which}. Check that the times agree.",
+    )
+
+
+def _marker(row: live.Row) -> dict[str, Any]:
+    event, last = row.event, row.event.last_position
+    return {
+        "label": f"{'EXERCISE ' if event.exercise_id else ''}{event.summary.aircraft.label}",
+        "status": row.status,
+        "prominent": row.prominent,
+        "position": last.position,
+        "heading": last.report.heading,
+        "accuracy": last.report.accuracy_m,
+        "report": last.id,
+        "count": event.summary.report_count,
+        "order": event.summary.first_received.timestamp(),
+        "changesIn": row.changes_in,
+    }
+
+
+def _point(point: TrackPoint, doubt: str | None) -> list[Any]:
+    """Id, time, latitude, longitude, and what it is: 0 a fix, 1 doubtful, 2 a cancellation, 3 no fix."""
+    fix = point.fix
+    kind = 3 if fix.position == (0, 0) else 2 if fix.cancels else int(doubt is not None)
+    return [point.id, fix.time.timestamp(), *fix.position, kind]
