@@ -17,7 +17,7 @@ from ladr_lite.api.routing import OPERATIONS, Operation, route
 _PART = re.compile(r"<(?:[^<>]*:)?(\w+)>")
 
 Json = dict[str, Any]
-_References = dict[tuple[type[BaseModel], JsonSchemaMode], Json]
+_References = dict[tuple[Any, JsonSchemaMode], Json]
 
 
 class Problem(Reply):

@@ -112,7 +112,7 @@ def target(command: Command) -> Command:
             help="The environment.",
         ),
     ):
-        decorated = option(decorated)  # type: ignore[assignment]
+        decorated = option(decorated)
     return decorated
 
 

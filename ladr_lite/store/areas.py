@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from ladr_lite.domain.airspace import Area, AreaKind
 from ladr_lite.domain.shapes import polygons_of
 from ladr_lite.store import revisions
+from ladr_lite.store.columns import from_wkb
 from ladr_lite.store.database import Connection
 from ladr_lite.store.tables import area_sets, areas
 
@@ -36,12 +37,11 @@ def load(connection: Connection, kind: AreaKind) -> list[Area]:
 
 def replace(connection: Connection, area_set: AreaSet, members: list[Area]) -> None:
     connection.execute(areas.delete().where(areas.c.kind == area_set.kind))
-    # WKB keeps every bit of a corner; the text form would round it and could make a ring invalid.
-    from_binary = sa.func.ST_GeomFromWKB(sa.bindparam("wkb", type_=sa.LargeBinary), sa.literal_column("4326"))
+
     rows = [
         {"code": area.code, "name": area.name, "wkb": shapely.MultiPolygon(polygons_of(area.shape)).wkb}
         for area in members
     ]
-    connection.execute(areas.insert().values(kind=area_set.kind, shape=from_binary), rows)
+    connection.execute(areas.insert().values(kind=area_set.kind, shape=from_wkb("wkb")), rows)
     revisions.put(connection, area_sets, asdict(area_set))
     revisions.restamp(connection, "areas")

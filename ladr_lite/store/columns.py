@@ -4,10 +4,15 @@ from datetime import UTC, datetime
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import BigInteger, DateTime, Dialect, Integer, Text, TypeDecorator
+from sqlalchemy import BigInteger, ColumnElement, LargeBinary, bindparam, func, DateTime, Dialect, Integer, Text, TypeDecorator
 
 # SQLite numbers rows by itself only for a key of type INTEGER, which there has 64 bits anyway.
 Number = BigInteger().with_variant(Integer(), "sqlite")
+
+
+def from_wkb(parameter: str) -> ColumnElement[Any]:
+    """WKB keeps every bit of a corner; the text form would round it and could make a ring invalid."""
+    return func.ST_GeomFromWKB(bindparam(parameter, type_=LargeBinary), 4326)
 
 
 class Time(TypeDecorator[datetime]):

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from geoalchemy2 import Geometry
 
 from ladr_lite.store import revisions, uploads
-from ladr_lite.store.columns import Document
+from ladr_lite.store.columns import Document, from_wkb
 from ladr_lite.store.database import Connection
 from ladr_lite.store.tables import metadata
 
@@ -64,5 +64,5 @@ def _plain(column: sa.Column[Any]) -> sa.ColumnElement[Any]:
 def _bound(column: sa.Column[Any]) -> sa.ColumnElement[Any]:
     name = f"new_{column.name}"
     if isinstance(column.type, Geometry):
-        return sa.func.ST_GeomFromWKB(sa.bindparam(name, type_=sa.LargeBinary), sa.literal_column("4326"))
+        return from_wkb(name)
     return sa.bindparam(name, type_=sa.Text() if isinstance(column.type, Document) else column.type)

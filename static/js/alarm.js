@@ -1,0 +1,54 @@
+// A new event shows and sounds on every page, and goes on sounding until the user has seen it.
+import { $, element, request, root } from "./common.js";
+import { live, poll } from "./live.js";
+import { play } from "./sound.js";
+
+const REPEAT_MS = 5000;
+const NAMED = 4;
+const banner = $("#alarm");
+const title = document.title;
+const open = $("#panel")?.dataset.event;
+const unseen = new Map();
+let soundedAt = 0;
+let lost = false;
+
+function showTitle() {
+  document.title = `${unseen.size ? `(${unseen.size}) ` : ""}${lost ? "Connection lost · " : ""}${title}`;
+}
+
+function show() {
+  banner.hidden = !unseen.size;
+  banner.querySelector("strong").textContent = unseen.size === 1 ? "New event:" : `${unseen.size} new events:`;
+  const links = [...unseen].slice(0, NAMED).map(([id, label]) => Object.assign(element("a", "", label), { href: `${root}/events/${id}` }));
+  banner.querySelector("span").replaceChildren(...links);
+  showTitle();
+}
+
+// If this fails the alarm goes on, which is the safe way to fail.
+const markSeen = (ids) => request(`${root}/seen`, { ids: ids.join(" ") }).then(poll, console.warn);
+
+function sound() {
+  if (unseen.size && Date.now() - soundedAt >= REPEAT_MS && play("event")) soundedAt = Date.now();
+}
+
+let markingOpen = false;
+live.addEventListener("update", ({ detail: update }) => {
+  const before = [...unseen].join();
+  if (update.complete) [...unseen.keys()].filter((id) => !update.alarms[id]).forEach((id) => unseen.delete(id));
+  for (const [id, label] of Object.entries(update.alarms)) {
+    if (!label) unseen.delete(id);
+    else if (id !== open || document.hidden) unseen.set(id, label);
+    else if (!markingOpen) (markingOpen = true), markSeen([id]);
+  }
+  if (!unseen.size) soundedAt = 0;
+  if ([...unseen].join() !== before) show();
+  sound();
+});
+live.addEventListener("tick", sound);
+live.addEventListener("connection", ({ detail }) => {
+  lost = detail.lost;
+  if (lost) play("lost");
+  showTitle();
+});
+document.addEventListener("visibilitychange", () => !document.hidden && unseen.has(open) && markSeen([open]));
+banner.querySelector("button").addEventListener("click", () => markSeen([...unseen.keys()].slice(0, 500)));

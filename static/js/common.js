@@ -1,0 +1,45 @@
+// What several scripts need.
+
+export const root = document.body.dataset.root;
+export const $ = (selector) => document.querySelector(selector);
+
+const storageKey = (name) => `ladr ${root} ${document.body.dataset.user} ${name}`;
+
+// Storage can be switched off or full; a choice is then just not remembered.
+export function recall(name, otherwise) {
+  try {
+    return JSON.parse(localStorage.getItem(storageKey(name))) ?? otherwise;
+  } catch {
+    return otherwise;
+  }
+}
+
+export function remember(name, value) {
+  try {
+    localStorage.setItem(storageKey(name), JSON.stringify(value));
+  } catch (error) {
+    console.warn(error);
+  }
+}
+
+export function element(tag, className, text = "") {
+  return Object.assign(document.createElement(tag), { className, textContent: text });
+}
+
+// Asked as HTMX asks, so that a refusal is a status and never the sign-in page.
+export async function request(url, form) {
+  const headers = { "HX-Request": "true", "X-CSRFToken": document.body.dataset.csrf };
+  const response = await fetch(url, form ? { method: "POST", headers, body: new URLSearchParams(form) } : { headers });
+  if (!response.ok) throw new Error(await response.text());
+  return response;
+}
+
+export function duration(seconds) {
+  const whole = Math.max(0, Math.round(seconds));
+  if (whole < 60) return `${whole} s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  if (whole < 48 * 3600) return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
+  return `${Math.floor(whole / 86400).toLocaleString("en")} days`;
+}
+
+export const clock = (seconds) => `${new Date(seconds * 1000).toISOString().slice(11, 19)} UTC`;

@@ -1,0 +1,63 @@
+// Asks the server what has changed, once a second, and says so when it cannot.
+import { $, clock } from "./common.js";
+
+const LOST_AFTER_MS = 5000;
+const poller = $("#live");
+const banner = $("#connection");
+const position = { cursor: 0, epoch: "" };
+let lastHeard = Date.now();
+let signedOut = false;
+
+// "ask" lets a listener add parameters; "update" carries the changes; "tick" comes every second.
+export const live = new EventTarget();
+const announce = (name, detail) => live.dispatchEvent(new CustomEvent(name, { detail }));
+export const poll = () => htmx.trigger(poller, "poll");
+
+function showConnection(lost) {
+  const words = signedOut
+    ? "Your sign-in has ended, so nothing here is up to date."
+    : `Nothing here has been updated since ${clock(lastHeard / 1000)}. Trying again.`;
+  if (lost && banner.querySelector("span").textContent !== words) banner.querySelector("span").textContent = words;
+  banner.querySelector("a").hidden = !signedOut;
+  if (banner.hidden === lost) {
+    banner.hidden = !lost;
+    document.body.classList.toggle("disconnected", lost);
+    announce("connection", { lost });
+  }
+}
+
+poller.addEventListener("htmx:configRequest", ({ detail }) => {
+  const parameters = { ...position };
+  announce("ask", parameters);
+  Object.assign(detail.parameters, parameters);
+});
+
+// A proxy or a captive portal may answer 200 with a page of its own.
+const isOurs = (xhr) => xhr.getResponseHeader("LADR-Test-System") !== null;
+poller.addEventListener("htmx:beforeSwap", ({ detail }) => (detail.shouldSwap &&= isOurs(detail.xhr)));
+
+poller.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
+  if (xhr.status) signedOut = xhr.status === 401;
+  if (signedOut) showConnection(true);
+  if (![200, 204].includes(xhr.status) || !isOurs(xhr)) return;
+  lastHeard = Date.now();
+  showConnection(false);
+  if (xhr.status === 204) {
+    position.cursor = xhr.getResponseHeader("LADR-Cursor");
+    return;
+  }
+  const list = poller.querySelector("[data-update]");
+  const update = { ...JSON.parse(list.dataset.update), rows: [...list.children], first: !position.epoch };
+  Object.assign(position, { cursor: update.cursor, epoch: update.epoch });
+  announce("update", update);
+  poller.replaceChildren();
+});
+
+addEventListener("DOMContentLoaded", () => {
+  new Worker(new URL("ticker.js", import.meta.url)).onmessage = () => {
+    poll();
+    if (Date.now() - lastHeard > LOST_AFTER_MS) showConnection(true);
+    announce("tick");
+  };
+  setTimeout(poll);
+});

@@ -1,0 +1,98 @@
+// What every page does: forms that keep what was typed, running ages, copying and printing.
+import { $, clock, duration } from "./common.js";
+
+const on = (name, listener) => document.addEventListener(name, listener);
+
+function tell(source, text, refused) {
+  const output = source.closest("form")?.querySelector(":scope > output");
+  if (!output) return;
+  output.textContent = text;
+  output.classList.toggle("refused", refused);
+  if (refused) output.scrollIntoView({ block: "nearest" });
+}
+
+const isForm = (detail) => detail.requestConfig.verb === "post";
+
+on("htmx:configRequest", ({ detail }) => (detail.headers["X-CSRFToken"] = document.body.dataset.csrf));
+on("htmx:beforeRequest", ({ detail }) => isForm(detail) && tell(detail.elt, "", false));
+on("htmx:responseError", ({ detail }) => isForm(detail) && tell(detail.elt, detail.xhr.responseText, true));
+on("htmx:sendError", ({ detail }) => {
+  // A browser also refuses to send a file that has changed since it was chosen.
+  const advice = detail.elt.querySelector("[type=file]")?.value ? "Choose the file again." : "Try again.";
+  if (isForm(detail)) tell(detail.elt, `It was not sent. ${advice}`, true);
+});
+on("htmx:afterRequest", ({ detail }) => {
+  if (detail.xhr.getResponseHeader("HX-Trigger") !== "saved") return;
+  if (!detail.elt.matches(".keeps")) detail.elt.reset?.();
+  tell(detail.elt, detail.xhr.responseText, false);
+});
+on("htmx:afterSwap", ({ detail }) => detail.target.querySelector("[data-reveal]")?.scrollIntoView({ block: "start" }));
+
+// A part that has not changed is left alone, so an open menu or a selection in it survives.
+const lastSent = new Map();
+on("htmx:oobBeforeSwap", ({ detail }) => {
+  const html = detail.fragment.innerHTML;
+  detail.shouldSwap = lastSent.get(detail.target.id) !== html;
+  lastSent.set(detail.target.id, html);
+});
+
+// A preview is of what the form held then.
+on("input", ({ target }) => {
+  target.form?.querySelector("[data-preview]")?.replaceChildren();
+  if (target.matches("[data-drop]")) target.form.elements.file.value = "";
+});
+// Choosing the same file again, after mending it, must count as a change.
+on("click", ({ target }) => target.matches("[type=file]") && (target.value = ""));
+
+// The file itself is sent, so that its encoding is checked too. Its text is shown for editing.
+async function show(form) {
+  const [file] = form.elements.file.files;
+  if (!file) return;
+  const bytes = new Uint8Array(await file.slice(0, 1 << 20).arrayBuffer());
+  const encoding = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8";
+  form.querySelector("[data-drop]").value = new TextDecoder(encoding).decode(bytes);
+  form.requestSubmit();
+}
+on("change", ({ target }) => target.type === "file" && target.form.querySelector("[data-drop]") && show(target.form));
+on("dragover", (event) => $("[data-drop]") && event.preventDefault());
+on("drop", (event) => {
+  const form = $("[data-drop]")?.form;
+  if (!form || !event.dataTransfer.files.length) return;
+  event.preventDefault();
+  form.elements.file.files = event.dataTransfer.files;
+  show(form);
+});
+
+async function copy(button) {
+  if (navigator.clipboard) {
+    await navigator.clipboard.writeText(button.dataset.copy);
+  } else {
+    // Without TLS, as in many workshop rooms, there is no clipboard API.
+    const fill = (event) => (event.clipboardData.setData("text/plain", button.dataset.copy), event.preventDefault());
+    document.addEventListener("copy", fill, { once: true });
+    document.execCommand("copy");
+  }
+  button.textContent = "Copied";
+  setTimeout(() => (button.textContent = "Copy"), 1500);
+}
+// Capturing, because Leaflet stops clicks inside its popups.
+document.addEventListener("click", ({ target }) => {
+  if (target.matches("[data-copy]")) copy(target).catch(() => (target.textContent = "Not copied"));
+  if (target.matches("[data-print]")) print();
+}, true);
+
+// Ages and the clock count on from the server's time, so a wrong clock on this computer does not matter.
+const serverAhead = document.body.dataset.now - Date.now() / 1000;
+const shownAt = new WeakMap();
+function count() {
+  const now = Date.now() / 1000;
+  for (const age of document.querySelectorAll("[data-age]")) {
+    if (!shownAt.has(age)) shownAt.set(age, now);
+    const text = duration(Number(age.dataset.age) + (now - shownAt.get(age)) * age.dataset.pace);
+    if (age.textContent !== text) age.textContent = text;
+  }
+  if ($("#utc")) $("#utc").textContent = clock(now + serverAhead);
+}
+count();
+setInterval(count, 1000);
+on("htmx:afterSettle", count);

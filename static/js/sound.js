@@ -1,0 +1,51 @@
+// The sounds (3.1.7.7), made in the browser, and their controls.
+import { $, recall, remember } from "./common.js";
+
+// Notes as [hertz, seconds].
+const SOUNDS = {
+  event: { volume: 0.35, wave: "triangle", notes: Array(3).fill([[988, 0.18], [740, 0.18]]).flat() },
+  position: { volume: 0.12, wave: "sine", notes: [[523, 0.16]] },
+  lost: { volume: 0.25, wave: "triangle", notes: [[392, 0.3], [262, 0.5]] },
+};
+
+const audio = new AudioContext();
+let muted = recall("muted", false);
+
+function sound(name) {
+  const { volume, wave, notes } = SOUNDS[name];
+  let at = audio.currentTime;
+  for (const [frequency, seconds] of notes) {
+    const oscillator = audio.createOscillator();
+    const gain = audio.createGain();
+    oscillator.type = wave;
+    oscillator.frequency.value = frequency;
+    gain.gain.setValueAtTime(volume, at);
+    gain.gain.exponentialRampToValueAtTime(0.01, at + seconds);
+    oscillator.connect(gain).connect(audio.destination);
+    oscillator.start(at);
+    oscillator.stop((at += seconds));
+  }
+}
+
+// False if it could not be heard.
+export function play(name) {
+  const audible = !muted && audio.state === "running";
+  if (audible) sound(name);
+  return audible;
+}
+
+function showControls() {
+  $("#enable-sound").hidden = audio.state === "running";
+  $("#mute").textContent = muted ? "Muted: unmute" : "Mute";
+  $("#mute").classList.toggle("attention", muted);
+}
+
+// Any click or key lets a page make sound. Not on pointerdown: the button would vanish under the click.
+for (const gesture of ["click", "keydown"]) addEventListener(gesture, () => audio.resume(), true);
+audio.addEventListener("statechange", showControls);
+$("#test-sound").addEventListener("click", () => audio.resume().then(() => sound("event")));
+$("#mute").addEventListener("click", () => {
+  remember("muted", (muted = !muted));
+  showControls();
+});
+showControls();

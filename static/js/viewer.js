@@ -1,0 +1,77 @@
+// The event list, kept in step with the map and the selected event's panel.
+import { $ } from "./common.js";
+import { live, poll } from "./live.js";
+import { Events } from "./map/events.js";
+import { play } from "./sound.js";
+
+// However many positions arrive, they make one soft note in this time.
+const POSITION_NOTE_MS = 20000;
+const list = $("#event-list");
+const selected = $("#panel")?.dataset.event;
+const filters = JSON.parse($("#filters").dataset.filters);
+const onMap = new Events(selected);
+const listed = new Map();
+let notedAt = 0;
+
+live.addEventListener("ask", ({ detail: parameters }) => {
+  const stale = [...listed].filter(([, entry]) => entry.staleAt <= Date.now()).map(([id]) => id);
+  Object.assign(parameters, filters, { listed: 1 }, selected && { selected }, stale.length && { stale: stale.slice(0, 50).join(" ") });
+});
+
+live.addEventListener("update", ({ detail: update }) => {
+  const hadFocus = document.activeElement.closest("#event-list li")?.dataset.event;
+  for (const id of update.complete ? [...listed.keys()] : update.changed) {
+    if (update.events[id] || !listed.has(id)) continue;
+    listed.get(id).row.remove();
+    listed.delete(id);
+    onMap.remove(id);
+  }
+  let hasNews = false;
+  for (const row of update.rows) {
+    const id = row.dataset.event;
+    const facts = update.events[id];
+    hasNews ||= !update.alarms[id] && facts.count > (listed.get(id)?.facts.count ?? 0);
+    keep(id, row, facts);
+  }
+  arrange();
+  if (hadFocus && !list.contains(document.activeElement)) listed.get(hadFocus)?.row.querySelector("a").focus({ preventScroll: true });
+  onMap.update(update.events, update.points);
+
+  if (update.complete) showOlder(update.older);
+  if (hasNews && !update.first && Date.now() - notedAt > POSITION_NOTE_MS && play("position")) notedAt = Date.now();
+  if (selected && (update.complete || update.changed.includes(selected))) htmx.trigger("#refresh", "refresh");
+});
+
+function keep(id, row, facts) {
+  if (id === selected) row.querySelector("a").setAttribute("aria-current", "page");
+  const old = listed.get(id)?.row;
+  if (old) {
+    // The link itself stays, so that a click that is under way still lands.
+    old.className = row.className;
+    old.querySelector("a").replaceChildren(...row.querySelector("a").childNodes);
+  } else {
+    row.querySelector("a").search = location.search;
+  }
+  listed.set(id, { row: old ?? row, facts, staleAt: facts.changesIn === null ? Infinity : Date.now() + facts.changesIn * 1000 });
+}
+
+// By when each event began, not by its last report, so that rows do not jump about.
+function arrange() {
+  const entries = [...listed.values()].sort((a, b) => b.facts.prominent - a.facts.prominent || b.facts.order - a.facts.order);
+  entries.forEach(({ row }, place) => list.children[place] !== row && list.insertBefore(row, list.children[place] ?? null));
+  const active = entries.filter(({ facts }) => facts.prominent).length;
+  $("#count").textContent = listed.size ? `${active} active of ${listed.size}` : "";
+  $("#empty").hidden = listed.size > 0;
+}
+
+function showOlder(cursor) {
+  $("#older").hidden = cursor === null;
+  $("#older a").search = new URLSearchParams({ ...filters, before: cursor });
+}
+
+document.addEventListener("saved", poll);
+$("#refresh")?.addEventListener("htmx:afterRequest", ({ detail }) => ($("#gone").hidden = detail.xhr.status !== 404));
+// Empty filters stay out of the address, which people pass on.
+$("#filters").addEventListener("formdata", ({ formData }) => {
+  for (const [name, value] of [...formData]) if (!value) formData.delete(name);
+});
