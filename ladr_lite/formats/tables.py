@@ -15,6 +15,8 @@ MAX_UNPACKED_BYTES = 20 * 1024 * 1024
 MAX_ROWS = 5000
 _MAX_COLUMNS = 60
 _HEADER_WITHIN_ROWS = 20
+# An open quotation mark swallows the rest of a file without complaint, and so swallows this too.
+_END = "\uffff"
 _YES = {"yes", "y", "true", "1", "x", "sí", "si", "oui", "vrai", "verdadero", "wahr", "ja"}
 _NO = {"", "no", "n", "false", "0", "non", "faux", "falso", "falsch", "nein"}
 
@@ -94,10 +96,12 @@ def _value(cell: str) -> str:
 
 
 def _csv(source: str, delimiter: str, what: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(StringIO(source), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(StringIO(f"{source}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
     try:
         for number, cells in enumerate(reader, start=1):
-            if any(cell.count("\n") > 3 for cell in cells) and source.count('"') % 2:
+            if cells == [_END]:
+                return
+            if any(_END in cell for cell in cells):
                 raise InvalidInput(f"{what}, row {number}: a quotation mark is never closed.")
             yield number, cells
     except csv.Error as failure:

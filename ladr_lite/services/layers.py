@@ -19,7 +19,7 @@ from ladr_lite import resources
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import AreaIndex, AreaKind
 from ladr_lite.domain.errors import NotFound
-from ladr_lite.domain.shapes import geodesic_buffer, polygons_of
+from ladr_lite.domain.shapes import edges_on_antimeridian, geodesic_buffer, polygons_of
 from ladr_lite.services import airports, areas
 from ladr_lite.services.environment import Environment
 from ladr_lite.store.areas import AreaSet
@@ -118,9 +118,8 @@ def _provenance(area_set: AreaSet | None) -> str:
 def _areas(index: AreaIndex) -> Iterator[Feature]:
     for area in index.areas.values():
         label = max(polygons_of(area.shape), key=lambda part: part.area).point_on_surface()
-        yield _feature(
-            area.shape.simplify(0.003), code=area.code, label=[round(label.x, 2), round(label.y, 2)]
-        )
+        place = [round(label.x, 2), round(label.y, 2)]
+        yield _feature(area.shape.simplify(0.003), code=area.code, label=place, along180=edges_on_antimeridian(area.shape))
 
 
 def _buffers(environment: Environment, codes: list[str]) -> Iterator[Feature]:

@@ -27,15 +27,17 @@ def shapefile_features(files: dict[str, bytes]) -> Iterator[RawFeature]:
             raise InvalidInput(f"{stem}.shp is in a map projection. Export it in WGS 84 degrees (EPSG:4326).")
         try:
             yield from _features(files[f"{stem}.shp"], files[f"{stem}.dbf"], files.get(f"{stem}.cpg", b""))
-        except (shapefile.ShapefileException, struct.error, OSError, MemoryError) as failure:
+        except (shapefile.ShapefileException, struct.error, OSError, ValueError, MemoryError) as failure:
             raise InvalidInput(f"{stem}.shp is damaged ({failure}). Export it again.") from None
 
 
 def _features(shp: bytes, dbf: bytes, cpg: bytes) -> Iterator[RawFeature]:
+    if 2 * int.from_bytes(shp[24:28]) != len(shp):
+        raise shapefile.ShapefileException("its length is not the one in its header")
     # Latin-1 keeps each byte, so every value can then be tried as UTF-8 before the code page.
     reader = shapefile.Reader(shp=BytesIO(shp), dbf=BytesIO(dbf), encoding="latin-1")
     code_page = _code_page(cpg.decode("latin-1").strip())
-    for shape, record in zip(reader.iterShapes(), reader.iterRecords(deleted_as_None=True), strict=False):
+    for shape, record in zip(reader.iterShapes(), reader.iterRecords(deleted_as_None=True), strict=True):
         if shape is not None and record is not None:
             properties = {name: _decoded(value, code_page) for name, value in record.as_dict().items()}
             yield RawFeature(properties, polygons_in(shape.__geo_interface__) if shape.points else [])

@@ -4,7 +4,7 @@ const SIZE = 256;
 const FONT = "system-ui, sans-serif";
 const STYLES = {
   states: { fill: "#f6f4ee", stroke: "#b4b6b2", width: 0.8, text: "#7b7d78", labelsFrom: 5 },
-  buffer: { fill: "#0b667014", stroke: "#0b6670", width: 1.3, dash: [2, 4] },
+  buffer: { fill: "#0b66700b", stroke: "#0b6670", width: 1.3, dash: [2, 4] },
   firs: { stroke: "#4d7fb3", width: 1.2, text: "#356394", labelsFrom: 4, namesTiles: 0 },
   srrs: { stroke: "#8a4fb0", width: 1.5, dash: [7, 5], text: "#7a3fa0", labelsFrom: 4, namesTiles: 1, prefix: "SRR " },
 };
@@ -74,10 +74,17 @@ class Tile {
           drawing = shows;
         }
       }
+      for (const [south, north] of feature.along180 ?? []) {
+        for (const x of [0, 1]) {
+          const onTile = (latitude) => Math.min(SIZE + 9, Math.max(-9, project([0, latitude])[1] * scale - top));
+          outline.moveTo(x * scale - left, onTile(north));
+          outline.lineTo(x * scale - left, onTile(south));
+        }
+      }
       if (style.fill && rings.length) (context.fillStyle = style.fill), context.fill(inside, "evenodd");
       labels.push([feature.code, this.labelPlace(feature, rings.length && inside, style)]);
     }
-    Object.assign(context, { strokeStyle: style.stroke, lineWidth: style.width, lineJoin: "round" });
+    Object.assign(context, { strokeStyle: style.stroke, lineWidth: style.width * (this.zoom < 4 ? 0.5 : 1), lineJoin: "round" });
     context.setLineDash(style.dash ?? []);
     context.stroke(outline);
     for (const [code, point] of labels) if (point) this.text((style.prefix ?? "") + code, ...point, style.text, "600 12px");

@@ -74,7 +74,7 @@ export function fit() {
   const points = view.points();
   if (!points.length) return;
   fitting = true;
-  map.fitBounds(points, { padding: [50, 50], maxZoom: CLOSEST_FIT, animate: false });
+  map.fitBounds(points, { paddingTopLeft: [45, 55], paddingBottomRight: [Math.min(150, map.getSize().x / 3), 55], maxZoom: CLOSEST_FIT, animate: false });
   fitting = view.isUsers = false;
 }
 $("#fit").addEventListener("click", fit);

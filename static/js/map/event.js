@@ -21,7 +21,7 @@ export class EventOnMap {
     this.accuracy = L.polygon([], { weight: 1, color: "#17569b", fillOpacity: 0.2, interactive: false }).addTo(this.layers);
     this.symbol = element("div", "");
     const icon = L.divIcon({ html: this.symbol, className: "", iconSize: [26, 26], popupAnchor: [0, -10] });
-    this.marker = L.marker([0, 0], { icon, zIndexOffset: isSelected ? 2000 : 1000 });
+    this.marker = L.marker([0, 0], { icon });
     this.popup = L.popup({ minWidth: 270, maxWidth: 340 });
     this.marker.bindPopup(this.popup).on("popupopen", () => this.fill(this.popup, this.facts.report)).addTo(this.layers);
   }
@@ -36,9 +36,11 @@ export class EventOnMap {
     const heading = element("i", "heading");
     heading.style.rotate = `${facts.heading}deg`;
     heading.hidden = facts.heading === null || facts.status === "cancelled";
-    const pointsSouth = Math.abs(facts.heading - 180) < 70;
-    this.symbol.className = `last-position ${facts.status}${this.isSelected ? " selected" : ""}${pointsSouth ? " named-above" : ""}`;
-    this.symbol.replaceChildren(heading, element("i", "symbol"), element("span", "name", `${facts.label} · ${facts.status}`));
+    // The name goes where neither the track nor the heading arrow is.
+    const classes = { selected: this.isSelected, prominent: facts.prominent, "named-above": facts.heading % 180 > 90 };
+    this.symbol.className = ["last-position", facts.status, ...Object.keys(classes).filter((name) => classes[name])].join(" ");
+    this.marker.setZIndexOffset(this.isSelected ? 3000 : facts.prominent ? 2000 : 1000);
+    this.symbol.replaceChildren(heading, element("i", "symbol"), element("span", "name", `${facts.label}\n${facts.status}`));
     this.marker.getElement().setAttribute("aria-label", `${facts.label}, ${facts.status}: last known position`);
     if (moved && this.popup.isOpen()) this.fill(this.popup, facts.report);
   }

@@ -22,7 +22,9 @@ export class Events {
     }
     for (const [id, ...point] of points) this.shown.get(id)?.addPoint(point);
     this.draw(Object.keys(events));
-    map.getContainer().classList.toggle("crowded", this.shown.size > LABELLED_UP_TO);
+    const active = [...this.shown.values()].filter(({ facts }) => facts.prominent).length;
+    map.getContainer().classList.toggle("several", active > 0 || this.shown.size > LABELLED_UP_TO);
+    map.getContainer().classList.toggle("crowded", active > LABELLED_UP_TO);
     this.loadTracks();
   }
 

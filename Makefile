@@ -1,0 +1,61 @@
+# make run    set up and serve the demo; pass options with ARGS="--port 8000"
+# make test   lint, types, layers and all tests, against real servers on loopback
+# make bench  the figures in docs/measurements.md
+PYTHON ?= python3
+INSTANCE ?= $(or $(LADR_INSTANCE),instance)
+BIN := .venv/bin
+SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
+TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils gdal-bin postgresql postgresql-postgis \
+	rabbitmq-server clamav-daemon nginx-light gcc python3-dev libssl-dev
+
+# Installs those of the Debian packages that are missing.
+define apt_install
+missing=$$(for p in $(1); do dpkg-query -W -f='$${Status}' $$p 2>/dev/null | grep -q 'ok installed' || echo $$p; done); \
+[ -z "$$missing" ] || { echo "Installing:" $$missing; $(SUDO) apt-get update -qq; \
+	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $$missing; }
+endef
+
+.PHONY: run test lint bench screenshot spatialite test-packages
+
+run: .venv/.installed spatialite
+	@$(BIN)/ladr-lite areas fetch --if-missing --instance "$(INSTANCE)" || echo "Going on with schematic FIRs."
+	@exec $(BIN)/ladr-lite serve --demo --instance "$(INSTANCE)" $(ARGS)
+
+test: lint spatialite test-packages
+	$(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+
+bench: .venv/.installed-dev spatialite test-packages
+	$(BIN)/python -m benchmarks $(ARGS)
+
+screenshot: .venv/.installed-dev spatialite test-packages
+	$(BIN)/python -m tests.browser.screenshot docs/viewer.png
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
+		|| { echo "LADR Lite needs Python 3.11 or later. Name one with: make PYTHON=python3.11"; exit 1; }
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || { $(call apt_install,python3-venv); }
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@$(BIN)/python -m compileall -q ladr_lite
+	@touch $@
+
+.venv/.installed-dev: pyproject.toml | $(BIN)/pip test-packages
+	$(BIN)/pip install --quiet --editable '.[dev,amqp,postgres]'
+	@$(BIN)/python -m compileall -q ladr_lite
+	@touch $@ .venv/.installed
+
+spatialite:
+	@if command -v apt-get >/dev/null; then $(call apt_install,libsqlite3-mod-spatialite); \
+	elif command -v brew >/dev/null; then brew list libspatialite >/dev/null 2>&1 || brew install libspatialite; \
+	elif command -v dnf >/dev/null; then rpm -q libspatialite >/dev/null || $(SUDO) dnf install -y libspatialite; fi
+
+test-packages:
+	@$(call apt_install,$(TEST_PACKAGES))

@@ -1,0 +1,123 @@
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from ladr_lite.services import instance, world_firs
+from ladr_lite.settings import load_settings
+from tests.support import peers
+from tests.support.in_process import FIRST_PASSWORDS, InProcess
+from tests.support.server import Server
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile("long", max_examples=20_000, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+ON_BOTH_DATABASES = ("store", "services")
+
+
+def pytest_generate_tests(metafunc):
+    if "database" in metafunc.fixturenames and metafunc.definition.path.parent.name in ON_BOTH_DATABASES:
+        metafunc.parametrize("database", ["sqlite", "postgresql"])
+
+
+@pytest.fixture
+def database():
+    return "sqlite"
+
+
+@pytest.fixture(scope="session")
+def samples():
+    if not os.environ.get("LADR_TEST_SAMPLES"):
+        pytest.skip("LADR_TEST_SAMPLES does not name the folder of outside samples")
+    return Path(os.environ["LADR_TEST_SAMPLES"])
+
+
+@pytest.fixture(scope="session")
+def world_wheel():
+    return world_firs.download()
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with peers.Postgres() as cluster:
+        yield cluster
+
+
+def _seed(folder, **more):
+    environments = instance.open_environments(load_settings(folder, FIRST_PASSWORDS | more))
+    instance.prepare_accounts(environments, demo=True)
+    for environment in environments.values():
+        environment.database.close()
+
+
+@pytest.fixture(scope="session")
+def demo_folder(tmp_path_factory):
+    """A demo instance, made once and copied for each test."""
+    folder = tmp_path_factory.mktemp("demo")
+    _seed(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def demo_database(postgres, tmp_path_factory):
+    url = postgres.new_database()
+    _seed(tmp_path_factory.mktemp("demo"), LADR_INTEGRATION_DATABASE_URL=url)
+    return url.rpartition("/")[2]
+
+
+@pytest.fixture
+def folder(demo_folder, tmp_path):
+    return shutil.copytree(demo_folder, tmp_path / "instance")
+
+
+@pytest.fixture
+def open_ladr(request, folder, database):
+    """Opens the demo with these settings. Opening it again is a restart."""
+    opened, urls = [], {}
+
+    def open_one(name="integration", **chosen):
+        if database == "postgresql" and name not in urls:
+            urls[name] = request.getfixturevalue("postgres").new_database(request.getfixturevalue("demo_database"))
+        opened.append(InProcess(folder, name, **({f"{name}_database_url": urls[name]} if urls else {}), **chosen))
+        return opened[-1]
+
+    yield open_one
+    for one in opened:
+        one.close()
+    for url in urls.values():
+        request.getfixturevalue("postgres").sql(f"DROP DATABASE {url.rpartition('/')[2]} WITH (FORCE)")
+
+
+@pytest.fixture
+def ladr(open_ladr):
+    return open_ladr()
+
+
+@pytest.fixture
+def mail():
+    with peers.MailServer() as server:
+        yield server
+
+
+@pytest.fixture
+def serve(folder):
+    """Starts a real server on the demo, or on another folder."""
+    started = []
+
+    def start(*arguments, folder=folder, **chosen):
+        started.append(Server(folder, *arguments, **chosen))
+        return started[-1].start()
+
+    yield start
+    for server in started:
+        server.stop(signal.SIGKILL)
+        assert "Traceback" not in server.output, server.output
+
+
+@pytest.fixture
+def server(serve):
+    return serve()

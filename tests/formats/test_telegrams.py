@@ -1,0 +1,57 @@
+"""AFTN and SIT 185."""
+
+import re
+import textwrap
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.records import StoredReport
+from ladr_lite.formats.aftn import aftn_message
+from ladr_lite.formats.sit185 import read_sit185, write_sit185
+from tests.support.messages import report
+
+FILED = datetime(2026, 3, 20, 18, 38, 5, tzinfo=UTC)
+
+
+@given(st.text(max_size=300) | st.text("ZCN+:, \n", max_size=300))
+@example("Zcžc nnnnnnn +:+:+: ,,,,,,,\n" * 300)
+def test_any_text_makes_a_well_formed_aftn_message(text):
+    message = aftn_message(text, addressee="MUFHZQZX", originator="KZMAYLDR", filed=FILED, serial=1001)
+    lines = message.removesuffix("\r\n").split("\r\n")
+    body = "\r\n".join(lines[3:-1])
+    assert [*lines[:3], lines[-1]] == ["ZCZC LDR001", "DD MUFHZQZX", "201838 KZMAYLDR", "NNNN"]
+    assert all(re.fullmatch(r"[A-Z0-9 \-?:().,'=/+]{0,69}", line) for line in lines)
+    assert len(body) <= 1800 and len(message) <= 2100
+    assert not re.search(r"ZCZC|NNNN|\+:\+:|,,,,", body)
+
+
+@pytest.mark.parametrize("cancels", [False, True])
+@pytest.mark.parametrize(("hex_id", "address"), [("1D1220F03BBFDFF", "41E077"), ("B274FA041FD47100CEA3F00", "7100CE")])
+def test_a_sit_185_reads_back_even_with_mark_up_and_line_wraps(hex_id, address, cancels):
+    sent = report((-2.40667, 46.0685), at=FILED, hex_ids=(hex_id,), address=address)
+    stored = StoredReport(id=1, event_id="", report=sent, received=FILED, cancels=cancels, activation_meaning=None, historic=False)
+    text = write_sit185(stored, 7)
+    assert "GNSS - 02 24.40 S 046 04.11 E" in text and ("SGB - " in text) == (len(hex_id) == 23)
+    for pasted in (text, textwrap.fill(text.replace(hex_id[-4:], f"**{hex_id[-4:]}**"), 23).lower()):
+        read = read_sit185(pasted)
+        assert (read.hex_id, read.address, read.operator, read.cancellation, read.detected) == (hex_id, address, "XLD", cancels, FILED)
+        assert read.position == pytest.approx((-2.40667, 46.0685), abs=1e-4)
+
+
+def test_other_text_is_no_sit_185():
+    with pytest.raises(InvalidInput, match="neither a HEX ID nor"):
+        read_sit185("Good morning")
+
+
+def test_both_published_examples_parse(samples):
+    briefing = (samples.parent / "reference" / "cospas-sarsat-elt-dt-briefing.txt").read_text()
+    first, second = map(read_sit185, re.findall(r"SIT Message\n(.*?END OF MESSAGE)", briefing, re.DOTALL))
+    assert (first.hex_id, first.address, first.operator) == ("1D1220F03BBFDFE", "41E077", "MMB")
+    assert (second.hex_id, second.address, second.operator) == ("B274FA041FD47100CEA3F00", "7100CE", "SVA")
+    assert (*first.position, *second.position) == pytest.approx((61.90667, -45.6255, 2.40667, 46.0685), abs=1e-4)
+    assert (first.detected, first.cancellation) == (datetime(2023, 8, 4, 10, 15, 1, tzinfo=UTC), False)

@@ -1,0 +1,103 @@
+"""The API as tests use it, the same in process and over the network."""
+
+import re
+import time
+
+from ladr_lite.domain.report import Report
+from ladr_lite.formats.fixm.writer import write_upload
+from ladr_lite.services.client import Answer
+from ladr_lite.services.reference_contributor import ReferenceContributor
+from tests.support.messages import message
+
+PASSWORD = "correct horse"
+
+
+def eventually(condition, seconds=30):
+    """The condition's first true value. The limit is only there so that a failure ends."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never became true"
+        time.sleep(0.05)
+    return value
+
+
+def csrf_token(html):
+    return re.search(r'data-csrf="([^"]+)"', html)[1]
+
+
+class _DirectClient:
+    def __init__(self, ladr, user):
+        self._ladr, self._user = ladr, user
+
+    def contributor_code(self):
+        return self._ladr.get("/me", self._user)["entity"]["contributor_code"]
+
+    def call(self, method, path):
+        return self._ladr.call(method, path, self._user)
+
+    def post_message(self, body):
+        reply = self._ladr.upload(body, self._user)
+        return None if reply.status_code == 503 else Answer(reply.json()["outcome"], None, [])
+
+    upload = post_message
+
+
+class Calls:
+    """A subclass gives `request(method, path, **options)`, for a path inside the environment."""
+
+    def call(self, method, path, user="admin", password=PASSWORD, **options):
+        return self.request(method, f"/api/v1{path}", auth=(user, password) if user else None, **options)
+
+    def must(self, method, path, user="admin", **options):
+        reply = self.call(method, path, user, **options)
+        assert reply.status_code < 300, reply.text
+        return reply.json() if reply.content else None
+
+    def get(self, path, user="admin", **parameters):
+        return self.must("GET", path, user, params=parameters)
+
+    def items(self, path, user="admin", **parameters):
+        return self.get(path, user, **parameters)["items"]
+
+    def upload(self, body, user=None, **parameters):
+        if isinstance(body, Report):
+            user, body = user or f"contributor-{body.contributor_code}", write_upload(body)
+        headers = {"Accept": "application/json"}
+        return self.call("POST", "/messages", user or "contributor-001", data=body, params=parameters, headers=headers)
+
+    def send(self, *arguments, user=None, **changes):
+        """Upload a report that must be accepted, and return its event's id."""
+        reply = self.upload(message(*arguments, **changes), user or f"contributor-{changes.get('contributor_code', '001')}")
+        assert reply.status_code == 201, reply.text
+        return reply.json()["event_id"]
+
+    def add(self, name, profile, *, subscription=None, **entity):
+        """An entity and its super user, both of that name."""
+        self.must("PUT", f"/entities/{name}", json={"name": name.title(), "profile": profile, **entity})
+        self.add_user(name, name, super_user=True, subscription=subscription)
+
+    def add_user(self, name, entity, *, subscription=None, **user):
+        self.must("PUT", f"/users/{name}", json={"entity": entity, "email": f"{name}@example.org", "password": PASSWORD, **user})
+        if subscription is not None:
+            self.must("PUT", "/me/subscription", name, json={"enabled": True, **subscription})
+
+    def notified(self, user):
+        """The FIR of each notification, oldest first."""
+        return [item["fir"] for item in reversed(self.items("/me/notifications", user, limit=1000))]
+
+    def inbox(self, user, topic=None):
+        return [item for item in self.items("/me/inbox", user, limit=1000) if topic in (None, item["topic"])]
+
+    def verify(self, user, mistake=None):
+        """A run of the reference contributor, with no waiting after a 503."""
+        return ReferenceContributor(_DirectClient(self, user), mistake).run()
+
+    def pass_verification(self, user):
+        assert self.verify(user)["status"] == "passed"
+
+    def token(self, user):
+        return self.must("POST", "/me/tokens", user, json={})["token"]
+
+
+def codes(reply):
+    return [finding["code"] for finding in reply.json()["findings"]]

@@ -1,0 +1,195 @@
+"""The real programs that LADR Lite talks to, each started on loopback. A missing one fails the test."""
+
+import email
+import email.policy
+import hashlib
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import threading
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from uuid import uuid4
+
+import psycopg
+from aiosmtpd.controller import Controller
+
+from tests.support.calls import eventually
+
+VIRUS = b"LADR-LITE-HARMLESS-TEST-PATTERN"
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def program(name, *folders):
+    found = shutil.which(name, path=os.pathsep.join([*map(str, folders), os.environ["PATH"], "/usr/sbin"]))
+    assert found, f"{name} is not installed; `make test` installs it"
+    return found
+
+
+@contextmanager
+def running(arguments, port, folder, **options):
+    with (folder / "peer.log").open("w") as log:
+        process = subprocess.Popen(arguments, cwd=folder, stdout=log, stderr=log, start_new_session=True, **options)
+    try:
+        eventually(lambda: is_listening(port) or process.poll() is not None, 150)
+        assert process.poll() is None, (folder / "peer.log").read_text()
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+class MailServer:
+    def __init__(self, port=None, **options):
+        self.port, self.received, self.refusals = port or free_port(), [], {}
+        self.settings = {"mail_server": "127.0.0.1", "mail_port": self.port}
+        self._controller = Controller(self, hostname="127.0.0.1", port=self.port, ready_timeout=30, **options)
+
+    def __enter__(self):
+        self._controller.start()
+        return self
+
+    def __exit__(self, *_):
+        self._controller.stop()
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address not in self.refusals:
+            envelope.rcpt_tos.append(address)
+        return self.refusals.get(address, "250 OK")
+
+    async def handle_DATA(self, server, session, envelope):
+        self.received.append((envelope.rcpt_tos, email.message_from_bytes(envelope.content, policy=email.policy.default)))
+        return "250 OK"
+
+    def to(self, name):
+        return [mail for recipients, mail in self.received if f"{name}@example.org" in recipients]
+
+
+@contextmanager
+def deaf_server():
+    """It takes connections and never answers."""
+    with socket.create_server(("127.0.0.1", 0), backlog=128) as listener:
+        yield listener.getsockname()[1]
+
+
+@contextmanager
+def sms_gateway():
+    """Yields the setting for it, and what it receives."""
+    received = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200)
+            self.send_header("Content-Length", "0")
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"json://127.0.0.1:{server.server_port}/send?:to={{to}}", received
+        server.shutdown()
+
+
+@contextmanager
+def rabbitmq(folder):
+    port, mapper = free_port(), free_port()
+    (folder / "plugins").write_text("[rabbitmq_amqp1_0].")
+    (folder / "rabbitmq.conf").write_text(f"listeners.tcp.1 = 127.0.0.1:{port}\n")
+    (folder / "env.conf").touch()
+    environment = os.environ | {
+        "HOME": str(folder),
+        "ERL_EPMD_ADDRESS": "127.0.0.1",
+        "ERL_EPMD_PORT": str(mapper),
+        "RABBITMQ_NODENAME": f"ladr{port}@localhost",
+        "RABBITMQ_DIST_PORT": str(free_port()),
+        "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "+S 1 +sbwt none -kernel inet_dist_use_interface {127,0,0,1}",
+        "RABBITMQ_CONF_ENV_FILE": str(folder / "env.conf"),
+        "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
+        "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),
+        "RABBITMQ_MNESIA_BASE": str(folder / "data"),
+        "RABBITMQ_LOG_BASE": str(folder / "log"),
+    }
+    with (
+        running([program("epmd")], mapper, folder, env=environment),
+        running([program("rabbitmq-server", "/usr/lib/rabbitmq/bin")], port, folder, env=environment),
+    ):
+        yield port
+
+
+@contextmanager
+def clamd(folder):
+    port = free_port()
+    (folder / "signatures").mkdir()
+    (folder / "signatures" / "own.ndb").write_text(f"LadrLite.Test:0:*:{VIRUS.hex()}\n")
+    settings = f"Foreground yes\nTCPAddr 127.0.0.1\nTCPSocket {port}\nDatabaseDirectory {folder / 'signatures'}\n"
+    (folder / "clamd.conf").write_text(settings)
+    with running([program("clamd"), "-c", folder / "clamd.conf"], port, folder) as process:
+        yield f"127.0.0.1:{port}", process
+
+
+class Postgres:
+    def __init__(self, primary=None):
+        """With a primary, this is its streaming replica."""
+        self._bin = max(Path("/usr/lib/postgresql").glob("*/bin"), key=lambda path: float(path.parent.name), default="")
+        # PostgreSQL refuses to run as root, and the user it runs as must reach the folder.
+        self._as = {"user": "postgres", "group": "postgres"} if os.geteuid() == 0 else {}
+        self.folder, self.port = Path(tempfile.mkdtemp(prefix="ladr-postgres-")), free_port()
+        if self._as:
+            shutil.chown(self.folder, **self._as)
+        if primary:
+            self._run("pg_basebackup", "-d", primary.url("postgres"), "-D", "data", "-R", "--checkpoint=fast")
+        else:
+            self._run("initdb", "-D", "data", "-U", "ladr", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync")
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        shutil.rmtree(self.folder)
+
+    def start(self):
+        options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
+        self.control("start", "-l", "log", "-o", options)
+
+    def stop(self):
+        if (self.folder / "data" / "postmaster.pid").exists():
+            self.control("stop", "-m", "immediate")
+
+    def control(self, *arguments):
+        self._run("pg_ctl", "-D", "data", "-w", *arguments)
+
+    def url(self, database):
+        return f"postgresql://ladr@127.0.0.1:{self.port}/{database}"
+
+    def sql(self, statement):
+        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
+            connection.execute(statement)
+
+    def new_database(self, template="template1"):
+        name = f"test_{uuid4().hex}"
+        self.sql(f"CREATE DATABASE {name} TEMPLATE {template}")
+        return self.url(name)
+
+    def _run(self, name, *arguments):
+        done = subprocess.run([program(name, self._bin), *arguments], cwd=self.folder, capture_output=True, text=True, **self._as)
+        assert done.returncode == 0, done.stderr

@@ -1,0 +1,68 @@
+"""`ladr-lite serve` and the other commands, as real processes."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+
+import requests
+
+from tests.support.calls import Calls, eventually
+from tests.support.in_process import FIRST_PASSWORDS, variables
+
+COMMAND = [sys.executable, "-m", "ladr_lite"]
+
+
+def clean_environment(**settings):
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("LADR_")}
+    return inherited | FIRST_PASSWORDS | variables(settings)
+
+
+def command(*arguments, cwd=None, **settings):
+    environment = clean_environment(**settings)
+    return subprocess.run([*COMMAND, *map(str, arguments)], cwd=cwd, env=environment, capture_output=True, text=True, timeout=200)
+
+
+class Remote(Calls):
+    def __init__(self, url, verify=True):
+        self.url, self.verify = url, verify
+
+    def request(self, method, path, **options):
+        return requests.request(method, self.url + path, **{"timeout": 60, "verify": self.verify} | options)
+
+
+class Server(Remote):
+    """Its calls go to the integration environment; `preprod` has the other."""
+
+    def __init__(self, folder, *arguments, port=0, program=COMMAND, verify=True, **settings):
+        self.folder, self.port, self.verify = folder, port, verify
+        self._arguments, self._program, self.settings = arguments, program, settings
+        self.process = None
+
+    def start(self):
+        self.folder.mkdir(parents=True, exist_ok=True)
+        log = self.folder / f"server-{id(self)}.log"
+        arguments = ["serve", "--instance", self.folder, "--port", self.port, *self._arguments]
+        with log.open("w") as output:
+            self.process = subprocess.Popen(
+                [*self._program, *map(str, arguments)], cwd=self.folder, env=clean_environment(**self.settings), stdout=output, stderr=output
+            )
+        self._log = log
+        eventually(lambda: "Ctrl+C" in self.output or self.process.poll() is not None, 90)
+        assert self.process.poll() is None, self.output
+        scheme, self.port = re.search(r"Open (\w+)://[^/]+:(\d+)", self.output).groups()
+        self.root = f"{scheme}://127.0.0.1:{self.port}"
+        self.url = f"{self.root}{self.settings.get('path_prefix', '')}/integration"
+        self.preprod = Remote(self.url.replace("/integration", "/preprod"), self.verify)
+        assert requests.get(f"{self.root}/health", timeout=60, verify=self.verify).status_code == 200
+        return self
+
+    @property
+    def output(self):
+        return self._log.read_text()
+
+    def stop(self, how=signal.SIGTERM):
+        if self.process and self.process.poll() is None:
+            self.process.send_signal(how)
+            self.process.wait(40)
