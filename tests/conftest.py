@@ -12,8 +12,12 @@ from tests.support import peers
 from tests.support.in_process import FIRST_PASSWORDS, InProcess
 from tests.support.server import Server
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
-settings.register_profile("long", max_examples=20_000, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile(
+    "long", max_examples=20_000, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 ON_BOTH_DATABASES = ("store", "services")
@@ -81,8 +85,12 @@ def open_ladr(request, folder, database):
 
     def open_one(name="integration", **chosen):
         if database == "postgresql" and name not in urls:
-            urls[name] = request.getfixturevalue("postgres").new_database(request.getfixturevalue("demo_database"))
-        opened.append(InProcess(folder, name, **({f"{name}_database_url": urls[name]} if urls else {}), **chosen))
+            urls[name] = request.getfixturevalue("postgres").new_database(
+                request.getfixturevalue("demo_database")
+            )
+        opened.append(
+            InProcess(folder, name, **({f"{name}_database_url": urls[name]} if urls else {}), **chosen)
+        )
         return opened[-1]
 
     yield open_one

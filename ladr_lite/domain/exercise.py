@@ -81,7 +81,9 @@ class Exercise:
                 seed = f"{self.id} {sent.contributor_code} {sent.burst.seconds} {sent.arrives}"
                 message_id = str(UUID(bytes=blake2b(seed.encode(), digest_size=16).digest(), version=4))
                 stamps = (self.stamp(sent.burst.seconds), self.stamp(sent.arrives))
-                yield sent, flight.report_of(self.scenario, sent, message_id, *stamps)
+                report = flight.report_of(self.scenario, sent, message_id, *stamps)
+                # The mark travels with the report. The id keeps two runs of one scenario from being duplicates.
+                yield sent, replace(report, other_communication=f"EXERCISE {self.id}")
 
     def advanced_to(self, seconds: float, now: datetime) -> "Exercise":
         return replace(

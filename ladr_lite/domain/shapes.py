@@ -58,7 +58,9 @@ def wrap(shape: BaseGeometry) -> BaseGeometry:
 
 def edges_on_antimeridian(shape: BaseGeometry) -> list[tuple[float, float]]:
     """The spans of latitude where the shape really ends at 180, and is not just cut there."""
-    east, west = (affinity.translate(shape & shapely.LineString([(x, -90), (x, 90)]), -x) for x in (180, -180))
+    east, west = (
+        affinity.translate(shape & shapely.LineString([(x, -90), (x, 90)]), -x) for x in (180, -180)
+    )
     return [(part.bounds[1], part.bounds[3]) for part in shapely.get_parts(east ^ west) if part.length > 0.01]
 
 

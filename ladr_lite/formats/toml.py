@@ -35,9 +35,15 @@ class Document:
             following = location[index + 1] if index + 1 < len(location) else None
             pattern = re.compile(rf"\s*(\[+\s*{re.escape(step)}\s*\]|{re.escape(step)}\s*=)", re.IGNORECASE)
             hits = [number for number in range(found or 0, len(lines)) if pattern.match(lines[number])]
-            if hits and isinstance(following, int) and lines[hits[0]].partition("#")[0].rstrip().endswith("["):
+            if (
+                hits
+                and isinstance(following, int)
+                and lines[hits[0]].partition("#")[0].rstrip().endswith("[")
+            ):
                 # A list with one item on each line.
-                hits = [n for n in range(hits[0] + 1, len(lines)) if lines[n].partition("#")[0].strip()] or hits
+                hits = [
+                    n for n in range(hits[0] + 1, len(lines)) if lines[n].partition("#")[0].strip()
+                ] or hits
             if hits:
                 found = hits[following] if isinstance(following, int) and following < len(hits) else hits[0]
         line = "" if found is None else f"line {found + 1}"

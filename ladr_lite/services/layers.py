@@ -119,7 +119,12 @@ def _areas(index: AreaIndex) -> Iterator[Feature]:
     for area in index.areas.values():
         label = max(polygons_of(area.shape), key=lambda part: part.area).point_on_surface()
         place = [round(label.x, 2), round(label.y, 2)]
-        yield _feature(area.shape.simplify(0.003), code=area.code, label=place, along180=edges_on_antimeridian(area.shape))
+        yield _feature(
+            area.shape.simplify(0.003),
+            code=area.code,
+            label=place,
+            along180=edges_on_antimeridian(area.shape),
+        )
 
 
 def _buffers(environment: Environment, codes: list[str]) -> Iterator[Feature]:

@@ -4,7 +4,18 @@ from datetime import UTC, datetime
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import BigInteger, ColumnElement, LargeBinary, bindparam, func, DateTime, Dialect, Integer, Text, TypeDecorator
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    DateTime,
+    Dialect,
+    Integer,
+    LargeBinary,
+    Text,
+    TypeDecorator,
+    bindparam,
+    func,
+)
 
 # SQLite numbers rows by itself only for a key of type INTEGER, which there has 64 bits anyway.
 Number = BigInteger().with_variant(Integer(), "sqlite")

@@ -79,6 +79,10 @@ def earlier_copy(connection: Connection, report: Report) -> EarlierCopy | None:
 
 
 def add(connection: Connection, stored: StoredReport) -> None:
+    connection.execute(_INSERT, as_row(stored))
+
+
+def as_row(stored: StoredReport) -> dict[str, Any]:
     report = stored.report
     row = {name: getattr(report, name) for name in _STATED} | {name: getattr(stored, name) for name in _KEPT}
     row |= {name: " ".join(getattr(report, name)) for name in _LISTS}
@@ -86,7 +90,7 @@ def add(connection: Connection, stored: StoredReport) -> None:
         measure = getattr(report, name)
         row[name], row[f"{name}_unit"] = (measure.value, measure.unit) if measure else (None, None)
     point = f"SRID=4326;POINT({report.longitude:.12f} {report.latitude:.12f})"
-    connection.execute(_INSERT, row | {"fingerprint": fingerprint(report), "point": point})
+    return row | {"fingerprint": fingerprint(report), "point": point}
 
 
 def from_row(values: Sequence[Any]) -> StoredReport:

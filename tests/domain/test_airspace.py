@@ -22,17 +22,24 @@ def inside(space, latitude, longitude):
 
 def test_an_area_across_the_antimeridian_holds_both_sides_but_not_greenwich():
     space = airspace(box("DATE", 179, -10, -179, 10))
-    assert [inside(space, 1, longitude) for longitude in (179.5, -179.5, 180, -180, 0)] == [True] * 4 + [False]
+    assert [inside(space, 1, longitude) for longitude in (179.5, -179.5, 180, -180, 0)] == [True] * 4 + [
+        False
+    ]
     assert edges_on_antimeridian(space.firs.areas["DATE"].shape) == []
 
 
 @pytest.mark.parametrize(
     "ring",
-    [[[0, 80], [90, 80], [180, 80], [-90, 80], [0, 80]], [[-180, 80], [180, 80], [180, 90], [-180, 90], [-180, 80]]],
+    [
+        [[0, 80], [90, 80], [180, 80], [-90, 80], [0, 80]],
+        [[-180, 80], [180, 80], [180, 90], [-180, 90], [-180, 80]],
+    ],
 )
 def test_a_cap_round_the_pole_holds_89_north(ring):
     space = airspace(polygon("POLE", ring))
-    assert [inside(space, *at) for at in ((89, 10), (89, -170), (90, 0), (70, 10), (-89, 10))] == [True] * 3 + [False] * 2
+    assert [inside(space, *at) for at in ((89, 10), (89, -170), (90, 0), (70, 10), (-89, 10))] == [
+        True
+    ] * 3 + [False] * 2
 
 
 def test_a_point_in_a_triangles_bounding_box_only_is_outside():
@@ -56,7 +63,9 @@ def test_the_buffer_is_80_geodesic_miles_everywhere(area, edge, outwards):
     assert space.locate(near).near_firs == {area["properties"]["code"]}
     assert not space.locate(near).firs and not space.locate(far).near_firs
     drawn = geodesic_buffer(next(iter(space.firs.areas.values())).shape, 80)
-    shown = [drawn.covers(shapely.Point(travel(Position(*edge), outwards, miles)[::-1])) for miles in (70, 90)]
+    shown = [
+        drawn.covers(shapely.Point(travel(Position(*edge), outwards, miles)[::-1])) for miles in (70, 90)
+    ]
     assert shown == [True, False]
 
 
@@ -69,4 +78,6 @@ def test_every_brute_force_case_agrees_on_the_world_set(samples, world_wheel):
     cases = list(csv.DictReader((samples / "fir-cases.csv").read_text().splitlines()))
     found = [world.locate(Position(float(case["latitude"]), float(case["longitude"]))) for case in cases]
     assert len(cases) > 100
-    assert [(at.firs, at.near_firs) for at in found] == [(set(c["inside"].split()), set(c["within_80_nm"].split())) for c in cases]
+    assert [(at.firs, at.near_firs) for at in found] == [
+        (set(c["inside"].split()), set(c["within_80_nm"].split())) for c in cases
+    ]

@@ -34,7 +34,9 @@ def test_a_cancellation_is_ten_bursts_10_s_apart():
 
 
 def test_the_route_is_a_great_circle():
-    scenario = replace(built_in()["caribbean"].scenario, waypoints=(Waypoint(60, -30, 0), Waypoint(60, 30, 0)))
+    scenario = replace(
+        built_in()["caribbean"].scenario, waypoints=(Waypoint(60, -30, 0), Waypoint(60, 30, 0))
+    )
     halfway = flight.state_at(scenario, flight.flight_seconds(scenario) / 2)
     assert distance_nm(halfway.position, Position(63.44, 0)) < 1
     assert halfway.heading == pytest.approx(90, abs=0.1)
@@ -43,7 +45,9 @@ def test_the_route_is_a_great_circle():
 @given(st.lists(st.tuples(st.sampled_from([1, 7, 60, 600]), st.integers(1, 60)), min_size=1, max_size=5))
 def test_however_the_speed_changes_stamps_rise_and_never_pass_the_present(changes):
     now, rules = datetime(2026, 3, 1, tzinfo=UTC), Rules()
-    playing = exercise.begin("id", "name", built_in()["oceanic-crash"].scenario, changes[0][0], "", now, rules)
+    playing = exercise.begin(
+        "id", "name", built_in()["oceanic-crash"].scenario, changes[0][0], "", now, rules
+    )
     stamps = []
     for speed, seconds in [*changes, (600, 5)]:
         playing = replace(playing, speed=speed).replanned(now)

@@ -8,7 +8,10 @@ from ladr_lite.domain.hex_id import Beacon, decode, encode_first_generation, enc
     [
         ("1D1220F03BBFDFF", Beacon(generation=1, country=232, address="41E077")),
         ("1A72E26E013FDFF", Beacon(generation=1, country=211, operator="ABC", serial=2)),
-        ("B274FA041FD47100CEA3F00", Beacon(generation=2, country=403, approval=16001, serial=509, address="7100CE", operator="SVA")),
+        (
+            "B274FA041FD47100CEA3F00",
+            Beacon(generation=2, country=403, approval=16001, serial=509, address="7100CE", operator="SVA"),
+        ),
         ("B274FA041FD4710", Beacon(generation=2, country=403, approval=16001, serial=509)),
         (encode_first_generation(232, "FFFFFF"), Beacon(generation=1, country=232, test=True)),
         ("1234567890ABCDE", None),

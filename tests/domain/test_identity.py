@@ -11,11 +11,23 @@ LONG, SHORT, OTHER = "B274FA041FD47100CEA3F00", "B274FA041FD4710", "1234567890AB
     [
         ({"address": "7100CE"}, {"hex_ids": (LONG,)}, True),
         ({"address": "AAAAAA", "hex_ids": (LONG,)}, {"hex_ids": (LONG,)}, False),
-        ({"address": "AAAAAA", "registrations": ("N1",)}, {"address": "BBBBBB", "registrations": ("N1",)}, False),
+        (
+            {"address": "AAAAAA", "registrations": ("N1",)},
+            {"address": "BBBBBB", "registrations": ("N1",)},
+            False,
+        ),
         ({"hex_ids": (LONG,)}, {"hex_ids": (SHORT,)}, True),
-        ({"hex_ids": (SHORT,), "registrations": ("N1",)}, {"hex_ids": (OTHER,), "registrations": ("N1",)}, False),
+        (
+            {"hex_ids": (SHORT,), "registrations": ("N1",)},
+            {"hex_ids": (OTHER,), "registrations": ("N1",)},
+            False,
+        ),
         ({"address": "AAAAAA", "registrations": ("N1",)}, {"registrations": ("N1",)}, True),
-        ({"address": "000000", "registrations": ("N1",)}, {"address": "000000", "registrations": ("N2",)}, False),
+        (
+            {"address": "000000", "registrations": ("N1",)},
+            {"address": "000000", "registrations": ("N2",)},
+            False,
+        ),
         ({"call_sign": "AB1"}, {"call_sign": "AB1"}, True),
         ({"call_sign": "AB1"}, {"call_sign": "AB1", "operator": "XLB"}, False),
         ({"selcal": "ABCD"}, {"selcal": "ABCD", "call_sign": "AB1"}, True),

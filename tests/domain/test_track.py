@@ -35,4 +35,7 @@ def test_a_position_is_written_as_in_appendix_a(position, written):
 
 
 def test_a_track_is_cut_where_it_crosses_the_antimeridian():
-    assert track_lines([Position(10, 179.5), Position(12, -179.5)]) == [[(179.5, 10), (180, 11)], [(-180, 11), (-179.5, 12)]]
+    assert track_lines([Position(10, 179.5), Position(12, -179.5)]) == [
+        [(179.5, 10), (180, 11)],
+        [(-180, 11), (-179.5, 12)],
+    ]

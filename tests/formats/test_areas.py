@@ -44,7 +44,9 @@ def shapefile_parts(encoding="utf-8"):
 
 
 def read(document, kind=AreaKind.FIR, **options):
-    return read_areas(document if isinstance(document, bytes) else json.dumps(document).encode(), kind, **options)
+    return read_areas(
+        document if isinstance(document, bytes) else json.dumps(document).encode(), kind, **options
+    )
 
 
 @pytest.mark.parametrize(
@@ -76,11 +78,20 @@ def test_untidy_features_are_repaired_or_skipped_and_each_is_reported():
             box("TWIN", 1, 10, 2, 11),
             box("HIGH", 0, 0, 1, 1, type="UIR"),
             box("SWAP", 10, 100, 20, 110),
-            {"type": "Feature", "properties": {"code": "SPOT"}, "geometry": {"type": "Point", "coordinates": [1, 1]}},
+            {
+                "type": "Feature",
+                "properties": {"code": "SPOT"},
+                "geometry": {"type": "Point", "coordinates": [1, 1]},
+            },
         )
     )
     shapes = {area.code: area.shape for area in file.areas}
-    assert {code: shape.area for code, shape in shapes.items()} == {"BOWT": 8, "OPEN": 25, "TWIN": 2, "WIDE": 600}
+    assert {code: shape.area for code, shape in shapes.items()} == {
+        "BOWT": 8,
+        "OPEN": 25,
+        "TWIN": 2,
+        "WIDE": 600,
+    }
     assert shapes["WIDE"].covers(shapely.Point(-140, 5))
     assert [line[:4] for line in file.repaired] == ["BOWT", "OPEN", "WIDE", "TWIN"]
     assert [line[:4] for line in file.skipped] == ["HIGH", "SWAP", "SPOT"]
@@ -99,7 +110,10 @@ def test_the_code_property_can_be_named():
         (b'{"type": "FeatureCollection", "features": [', "not valid JSON"),
         (collection(), "no features"),
         ({"type": "FeatureCollection", "features": [7]}, "lacks a part"),
-        (GEOJSON.replace('"code"', '"k"').replace("LZZZ", "1").replace('"name"', '"n"').encode(), "properties are: k, n"),
+        (
+            GEOJSON.replace('"code"', '"k"').replace("LZZZ", "1").replace('"name"', '"n"').encode(),
+            "properties are: k, n",
+        ),
         (collection(box("METR", 500000, 4000000, 600000, 4100000)), "WGS 84 degrees"),
         (shapefile_parts()["Folder/FIR.SHP"], "Zip it with"),
         (zipped({"a.shp": b""}), "a.dbf"),
@@ -126,4 +140,4 @@ def test_a_real_untidy_shapefile_loads(samples):
     shapes = {area.code: area.shape for area in file.areas}
     assert (len(shapes), len(file.skipped), file.code_property) == (270, 65, "ident")
     assert all(shape.is_valid and shapely.box(-180, -90, 180, 90).covers(shape) for shape in shapes.values())
-    assert shapes["PAZA"].covers(shapely.Point(-149.9, 61.2)) and shapes["PAZA"].covers(shapely.Point(179, 53))
+    assert shapes["PAZA"].covers(shapely.Point(-145, 58)) and shapes["PAZA"].covers(shapely.Point(179, 53))

@@ -23,7 +23,10 @@ def findings(body, schema=SCHEMA):
 
 
 def test_every_element_survives_writing_and_reading():
-    for original in (full_report(), report(data_source="ACME <7>", selcal="ABC3", other_communication="HF;selectiveCallingCode=ABC3")):
+    for original in (
+        full_report(),
+        report(data_source="ACME <7>", selcal="ABC3", other_communication="HF;selectiveCallingCode=ABC3"),
+    ):
         assert read_upload(write_upload(original), SCHEMA).report == original
 
 
@@ -35,7 +38,12 @@ def test_every_element_survives_writing_and_reading():
         (edited("Z</fx:timeAt", "</fx:timeAt"), 400, "invalid_value", "does not end in Z"),
         (edited("Z</fx:timeAt", "+02:00</fx:timeAt"), 400, "invalid_value", "written in UTC"),
         (edited(POS, ">21,5 -80,25<"), 400, "invalid_value", "decimal comma: send '21.5 -80.25'"),
-        (edited(POS, ">-120.5 21<"), 400, "position_out_of_range", "swapped: pos is latitude first, so send '21 -120.5'"),
+        (
+            edited(POS, ">-120.5 21<"),
+            400,
+            "position_out_of_range",
+            "swapped: pos is latitude first, so send '21 -120.5'",
+        ),
         (edited(POS, ">21 280<"), 400, "position_out_of_range", "send -80"),
         (edited(POS, ">NaN 20<"), 400, "number_not_finite", "last good fix"),
         (edited(">10000<", ">INF<"), 400, "number_not_finite", "Leave it out"),
@@ -47,8 +55,18 @@ def test_every_element_survives_writing_and_reading():
         (edited(">001<", ">1<"), 400, "invalid_value", "send '001'"),
         (edited(">ABCD<", ">ABC3<"), 400, "invalid_value", "selectiveCallingCode=ABC3"),
         (edited(' codeSpace="urn:uuid"', ""), 400, "missing_attribute", "urn:uuid"),
-        (edited(' xsi:type="ladr:LadrLastPositionReportExtensionType"', ""), 400, "missing_attribute", "LadrLastPosition"),
-        (edited('"ladr:LadrLastPosition', '"ns9:LadrLastPosition'), 400, "invalid_attribute", "your own prefix"),
+        (
+            edited(' xsi:type="ladr:LadrLastPositionReportExtensionType"', ""),
+            400,
+            "missing_attribute",
+            "LadrLastPosition",
+        ),
+        (
+            edited('"ladr:LadrLastPosition', '"ns9:LadrLastPosition'),
+            400,
+            "invalid_attribute",
+            "your own prefix",
+        ),
         (edited("fb:designatorIcao", "fx:designatorIcao"), 400, "unexpected_element", "wrong namespace"),
         (edited("fx:registration", "fx:Registration"), 400, "unexpected_element", "mean fx:registration"),
         (edited("ladr/1.0", "ladr/9.9"), 400, "wrong_root", "ladr/1.0"),
@@ -63,7 +81,12 @@ def test_every_element_survives_writing_and_reading():
         (edited("'UTF-8'", "'UTF-16'"), 400, "not_xml", "not encoded so"),
         (b"<a>" * 5000, 400, "not_xml", "256"),
         (b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', 400, "doctype_forbidden", "Remove it"),
-        ('<?xml version="1.0"?><!-- x --><!DOCTYPE a><a/>'.encode("utf-16"), 400, "doctype_forbidden", "Remove it"),
+        (
+            '<?xml version="1.0"?><!-- x --><!DOCTYPE a><a/>'.encode("utf-16"),
+            400,
+            "doctype_forbidden",
+            "Remove it",
+        ),
         (edited(POS, ">21.5<"), 422, "position_incomplete", "latitude then longitude"),
         (edited("<fb:designatorIcao>XLD</fb:designatorIcao>", ""), 422, "missing_element", "ZGA"),
         (message(address=None), 422, "no_aircraft_identity", "fx:registration"),
@@ -84,7 +107,11 @@ def test_each_mistake_gets_one_finding_that_says_how_to_mend_it(body, status, co
 
 
 def test_one_reply_reports_every_fault_with_its_path_and_line():
-    body = edited(">XABJH<", ">xa-bjh<", edited(POS, ">95 20<", edited("<ladr:contributorCode>001</ladr:contributorCode>", "")))
+    body = edited(
+        ">XABJH<",
+        ">xa-bjh<",
+        edited(POS, ">95 20<", edited("<ladr:contributorCode>001</ladr:contributorCode>", "")),
+    )
     lines = body.decode().splitlines()
     found = findings(body)
     assert [(finding.code, finding.path.rpartition("/")[2]) for finding in found] == [
@@ -107,11 +134,25 @@ def test_a_flood_of_faults_is_cut_short():
 
 def test_prefixes_and_comments_do_not_matter():
     original = write_upload(full_report())
-    renamed = original.replace(b"ladr:", b"ns3:").replace(b"xmlns:ladr", b"xmlns:ns3").replace(b">41E", b">41<!-- x -->E")
+    renamed = (
+        original.replace(b"ladr:", b"ns3:")
+        .replace(b"xmlns:ladr", b"xmlns:ns3")
+        .replace(b">41E", b">41<!-- x -->E")
+    )
     assert read_upload(renamed, SCHEMA).report == read_upload(original, SCHEMA).report is not None
 
 
-@pytest.mark.parametrize(("declared", "codec"), [("UTF-8", "utf-8"), ("UTF-8", "utf-8-sig"), ("UTF-16", "utf-16"), ("ISO-8859-1", "latin-1"), ("windows-1252", "cp1252"), ("UTF-8", "utf-16")])
+@pytest.mark.parametrize(
+    ("declared", "codec"),
+    [
+        ("UTF-8", "utf-8"),
+        ("UTF-8", "utf-8-sig"),
+        ("UTF-16", "utf-16"),
+        ("ISO-8859-1", "latin-1"),
+        ("windows-1252", "cp1252"),
+        ("UTF-8", "utf-16"),
+    ],
+)
 def test_an_accented_message_reads_the_same_in_every_encoding(declared, codec):
     original = full_report(other_communication="Señal é")
     text = write_upload(original).decode().replace("'UTF-8'", f"'{declared}'").replace("\n", "\r\n")
@@ -128,7 +169,9 @@ def test_another_edition_of_the_schema_can_be_used(tmp_path):
     )
     second_import = '<xs:import namespace="http://www.fixm.aero/base/4.2" schemaLocation="more.xsd"/>'
     text = upload.read_text().replace('"flight.xsd"/>', f'"flight.xsd"/>{second_import}')
-    upload.write_text(text.replace('"other" type="xs:string"', '"other" type="fb:Source"').replace("GCP_02", "GCP_03"))
+    upload.write_text(
+        text.replace('"other" type="xs:string"', '"other" type="fb:Source"').replace("GCP_02", "GCP_03")
+    )
     body = edited(">ELT_DT<", ">GCP_03<")
     assert findings(body) and not findings(body, UploadSchema(later))
     assert "GCP_03" in findings(edited(">ELT_DT<", ">GCP_02<"), UploadSchema(later))[0].message
@@ -144,7 +187,12 @@ def test_both_validators_give_the_published_verdict_on_every_case(samples):
     for case in cases:
         root = etree.fromstring(case["xml"].encode())
         explained = SCHEMA.findings(root)
-        assert quick.validate(root) == full.is_valid(root) == (not explained) == case["schema_valid"], case["change"]
+        assert quick.validate(root) == full.is_valid(root) == (not explained) == case["schema_valid"], case[
+            "change"
+        ]
         assert "schema_violation" not in [finding.code for finding in explained], case["change"]
-        if any(unusable in case["change"] for unusable in ("'NaN'", "'INF'", "pos = '10'", "pos = ''", "'10 181'")):
+        if any(
+            unusable in case["change"]
+            for unusable in ("'NaN'", "'INF'", "pos = '10'", "pos = ''", "'10 181'")
+        ):
             assert read_upload(case["xml"].encode(), SCHEMA).report is None

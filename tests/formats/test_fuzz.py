@@ -36,7 +36,11 @@ AWKWARD = [
     "9" * 5000, "null", "[]", "{}", "[", "]", "<", "&#x1;", "<x/>", "true", "-->", "\\ud800",
 ]  # fmt: skip
 EDITS = st.lists(
-    st.tuples(st.floats(0, 1), st.integers(0, 8), st.sampled_from(AWKWARD).map(str.encode) | st.binary(max_size=3)), min_size=1, max_size=3
+    st.tuples(
+        st.floats(0, 1), st.integers(0, 8), st.sampled_from(AWKWARD).map(str.encode) | st.binary(max_size=3)
+    ),
+    min_size=1,
+    max_size=3,
 )
 
 
@@ -49,7 +53,9 @@ def damaged(data, edits):
 
 def assert_answerable(body):
     verdict = check_alone(body, SCHEMA, Rules())
-    REPLY_SCHEMA.assertValid(etree.fromstring(xml_reply(verdict, "3f2b8c1e-7a4d-4e9b-a1c6-5d0e9f8a7b21", NOW, NOW)))
+    REPLY_SCHEMA.assertValid(
+        etree.fromstring(xml_reply(verdict, "3f2b8c1e-7a4d-4e9b-a1c6-5d0e9f8a7b21", NOW, NOW))
+    )
     assert json.loads(json_reply(verdict))["outcome"] == verdict.outcome
     assert len(shifted_to(NOW, [body])) == 1
     if verdict.outcome is Outcome.ACCEPTED:
@@ -62,7 +68,12 @@ def test_any_damaged_upload_gets_a_verdict_in_a_valid_reply(edits):
     assert_answerable(damaged(MESSAGE, edits))
 
 
-@given(st.integers(0, 100), st.sampled_from([text for text in AWKWARD if "\x00" not in text]), st.integers(0, 30), st.integers(0, 30))
+@given(
+    st.integers(0, 100),
+    st.sampled_from([text for text in AWKWARD if "\x00" not in text]),
+    st.integers(0, 30),
+    st.integers(0, 30),
+)
 def test_any_value_in_any_element_gets_a_verdict_in_a_valid_reply(which, text, at, removed):
     root = etree.fromstring(MESSAGE)
     leaves = [element for element in root.iter(etree.Element) if not len(element)]
@@ -81,11 +92,22 @@ READERS = {
     "kml": (test_areas.KML, usable_areas),
     "zip": (test_areas.zipped({"doc.kml": test_areas.KML}), usable_areas),
     **{
-        part[-3:]: (data, lambda data, part=part: usable_areas(test_areas.zipped(test_areas.shapefile_parts() | {part: data})))
+        part[-3:]: (
+            data,
+            lambda data, part=part: usable_areas(
+                test_areas.zipped(test_areas.shapefile_parts() | {part: data})
+            ),
+        )
         for part, data in test_areas.shapefile_parts().items()
     },
-    "codes": (test_tables.CODES.encode(), lambda data: all(len(code.code) == 6 for code in read_activation_codes(data))),
-    "roster": (test_tables.ROSTER.encode(), lambda data: (roster := read_roster(data)).participants or roster.errors),
+    "codes": (
+        test_tables.CODES.encode(),
+        lambda data: all(len(code.code) == 6 for code in read_activation_codes(data)),
+    ),
+    "roster": (
+        test_tables.ROSTER.encode(),
+        lambda data: (roster := read_roster(data)).participants or roster.errors,
+    ),
     "xlsx": (test_tables.workbook(["user", "entity", "role"], ["a", "b", "rcc"]), read_roster),
     "scenario": (
         (resources.SEEDS / "scenarios" / "two-contributors.toml").read_bytes(),

@@ -10,7 +10,10 @@ from ladr_lite.formats.activation_codes import read_activation_codes
 from ladr_lite.formats.roster import read_roster
 
 CODES = 'data_source,code,meaning,cancels\nGCP_01,010003,"Señal, 32°",no\nGCP_01,401300,Fin,yes\n'
-EXPECTED = [ActivationCode("GCP_01", "010003", "Señal, 32°", False), ActivationCode("GCP_01", "401300", "Fin", True)]
+EXPECTED = [
+    ActivationCode("GCP_01", "010003", "Señal, 32°", False),
+    ActivationCode("GCP_01", "401300", "Fin", True),
+]
 ROSTER = "username,entity,profile,firs,contributor_code\nana,Centro México,ansp,MMFR MUFH,001\n"
 
 
@@ -45,8 +48,19 @@ def as_people_save(text):
         *as_people_save(CODES),
         CODES.replace("010003", "10003").replace("401300", "401300.0").encode(),
         CODES.replace("GCP_01", "gcp-01").replace("yes", "TRUE").replace(",no", ",").encode(),
-        workbook(["Title"], ["Data source", "Code", "Meaning", "Cancels"], ["GCP_01", 10003, "Señal, 32°", False], [], ["GCP_01", 401300.0, "Fin", True]),
-        json.dumps([{"data_source": c.data_source, "code": c.code, "meaning": c.meaning, "cancels": c.cancels} for c in EXPECTED]).encode(),
+        workbook(
+            ["Title"],
+            ["Data source", "Code", "Meaning", "Cancels"],
+            ["GCP_01", 10003, "Señal, 32°", False],
+            [],
+            ["GCP_01", 401300.0, "Fin", True],
+        ),
+        json.dumps(
+            [
+                {"data_source": c.data_source, "code": c.code, "meaning": c.meaning, "cancels": c.cancels}
+                for c in EXPECTED
+            ]
+        ).encode(),
     ],
     ids=range(16),
 )
@@ -59,7 +73,10 @@ def test_activation_codes_read_the_same_however_they_were_saved(data):
     [
         *as_people_save(ROSTER),
         ROSTER.replace("ansp", "ATS unit").replace("MMFR MUFH", '"mmfr; mufh"').replace("001", "1").encode(),
-        workbook(["User name", "Organisation", "Role", "FIRs", "Contributor code"], ["ana", "Centro México", "ANSP", "MMFR, MUFH", 1]),
+        workbook(
+            ["User name", "Organisation", "Role", "FIRs", "Contributor code"],
+            ["ana", "Centro México", "ANSP", "MMFR, MUFH", 1],
+        ),
     ],
     ids=range(14),
 )

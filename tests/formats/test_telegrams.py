@@ -2,7 +2,6 @@
 
 import re
 import textwrap
-from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
@@ -31,15 +30,31 @@ def test_any_text_makes_a_well_formed_aftn_message(text):
 
 
 @pytest.mark.parametrize("cancels", [False, True])
-@pytest.mark.parametrize(("hex_id", "address"), [("1D1220F03BBFDFF", "41E077"), ("B274FA041FD47100CEA3F00", "7100CE")])
+@pytest.mark.parametrize(
+    ("hex_id", "address"), [("1D1220F03BBFDFF", "41E077"), ("B274FA041FD47100CEA3F00", "7100CE")]
+)
 def test_a_sit_185_reads_back_even_with_mark_up_and_line_wraps(hex_id, address, cancels):
     sent = report((-2.40667, 46.0685), at=FILED, hex_ids=(hex_id,), address=address)
-    stored = StoredReport(id=1, event_id="", report=sent, received=FILED, cancels=cancels, activation_meaning=None, historic=False)
+    stored = StoredReport(
+        id=1,
+        event_id="",
+        report=sent,
+        received=FILED,
+        cancels=cancels,
+        activation_meaning=None,
+        historic=False,
+    )
     text = write_sit185(stored, 7)
     assert "GNSS - 02 24.40 S 046 04.11 E" in text and ("SGB - " in text) == (len(hex_id) == 23)
     for pasted in (text, textwrap.fill(text.replace(hex_id[-4:], f"**{hex_id[-4:]}**"), 23).lower()):
         read = read_sit185(pasted)
-        assert (read.hex_id, read.address, read.operator, read.cancellation, read.detected) == (hex_id, address, "XLD", cancels, FILED)
+        assert (read.hex_id, read.address, read.operator, read.cancellation, read.detected) == (
+            hex_id,
+            address,
+            "XLD",
+            cancels,
+            FILED,
+        )
         assert read.position == pytest.approx((-2.40667, 46.0685), abs=1e-4)
 
 
@@ -53,5 +68,7 @@ def test_both_published_examples_parse(samples):
     first, second = map(read_sit185, re.findall(r"SIT Message\n(.*?END OF MESSAGE)", briefing, re.DOTALL))
     assert (first.hex_id, first.address, first.operator) == ("1D1220F03BBFDFE", "41E077", "MMB")
     assert (second.hex_id, second.address, second.operator) == ("B274FA041FD47100CEA3F00", "7100CE", "SVA")
-    assert (*first.position, *second.position) == pytest.approx((61.90667, -45.6255, 2.40667, 46.0685), abs=1e-4)
+    assert (*first.position, *second.position) == pytest.approx(
+        (61.90667, -45.6255, 2.40667, 46.0685), abs=1e-4
+    )
     assert (first.detected, first.cancellation) == (datetime(2023, 8, 4, 10, 15, 1, tzinfo=UTC), False)

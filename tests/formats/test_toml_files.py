@@ -15,16 +15,29 @@ def line_of(text):
 
 @pytest.mark.parametrize("codec", CODECS)
 def test_a_scenario_reads_the_same_however_it_was_saved(codec):
-    saved = SCENARIO.replace("\n", "\r\n").replace("[flight]", "[Flight]").replace('"silence"', '"Silence"').replace('"XLD"', '"xld"')
+    saved = (
+        SCENARIO.replace("\n", "\r\n")
+        .replace("[flight]", "[Flight]")
+        .replace('"silence"', '"Silence"')
+        .replace('"XLD"', '"xld"')
+    )
     assert read_scenario(saved.encode(codec), "a.toml") == read_scenario(SCENARIO.encode(), "a.toml")
 
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("[22.60, -84.90", "[122.60, -84.90", "flight.waypoints.2.latitude: it must be less than or equal to 90"),
+        (
+            "[22.60, -84.90",
+            "[122.60, -84.90",
+            "flight.waypoints.2.latitude: it must be less than or equal to 90",
+        ),
         ("[22.60, -84.90", "[22,60, -84,90", "flight.waypoints.2: write .* with decimal points"),
-        ("speed_kt = 470", "sped_kt = 470", "flight.sped_kt: there is no such field here; you may mean speed_kt"),
+        (
+            "speed_kt = 470",
+            "sped_kt = 470",
+            "flight.sped_kt: there is no such field here; you may mean speed_kt",
+        ),
         ('"silence"', '"boom"', "flight.ending: it must be 'silence', 'crash' or 'cancellation'"),
         ('to = "ansp"', 'to = "pilot"', "messages.2.to"),
         ("speed_kt = 470", "speed_kt = 470,5", "decimal point"),

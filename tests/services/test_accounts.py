@@ -33,7 +33,11 @@ def test_a_super_user_manages_only_its_own_users(ladr):
 
 
 def test_an_entity_always_keeps_a_super_user(ladr):
-    for method, body in (("DELETE", None), ("PUT", {"entity": "demo-rcc", "super_user": False}), ("PUT", {"entity": "demo-state"})):
+    for method, body in (
+        ("DELETE", None),
+        ("PUT", {"entity": "demo-rcc", "super_user": False}),
+        ("PUT", {"entity": "demo-state"}),
+    ):
         assert ladr.call(method, "/users/rcc", json=body).status_code == 409
     ladr.add_user("deputy", "demo-rcc", super_user=True)
     assert ladr.call("DELETE", "/users/rcc").status_code == 204
@@ -42,22 +46,39 @@ def test_an_entity_always_keeps_a_super_user(ladr):
 def test_the_directory_writes_users_and_reads_nothing(ladr):
     ladr.add("ops-ctrl", "directory")
     event_id = ladr.send()
-    assert ladr.must("PUT", "/users/duty", "ops-ctrl", json={"entity": "demo-rcc", "password": PASSWORD}) == {"name": "duty", "entity": "demo-rcc"}
+    assert ladr.must("PUT", "/users/duty", "ops-ctrl", json={"entity": "demo-rcc", "password": PASSWORD}) == {
+        "name": "duty",
+        "entity": "demo-rcc",
+    }
     assert status(ladr, "duty") == 200
-    assert ladr.call("PUT", "/users/admin", "ops-ctrl", json={"entity": "administrator", "password": "taken over"}).status_code == 403
-    assert [ladr.call("GET", path, "ops-ctrl").status_code for path in ("/events", f"/events/{event_id}", "/audit/admin", "/users")] == [403, 404, 403, 404]
+    assert (
+        ladr.call(
+            "PUT", "/users/admin", "ops-ctrl", json={"entity": "administrator", "password": "taken over"}
+        ).status_code
+        == 403
+    )
+    assert [
+        ladr.call("GET", path, "ops-ctrl").status_code
+        for path in ("/events", f"/events/{event_id}", "/audit/admin", "/users")
+    ] == [403, 404, 403, 404]
     assert ladr.browser().post("/login", {"username": "ops-ctrl", "password": PASSWORD}).status_code == 403
 
 
 def test_a_contributor_code_has_one_holder(ladr):
-    reply = ladr.call("PUT", "/entities/other", json={"name": "Other", "profile": "contributor", "contributor_code": "001"})
+    reply = ladr.call(
+        "PUT", "/entities/other", json={"name": "Other", "profile": "contributor", "contributor_code": "001"}
+    )
     assert reply.status_code == 409 and "Demo contributor 001" in reply.text
 
 
 def test_a_token_works_as_basic_and_bearer_until_it_is_revoked(ladr):
     made = ladr.must("POST", "/me/tokens", "contributor-001", json={"label": "Uplink"})
     bearer = {"Authorization": f"Bearer {made['token']}"}
-    assert (status(ladr, "contributor-001", made["token"]), status(ladr, None, headers=bearer), status(ladr, "rcc", made["token"])) == (200, 200, 401)
+    assert (
+        status(ladr, "contributor-001", made["token"]),
+        status(ladr, None, headers=bearer),
+        status(ladr, "rcc", made["token"]),
+    ) == (200, 200, 401)
     assert "token" not in ladr.items("/me/tokens", "contributor-001")[0]
     ladr.must("DELETE", f"/me/tokens/{made['id']}", "contributor-001")
     assert (status(ladr, "contributor-001", made["token"]), status(ladr, None, headers=bearer)) == (401, 401)
@@ -66,7 +87,9 @@ def test_a_token_works_as_basic_and_bearer_until_it_is_revoked(ladr):
 def test_oauth_client_credentials_give_a_short_lived_bearer_token(ladr):
     secret, grant = ladr.token("rcc"), {"grant_type": "client_credentials"}
     assert ladr.call("POST", "/oauth/token", "rcc", PASSWORD, data=grant).json()["error"] == "invalid_client"
-    issued = ladr.call("POST", "/oauth/token", None, data=grant | {"client_id": "rcc", "client_secret": secret}).json()
+    issued = ladr.call(
+        "POST", "/oauth/token", None, data=grant | {"client_id": "rcc", "client_secret": secret}
+    ).json()
     bearer = {"Authorization": f"Bearer {issued['access_token']}"}
     assert ladr.call("GET", "/me", None, headers=bearer).json()["name"] == "rcc"
     with time_machine.travel(datetime.now(UTC) + timedelta(seconds=issued["expires_in"] + 5)):
@@ -78,8 +101,18 @@ def test_oauth_client_credentials_give_a_short_lived_bearer_token(ladr):
 def test_changing_a_password_ends_the_old_one_and_other_sessions(ladr):
     here, elsewhere = ladr.browser("rcc"), ladr.browser("rcc")
     assert status(ladr, "rcc") == 200
-    assert here.post("/account/password", {"current_password": "wrong", "password": "a new password"}).status_code == 400
-    assert here.post("/account/password", {"current_password": PASSWORD, "password": "a new password"}).status_code == 204
+    assert (
+        here.post(
+            "/account/password", {"current_password": "wrong", "password": "a new password"}
+        ).status_code
+        == 400
+    )
+    assert (
+        here.post(
+            "/account/password", {"current_password": PASSWORD, "password": "a new password"}
+        ).status_code
+        == 204
+    )
     assert (status(ladr, "rcc"), status(ladr, "rcc", "a new password")) == (401, 200)
     assert (here.get("/").status_code, elsewhere.get("/").status_code) == (200, 302)
 
@@ -88,7 +121,15 @@ def test_a_reset_link_comes_by_mail_only_and_works_once(open_ladr, mail):
     ladr = open_ladr(**mail.settings)
     ladr.add("rescue", "rcc")
     visitor = ladr.browser()
-    assert len({visitor.post("/password-reset", {"username": name}).text for name in ("rescue", "rescue", "nobody")}) == 1
+    assert (
+        len(
+            {
+                visitor.post("/password-reset", {"username": name}).text
+                for name in ("rescue", "rescue", "nobody")
+            }
+        )
+        == 1
+    )
     ladr.deliver()
     (letter,) = mail.to("rescue")
     path = re.search(r"/password-reset/\S+", letter.get_content())[0]
@@ -107,12 +148,20 @@ def test_failed_sign_ins_throttle_their_source_and_never_the_contributor(ladr):
     token, attacker = ladr.token("contributor-001"), "127.0.0.9"
     assert status(ladr, "contributor-001", source=attacker) == 200
     guesses = [ladr.call("GET", "/me", "contributor-001", f"guess {n}", source=attacker) for n in range(14)]
-    assert [reply.status_code for reply in guesses] == [401] * 10 + [429] * 4 and guesses[-1].headers["Retry-After"] == "300"
+    assert [reply.status_code for reply in guesses] == [401] * 10 + [429] * 4 and guesses[-1].headers[
+        "Retry-After"
+    ] == "300"
     # From elsewhere, and even from the attacker's own address.
     assert ladr.upload(message()).status_code == 201
-    assert status(ladr, "contributor-001", token, source=attacker) == status(ladr, "contributor-001", source=attacker) == 200
+    assert (
+        status(ladr, "contributor-001", token, source=attacker)
+        == status(ladr, "contributor-001", source=attacker)
+        == 200
+    )
 
-    assert [attacker in item["subject"] for user in ("admin", "contributor-001") for item in ladr.inbox(user)] == [True, True]
+    assert [
+        attacker in item["subject"] for user in ("admin", "contributor-001") for item in ladr.inbox(user)
+    ] == [True, True]
     report = ladr.items("/contributors/001/intrusions", "contributor-001")
     assert [row["action"] for row in report] == ["source throttled"] + ["sign-in failed"] * 10
     assert ladr.items("/contributors/002/intrusions", "contributor-002") == []
@@ -129,7 +178,11 @@ def test_a_throttled_source_cannot_confirm_a_guess(ladr):
 def test_no_secret_reaches_a_log_or_the_database(ladr, caplog):
     token = ladr.token("rcc")
     ladr.add_user("duty", "demo-rcc", password="hunter2-secret")
-    status(ladr, "typed-in-the-wrong-field", "x"), status(ladr, "rcc", "wrong-secret"), status(ladr, "state", token)
+    (
+        status(ladr, "typed-in-the-wrong-field", "x"),
+        status(ladr, "rcc", "wrong-secret"),
+        status(ladr, "state", token),
+    )
     status(ladr, None, headers={"Authorization": "Bearer stolen-secret"})
     ladr.browser().post("/login", {"username": "rcc", "password": "form-secret"})
     assert len(ladr.items("/audit/security", q="sign-in failed")) == 5
@@ -152,7 +205,11 @@ def test_an_entity_is_accredited_against_table_1_2(ladr):
 
 
 def test_enrolment_is_at_once_only_where_it_is_open(open_ladr):
-    for name, chosen, expected in (("integration", {}, 401), ("preprod", {"open_enrolment": True}, 401), ("integration", {"open_enrolment": True}, 200)):
+    for name, chosen, expected in (
+        ("integration", {}, 401),
+        ("preprod", {"open_enrolment": True}, 401),
+        ("integration", {"open_enrolment": True}, 200),
+    ):
         ladr, username = open_ladr(name, **chosen), f"acme-{name}-{expected}"
         assert ladr.browser().post("/request", APPLICATION | {"username": username}).status_code == 204
         assert status(ladr, username) == expected
@@ -166,6 +223,14 @@ def test_a_reset_empties_integration_and_keeps_a_backup(open_ladr):
     ladr.upload(sent)
     assert open_ladr("preprod").browser("admin").post("/admin/reset").status_code == 403
     ladr.browser("admin").post("/admin/reset", {"accounts": "on"})
-    assert (ladr.items("/events"), ladr.items("/audit/data"), ladr.notified("rcc"), status(ladr, "new")) == ([], [], [], 401)
-    assert ladr.items("/audit/admin")[0]["action"] == "environment reset" and ladr.upload(sent).status_code == 201
+    assert (ladr.items("/events"), ladr.items("/audit/data"), ladr.notified("rcc"), status(ladr, "new")) == (
+        [],
+        [],
+        [],
+        401,
+    )
+    assert (
+        ladr.items("/audit/admin")[0]["action"] == "environment reset"
+        and ladr.upload(sent).status_code == 201
+    )
     assert len(list((ladr.folder / "backups" / "before-reset").glob("*.sqlite"))) == 1

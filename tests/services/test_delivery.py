@@ -7,7 +7,11 @@ from tests.support import peers
 
 
 def deliveries(ladr, user):
-    return [(one["status"], one["attempts"]) for item in ladr.items("/me/notifications", user) for one in item["deliveries"]]
+    return [
+        (one["status"], one["attempts"])
+        for item in ladr.items("/me/notifications", user)
+        for one in item["deliveries"]
+    ]
 
 
 def test_with_nothing_set_up_every_channel_shows_in_the_inbox(ladr):
@@ -19,7 +23,10 @@ def test_with_nothing_set_up_every_channel_shows_in_the_inbox(ladr):
     for item in inbox.values():
         assert all(word in item["body"].upper() for word in ("XLD7", "INTEGRATION", "TEST", "NOT AN ALERT"))
     assert inbox["aftn"]["body"].startswith("ZCZC LDR001\r\nDD MUFHZQZX\r\n")
-    assert (json.loads(inbox["amqp"]["body"])["event_id"], inbox["sms"]["address"]) == (event_id, "+15555550100")
+    assert (json.loads(inbox["amqp"]["body"])["event_id"], inbox["sms"]["address"]) == (
+        event_id,
+        "+15555550100",
+    )
 
 
 def test_mail_is_what_the_inbox_shows_and_demo_accounts_send_none(open_ladr, mail):
@@ -31,7 +38,11 @@ def test_mail_is_what_the_inbox_shows_and_demo_accounts_send_none(open_ladr, mai
     ladr.deliver(), ladr.deliver()
     ((recipients, received),) = mail.received
     (shown,) = ladr.inbox("air")
-    assert (recipients, received["Subject"], received.get_content().replace("\r\n", "\n")) == (["air@example.org"], shown["subject"], shown["body"])
+    assert (recipients, received["Subject"], received.get_content().replace("\r\n", "\n")) == (
+        ["air@example.org"],
+        shown["subject"],
+        shown["body"],
+    )
     assert f"/integration/events/{event_id}" in shown["body"]
     assert (deliveries(ladr, "air"), deliveries(ladr, "operator")) == ([("delivered", 1)], [("inbox", 0)])
 
@@ -44,7 +55,10 @@ def test_a_line_break_and_bcc_in_a_subject_stay_text(open_ladr, mail):
         ladr.must("POST", "/feedback", "rcc", json={"text": text})
     ladr.deliver()
     assert [recipients for recipients, _ in mail.received] == [["admin@example.org"]] * 2
-    assert mail.to("admin")[0]["Bcc"] is None and "Réunion Bcc: spy@example.org" in mail.to("admin")[0]["Subject"]
+    assert (
+        mail.to("admin")[0]["Bcc"] is None
+        and "Réunion Bcc: spy@example.org" in mail.to("admin")[0]["Subject"]
+    )
 
 
 def test_a_refused_address_fails_for_good_and_a_busy_one_is_tried_again(open_ladr, mail):
@@ -55,7 +69,11 @@ def test_a_refused_address_fails_for_good_and_a_busy_one_is_tried_again(open_lad
     event_id = ladr.send()
     with time_machine.travel(datetime.now(UTC), tick=False) as clock:
         ladr.deliver()
-        assert [deliveries(ladr, name) for name in ("gone", "busy", "fine")] == [[("failed", 1)], [("pending", 1)], [("delivered", 1)]]
+        assert [deliveries(ladr, name) for name in ("gone", "busy", "fine")] == [
+            [("failed", 1)],
+            [("pending", 1)],
+            [("delivered", 1)],
+        ]
         mail.refusals.clear()
         clock.shift(2)
         ladr.deliver()
@@ -83,14 +101,21 @@ def test_a_mail_server_that_never_answers_times_out_backs_off_and_is_retried(ope
 def test_sms_goes_to_the_gateway_and_aftn_to_the_spool(open_ladr, tmp_path):
     with peers.sms_gateway() as (url, received):
         ladr = open_ladr(sms_url=url, aftn_spool=tmp_path / "spool")
-        ladr.add("rescue", "rcc", subscription={"channels": ["sms", "aftn"], "phone": "+15555550100", "aftn_address": "MUFHZQZX"})
+        ladr.add(
+            "rescue",
+            "rcc",
+            subscription={"channels": ["sms", "aftn"], "phone": "+15555550100", "aftn_address": "MUFHZQZX"},
+        )
         ladr.add("no-phone", "rcc", subscription={"channels": ["sms"]})
         ladr.send()
         ladr.deliver()
     shown = {item["channel"]: item["body"] for item in ladr.inbox("rescue")}
     assert [(sms["to"], sms["message"]) for sms in received] == [("+15555550100", shown["sms"])]
     assert [file.read_bytes().decode() for file in (tmp_path / "spool").iterdir()] == [shown["aftn"]]
-    assert (deliveries(ladr, "rescue"), deliveries(ladr, "no-phone")) == ([("delivered", 1)] * 2, [("failed", 0)])
+    assert (deliveries(ladr, "rescue"), deliveries(ladr, "no-phone")) == (
+        [("delivered", 1)] * 2,
+        [("failed", 0)],
+    )
 
 
 def test_send_me_a_test_shows_the_last_result_of_each_channel(open_ladr, mail):
@@ -101,4 +126,8 @@ def test_send_me_a_test_shows_the_last_result_of_each_channel(open_ladr, mail):
     ladr.deliver()
     results = session.get("/settings/results").text
     assert "Test message" in mail.to("rescue")[0]["Subject"]
-    assert (results.count("Delivered"), results.count("Inbox only"), results.count("Nothing sent yet")) == (1, 1, 2)
+    assert (results.count("Delivered"), results.count("Inbox only"), results.count("Nothing sent yet")) == (
+        1,
+        1,
+        2,
+    )

@@ -23,7 +23,10 @@ def test_a_cancellation_ends_an_event_and_a_restart_opens_another(ladr):
     first = ladr.send(NEAR_HAVANA, ago=5)
     assert [ladr.send(ago=ago, activation_code=CANCELS) for ago in (4, 3.9)] == [first, first]
     second = ladr.send(ago=2)
-    assert (ladr.get(f"/events/{first}")["status"], place(ladr.get(f"/events/{first}"))) == ("cancelled", NEAR_HAVANA)
+    assert (ladr.get(f"/events/{first}")["status"], place(ladr.get(f"/events/{first}"))) == (
+        "cancelled",
+        NEAR_HAVANA,
+    )
     assert ladr.send(ago=1, activation_code=CANCELS) == second != first
     assert ladr.send(ago=4.5) == first
 
@@ -37,7 +40,11 @@ def test_the_same_position_with_a_new_activation_code_counts(ladr):
 
 def test_a_relay_of_an_earlier_position_leaves_the_marker_on_the_latest(ladr):
     at = datetime.now(UTC)
-    ladr.send(HAVANA, at=at, ago=2), ladr.send(NEAR_HAVANA, at=at, ago=1), ladr.send(HAVANA, at=at, ago=2, contributor_code="002")
+    (
+        ladr.send(HAVANA, at=at, ago=2),
+        ladr.send(NEAR_HAVANA, at=at, ago=1),
+        ladr.send(HAVANA, at=at, ago=2, contributor_code="002"),
+    )
     (event,) = ladr.items("/events")
     assert (event["report_count"], place(event), ladr.notified("operator")) == (3, NEAR_HAVANA, ["MUFH"])
 
@@ -60,7 +67,12 @@ def test_a_bridging_report_merges_two_events_and_loses_nothing(ladr):
     assert ladr.send(ago=13) == early != late
     merged = ladr.get(f"/events/{late}", "rcc")
     assert merged == ladr.get(f"/events/{early}", "rcc")
-    assert (merged["report_count"], merged["validation"], merged["annotations"], len(merged["history"])) == (3, "GENUINE", {"flight_number": "XL12"}, 4)
+    assert (merged["report_count"], merged["validation"], merged["annotations"], len(merged["history"])) == (
+        3,
+        "GENUINE",
+        {"flight_number": "XL12"},
+        4,
+    )
     assert [bool(one["acknowledged"]) for one in ladr.items("/me/notifications", "rcc")] == [True, False]
     assert [event["id"] for event in ladr.items("/events", aircraft="XL12")] == [early]
 
@@ -90,13 +102,24 @@ def flights(chance, at, fleet):
         address, mark, ago = f"D{fleet:02d}00{number}", (f"N{fleet}X{number}",), 1200
         for _ in range(2):
             known_by = [{"address": address, "registrations": mark}] + [
-                chance.choice([{"address": address}, {"address": None, "registrations": mark}]) for _ in range(5)
+                chance.choice([{"address": address}, {"address": None, "registrations": mark}])
+                for _ in range(5)
             ]
             chance.shuffle(known_by)
             for identity in known_by:
                 ago -= chance.choice([1, 7, 15, 16] if number == 1 else [0, 1, 2])
-                details = {"contributor_code": chance.choice(["001", "002"]), "operator": chance.choice(["ZGA", "XLD"])}
-                yield report(chance.choice([MEXICO, HAVANA, MIAMI]), at=at, ago=ago, sent=at - timedelta(seconds=chance.random()), **identity, **details)
+                details = {
+                    "contributor_code": chance.choice(["001", "002"]),
+                    "operator": chance.choice(["ZGA", "XLD"]),
+                }
+                yield report(
+                    chance.choice([MEXICO, HAVANA, MIAMI]),
+                    at=at,
+                    ago=ago,
+                    sent=at - timedelta(seconds=chance.random()),
+                    **identity,
+                    **details,
+                )
             # A cancellation is never followed within the gap: one that came late would ask for a split.
             yield report(at=at, ago=ago - 1, address=address, registrations=mark, activation_code=CANCELS)
             ago -= 40
@@ -119,7 +142,9 @@ def test_the_order_of_arrival_does_not_change_the_events(ladr, seed):
 
 
 def test_events_are_found_by_operator_identifier_area_and_time(ladr):
-    first = ladr.send(registrations=("XABJH",), call_sign="XLD12", selcal="ABCD", hex_ids=("B274FA041FD47100CEA3F00",))
+    first = ladr.send(
+        registrations=("XABJH",), call_sign="XLD12", selcal="ABCD", hex_ids=("B274FA041FD47100CEA3F00",)
+    )
     between = datetime.now(UTC).isoformat()
     second = ladr.send((-17, -179.5), address="D00002", operator="XLB")
 
@@ -129,7 +154,9 @@ def test_events_are_found_by_operator_identifier_area_and_time(ladr):
     assert found() == [second, first]
     for identifier in ("xa-bjh", "d00001", "XLD12", "ab-cd", "B274FA041FD4710"):
         assert found(aircraft=identifier) == [first]
-    assert found(operator="xld") == found(fir="MUFH") == found(q="xab") == found(bbox="-81,21,-79,22") == [first]
+    assert (
+        found(operator="xld") == found(fir="MUFH") == found(q="xab") == found(bbox="-81,21,-79,22") == [first]
+    )
     assert found(bbox="179,-20,-179,-10") == found(since=between) == found(fir="NFFF") == [second]
     assert found(bbox="-179,-20,179,-10") == found(aircraft="%") == found(q="%") == found(q="\x01") == []
 
@@ -152,16 +179,33 @@ def test_lists_page_without_gaps_or_repeats(ladr):
 
 def test_the_flag_is_the_operators_latest_finding_and_all_are_kept(ladr):
     event_id = ladr.send()
-    findings = [("rcc", "UNDETERMINED"), ("ansp", "GENUINE"), ("operator", "FALSE_ACTIVATION"), ("rcc", "GENUINE")]
-    replies = [ladr.must("POST", f"/events/{event_id}/validation", user, json={"finding": finding, "note": "n"}) for user, finding in findings]
-    assert [reply["validation"] for reply in replies] == ["UNDETERMINED", "GENUINE", "FALSE_ACTIVATION", "FALSE_ACTIVATION"]
+    findings = [
+        ("rcc", "UNDETERMINED"),
+        ("ansp", "GENUINE"),
+        ("operator", "FALSE_ACTIVATION"),
+        ("rcc", "GENUINE"),
+    ]
+    replies = [
+        ladr.must("POST", f"/events/{event_id}/validation", user, json={"finding": finding, "note": "n"})
+        for user, finding in findings
+    ]
+    assert [reply["validation"] for reply in replies] == [
+        "UNDETERMINED",
+        "GENUINE",
+        "FALSE_ACTIVATION",
+        "FALSE_ACTIVATION",
+    ]
     assert [(entry["user_name"], entry["details"]["finding"]) for entry in replies[-1]["history"]] == findings
 
 
 def test_annotations_stay_apart_from_the_reports(ladr):
     event_id = ladr.send()
-    ladr.must("PATCH", f"/events/{event_id}/annotations", "rcc", json={"registration": "xa-bjh", "note": "By radio"})
-    event = ladr.must("PATCH", f"/events/{event_id}/annotations", "operator", json={"note": None, "call_sign": "XLD9"})
+    ladr.must(
+        "PATCH", f"/events/{event_id}/annotations", "rcc", json={"registration": "xa-bjh", "note": "By radio"}
+    )
+    event = ladr.must(
+        "PATCH", f"/events/{event_id}/annotations", "operator", json={"note": None, "call_sign": "XLD9"}
+    )
     assert event["annotations"] == {"registration": "XABJH", "call_sign": "XLD9"}
     assert event["aircraft"]["registration"] is event["last_position"]["registration"] is None
     assert [entry["user_name"] for entry in event["history"]] == ["rcc", "operator"]

@@ -6,7 +6,6 @@ import pytest
 import time_machine
 
 from ladr_lite.services import playback
-from tests.support.calls import PASSWORD
 
 ROSTER = "username,entity,profile,designators,firs\nana,Air One,operator,XLD,\nben,air one,operator,,\ncy,Centre,ansp,,MUFH\n"
 
@@ -53,13 +52,17 @@ def reports_of(ladr, event):
         ("two-contributors", ["cancelled"], ["KZMA"]),
     ],
 )
-def test_each_scenario_makes_its_events_through_the_ordinary_upload_path(ladr, clock, scenario, statuses, firs):
+def test_each_scenario_makes_its_events_through_the_ordinary_upload_path(
+    ladr, clock, scenario, statuses, firs
+):
     exercise_id = start(ladr, scenario)
     play(ladr, clock, 5.5)
     events, logged = events_of(ladr, exercise_id), ladr.items("/audit/data", limit=1000)
     assert ladr.get(f"/exercises/{exercise_id}")["status"] == "finished"
     assert ([event["status"] for event in events], events[0]["firs"]) == (statuses, firs)
-    assert sum(row["outcome"] == "accepted" for row in logged) == sum(event["report_count"] for event in events)
+    assert sum(row["outcome"] == "accepted" for row in logged) == sum(
+        event["report_count"] for event in events
+    )
     expected = {"repeated_position", "duplicate_identifier"} if scenario == "two-contributors" else set()
     assert {finding["code"] for row in logged for finding in row["findings"]} == expected
     assert len(ladr.notified("operator")) == len(firs) * len(statuses)
@@ -73,7 +76,9 @@ def test_speeding_up_keeps_the_events_and_stamps_nothing_in_the_future(ladr, clo
     reports = [reports_of(ladr, event) for event in events_of(ladr, exercise_id)]
     assert [len(some) for some in reports] == [24] * 3
     parse = datetime.fromisoformat
-    assert all(parse(one["time"]) <= parse(one["received"]) and not one["doubt"] for some in reports for one in some)
+    assert all(
+        parse(one["time"]) <= parse(one["received"]) and not one["doubt"] for some in reports for one in some
+    )
 
 
 def test_a_pause_or_a_restart_of_any_length_loses_and_splits_nothing(open_ladr, clock):
@@ -90,10 +95,19 @@ def test_a_pause_or_a_restart_of_any_length_loses_and_splits_nothing(open_ladr, 
     control(ladr, paused, "resume")
     play(ladr, clock, 5)
     (one,), (other,) = events_of(ladr, paused), events_of(ladr, running)
-    assert one["id"] != other["id"] and one["report_count"] == other["report_count"] > 50 and not one["historic"]
+    assert (
+        one["id"] != other["id"] and one["report_count"] == other["report_count"] > 50 and not one["historic"]
+    )
 
 
-@pytest.mark.parametrize(("ending", "status", "code", "speed"), [("cancellation", "cancelled", "100004", 470), ("silence", "silent", "100003", 470), ("crash", "transmitting", "100002", 0)])
+@pytest.mark.parametrize(
+    ("ending", "status", "code", "speed"),
+    [
+        ("cancellation", "cancelled", "100004", 470),
+        ("silence", "silent", "100003", 470),
+        ("crash", "transmitting", "100002", 0),
+    ],
+)
 def test_the_facilitator_can_force_an_ending(ladr, clock, ending, status, code, speed):
     exercise_id = start(ladr, "caribbean", 200)
     play(ladr, clock, 0.5)
@@ -112,17 +126,37 @@ def test_all_that_an_exercise_makes_is_marked_and_can_be_cleared(ladr, clock):
     play(ladr, clock, 2)
     (event,) = events_of(ladr, exercise_id)
     inbox = [item for item in ladr.inbox("rescue") + ladr.inbox("operator") if item["event_id"] != real]
-    assert {item["topic"] for item in inbox} == {"notification", "sit185", "exercise"} and len({item["channel"] for item in inbox}) == 4
+    assert {item["topic"] for item in inbox} == {"notification", "sit185", "exercise"} and len(
+        {item["channel"] for item in inbox}
+    ) == 4
     assert all("EXERCISE" in item["body"] and "EXERCISE" in item["subject"] for item in inbox)
     for kind in ("geojson", "gml", "kml", "csv"):
         assert "EXERCISE" in ladr.call("GET", f"/events/{event['id']}/export", params={"format": kind}).text
-    packed = zipfile.ZipFile(io.BytesIO(ladr.call("GET", f"/events/{event['id']}/export", params={"format": "fixm"}).content))
+    packed = zipfile.ZipFile(
+        io.BytesIO(ladr.call("GET", f"/events/{event['id']}/export", params={"format": "fixm"}).content)
+    )
     assert b"EXERCISE" in packed.read(packed.namelist()[0])
 
-    ladr.must("POST", "/me/blocks", "rcc", json={"aircraft": "XLD505", "reason": "Drill", "until": (datetime.now(UTC) + timedelta(days=1)).isoformat()})
+    ladr.must(
+        "POST",
+        "/me/blocks",
+        "rcc",
+        json={
+            "aircraft": "XLD505",
+            "reason": "Drill",
+            "until": (datetime.now(UTC) + timedelta(days=1)).isoformat(),
+        },
+    )
     ladr.must("DELETE", f"/exercises/{exercise_id}/events")
-    assert [one["id"] for one in ladr.items("/events")] == [real] == list({item["event_id"] for item in ladr.inbox("rescue")})
-    assert len(ladr.items("/audit/data", limit=1000)) == event["report_count"] + 1 and ladr.items("/me/blocks", "rcc") == []
+    assert (
+        [one["id"] for one in ladr.items("/events")]
+        == [real]
+        == list({item["event_id"] for item in ladr.inbox("rescue")})
+    )
+    assert (
+        len(ladr.items("/audit/data", limit=1000)) == event["report_count"] + 1
+        and ladr.items("/me/blocks", "rcc") == []
+    )
 
 
 def test_rccs_get_sit_185s_that_lead_back_to_the_event(ladr, clock):
@@ -148,29 +182,54 @@ def test_steps_belong_to_their_role_and_a_handover_needs_accepting(ladr):
         return ladr.call("POST", f"/events/{event_id}/steps", user, json={"step": name, **more}).status_code
 
     assert ladr.get(f"/events/{event_id}")["history"] == []
-    assert [step(user, "declared_phase", phase="ALERFA") for user in ("operator", "rcc", "admin", "ansp")] == [403, 403, 403, 201]
-    assert (step("rcc-north", "accepted_handover"), step("rcc", "offered_handover", to="demo-ansp")) == (409, 404)
-    assert (step("rcc", "offered_handover", to="demo-rcc-north"), step("rcc", "accepted_handover")) == (201, 409)
+    assert [
+        step(user, "declared_phase", phase="ALERFA") for user in ("operator", "rcc", "admin", "ansp")
+    ] == [403, 403, 403, 201]
+    assert (step("rcc-north", "accepted_handover"), step("rcc", "offered_handover", to="demo-ansp")) == (
+        409,
+        404,
+    )
+    assert (step("rcc", "offered_handover", to="demo-rcc-north"), step("rcc", "accepted_handover")) == (
+        201,
+        409,
+    )
     assert "offers you coordination" in ladr.inbox("rcc-north")[0]["subject"]
-    assert (step("rcc-north", "accepted_handover"), step("rcc", "offered_handover", to="demo-rcc-north")) == (201, 409)
+    assert (step("rcc-north", "accepted_handover"), step("rcc", "offered_handover", to="demo-rcc-north")) == (
+        201,
+        409,
+    )
 
 
 def load_roster(ladr, text, action):
-    return ladr.browser("admin").post("/roster", {"file": (io.BytesIO(text.encode()), "roster.csv"), "action": action})
+    return ladr.browser("admin").post(
+        "/roster", {"file": (io.BytesIO(text.encode()), "roster.csv"), "action": action}
+    )
 
 
 def test_a_roster_with_any_error_imports_nothing_and_names_each_row(ladr):
-    broken = ROSTER + "ana,Other,rcc,,\nrcc,Third,rcc,,\ndee,Centre,rcc,,\neve,No FIR,ansp,,\nfay,Bad,pilot,,\n"
+    broken = (
+        ROSTER + "ana,Other,rcc,,\nrcc,Third,rcc,,\ndee,Centre,rcc,,\neve,No FIR,ansp,,\nfay,Bad,pilot,,\n"
+    )
     preview = load_roster(ladr, broken, "preview").text
     assert [f"Row {row}." in preview for row in range(2, 10)] == [False] * 3 + [True] * 5
     before = ladr.rows()["users"]
-    assert "Nothing was imported. Row 5" in load_roster(ladr, broken, "import").text and ladr.rows()["users"] == before
+    assert (
+        "Nothing was imported. Row 5" in load_roster(ladr, broken, "import").text
+        and ladr.rows()["users"] == before
+    )
 
 
 def test_a_roster_makes_subscribed_accounts_whose_cards_work(ladr):
     cards = load_roster(ladr, ROSTER, "import").text
     secrets = [part.partition("<")[0] for part in cards.split("<code>")[1:]]
-    accounts = [ladr.call("GET", "/me", name, password).json() for name, password in zip(secrets[::2], secrets[1::2], strict=True)]
-    assert [(me["name"], me["super_user"], me["entity"]["key"]) for me in accounts] == [("ana", True, "air-one"), ("ben", False, "air-one"), ("cy", True, "centre")]
+    accounts = [
+        ladr.call("GET", "/me", name, password).json()
+        for name, password in zip(secrets[::2], secrets[1::2], strict=True)
+    ]
+    assert [(me["name"], me["super_user"], me["entity"]["key"]) for me in accounts] == [
+        ("ana", True, "air-one"),
+        ("ben", False, "air-one"),
+        ("cy", True, "centre"),
+    ]
     ladr.send()
     assert len(ladr.call("GET", "/me/notifications", "cy", secrets[5]).json()["items"]) == 1

@@ -13,7 +13,12 @@ def later(**span):
 
 
 def block(ladr, user, aircraft, **span):
-    return ladr.call("POST", "/me/blocks", user, json={"aircraft": aircraft, "reason": "Faulty", "until": later(**span or {"days": 1}).isoformat()})
+    return ladr.call(
+        "POST",
+        "/me/blocks",
+        user,
+        json={"aircraft": aircraft, "reason": "Faulty", "until": later(**span or {"days": 1}).isoformat()},
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -21,27 +26,52 @@ def test_a_shuffled_crossing_with_repeats_notifies_each_once_for_each_fir(ladr, 
     block(ladr, "rcc-north", "xa-bjh")
     at = datetime.now(UTC)
     route = [(21 + step * 0.14, -87 + step * 0.17) for step in range(30)]
-    flight = [report(point, at=at, ago=14.5 - n / 2, registrations=("XABJH",)) for n, point in enumerate(route)]
-    arrivals = flight + flight[::4] + [report(route[3], at=at, ago=13, contributor_code="002", registrations=("XABJH",))]
+    flight = [
+        report(point, at=at, ago=14.5 - n / 2, registrations=("XABJH",)) for n, point in enumerate(route)
+    ]
+    arrivals = (
+        flight
+        + flight[::4]
+        + [report(route[3], at=at, ago=13, contributor_code="002", registrations=("XABJH",))]
+    )
     random.Random(seed).shuffle(arrivals)
     for one in arrivals:
         ladr.upload(one)
 
     (event,) = ladr.items("/events", "operator")
-    assert (event["report_count"], event["firs"], event["last_position"]["latitude"]) == (31, ["KZMA", "MMFR", "MUFH"], route[-1][0])
+    assert (event["report_count"], event["firs"], event["last_position"]["latitude"]) == (
+        31,
+        ["KZMA", "MMFR", "MUFH"],
+        route[-1][0],
+    )
     assert sorted(ladr.notified("operator")) == ["KZMA", "MMFR", "MUFH"]
-    assert [ladr.notified(user) for user in ("ansp-mexico", "ansp", "ansp-miami")] == [["MMFR"], ["MUFH"], ["KZMA"]]
-    assert ladr.notified("rcc-north") == ladr.notified("operator-other") == ladr.items("/events", "operator-other") == []
+    assert [ladr.notified(user) for user in ("ansp-mexico", "ansp", "ansp-miami")] == [
+        ["MMFR"],
+        ["MUFH"],
+        ["KZMA"],
+    ]
+    assert (
+        ladr.notified("rcc-north")
+        == ladr.notified("operator-other")
+        == ladr.items("/events", "operator-other")
+        == []
+    )
     assert ladr.inbox("operator-other") == [] and len(ladr.items("/events", "rcc-north")) == 1
 
 
 def test_subscribers_with_overlapping_areas_get_one_opening_notification_each(ladr):
-    ladr.must("PUT", "/areas/fir", json=collection(*(box(f"OVL{c}", -82 - n, 20, -78, 23) for n, c in enumerate("ABCD"))))
+    ladr.must(
+        "PUT",
+        "/areas/fir",
+        json=collection(*(box(f"OVL{c}", -82 - n, 20, -78, 23) for n, c in enumerate("ABCD"))),
+    )
     for letter in "ABCD":
         ladr.add(f"acc-{letter}", "ansp", firs=[f"OVL{letter}"], subscription={})
     for number in range(30):
         ladr.send(ago=number / 10)
-    assert [len(ladr.notified(user)) for user in ("acc-A", "acc-B", "acc-C", "acc-D", "rcc", "operator")] == [1] * 6
+    assert [len(ladr.notified(user)) for user in ("acc-A", "acc-B", "acc-C", "acc-D", "rcc", "operator")] == [
+        1
+    ] * 6
 
 
 def test_an_ansp_is_notified_for_each_of_its_firs_at_the_buffer(ladr):
@@ -54,7 +84,11 @@ def test_an_ansp_is_notified_for_each_of_its_firs_at_the_buffer(ladr):
 
 def test_a_restart_notifies_again(ladr):
     ladr.send(ago=40), ladr.send(ago=5), ladr.send(ago=4, activation_code=CANCELS), ladr.send(ago=3)
-    assert len({one["event_id"] for one in ladr.items("/me/notifications", "rcc")}) == len(ladr.notified("rcc")) == 3
+    assert (
+        len({one["event_id"] for one in ladr.items("/me/notifications", "rcc")})
+        == len(ladr.notified("rcc"))
+        == 3
+    )
 
 
 def test_historic_reports_notify_nobody_and_use_nothing_up(ladr):
@@ -62,19 +96,31 @@ def test_historic_reports_notify_nobody_and_use_nothing_up(ladr):
     ladr.upload(message(MEXICO, ago=5), historic="true"), ladr.upload(message(HAVANA, ago=4), historic="true")
     assert ladr.notified("operator") == ladr.notified("ansp") == []
     ladr.send(HAVANA)
-    assert (ladr.notified("operator"), ladr.notified("ansp"), ladr.notified("ansp-mexico")) == (["MUFH"], ["MUFH"], [])
+    assert (ladr.notified("operator"), ladr.notified("ansp"), ladr.notified("ansp-mexico")) == (
+        ["MUFH"],
+        ["MUFH"],
+        [],
+    )
 
 
 def test_a_3ld_learned_later_notifies_its_operator(ladr):
     event_id = ladr.send(ago=1, operator="ZGA")
     assert ladr.notified("operator") == []
     ladr.send(operator="XLD")
-    assert (ladr.notified("operator"), ladr.notified("rcc"), ladr.get(f"/events/{event_id}")["operator"]) == (["MUFH"], ["MUFH"], "XLD")
+    assert (ladr.notified("operator"), ladr.notified("rcc"), ladr.get(f"/events/{event_id}")["operator"]) == (
+        ["MUFH"],
+        ["MUFH"],
+        "XLD",
+    )
 
 
 def test_filters_narrow_what_a_user_is_notified_of(ladr):
     ladr.must("PUT", "/areas/srr", json=collection(box("NORTH", -90, 25, -70, 35)))
-    filters = {"by-operator": {"operators": ["XLB"]}, "by-fir": {"firs": ["KZMA"]}, "by-srr": {"srrs": ["north"]}}
+    filters = {
+        "by-operator": {"operators": ["XLB"]},
+        "by-fir": {"firs": ["KZMA"]},
+        "by-srr": {"srrs": ["north"]},
+    }
     for name, chosen in filters.items():
         ladr.add(name, "rcc", subscription={"filters": chosen})
     ladr.send(HAVANA, ago=3)
@@ -83,7 +129,9 @@ def test_filters_narrow_what_a_user_is_notified_of(ladr):
     assert [ladr.notified(name) for name in filters] == [[], ["KZMA"], []]
     ladr.send(MIAMI, ago=1), ladr.send(OPEN_SEA, address="D00002", operator="XLB")
     assert [ladr.notified(name) for name in filters] == [[None], ["KZMA"], ["KZMA"]]
-    refused = ladr.call("PUT", "/me/subscription", "by-fir", json={"enabled": True, "filters": {"firs": ["KZAM"]}})
+    refused = ladr.call(
+        "PUT", "/me/subscription", "by-fir", json={"enabled": True, "filters": {"firs": ["KZAM"]}}
+    )
     assert refused.status_code == 400 and "no FIR KZAM" in refused.text
 
 
@@ -104,7 +152,10 @@ def test_a_super_user_sets_the_options_of_the_entitys_users(ladr):
     options = {"channels": ["email"], "filters": []}
     assert ladr.call("PUT", "/entities/demo-rcc/options", "duty", json=options).status_code == 404
     ladr.must("PUT", "/entities/demo-rcc/options", "rcc", json=options)
-    assert ladr.call("PUT", "/me/subscription", "duty", json={"enabled": True, "channels": ["sms"]}).status_code == 403
+    assert (
+        ladr.call("PUT", "/me/subscription", "duty", json={"enabled": True, "channels": ["sms"]}).status_code
+        == 403
+    )
     ladr.send()
     assert [item["channel"] for item in ladr.inbox("duty")] == ["email"]
 
@@ -116,7 +167,10 @@ def test_a_block_holds_until_it_is_lifted_or_ends(ladr):
     event_id = ladr.send(ago=1)
     ladr.send()
     assert (ladr.notified("operator"), ladr.notified("rcc"), ladr.notified("state")) == ([], [], ["MUFH"])
-    assert [one["entity"] for one in ladr.get(f"/events/{event_id}")["stakeholders"] if one["blocked"]] == ["demo-operator", "demo-rcc"]
+    assert [one["entity"] for one in ladr.get(f"/events/{event_id}")["stakeholders"] if one["blocked"]] == [
+        "demo-operator",
+        "demo-rcc",
+    ]
     assert ladr.call("DELETE", f"/me/blocks/{lifted['id']}", "rcc").status_code == 404
     ladr.must("DELETE", f"/me/blocks/{lifted['id']}", "operator")
     ladr.send(), ladr.send()
@@ -131,10 +185,16 @@ def test_the_event_lists_each_stakeholder_and_its_acknowledgement(ladr):
     event_id = ladr.send()
     session = ladr.browser("operator")
     # What a mail scanner does with the link, even inside a signed-in browser.
-    assert [session.get(f"/events/{event_id}{path}").status_code for path in ("", "/acknowledgement")] == [200, 405]
+    assert [session.get(f"/events/{event_id}{path}").status_code for path in ("", "/acknowledgement")] == [
+        200,
+        405,
+    ]
     ladr.must("POST", f"/events/{event_id}/acknowledgement", "ansp")
     listed = {one["entity"]: one for one in ladr.get(f"/events/{event_id}", "operator")["stakeholders"]}
-    assert {key: (one["subscribed"], bool(one["notified"]), bool(one["acknowledged"])) for key, one in listed.items()} == {
+    assert {
+        key: (one["subscribed"], bool(one["notified"]), bool(one["acknowledged"]))
+        for key, one in listed.items()
+    } == {
         "demo-ansp": (True, True, True),
         "quiet": (False, False, False),
         **dict.fromkeys(("demo-operator", "demo-rcc", "demo-rcc-north", "demo-state"), (True, True, False)),
@@ -147,9 +207,18 @@ def test_stored_events_are_matched_to_a_new_set_without_notifying(ladr):
     event_id = ladr.send(ago=1)
     assert ladr.call("PUT", "/areas/fir", json=collection()).status_code == 400
     assert ladr.get(f"/events/{event_id}", "ansp")["firs"] == ["MUFH"]
-    reply = ladr.must("PUT", "/areas/fir", json=collection(box("NEWW", -82, 20, -78, 23)), params={"source": "AIP", "airac": "2613"})
+    reply = ladr.must(
+        "PUT",
+        "/areas/fir",
+        json=collection(box("NEWW", -82, 20, -78, 23)),
+        params={"source": "AIP", "airac": "2613"},
+    )
     assert "Demo ACC Havana has MUFH, which this set lacks." in reply["notes"]
-    assert (ladr.get(f"/events/{event_id}", "new")["firs"], ladr.items("/events", "ansp"), ladr.notified("new")) == (["NEWW"], [], [])
+    assert (
+        ladr.get(f"/events/{event_id}", "new")["firs"],
+        ladr.items("/events", "ansp"),
+        ladr.notified("new"),
+    ) == (["NEWW"], [], [])
     assert "AIP. AIRAC 2613" in ladr.browser("rcc").get("/").text
     ladr.send(OPEN_SEA)
     assert ladr.notified("new") == []
@@ -163,7 +232,9 @@ def test_validation_failures_reach_the_administrator_as_a_digest(ladr):
     assert len(ladr.inbox("admin")) == 1
     with time_machine.travel(later(minutes=16)):
         watch.digest_failures(ladr.environment), watch.digest_failures(ladr.environment)
-    assert [item["body"].splitlines()[2] for item in ladr.inbox("admin")] == [f"{n} rejected from contributor-001: not_xml" for n in (10, 5)]
+    assert [item["body"].splitlines()[2] for item in ladr.inbox("admin")] == [
+        f"{n} rejected from contributor-001: not_xml" for n in (10, 5)
+    ]
 
 
 def test_the_administrator_is_told_when_a_heartbeat_stops_and_returns(ladr):
@@ -173,7 +244,10 @@ def test_the_administrator_is_told_when_a_heartbeat_stops_and_returns(ladr):
         watch.watch_heartbeats(ladr.environment), watch.watch_heartbeats(ladr.environment)
         ladr.send()
         watch.watch_heartbeats(ladr.environment)
-    assert [item["subject"].partition("contributor ")[2] for item in ladr.inbox("admin")] == ["001 has returned", "001 has stopped"]
+    assert [item["subject"].partition("contributor ")[2] for item in ladr.inbox("admin")] == [
+        "001 has returned",
+        "001 has stopped",
+    ]
 
 
 def test_feedback_reaches_the_administrator(ladr):

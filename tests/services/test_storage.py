@@ -37,7 +37,10 @@ def test_data_stays_30_days_then_moves_to_an_archive_that_reads_back(ladr, clock
     before, records = ladr.rows(), archive_everything_due(ladr)
     after = ladr.rows()
     for table in ("events", "reports", "journal", "notifications", "outbox", "uploads"):
-        assert (after[table], sum(record["table"] == table for record in records)) == ([], len(before[table])), table
+        assert (after[table], sum(record["table"] == table for record in records)) == (
+            [],
+            len(before[table]),
+        ), table
     assert sorted(base64.b64decode(r["body"]["base64"]) for r in records if r["table"] == "uploads") == bodies
     assert [r["entry"]["details"]["note"] for r in records if r["table"] == "journal"] == ["Kept"]
     assert {row["action"] for row in after["audit"]} == {"archived"}
@@ -50,8 +53,13 @@ def test_an_event_that_is_still_live_keeps_all_its_reports_and_uploads(ladr, clo
     ladr.send(at=at, ago=1, address="D00000")
     ladr.must("PATCH", f"/events/{discussed}/annotations", json={"note": "Inquiry"})
     clock.shift(timedelta(days=2))
-    assert [record["id"] for record in archive_everything_due(ladr) if record["table"] == "events"] == [forgotten]
-    assert {event["id"]: event["report_count"] for event in ladr.items("/events")} == {reported: 2, discussed: 1}
+    assert [record["id"] for record in archive_everything_due(ladr) if record["table"] == "events"] == [
+        forgotten
+    ]
+    assert {event["id"]: event["report_count"] for event in ladr.items("/events")} == {
+        reported: 2,
+        discussed: 1,
+    }
     assert len(ladr.items("/audit/data")) == 3
 
 
@@ -99,7 +107,9 @@ def test_a_restore_brings_back_everything_and_keeps_what_it_replaced(ladr, tmp_p
     replaced = backups.restore(ladr.environment, backup)
     now = ladr.rows()
     assert {table for table in then if then[table] != now[table]} <= {"audit", "revisions", "memos"}
-    assert ladr.send() == first and [event["id"] for event in ladr.items("/events", bbox="-81,21,-79,22")] == [first]
+    assert ladr.send() == first and [
+        event["id"] for event in ladr.items("/events", bbox="-81,21,-79,22")
+    ] == [first]
     backups.restore(ladr.environment, replaced)
     assert len(ladr.items("/events")) == 2
 
@@ -110,8 +120,14 @@ def test_service_levels_count_a_minute_with_no_sample_as_down(ladr, clock):
     for minutes in (1, 2, 0):
         service_levels.take_sample(ladr.environment)
         clock.shift(timedelta(minutes=minutes))
-    whole = service_levels.levels(ladr.environment, Caller(ladr.environment.directory().user_named("admin"), ""), 1).whole
-    assert (whole.availability_percent, whole.total.uploads) == (75, 2) and 0 < whole.mean_reply_seconds
+    whole = service_levels.levels(
+        ladr.environment, Caller(ladr.environment.directory().user_named("admin"), ""), 1
+    ).whole
+    assert (whole.availability_percent, whole.total.uploads) == (75, 2) and whole.mean_reply_seconds > 0
     metrics = ladr.call("GET", "/metrics", "prometheus").text
-    for line in ('ladr_uploads_total{outcome="rejected"} 1.0', "ladr_outbox_backlog 0.0", 'ladr_heartbeat_age_seconds{contributor="001"} 18'):
+    for line in (
+        'ladr_uploads_total{outcome="rejected"} 1.0',
+        "ladr_outbox_backlog 0.0",
+        'ladr_heartbeat_age_seconds{contributor="001"} 18',
+    ):
         assert line in metrics

@@ -1,6 +1,3 @@
-import shutil
-from contextlib import closing
-from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
@@ -58,7 +55,9 @@ def test_a_transaction_that_raises_leaves_nothing(ladr):
 
 
 def test_commits_are_durable(ladr, database):
-    question, durable = ("PRAGMA synchronous", 2) if database == "sqlite" else ("SHOW synchronous_commit", "on")
+    question, durable = (
+        ("PRAGMA synchronous", 2) if database == "sqlite" else ("SHOW synchronous_commit", "on")
+    )
     with ladr.environment.database.write() as connection:
         assert connection.exec_driver_sql(question).scalar() == durable
 
@@ -73,7 +72,9 @@ def test_a_stored_report_is_exactly_the_one_sent(ladr):
 def test_an_area_query_over_100_000_reports_scans_none_of_them(ladr, database):
     inside = ladr.send(HAVANA)
     ladr.send(MIAMI, address="D00002")
-    copied = [column.name for column in tables.reports.c if column.name not in ("id", "message_id", "fingerprint")]
+    copied = [
+        column.name for column in tables.reports.c if column.name not in ("id", "message_id", "fingerprint")
+    ]
     with ladr.environment.database.write() as connection:
         connection.exec_driver_sql(
             f"INSERT INTO reports (id, message_id, fingerprint, {', '.join(copied)}) "
@@ -83,7 +84,12 @@ def test_an_area_query_over_100_000_reports_scans_none_of_them(ladr, database):
         if database == "postgresql":
             connection.exec_driver_sql("ANALYZE")
     with ladr.environment.database.read() as connection:
-        query = search.event_query(connection, Scope(everything=True), Criteria(bbox=BOX), events.present(ladr.environment, connection))
+        query = search.event_query(
+            connection,
+            Scope(everything=True),
+            Criteria(bbox=BOX),
+            events.present(ladr.environment, connection),
+        )
         explain = "EXPLAIN QUERY PLAN" if database == "sqlite" else "EXPLAIN"
         text = query.compile(connection, compile_kwargs={"literal_binds": True})
         plan = "\n".join(row[-1] for row in connection.exec_driver_sql(f"{explain} {text}"))
@@ -91,4 +97,6 @@ def test_an_area_query_over_100_000_reports_scans_none_of_them(ladr, database):
     assert not any(scan in plan for scan in ("SCAN reports", "SCAN hit", "Seq Scan on reports")), plan
     assert [event["id"] for event in ladr.items("/events", bbox="-81,21,-79,22")] == [inside]
     # A box that holds nearly everything takes the other path.
-    assert [event["aircraft"]["address"] for event in ladr.items("/events", bbox="-78,27,-76,28")] == ["D00002"]
+    assert [event["aircraft"]["address"] for event in ladr.items("/events", bbox="-78,27,-76,28")] == [
+        "D00002"
+    ]

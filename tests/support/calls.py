@@ -63,11 +63,15 @@ class Calls:
         if isinstance(body, Report):
             user, body = user or f"contributor-{body.contributor_code}", write_upload(body)
         headers = {"Accept": "application/json"}
-        return self.call("POST", "/messages", user or "contributor-001", data=body, params=parameters, headers=headers)
+        return self.call(
+            "POST", "/messages", user or "contributor-001", data=body, params=parameters, headers=headers
+        )
 
     def send(self, *arguments, user=None, **changes):
         """Upload a report that must be accepted, and return its event's id."""
-        reply = self.upload(message(*arguments, **changes), user or f"contributor-{changes.get('contributor_code', '001')}")
+        reply = self.upload(
+            message(*arguments, **changes), user or f"contributor-{changes.get('contributor_code', '001')}"
+        )
         assert reply.status_code == 201, reply.text
         return reply.json()["event_id"]
 
@@ -77,7 +81,11 @@ class Calls:
         self.add_user(name, name, super_user=True, subscription=subscription)
 
     def add_user(self, name, entity, *, subscription=None, **user):
-        self.must("PUT", f"/users/{name}", json={"entity": entity, "email": f"{name}@example.org", "password": PASSWORD, **user})
+        self.must(
+            "PUT",
+            f"/users/{name}",
+            json={"entity": entity, "email": f"{name}@example.org", "password": PASSWORD, **user},
+        )
         if subscription is not None:
             self.must("PUT", "/me/subscription", name, json={"enabled": True, **subscription})
 

@@ -49,7 +49,9 @@ class InProcess(Calls):
         path, _, query = path.partition("?")
         environ = {"REMOTE_ADDR": source}
         client = client or self.client()
-        return client.open(path, method=method, query_string=params or query, environ_base=environ, buffered=True, **options)
+        return client.open(
+            path, method=method, query_string=params or query, environ_base=environ, buffered=True, **options
+        )
 
     def follow(self, url, user="admin"):
         """A `next` link."""
@@ -59,7 +61,9 @@ class InProcess(Calls):
     def browser(self, user=None, password=PASSWORD):
         pages = Pages(self)
         if user:
-            assert pages.post("/login", {"username": user, "password": password}, htmx=False).status_code == 302
+            assert (
+                pages.post("/login", {"username": user, "password": password}, htmx=False).status_code == 302
+            )
         return pages
 
     def deliver(self):
@@ -70,7 +74,10 @@ class InProcess(Calls):
     def rows(self):
         """All that the database holds, by table."""
         with self.environment.database.read() as connection:
-            return {table.name: [row for batch in rows.read(connection, table) for row in batch] for table in metadata.sorted_tables}
+            return {
+                table.name: [row for batch in rows.read(connection, table) for row in batch]
+                for table in metadata.sorted_tables
+            }
 
     def close(self):
         for environment in self.environments.values():
@@ -85,8 +92,12 @@ class Pages:
         self.csrf = csrf_token(self.get("/login").text)
 
     def get(self, path, *, htmx=False):
-        return self._ladr.request("GET", path, client=self.client, headers={"HX-Request": "true"} if htmx else {})
+        return self._ladr.request(
+            "GET", path, client=self.client, headers={"HX-Request": "true"} if htmx else {}
+        )
 
     def post(self, path, form=None, *, htmx=True, **options):
         headers = {"X-CSRFToken": self.csrf} | ({"HX-Request": "true"} if htmx else {})
-        return self._ladr.request("POST", path, client=self.client, data=form or {}, headers=headers, **options)
+        return self._ladr.request(
+            "POST", path, client=self.client, data=form or {}, headers=headers, **options
+        )

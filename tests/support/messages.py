@@ -68,7 +68,11 @@ def box(code, west, south, east, north, **properties):
 
 def polygon(code, ring, **properties):
     geometry = {"type": "Polygon", "coordinates": [ring]}
-    return {"type": "Feature", "properties": {"code": code, "name": code.title(), **properties}, "geometry": geometry}
+    return {
+        "type": "Feature",
+        "properties": {"code": code, "name": code.title(), **properties},
+        "geometry": geometry,
+    }
 
 
 def collection(*features):

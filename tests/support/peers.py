@@ -2,7 +2,6 @@
 
 import email
 import email.policy
-import hashlib
 import json
 import os
 import shutil
@@ -43,7 +42,9 @@ def program(name, *folders):
 @contextmanager
 def running(arguments, port, folder, **options):
     with (folder / "peer.log").open("w") as log:
-        process = subprocess.Popen(arguments, cwd=folder, stdout=log, stderr=log, start_new_session=True, **options)
+        process = subprocess.Popen(
+            arguments, cwd=folder, stdout=log, stderr=log, start_new_session=True, **options
+        )
     try:
         eventually(lambda: is_listening(port) or process.poll() is not None, 150)
         assert process.poll() is None, (folder / "peer.log").read_text()
@@ -73,7 +74,9 @@ class MailServer:
         return self.refusals.get(address, "250 OK")
 
     async def handle_DATA(self, server, session, envelope):
-        self.received.append((envelope.rcpt_tos, email.message_from_bytes(envelope.content, policy=email.policy.default)))
+        self.received.append(
+            (envelope.rcpt_tos, email.message_from_bytes(envelope.content, policy=email.policy.default))
+        )
         return "250 OK"
 
     def to(self, name):
@@ -139,7 +142,9 @@ def clamd(folder):
     port = free_port()
     (folder / "signatures").mkdir()
     (folder / "signatures" / "own.ndb").write_text(f"LadrLite.Test:0:*:{VIRUS.hex()}\n")
-    settings = f"Foreground yes\nTCPAddr 127.0.0.1\nTCPSocket {port}\nDatabaseDirectory {folder / 'signatures'}\n"
+    settings = (
+        f"Foreground yes\nTCPAddr 127.0.0.1\nTCPSocket {port}\nDatabaseDirectory {folder / 'signatures'}\n"
+    )
     (folder / "clamd.conf").write_text(settings)
     with running([program("clamd"), "-c", folder / "clamd.conf"], port, folder) as process:
         yield f"127.0.0.1:{port}", process
@@ -148,7 +153,9 @@ def clamd(folder):
 class Postgres:
     def __init__(self, primary=None):
         """With a primary, this is its streaming replica."""
-        self._bin = max(Path("/usr/lib/postgresql").glob("*/bin"), key=lambda path: float(path.parent.name), default="")
+        self._bin = max(
+            Path("/usr/lib/postgresql").glob("*/bin"), key=lambda path: float(path.parent.name), default=""
+        )
         # PostgreSQL refuses to run as root, and the user it runs as must reach the folder.
         self._as = {"user": "postgres", "group": "postgres"} if os.geteuid() == 0 else {}
         self.folder, self.port = Path(tempfile.mkdtemp(prefix="ladr-postgres-")), free_port()
@@ -157,7 +164,17 @@ class Postgres:
         if primary:
             self._run("pg_basebackup", "-d", primary.url("postgres"), "-D", "data", "-R", "--checkpoint=fast")
         else:
-            self._run("initdb", "-D", "data", "-U", "ladr", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync")
+            self._run(
+                "initdb",
+                "-D",
+                "data",
+                "-U",
+                "ladr",
+                "--auth=trust",
+                "--encoding=UTF8",
+                "--no-locale",
+                "--no-sync",
+            )
 
     def __enter__(self):
         self.start()
@@ -191,5 +208,11 @@ class Postgres:
         return self.url(name)
 
     def _run(self, name, *arguments):
-        done = subprocess.run([program(name, self._bin), *arguments], cwd=self.folder, capture_output=True, text=True, **self._as)
+        done = subprocess.run(
+            [program(name, self._bin), *arguments],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            **self._as,
+        )
         assert done.returncode == 0, done.stderr

@@ -21,7 +21,14 @@ def clean_environment(**settings):
 
 def command(*arguments, cwd=None, **settings):
     environment = clean_environment(**settings)
-    return subprocess.run([*COMMAND, *map(str, arguments)], cwd=cwd, env=environment, capture_output=True, text=True, timeout=200)
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        cwd=cwd,
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=200,
+    )
 
 
 class Remote(Calls):
@@ -46,7 +53,11 @@ class Server(Remote):
         arguments = ["serve", "--instance", self.folder, "--port", self.port, *self._arguments]
         with log.open("w") as output:
             self.process = subprocess.Popen(
-                [*self._program, *map(str, arguments)], cwd=self.folder, env=clean_environment(**self.settings), stdout=output, stderr=output
+                [*self._program, *map(str, arguments)],
+                cwd=self.folder,
+                env=clean_environment(**self.settings),
+                stdout=output,
+                stderr=output,
             )
         self._log = log
         eventually(lambda: "Ctrl+C" in self.output or self.process.poll() is not None, 90)

@@ -1,0 +1,88 @@
+"""`python -m benchmarks [uploads] [latency] [scale] [viewer]` prints a table. With no name it runs all four."""
+
+import os
+import platform
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+import psutil
+
+from benchmarks import latency, scale, uploads, viewer, world
+from benchmarks.world import Figure
+from tests.support.messages import message
+from tests.support.server import Server
+
+PARTS = ("uploads", "latency", "scale", "viewer")
+
+
+def under_load(folder: Path, parts: list[str]) -> Iterator[Figure]:
+    world.prepare(folder / "load")
+    with world.Mail() as mail:
+        server = Server(folder / "load", **mail.settings).start()
+        try:
+            world.subscribe(server)
+            if "uploads" in parts:
+                yield from uploads.throughput(server, folder)
+                yield from uploads.long_event(server)
+            if "latency" in parts:
+                yield from latency.latency(server, mail)
+            yield memory(server)
+            yield start_up(server)
+        finally:
+            server.stop()
+
+
+def memory(server: Server) -> Figure:
+    """With all that is loaded only on demand: the map, its layers, the full validator, and preprod."""
+    cookie = world.cookie(server, "ansp")
+    for path in (
+        "/map.js",
+        *(f"/layers/{name}" for name in ("states", "firs", "buffer", "airports", "airfields")),
+    ):
+        server.request("GET", path, headers=cookie).raise_for_status()
+    server.preprod.send()
+    server.upload(message(operator="x"))
+    megabytes = psutil.Process(server.process.pid).memory_info().rss / 1e6
+    return Figure(
+        "Memory, both environments, after the load", f"{megabytes:.0f} MB", "300 MB", megabytes < 300
+    )
+
+
+def start_up(server: Server) -> Figure:
+    seconds = []
+    for _ in range(3):
+        server.stop()
+        start = time.perf_counter()
+        server.start()
+        seconds.append(time.perf_counter() - start)
+    return Figure(
+        "Start to ready, after the first start", f"{median(seconds):.1f} s", "3 s", median(seconds) < 3
+    )
+
+
+def figures(folder: Path, parts: list[str]) -> Iterator[Figure]:
+    if {"uploads", "latency"} & set(parts):
+        yield from under_load(folder, parts)
+    if "viewer" in parts:
+        yield from viewer.viewer(folder)
+    if "scale" in parts:
+        yield from scale.scale(folder)
+
+
+def main(parts: list[str]) -> None:
+    if not set(parts) <= set(PARTS):
+        sys.exit(f"The parts are: {' '.join(PARTS)}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print("| Measure | Result | Target | |\n|---|---|---|---|")
+    # Not /tmp, which may be in memory, where a commit costs nothing.
+    with tempfile.TemporaryDirectory(prefix="bench-", dir="instance") as folder:
+        for figure in figures(Path(folder).resolve(), parts):
+            verdict = {None: "", True: "met", False: "MISSED"}[figure.met]
+            print(f"| {figure.measure} | {figure.value} | {figure.target} | {verdict} |", flush=True)
+
+
+main(sys.argv[1:] or list(PARTS))

@@ -1,0 +1,64 @@
+"""Uploads a second against the floor, and the cost of a long event."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+from benchmarks import load, world
+from benchmarks.world import Figure
+from tests.support import peers
+from tests.support.calls import PASSWORD
+from tests.support.server import Server
+
+ROUNDS = 5
+UPLOADS_IN_A_ROUND = 2500
+
+
+def throughput(server: Server, folder: Path) -> Iterator[Figure]:
+    aircraft, port = world.fleet(world.AIRCRAFT), peers.free_port()
+    secrets = {"a token": server.token("contributor-001"), "a password": PASSWORD}
+    # The events open first: their 2,500 opening notifications are measured as latency, not here.
+    load.per_second(server.port, [world.upload(one) for one in world.flying(aircraft, 4 * world.AIRCRAFT)])
+    floors: list[float] = []
+    rates: dict[str, list[float]] = {name: [] for name in secrets}
+    with peers.running(
+        [sys.executable, Path(__file__).with_name("floor.py"), "floor.sqlite", str(port)], port, folder
+    ):
+        for _ in range(ROUNDS):
+            world.wait_for_mail(server)
+            batches = {
+                name: [world.upload(one, secret) for one in world.flying(aircraft, UPLOADS_IN_A_ROUND)]
+                for name, secret in secrets.items()
+            }
+            floors.append(load.per_second(port, batches["a token"]))
+            for name, batch in batches.items():
+                world.wait_for_mail(server)
+                rates[name].append(load.per_second(server.port, batch))
+    yield Figure("The floor", f"{median(floors):,.0f} a second")
+    for name, measured in rates.items():
+        ratio = median(rate / floor for rate, floor in zip(measured, floors, strict=True))
+        yield Figure(
+            f"Uploads with {name}",
+            f"{median(measured):,.0f} a second, {ratio:.2f} of the floor",
+            "0.35; aim 0.6",
+            ratio >= 0.35,
+        )
+
+
+def long_event(server: Server) -> Iterator[Figure]:
+    """Two aircraft on one route take turns, so the machine's moods fall on both alike."""
+    (old,), (young,) = world.fleet(1, 100), world.fleet(1, 101)
+    load.per_second(server.port, [world.upload(one) for one in world.flying([old], 4980)])
+    young.position, young.heading = old.position, old.heading
+    load.per_second(server.port, [world.upload(one) for one in world.flying([young], 30)])
+    young.position = old.position
+    young.clock += (old.clock - young.clock) / 100
+    world.wait_for_mail(server)
+    connection = load.Connection(server.port)
+    pairs = [
+        [connection.timed(world.upload(one.next_report()))[1] for one in (old, young)] for _ in range(41)
+    ]
+    late, early = map(median, zip(*pairs, strict=True))
+    value = f"{late * 1000:.1f} ms against {early * 1000:.1f} ms, {late / early:.2f} times"
+    yield Figure("An event's 5,000th report against its 50th", value, "1.5", late / early <= 1.5)
