@@ -1,8 +1,6 @@
 """1,000 uploads a minute with 50 viewers open: the reply, the viewers and the mail server."""
 
-import html
 import json
-import re
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -16,16 +14,21 @@ from tests.support.server import Server
 SECONDS = 60
 UPLOADS = 1000
 VIEWERS = 50
+EARLIER_REPORTS = 30  # of each aircraft
 ON_AN_EVENT_PAGE = 10
 NEW_EVENT_EVERY = 50  # uploads, so one every 3 s
 
 
 def latency(server: Server, mail: world.Mail) -> Iterator[Figure]:
-    aircraft = world.fleet(world.AIRCRAFT, 200, hours_ago=100 * world.BURST_SECONDS / 3600 + 0.05)
-    load.per_second(server.port, [world.upload(one) for one in world.flying(aircraft, 100 * world.AIRCRAFT)])
+    aircraft = world.fleet(world.AIRCRAFT, 200, hours_ago=EARLIER_REPORTS * world.BURST_SECONDS / 3600 + 0.05)
+    load.per_second(
+        server.port, [world.upload(one) for one in world.flying(aircraft, EARLIER_REPORTS * world.AIRCRAFT)]
+    )
     world.wait_for_mail(server)
     watched = [event["id"] for event in server.items("/events", limit=ON_AN_EVENT_PAGE)] + [None] * VIEWERS
     cookies = [world.cookie(server, f"user{10 * (n // 5) + n % 5}") for n in range(VIEWERS)]
+    for cookie, event_id in zip(cookies, watched[:ON_AN_EVENT_PAGE], strict=False):
+        server.request("GET", f"/events/{event_id}", headers=cookie).raise_for_status()
     start, opened = time.time() + 10, {}
 
     def send(number: int) -> float:
@@ -81,7 +84,7 @@ def _view(
         if reply.status == 204:
             cursor = int(reply.headers[b"ladr-cursor"])
             continue
-        update = json.loads(html.unescape(re.findall(r"data-update='([^']*)'", reply.body.decode())[0]))
+        update = json.loads(reply.body.split(b"'", 2)[1])
         cursor, epoch = update["cursor"], update["epoch"]
         delays += [time.time() - point[2] for point in update["points"] if point[2] >= start - 0.001]
         if selected in update["changed"]:

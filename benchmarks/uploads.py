@@ -12,7 +12,7 @@ from tests.support.calls import PASSWORD
 from tests.support.server import Server
 
 ROUNDS = 5
-UPLOADS_IN_A_ROUND = 2500
+UPLOADS_IN_A_ROUND = 1000
 
 
 def throughput(server: Server, folder: Path) -> Iterator[Figure]:

@@ -3,7 +3,6 @@
 import logging
 import os
 import socket
-from contextlib import nullcontext
 from ipaddress import ip_address
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -52,11 +51,7 @@ def serve(demo: bool, host: str, port: int, instance: Path, **tls_files: Path | 
     site = run.site_of(listener, settings)
     environments = instances.open_environments(settings, site)
     on_sqlite = any(environment.database.is_sqlite for environment in environments.values())
-    with (
-        instances.sole_use(settings, "Stop it, or give this one another --instance.")
-        if on_sqlite
-        else nullcontext()
-    ):
+    with instances.sole_use(settings, "Stop it, or give this one another --instance.", shared=not on_sqlite):
         click.echo(_greeting(site.url, instances.prepare_accounts(environments, demo=demo)))
         if not tls and not ip_address(listener.getsockname()[0]).is_loopback:
             click.echo(_NO_TLS, err=True)

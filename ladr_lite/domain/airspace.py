@@ -1,17 +1,22 @@
 """Which FIRs and SRRs a position lies in or near. Area edges are straight in longitude and latitude."""
 
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from ladr_lite.domain.geodesy import METRES_PER_NM, WGS84, Position
+from ladr_lite.domain.geodesy import METRES_PER_NM, WGS84, Position, direction_of, directions
 
 _SHORTEST_DEGREE_NM = 59.7
+_EARTH_NM = 3440.065
+_SPHERE_ERROR = 0.007
 # Over this length an edge differs from the straight line on the local projection by a few metres.
 _EDGE_STEP_DEGREES = 0.2
 
@@ -35,38 +40,73 @@ class Whereabouts:
     srrs: frozenset[str] = frozenset()
 
     def __or__(self, other: "Whereabouts") -> "Whereabouts":
+        if self == other:
+            return self
         return Whereabouts(self.firs | other.firs, self.near_firs | other.near_firs, self.srrs | other.srrs)
 
     def __and__(self, other: "Whereabouts") -> "Whereabouts":
         return Whereabouts(self.firs & other.firs, self.near_firs & other.near_firs, self.srrs & other.srrs)
 
 
+class _Part:
+    """One polygon of an area."""
+
+    def __init__(self, code: str, shape: BaseGeometry) -> None:
+        self.code, self.shape = code, shape
+        shapely.prepare(shape)
+
+    def holds(self, position: Position) -> bool:
+        longitudes = (-180, 180) if abs(position.longitude) == 180 else (position.longitude,)
+        return any(
+            shapely.intersects_xy(self.shape, longitude, position.latitude) for longitude in longitudes
+        )
+
+    def is_within(self, position: Position, direction: NDArray[np.float64], nautical_miles: float) -> bool:
+        """The nearest corner on a sphere settles nearly every case, and the ellipsoid the rest."""
+        rough = math.acos(min(1, max(-1, float((self._corners @ direction).max())))) * _EARTH_NM
+        if rough < nautical_miles * (1 - _SPHERE_ERROR):
+            return True
+        if rough > math.hypot(nautical_miles, _EDGE_STEP_DEGREES * _SHORTEST_DEGREE_NM) * (1 + _SPHERE_ERROR):
+            return False
+        return any(
+            _edge_nm(position, self.shape, box) <= nautical_miles
+            for box in _boxes_around(position, nautical_miles)
+        )
+
+    @cached_property
+    def _corners(self) -> NDArray[np.float64]:
+        corners = shapely.get_coordinates(shapely.segmentize(self.shape.boundary, _EDGE_STEP_DEGREES))
+        return directions(corners[:, ::-1])
+
+
 class AreaIndex:
     def __init__(self, areas: Sequence[Area]) -> None:
         self.areas = {area.code: area for area in areas}
         # One entry for each part: an area on both sides of the antimeridian has a world-wide envelope.
-        parts = [(area.code, part) for area in areas for part in shapely.get_parts(area.shape)]
-        self._codes = [code for code, _ in parts]
-        self._parts = [part for _, part in parts]
-        self._tree = shapely.STRtree(self._parts)
-
-    def containing(self, position: Position) -> frozenset[str]:
-        longitudes = (-180, 180) if abs(position.longitude) == 180 else (position.longitude,)
-        points = [shapely.Point(longitude, position.latitude) for longitude in longitudes]
-        return frozenset(self._codes[i] for point in points for i in self._tree.query(point, "intersects"))
+        self._parts = [_Part(area.code, part) for area in areas for part in shapely.get_parts(area.shape)]
+        self._tree = shapely.STRtree([part.shape for part in self._parts])
+        self._about = lru_cache(maxsize=4096)(self._parts_about)
+        # GEOS builds a prepared shape's index on first use, which two threads must not do at once.
+        self._lock = threading.Lock()
 
     def within(self, position: Position, nautical_miles: float) -> tuple[frozenset[str], frozenset[str]]:
         """The areas that hold the position, and those within a geodesic distance of it."""
-        inside = self.containing(position)
-        near = set(inside)
-        for bounds in _boxes_around(position, nautical_miles):
-            for i in self._tree.query(shapely.box(*bounds), "intersects"):
-                if (
-                    self._codes[i] not in near
-                    and _edge_nm(position, self._parts[i], bounds) <= nautical_miles
-                ):
-                    near.add(self._codes[i])
-        return inside, frozenset(near)
+        with self._lock:
+            parts = self._about(round(position.latitude), round(position.longitude), nautical_miles)
+            inside = frozenset(part.code for part in parts if part.holds(position))
+            others = [part for part in parts if nautical_miles and part.code not in inside]
+            direction = direction_of(position)
+            return inside, inside.union(
+                part.code for part in others if part.is_within(position, direction, nautical_miles)
+            )
+
+    def _parts_about(self, latitude: int, longitude: int, nautical_miles: float) -> list[_Part]:
+        """Those that can matter to any position that rounds to these degrees, which is at most 43 NM off."""
+        boxes = _boxes_around(Position(latitude, longitude), nautical_miles + 45)
+        return [
+            self._parts[i]
+            for i in {i for box in boxes for i in self._tree.query(shapely.box(*box), "intersects")}
+        ]
 
 
 class Airspace:
@@ -82,7 +122,7 @@ class Airspace:
             return Whereabouts()
         inside, near = self.firs.within(position, self._buffer_nm)
         return Whereabouts(
-            inside, near, inside if self.firs_stand_in_for_srrs else self.srrs.containing(position)
+            inside, near, inside if self.firs_stand_in_for_srrs else self.srrs.within(position, 0)[0]
         )
 
 

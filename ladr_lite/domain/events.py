@@ -11,6 +11,9 @@ from ladr_lite.domain.identity import Identity, identify, names_an_operator, sam
 from ladr_lite.domain.report import NO_OPERATOR, Report
 from ladr_lite.domain.rules import Rules
 
+# Each identity that the reports gave, with its first time, earliest first.
+Sightings = tuple[tuple[datetime, Identity], ...]
+
 
 class Status(StrEnum):
     TRANSMITTING = "transmitting"
@@ -76,7 +79,7 @@ class Summary:
     last_report_id: int  # ids rise in order of receipt
     report_count: int
     last_position: PositionRank
-    identities: tuple[tuple[datetime, Identity], ...]  # each with its first time, earliest first
+    identities: Sightings
     areas: Whereabouts
     live_areas: Whereabouts | None  # of the reports that are not historic; None if all are
 
@@ -114,12 +117,6 @@ class Summary:
         )
 
     def __add__(self, other: "Summary") -> "Summary":
-        first_seen: dict[Identity, datetime] = {}
-        for time, identity in self.identities + other.identities:
-            first_seen[identity] = min(time, first_seen.get(identity, time))
-        identities = [(time, identity) for identity, time in first_seen.items()]
-        if len(identities) > 1:
-            identities.sort(key=lambda entry: (entry[0], repr(entry[1])))
         mine, theirs = self.live_areas, other.live_areas
         return Summary(
             first=min(self.first, other.first),
@@ -129,7 +126,7 @@ class Summary:
             last_report_id=max(self.last_report_id, other.last_report_id),
             report_count=self.report_count + other.report_count,
             last_position=max(self.last_position, other.last_position),
-            identities=tuple(identities),
+            identities=_united(self.identities, other.identities),
             areas=self.areas | other.areas,
             live_areas=mine | theirs if mine and theirs else mine or theirs,
         )
@@ -205,6 +202,20 @@ def events_joined(newcomer: Summary, events: Mapping[str, Summary], rules: Rules
         chain.append(event_id)
         end = max(end, last)
     return [event_id for event_id in chain if event_id]
+
+
+def _united(mine: Sightings, theirs: Sightings) -> Sightings:
+    if len(mine) == len(theirs) == 1 and mine[0][1] == theirs[0][1]:
+        return mine if mine[0][0] <= theirs[0][0] else theirs
+    first_seen: dict[Identity, datetime] = {}
+    for time, identity in mine + theirs:
+        first_seen[identity] = min(time, first_seen.get(identity, time))
+    return tuple(
+        sorted(
+            ((time, identity) for identity, time in first_seen.items()),
+            key=lambda entry: (entry[0], repr(entry[1])),
+        )
+    )
 
 
 def _continues(end: Mark, start: Mark, rules: Rules) -> bool:

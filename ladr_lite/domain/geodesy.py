@@ -1,7 +1,10 @@
 """Distances and bearings on WGS 84, and positions as Appendix A writes them."""
 
+import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from pyproj import Geod
 
 WGS84 = Geod(ellps="WGS84")
@@ -27,6 +30,25 @@ def travel(start: Position, bearing: float, nautical_miles: float) -> Position:
         start.longitude, start.latitude, bearing, nautical_miles * METRES_PER_NM
     )
     return Position(latitude, longitude)
+
+
+def directions(positions: ArrayLike) -> NDArray[np.float64]:
+    """Unit vectors, for finding the nearest of many places with one product."""
+    latitudes, longitudes = np.radians(positions).T
+    return np.column_stack(
+        (np.cos(latitudes) * np.cos(longitudes), np.cos(latitudes) * np.sin(longitudes), np.sin(latitudes))
+    )
+
+
+def direction_of(position: Position) -> NDArray[np.float64]:
+    latitude, longitude = map(math.radians, position)
+    return np.array(
+        (
+            math.cos(latitude) * math.cos(longitude),
+            math.cos(latitude) * math.sin(longitude),
+            math.sin(latitude),
+        )
+    )
 
 
 def degrees_and_minutes(position: Position) -> str:

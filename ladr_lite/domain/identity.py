@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 from ladr_lite.domain import hex_id
 from ladr_lite.domain.report import NO_OPERATOR, Report
@@ -9,7 +10,7 @@ from ladr_lite.domain.report import NO_OPERATOR, Report
 PLACEHOLDER_ADDRESSES = frozenset({"000000", "FFFFFF"})
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Identity:
     operator: str
     address: str | None = None
@@ -18,7 +19,7 @@ class Identity:
     call_sign: str | None = None
     selcal: str | None = None
 
-    @property
+    @cached_property
     def identifiers(self) -> frozenset[str]:
         """Every name that the aircraft can be found or blocked by."""
         names = (self.address, self.call_sign, self.selcal, *self.registrations, *self.hex_ids, *self.beacons)
@@ -31,15 +32,30 @@ class Identity:
 
 def identify(report: Report) -> Identity:
     """The stated address wins over one decoded from a Hex ID."""
-    beacons = (hex_id.decode(carried) for carried in report.hex_ids)
-    addresses = (report.address, *(beacon.address for beacon in beacons if beacon))
+    return _identity(
+        report.operator, report.address, report.hex_ids, report.registrations, report.call_sign, report.selcal
+    )
+
+
+@lru_cache(maxsize=256)
+def _identity(
+    operator: str,
+    stated: str | None,
+    hex_ids: tuple[str, ...],
+    marks: tuple[str, ...],
+    call_sign: str | None,
+    selcal: str | None,
+) -> Identity:
+    addresses = (stated, *(beacon.address for beacon in map(hex_id.decode, hex_ids) if beacon))
     return Identity(
-        operator=report.operator,
-        address=next((a for a in addresses if a and a not in PLACEHOLDER_ADDRESSES), None),
-        hex_ids=tuple(sorted(set(report.hex_ids))),
-        registrations=report.registrations,
-        call_sign=report.call_sign,
-        selcal=report.selcal,
+        operator=operator,
+        address=next(
+            (address for address in addresses if address and address not in PLACEHOLDER_ADDRESSES), None
+        ),
+        hex_ids=tuple(sorted(set(hex_ids))),
+        registrations=marks,
+        call_sign=call_sign,
+        selcal=selcal,
     )
 
 

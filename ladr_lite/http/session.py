@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 import flask_login
-from flask import Flask, request, session
-from flask.sessions import SecureCookieSessionInterface
+from flask import Flask, Request, request, session
+from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.http import context
@@ -20,6 +20,12 @@ class _SignedIn(flask_login.UserMixin):  # type: ignore[misc]
 
 
 class _Cookies(SecureCookieSessionInterface):
+    def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
+        # A program's request has no cookie, and need not pay for setting up the signer.
+        return (
+            super().open_session(app, request) if "HTTP_COOKIE" in request.environ else self.session_class()
+        )
+
     def get_cookie_path(self, app: Flask) -> str:
         return request.script_root or "/"
 

@@ -8,11 +8,13 @@ threads at a time, so a flood from one waits in its own queue.
 import asyncio
 import contextvars
 import json
+import re
 import sys
 import tempfile
 import time
 from collections.abc import Awaitable, Callable, Iterable, Iterator, MutableMapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from typing import IO, Any
 from weakref import WeakValueDictionary
 from wsgiref.types import WSGIApplication, WSGIEnvironment
@@ -29,6 +31,8 @@ _QUEUE_SECONDS = 6
 _CHUNK_BYTES = 64 * 1024
 _IN_MEMORY_BYTES = 256 * 1024
 _THREADS_FOR_A_CLIENT = 2
+_UPLOAD_THREADS_FOR_A_CLIENT = 8  # uploads that wait together share a commit
+_REFRESH = re.compile(r"(.*)/(?:live|events/[^/]+/panel)")
 
 
 class _Exchange:
@@ -74,7 +78,7 @@ class Bridge:
         self._application = application
         self._body_limit = body_limit
         # Uploads have threads of their own, so nothing that viewers do can use them up.
-        self._upload_threads = ThreadPoolExecutor(8, "upload")
+        self._upload_threads = ThreadPoolExecutor(3 * _UPLOAD_THREADS_FOR_A_CLIENT, "upload")
         self._other_threads = ThreadPoolExecutor(8, "request")
         self._turns: WeakValueDictionary[object, asyncio.Semaphore] = WeakValueDictionary()
 
@@ -115,13 +119,17 @@ class Bridge:
         credentials = (
             environ.get(name) for name in ("HTTP_AUTHORIZATION", "HTTP_COOKIE", CERTIFICATE_SUBJECT)
         )
-        turn = self._turns.setdefault(
-            (is_upload, environ["REMOTE_ADDR"], *credentials), asyncio.Semaphore(_THREADS_FOR_A_CLIENT)
-        )
+        share = _UPLOAD_THREADS_FOR_A_CLIENT if is_upload else _THREADS_FOR_A_CLIENT
+        client = (is_upload, environ["REMOTE_ADDR"], *credentials)
+        turn = self._turns.setdefault(client, asyncio.Semaphore(share))
+        # Open viewers ask in one line for each environment. Side by side they would be no faster, and an
+        # upload would wait behind each of them every time it gave up the interpreter.
+        refresh = _REFRESH.fullmatch(environ["PATH_INFO"])
+        line = self._turns.setdefault(refresh[1], asyncio.Semaphore(1)) if refresh else nullcontext()
         loop, context = asyncio.get_running_loop(), contextvars.Context()
 
         async def pull() -> tuple[bytes, bool]:
-            async with turn:
+            async with turn, line:
                 return await loop.run_in_executor(threads, context.run, exchange.pull)
 
         chunk, more = await pull()

@@ -1,9 +1,11 @@
 """Listening, TLS (Appendix C), and running until told to stop."""
 
 import asyncio
+import gc
 import signal
 import socket
 import ssl
+import sys
 from functools import partial
 from ipaddress import ip_address
 
@@ -107,6 +109,11 @@ def serve(environments: dict[str, Environment], listener: socket.socket, tls: ss
     # uvicorn raises the signal again when it has finished, which would end the process before the worker stops.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: setattr(server, "should_exit", True))
+    # An upload gives up the interpreter at each database call. With the usual 5 ms, each of those would be a
+    # long wait behind a thread that is rendering a page.
+    sys.setswitchinterval(0.0005)
+    # What is loaded by now stays for good, so the collector need not walk it again and again.
+    gc.freeze()
     worker.start()
     try:
         server.run(sockets=[listener])

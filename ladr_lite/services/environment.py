@@ -98,7 +98,7 @@ class Environment:
         return self._current(self._airspace, "areas", connection, revision)
 
     def revision(self) -> Revision:
-        with self.database.connect() as connection:
+        with self.database.glance() as connection:
             return revisions.current(connection)
 
     @cached_property

@@ -85,8 +85,9 @@ def receive(environment: Environment, caller: Caller, upload: Upload) -> Receipt
     threats = examination.virus_findings(upload.body, environment.settings)
     reading = Reading() if has_errors(threats) else examine(environment, upload)
     reading.findings += threats
-    with environment.database.write() as connection:
-        receipt = record(environment, connection, sender, upload, reading)
+    receipt = environment.database.write_together(
+        lambda connection: record(environment, connection, sender, upload, reading)
+    )
     if receipt.fault:
         raise ActedFailure("The upload could not be processed. Send it again under the same identifier.", 1)
     environment.meter.upload(receipt.verdict.outcome, (now() - upload.received).total_seconds())

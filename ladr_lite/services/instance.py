@@ -59,14 +59,14 @@ def open_environments(settings: Settings, site: Site | None = None) -> dict[str,
 
 
 @contextmanager
-def sole_use(settings: Settings, why: str) -> Iterator[None]:
-    """Refuses while another process serves this folder. The lock ends with the process, however that ends."""
+def sole_use(settings: Settings, why: str, *, shared: bool = False) -> Iterator[None]:
+    """Refuses while another process uses this folder, unless both share it. A crash frees the lock."""
     with (settings.instance / "in-use.lock").open("a") as file:
         if sys.platform != "win32":
             import fcntl
 
             try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                fcntl.flock(file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise Conflict(f"A server is already running on {settings.instance}. {why}") from None
         yield

@@ -1,8 +1,8 @@
 """What an open viewer needs to catch up: only the changes since its cursor, and nothing at all when idle."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from ladr_lite.domain import journal as journal_rules
 from ladr_lite.domain import track
@@ -16,24 +16,35 @@ from ladr_lite.store import journal, reports, revisions, search
 from ladr_lite.store.database import Connection
 from ladr_lite.store.reports import TrackPoint
 from ladr_lite.store.revisions import Revision
-from ladr_lite.store.search import Criteria, Present
+from ladr_lite.store.search import Criteria, Present, Version
 
 MOST_PROMINENT = 500
 OTHERS_ON_A_PAGE = 100
 _MOST_NEW_POINTS = 1000
+_SNAPSHOTS_KEPT = 1500
 
-Find = Callable[..., list[Event]]
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """One version of an event. Every viewer who may see it shares the one object."""
+
+    event: Event
+    label: str
+    noted: dict[str, str]
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    event: Event
+    snapshot: Snapshot
     status: Status
     prominent: bool
-    noted: dict[str, str]
     position_age: float  # seconds on the event's own clock
     pace: float
     changes_in: float | None  # real seconds until time alone changes the status or the prominence
+
+    @property
+    def event(self) -> Event:
+        return self.snapshot.event
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -63,27 +74,16 @@ class Update:
     older: int | None = None  # the cursor of the next page
 
 
+# Looked up only with versions that the user's own query has returned.
+_SNAPSHOTS: dict[tuple[str, Version], Snapshot] = {}
+
+
 def update(environment: Environment, user: User, viewer: Viewer) -> Update:
-    since, position = viewer.position, _position(environment.revision())
-    if position == since and not viewer.stale:
+    position = _position(environment.revision())
+    if position == viewer.position and not viewer.stale:
         return Update(position)
     with environment.database.read() as connection:
-        position, present = _position(revisions.current(connection)), events.present(environment, connection)
-
-        def find(criteria: Criteria, limit: int = MOST_PROMINENT) -> list[Event]:
-            return search.find(connection, scope_of(user.entity), criteria, present, limit)
-
-        if position.epoch == since.epoch and position.cursor >= since.cursor:
-            changed = find(Criteria(changed_after=since.cursor))
-            if len(changed) < MOST_PROMINENT:
-                stale = set(viewer.stale) - {event.id for event in changed}
-                changed += find(Criteria(ids=stale)) if stale else []
-                return (
-                    _changes(connection, user, viewer, Update(position), changed, find, present)
-                    if changed
-                    else Update(position)
-                )
-        return _everything(connection, user, viewer, Update(position, complete=True), find, present)
+        return _CatchUp(environment, connection, user, viewer).update()
 
 
 def tracks(
@@ -104,82 +104,111 @@ def tracks(
     return found
 
 
-def rows_of(connection: Connection, found: list[Event], present: Present) -> list[Row]:
-    entries = (
-        journal.annotations_of(connection, [event.id for event in found if event.whole]) if found else {}
+def snapshots_of(connection: Connection, found: list[Event]) -> list[Snapshot]:
+    entries = journal.annotations_of(connection, [event.id for event in found if event.whole])
+    return [
+        Snapshot(
+            event,
+            f"{'EXERCISE ' if event.exercise_id else ''}{event.summary.aircraft.label}",
+            {
+                name: entry.details[name]
+                for name, entry in journal_rules.annotations(entries.get(event.id, ())).items()
+            },
+        )
+        for event in found
+    ]
+
+
+def row_of(snapshot: Snapshot, present: Present) -> Row:
+    event, rules = snapshot.event, present.rules
+    status, prominent, pace, clock = (
+        present.status(event),
+        present.is_prominent(event),
+        present.pace(event),
+        present.at(event),
     )
-    rows = []
-    for event in found:
-        status, prominent, pace = present.status(event), present.is_prominent(event), present.pace(event)
-        rules, clock = present.rules, present.at(event)
-        lasts = (
-            rules.transmitting_minutes * 60 if status is Status.TRANSMITTING else rules.prominent_hours * 3600
-        )
-        left = lasts - (clock - event.summary.last.time).total_seconds()
-        noted = {
-            name: entry.details[name]
-            for name, entry in journal_rules.annotations(entries.get(event.id, ())).items()
-        }
-        age = (clock - event.last_position.report.time).total_seconds()
-        rows.append(
-            Row(event, status, prominent, noted, age, pace, left / pace if prominent and pace else None)
-        )
-    return rows
+    lasts = rules.transmitting_minutes * 60 if status is Status.TRANSMITTING else rules.prominent_hours * 3600
+    left = lasts - (clock - event.summary.last.time).total_seconds()
+    age = (clock - event.last_position.report.time).total_seconds()
+    return Row(snapshot, status, prominent, age, pace, left / pace if prominent and pace else None)
 
 
 def _position(revision: Revision) -> Position:
     return Position(cursor=revision.cursor, epoch=f"e{revision.directory}{revision.areas}{revision.removals}")
 
 
-def _everything(
-    connection: Connection, user: User, viewer: Viewer, made: Update, find: Find, present: Present
-) -> Update:
-    unseen = find(Criteria(since=_alarming_since(present), unseen_by=user.id))
-    made.alarms = {event.id: _label(event) for event in unseen if event.summary.live_areas}
-    if listing := viewer.listing:
-        others = find(replace(listing, prominent=False), OTHERS_ON_A_PAGE + 1)
-        listed = find(replace(listing, prominent=True, before=None)) + others[:OTHERS_ON_A_PAGE]
-        if viewer.selected and viewer.selected not in [event.id for event in listed]:
-            listed += find(Criteria(ids=[viewer.selected]))
-        made.rows = rows_of(connection, listed, present)
-        made.older = (
-            others[OTHERS_ON_A_PAGE - 1].summary.last_report_id if len(others) > OTHERS_ON_A_PAGE else None
+class _CatchUp:
+    def __init__(self, environment: Environment, connection: Connection, user: User, viewer: Viewer) -> None:
+        self._connection, self._user, self._viewer = connection, user, viewer
+        self._scope = scope_of(user.entity)
+        self._present = events.present(environment, connection)
+        self._position = _position(revisions.current(connection))
+        self._news_since = self._present.now - timedelta(hours=environment.rules.prominent_hours)
+
+    def update(self) -> Update:
+        since = self._viewer.position
+        if self._position.epoch != since.epoch or self._position.cursor < since.cursor:
+            return self._everything()
+        changed = search.changed_versions(self._connection, self._scope, since.cursor, MOST_PROMINENT)
+        if len(changed) == MOST_PROMINENT:
+            return self._everything()
+        if stale := set(self._viewer.stale) - {version.event_id for version in changed}:
+            changed += self._find(Criteria(ids=stale))
+        return self._changes(changed) if changed else Update(self._position)
+
+    def _everything(self) -> Update:
+        made, selected = Update(self._position, complete=True), self._viewer.selected
+        unseen = self._load(self._find(Criteria(since=self._news_since, unseen_by=self._user.id)))
+        made.alarms = {snapshot.event.id: alarm for snapshot in unseen if (alarm := self._alarm(snapshot))}
+        if listing := self._viewer.listing:
+            others = self._find(replace(listing, prominent=False), OTHERS_ON_A_PAGE + 1)
+            if len(others) > OTHERS_ON_A_PAGE:
+                others = others[:OTHERS_ON_A_PAGE]
+                made.older = self._load(others[-1:])[0].event.summary.last_report_id
+            listed = self._find(replace(listing, prominent=True, before=None)) + others
+            if selected and selected not in [version.event_id for version in listed]:
+                listed += self._find(Criteria(ids=[selected]))
+            made.rows = [row_of(snapshot, self._present) for snapshot in self._load(listed)]
+        return made
+
+    def _changes(self, versions: list[Version]) -> Update:
+        made, changed = (
+            Update(self._position, changed=[version.event_id for version in versions]),
+            self._load(versions),
         )
-    return made
+        seen = journal.seen_by(self._connection, self._user.id, made.changed)
+        made.alarms = {one.event.id: None if one.event.id in seen else self._alarm(one) for one in changed}
+        if self._viewer.listing:
+            if (wanted := replace(self._viewer.listing, before=None)) != Criteria():
+                matching = {
+                    self._viewer.selected,
+                    *(one.event_id for one in self._find(replace(wanted, ids=made.changed))),
+                }
+                changed = [snapshot for snapshot in changed if snapshot.event.id in matching]
+            made.rows = [row_of(snapshot, self._present) for snapshot in changed]
+            # Points that do not fit are not lost: the viewer sees that its count is short, and loads the track.
+            sources = {snapshot.event.id: snapshot.event.source for snapshot in changed}
+            fresh = reports.since(self._connection, self._viewer.position.cursor, _MOST_NEW_POINTS)
+            made.points = [point for point, code in fresh if sources.get(point.event_id) in (WHOLE, code)]
+        return made
 
+    def _alarm(self, snapshot: Snapshot) -> str | None:
+        summary = snapshot.event.summary
+        is_news = summary.live_areas is not None and summary.last_received >= self._news_since
+        return f"{snapshot.label} ({summary.operator})" if is_news else None
 
-def _changes(
-    connection: Connection,
-    user: User,
-    viewer: Viewer,
-    made: Update,
-    changed: list[Event],
-    find: Find,
-    present: Present,
-) -> Update:
-    made.changed = [event.id for event in changed]
-    seen = journal.seen_by(connection, user.id, made.changed)
-    for event in changed:
-        is_news = event.id not in seen and event.summary.last_received >= _alarming_since(present)
-        made.alarms[event.id] = _label(event) if is_news and event.summary.live_areas else None
-    if viewer.listing:
-        listed, wanted = changed, replace(viewer.listing, before=None)
-        if wanted != Criteria():
-            matching = {viewer.selected, *(event.id for event in find(replace(wanted, ids=made.changed)))}
-            listed = [event for event in changed if event.id in matching]
-        made.rows = rows_of(connection, listed, present)
-        # Points that do not fit are not lost: the viewer sees that its count is short, and loads the track.
-        sources = {event.id: event.source for event in listed}
-        fresh = reports.since(connection, viewer.position.cursor, _MOST_NEW_POINTS)
-        made.points = [point for point, code in fresh if sources.get(point.event_id) in (WHOLE, code)]
-    return made
+    def _find(self, criteria: Criteria, limit: int = MOST_PROMINENT) -> list[Version]:
+        return search.versions(self._connection, self._scope, criteria, self._present, limit)
 
-
-def _alarming_since(present: Present) -> datetime:
-    return present.now - timedelta(hours=present.rules.prominent_hours)
-
-
-def _label(event: Event) -> str:
-    return (
-        f"{'EXERCISE ' if event.exercise_id else ''}{event.summary.aircraft.label} ({event.summary.operator})"
-    )
+    def _load(self, versions: list[Version]) -> list[Snapshot]:
+        epoch = self._position.epoch
+        held = {one.event_id: kept for one in versions if (kept := _SNAPSHOTS.get((epoch, one)))}
+        if missing := {one.event_id: one for one in versions if one.event_id not in held}:
+            if len(_SNAPSHOTS) >= _SNAPSHOTS_KEPT:
+                _SNAPSHOTS.clear()
+            found = search.find(
+                self._connection, self._scope, Criteria(ids=missing), self._present, len(missing)
+            )
+            for snapshot in snapshots_of(self._connection, found):
+                held[snapshot.event.id] = _SNAPSHOTS[epoch, missing[snapshot.event.id]] = snapshot
+        return [held[version.event_id] for version in versions]

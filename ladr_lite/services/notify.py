@@ -1,6 +1,7 @@
 """Making the notifications that a live report calls for, in the report's own transaction (3.1.5)."""
 
-from datetime import datetime
+from dataclasses import replace
+from datetime import UTC, datetime
 from uuid import uuid4
 
 from ladr_lite.domain import times
@@ -18,9 +19,6 @@ from ladr_lite.store.database import Connection
 from ladr_lite.store.events import Realm, Summaries
 from ladr_lite.store.revisions import Revision
 
-# Situations in which nobody was due a notification, each with the time at which a block ends and that may
-# change. Most reports repeat the situation of the one before, and need not go through every user again.
-_QUIET: dict[tuple[object, ...], datetime | None] = {}
 _QUIET_KEPT = 2000
 
 
@@ -39,12 +37,16 @@ def notify(
         stored.event_id, revision.directory, code, here.firs,
         whole.identities, whole.areas, whole.live_areas, own.identities, own.live_areas,
     )  # fmt: skip
-    if situation in _QUIET and time < (_QUIET.get(situation) or datetime.max.replace(tzinfo=time.tzinfo)):
+    # Most reports repeat the situation of the one before, and need not go through every user again. If
+    # nobody was due a notification then, nobody is until a block ends.
+    quiet_until = environment.database.remembered
+    if situation in quiet_until and time < (quiet_until[situation] or datetime.max.replace(tzinfo=UTC)):
         return
 
     told, tags = notifications.told(connection, stored.event_id), tags_of(whole)
     made: list[Notification] = []
     envelopes: list[Envelope] = []
+    letters: dict[tuple[Due, bool], post.Letter] = {}
     block_ends = []
     for user in environment.directory(connection, revision).users.values():
         scope = scope_of(user.entity)
@@ -59,17 +61,20 @@ def notify(
             notification = Notification(
                 id=str(uuid4()), user_id=user.id, event_id=stored.event_id, firs=reason.firs, created=time
             )
-            letter = _letter(environment, notification, reason, seen, exercise=realm.exercise_id is not None)
+            if (reason, sees_whole) not in letters:
+                letters[reason, sees_whole] = _letter(
+                    environment, notification, reason, seen, exercise=realm.exercise_id is not None
+                )
+            letter = replace(letters[reason, sees_whole], notification_id=notification.id)
             made.append(notification)
             envelopes += post.envelopes(environment, connection, user, letter)
     if made:
         notifications.add(connection, made)
         outbox.add(connection, envelopes)
-    elif realm.exercise_id is None:
-        # An exercise stores several reports in one transaction, so what `told` holds may yet be rolled back.
-        if len(_QUIET) >= _QUIET_KEPT:
-            _QUIET.clear()
-        _QUIET[situation] = min(block_ends, default=None)
+    else:
+        if len(quiet_until) >= _QUIET_KEPT:
+            quiet_until.clear()
+        quiet_until[situation] = min(block_ends, default=None)
 
 
 def _letter(
@@ -103,6 +108,5 @@ def _letter(
         link=environment.link(f"/events/{notification.event_id}"),
         exercise=exercise,
         event_id=notification.event_id,
-        notification_id=notification.id,
-        data={"notification_id": notification.id, "fir": notification.fir, "operator": seen.operator},
+        data={"fir": notification.fir, "operator": seen.operator},
     )

@@ -42,11 +42,21 @@ def plan(
         others = {event_id: parts[WHOLE] for event_id, parts in nearby.items() if event_id not in joined}
         found = events_joined(grown, others, rules)
         joined |= {event_id: nearby[event_id] for event_id in found}
-        grown = reduce(add, (others[event_id] for event_id in found), grown)
         # With one identity throughout, the first search saw every event that could match. With more, the
         # event as it now stands may reach another that this report alone did not.
-        if not found or len(grown.identities) == 1:
+        if (
+            not found
+            or len(
+                {
+                    identity
+                    for one in (grown, *map(others.__getitem__, found))
+                    for _, identity in one.identities
+                }
+            )
+            == 1
+        ):
             break
+        grown = reduce(add, (others[event_id] for event_id in found), grown)
     in_order = sorted(joined.items(), key=lambda entry: (entry[1][WHOLE].first_received, entry[0]))
     return Placement(realm, newcomer, contributor_code, dict(in_order))
 

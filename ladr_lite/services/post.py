@@ -146,7 +146,12 @@ def _body(
     if channel is Channel.AMQP:
         marks_for_programs = {"test": True, "environment": environment.name, "exercise": letter.exercise}
         wording = {"subject": _subject(environment, letter), "text": letter.text, "link": letter.link}
-        identity = {"id": message_id, "topic": letter.topic, "event_id": letter.event_id}
+        identity = {
+            "id": message_id,
+            "topic": letter.topic,
+            "event_id": letter.event_id,
+            "notification_id": letter.notification_id,
+        }
         return json.dumps(identity | marks_for_programs | wording | letter.data, indent=1)
     heading = f"LADR Lite, {environment.name} environment: a test system, not for real distress."
     paragraphs = ["EXERCISE EXERCISE EXERCISE" * letter.exercise, heading, letter.text.strip()]

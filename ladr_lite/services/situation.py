@@ -55,7 +55,7 @@ def situation(environment: Environment, user: User, event_id: str) -> Situation:
         told = notifications.of_event(connection, event.id)
         last = event.last_position
         return Situation(
-            row=live.rows_of(connection, [event], present)[0],
+            row=live.row_of(live.snapshots_of(connection, [event])[0], present),
             clock=present.at(event),
             doubt=next(doubt for point, doubt in zip(points, doubts, strict=True) if point.id == last.id),
             motion=track.motion(

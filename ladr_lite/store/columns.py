@@ -1,6 +1,8 @@
 """Column types that are the same on both databases."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -26,6 +28,11 @@ def from_wkb(parameter: str) -> ColumnElement[Any]:
     return func.ST_GeomFromWKB(bindparam(parameter, type_=LargeBinary), 4326)
 
 
+@lru_cache(maxsize=32)  # one upload writes the same few times again and again
+def _time_as_text(value: datetime | None) -> str | None:
+    return value and value.astimezone(UTC).isoformat(" ", "microseconds")[:-6]
+
+
 class Time(TypeDecorator[datetime]):
     """UTC in the database, and aware outside it."""
 
@@ -38,6 +45,21 @@ class Time(TypeDecorator[datetime]):
     def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
         return value and value.replace(tzinfo=UTC)
 
+    # SQLite keeps the same text that SQLAlchemy would write; these two make and read it in one step.
+    def bind_processor(self, dialect: Dialect) -> Callable[[datetime | None], Any] | None:
+        return _time_as_text if dialect.name == "sqlite" else super().bind_processor(dialect)
+
+    def result_processor(self, dialect: Dialect, coltype: Any) -> Callable[[Any], datetime | None] | None:
+        if dialect.name != "sqlite":
+            return super().result_processor(dialect, coltype)
+        return lambda text: text and datetime.fromisoformat(text + "Z")
+
+
+def _storable(text: str | None) -> str | None:
+    if text is None or (text.isascii() and "\x00" not in text):
+        return text
+    return text.replace("\x00", "\ufffd").encode(errors="replace").decode()
+
 
 class Words(TypeDecorator[str]):
     """Text from outside. PostgreSQL cannot hold a zero byte, and neither database half a surrogate pair."""
@@ -45,10 +67,8 @@ class Words(TypeDecorator[str]):
     impl = Text
     cache_ok = True
 
-    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
-        if value is None or (value.isascii() and "\x00" not in value):
-            return value
-        return value.replace("\x00", "\ufffd").encode(errors="replace").decode()
+    def bind_processor(self, dialect: Dialect) -> Callable[[str | None], str | None]:
+        return _storable
 
 
 class Document(TypeDecorator[Any]):
@@ -67,3 +87,29 @@ class Document(TypeDecorator[Any]):
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> Any:
         return None if value is None else self.adapter.validate_json(value)
+
+
+class SharedDocument(Document):
+    """For a frozen value that is written once and then read by the next upload and by every open viewer."""
+
+    cache_ok = True
+    _KEPT = 1000
+
+    def __init__(self, kind: Any) -> None:
+        super().__init__(kind)
+        self._values: dict[str | None, Any] = {}
+
+    def process_bind_param(self, value: Any, dialect: Dialect) -> str | None:
+        text = super().process_bind_param(value, dialect)
+        self._keep(text, value)
+        return text
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> Any:
+        if (known := self._values.get(value)) is None:
+            self._keep(value, known := super().process_result_value(value, dialect))
+        return known
+
+    def _keep(self, text: str | None, value: Any) -> None:
+        if len(self._values) >= self._KEPT:
+            self._values.clear()
+        self._values[text] = value

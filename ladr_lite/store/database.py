@@ -7,18 +7,24 @@ aircraft, and lets a viewer trust that the cursor never skips a change.
 import logging
 import threading
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import sqlalchemy as sa
 from geoalchemy2.admin.dialects.sqlite import init_spatialite
 
 from ladr_lite.domain.errors import InvalidInput, Unavailable
 from ladr_lite.store import spatialite
+from ladr_lite.store.prepared import driver_of
 
 Connection = sa.Connection
+
+_Result = TypeVar("_Result")
+_Job = tuple[Callable[[Connection], Any], Future[Any]]
 
 _WAIT_SECONDS = 4
 _WRITERS_LOCK = 10150
@@ -29,7 +35,19 @@ class Database:
     def __init__(self, url: str) -> None:
         self.engine = _engine(url)
         self.is_sqlite = self.engine.dialect.name == "sqlite"
-        self._writer = threading.Lock()
+        self._writer, self._glancer = _Seat(self), _Seat(self)
+        # What writers have learnt from their transactions. A rollback may make it untrue, and empties it.
+        self.remembered: dict[object, Any] = {}
+        self._waiting: deque[_Job] = deque()
+        self._leading = False
+        self._lead_changed = threading.Condition()
+        driver = self.engine.dialect.loaded_dbapi
+        self._outages = (
+            sa.exc.OperationalError,
+            sa.exc.InterfaceError,
+            sa.exc.TimeoutError,
+            driver.OperationalError,
+        )
 
     @property
     def file(self) -> Path | None:
@@ -44,35 +62,71 @@ class Database:
         try:
             with self.engine.connect() as connection:
                 yield connection
-        except (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError) as failure:
+        except self._outages as failure:
             cause = str(getattr(failure, "orig", failure)).strip().splitlines()[0]
             _log.warning("%s: %s", self, cause)
             raise Unavailable(f"The database is not available ({cause}). Try again shortly.") from failure
+
+    def glance(self) -> AbstractContextManager[Connection]:
+        """For one very quick statement, such as every request makes."""
+        return self._glancer if self.is_sqlite else self.connect()
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """One consistent view."""
         with self.connect() as connection:
-            connection.exec_driver_sql(
-                "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-            )
+            self._begin(connection, "BEGIN", "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             yield connection
 
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """Durable once the block ends, and rolled back if it raises."""
-        if not self._writer.acquire(timeout=_WAIT_SECONDS):
-            raise Unavailable("The database is busy. Try again shortly.")
-        try:
-            with self.connect() as connection:
-                begin = (
-                    "BEGIN IMMEDIATE" if self.is_sqlite else f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
-                )
-                connection.exec_driver_sql(begin)
+        with self._writer as connection:
+            self._begin(connection, "BEGIN IMMEDIATE", f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})")
+            try:
                 yield connection
                 connection.commit()
+            except BaseException:
+                self.remembered.clear()
+                raise
+
+    def write_together(self, work: Callable[[Connection], _Result]) -> _Result:
+        """As `write`, but work that waits at the same time shares one commit. It may be run twice."""
+        outcome: Future[_Result] = Future()
+        with self._lead_changed:
+            self._waiting.append((work, outcome))
+            self._lead_changed.wait_for(lambda: outcome.done() or not self._leading)
+            if outcome.done():
+                return outcome.result()
+            self._leading = True
+        try:
+            self._run([self._waiting.popleft() for _ in range(len(self._waiting))])
         finally:
-            self._writer.release()
+            with self._lead_changed:
+                self._leading = False
+                self._lead_changed.notify_all()
+        return outcome.result()
+
+    def _run(self, jobs: list[_Job]) -> None:
+        try:
+            with self.write() as connection:
+                results = [work(connection) for work, _ in jobs]
+        except Exception as failure:
+            for job in jobs:
+                if len(jobs) == 1 or isinstance(failure, Unavailable):
+                    job[1].set_exception(failure)
+                else:  # one job's fault must not fail the others
+                    self._run([job])
+        else:
+            for (_, outcome), result in zip(jobs, results, strict=True):
+                outcome.set_result(result)
+
+    def _begin(self, connection: Connection, sqlite: str, postgresql: str) -> None:
+        connection.begin()
+        if self.is_sqlite:
+            driver_of(connection).execute(sqlite)
+        else:
+            connection.exec_driver_sql(postgresql)
 
     @contextmanager
     def sole_turn(self, job: str) -> Iterator[bool]:
@@ -99,7 +153,42 @@ class Database:
         return f"{self} is sound."
 
     def close(self) -> None:
+        self._writer.vacate()
+        self._glancer.vacate()
         self.engine.dispose()
+
+
+class _Seat:
+    """A connection for one thread at a time. On SQLite it stays open between turns, with its page cache."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._turn = threading.Lock()
+        self._opened = ExitStack()
+        self._connection: Connection | None = None
+
+    def __enter__(self) -> Connection:
+        if not self._turn.acquire(timeout=_WAIT_SECONDS):
+            raise Unavailable("The database is busy. Try again shortly.")
+        try:
+            self._connection = self._connection or self._opened.enter_context(self._database.connect())
+        except BaseException:
+            self._turn.release()
+            raise
+        return self._connection
+
+    def __exit__(self, *failure: Any) -> None:
+        try:
+            if failure[0] or not self._database.is_sqlite:
+                self._connection = None
+                self._opened.__exit__(*failure)
+        finally:
+            self._turn.release()
+
+    def vacate(self) -> None:
+        with self._turn:
+            self._connection = None
+            self._opened.close()
 
 
 def _engine(text: str) -> sa.Engine:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 
 import sqlalchemy as sa
 
@@ -11,6 +12,7 @@ from ladr_lite.domain.events import Summary, Validation
 from ladr_lite.domain.records import WHOLE
 from ladr_lite.store import revisions
 from ladr_lite.store.database import Connection
+from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import (
     event_aliases,
     events,
@@ -27,24 +29,11 @@ Summaries = dict[str, Summary]  # by source
 # The tables whose rows belong to one event, and follow it through a merge.
 BELONGINGS = (reports, journal, notifications, outbox, event_aliases)
 
-_whole = summaries.alias("whole")
-_CANDIDATES = (
-    sa.select(summaries.c.event_id, summaries.c.source, summaries.c.summary)
-    .join(events, events.c.id == summaries.c.event_id)
-    .join(_whole, (_whole.c.event_id == events.c.id) & (_whole.c.source == WHOLE))
-    .where(
-        events.c.id.in_(
-            sa.select(tags.c.event_id).where(
-                tags.c.tag.in_(sa.bindparam("tags", expanding=True)), tags.c.source == WHOLE
-            )
-        ),
-        events.c.realm == sa.bindparam("realm"),
-        _whole.c.last_time >= sa.bindparam("earliest"),
-        _whole.c.first_time <= sa.bindparam("latest"),
-    )
-)
-_UPDATE_SUMMARY = summaries.update().where(
-    summaries.c.event_id == sa.bindparam("event"), summaries.c.source == sa.bindparam("part")
+_UPDATE_SUMMARY = Prepared(
+    summaries.update().where(
+        summaries.c.event_id == sa.bindparam("event"), summaries.c.source == sa.bindparam("part")
+    ),
+    [column.name for column in summaries.c if not column.primary_key],
 )
 
 
@@ -59,13 +48,31 @@ def candidates(
     connection: Connection, realm: Realm, identifiers: Iterable[str], earliest: datetime, latest: datetime
 ) -> dict[str, Summaries]:
     """The events that share an identifier and overlap the period."""
-    values = {"tags": [tag("aircraft", name) for name in identifiers], "realm": realm.name}
+    names = {f"tag{number}": tag("aircraft", name) for number, name in enumerate(identifiers)}
+    values = {"realm": realm.name, "earliest": earliest, "latest": latest, **names}
     found: dict[str, Summaries] = {}
-    for event_id, source, summary in connection.execute(
-        _CANDIDATES, values | {"earliest": earliest, "latest": latest}
-    ):
+    for event_id, source, summary in _candidates_query(len(names)).run(connection, values):
         found.setdefault(event_id, {})[source] = summary
     return found
+
+
+@lru_cache(maxsize=32)
+def _candidates_query(identifiers: int) -> Prepared:
+    whole = summaries.alias("whole")
+    named = tags.c.tag.in_(
+        [sa.bindparam(f"tag{number}", type_=tags.c.tag.type) for number in range(identifiers)]
+    )
+    return Prepared(
+        sa.select(summaries.c.event_id, summaries.c.source, summaries.c.summary)
+        .join(events, events.c.id == summaries.c.event_id)
+        .join(whole, (whole.c.event_id == events.c.id) & (whole.c.source == WHOLE))
+        .where(
+            events.c.id.in_(sa.select(tags.c.event_id).where(named, tags.c.source == WHOLE)),
+            events.c.realm == sa.bindparam("realm"),
+            whole.c.last_time >= sa.bindparam("earliest"),
+            whole.c.first_time <= sa.bindparam("latest"),
+        )
+    )
 
 
 def summaries_of(connection: Connection, event_id: str) -> Summaries:
@@ -101,7 +108,6 @@ def create(connection: Connection, event_id: str, realm: Realm) -> None:
 
 def save(connection: Connection, event_id: str, before: Summaries, after: Summaries, cursor: int) -> None:
     """Write the summaries in `after`, and whichever of their tags changed."""
-    updates = []
     for source, summary in after.items():
         old = before.get(source)
         row = {
@@ -115,13 +121,11 @@ def save(connection: Connection, event_id: str, before: Summaries, after: Summar
             "summary": summary,
         }
         if old:
-            updates.append(row | {"event": event_id, "part": source})
+            _UPDATE_SUMMARY.run(connection, row | {"event": event_id, "part": source})
         else:
             connection.execute(summaries.insert(), row | {"event_id": event_id, "source": source})
         if not old or (old.identities, old.areas) != (summary.identities, summary.areas):
             _retag(connection, event_id, source, tags_of(old) if old else frozenset(), tags_of(summary))
-    if updates:
-        connection.execute(_UPDATE_SUMMARY, updates)
 
 
 def absorb(connection: Connection, survivor: str, absorbed: str) -> None:

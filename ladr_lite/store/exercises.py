@@ -5,10 +5,13 @@ import sqlalchemy as sa
 from ladr_lite.domain.exercise import Exercise, Progress
 from ladr_lite.store import revisions
 from ladr_lite.store.database import Connection
+from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import exercises, scenarios
 
-_UNFINISHED = sa.select(exercises.c.exercise).where(
-    (exercises.c.status == Progress.RUNNING) | (exercises.c.status == Progress.PAUSED)
+_UNFINISHED = Prepared(
+    sa.select(exercises.c.exercise).where(
+        (exercises.c.status == Progress.RUNNING) | (exercises.c.status == Progress.PAUSED)
+    )
 )
 
 
@@ -22,7 +25,7 @@ def one(connection: Connection, exercise_id: str) -> Exercise | None:
 
 
 def unfinished(connection: Connection) -> list[Exercise]:
-    return list(connection.scalars(_UNFINISHED))
+    return [row[0] for row in _UNFINISHED.run(connection)]
 
 
 def newest(connection: Connection, limit: int) -> list[Exercise]:

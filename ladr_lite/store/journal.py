@@ -8,6 +8,10 @@ from ladr_lite.domain.journal import Deed, Entry
 from ladr_lite.store.database import Connection
 from ladr_lite.store.tables import journal
 
+_SEEN = sa.select(journal.c.event_id).where(
+    journal.c.event_id.in_(sa.bindparam("events", expanding=True)), journal.c.user_id == sa.bindparam("user")
+)
+
 
 def add(connection: Connection, event_id: str, entry: Entry) -> None:
     connection.execute(
@@ -23,10 +27,7 @@ def of_event(connection: Connection, event_id: str) -> list[Entry]:
 
 def seen_by(connection: Connection, user_id: str, event_ids: Collection[str]) -> set[str]:
     """The events on which the user has done anything at all."""
-    query = sa.select(journal.c.event_id).where(
-        journal.c.event_id.in_(event_ids), journal.c.user_id == user_id
-    )
-    return set(connection.scalars(query))
+    return set(connection.scalars(_SEEN, {"events": list(event_ids), "user": user_id}))
 
 
 def annotations_of(connection: Connection, event_ids: Collection[str]) -> dict[str, list[Entry]]:

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import fields
 from datetime import datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -13,6 +14,7 @@ from ladr_lite.domain.records import WHOLE, StoredReport
 from ladr_lite.domain.report import Measure, Report
 from ladr_lite.domain.track import Fix
 from ladr_lite.store.database import Connection
+from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import reports
 
 _MEASURES = ("altitude", "accuracy", "ground_speed")
@@ -24,20 +26,30 @@ _NAMES = [column.name for column in COLUMNS]
 _FIX = (reports.c.time, reports.c.latitude, reports.c.longitude, reports.c.cancels, reports.c.flight_seconds)
 TIME_ORDER = (reports.c.time, reports.c.cancels, reports.c.id)
 
-_INSERT = reports.insert().inline()
-_EARLIER_COPY = sa.union_all(
-    sa.select(reports.c.event_id, reports.c.message_id, reports.c.fingerprint).where(
-        reports.c.contributor_code == sa.bindparam("code"), reports.c.message_id == sa.bindparam("message")
-    ),
-    sa.select(reports.c.event_id, reports.c.message_id, reports.c.fingerprint).where(
-        reports.c.time == sa.bindparam("at"), reports.c.fingerprint == sa.bindparam("content")
-    ),
+_INSERT = Prepared(reports.insert().inline(), reports.c.keys())
+_EARLIER_COPY = Prepared(
+    sa.union_all(
+        sa.select(reports.c.event_id, reports.c.message_id, reports.c.fingerprint).where(
+            reports.c.contributor_code == sa.bindparam("code"),
+            reports.c.message_id == sa.bindparam("message"),
+        ),
+        sa.select(reports.c.event_id, reports.c.message_id, reports.c.fingerprint).where(
+            reports.c.time == sa.bindparam("at"), reports.c.fingerprint == sa.bindparam("content")
+        ),
+    )
 )
-_FIXES_UP_TO = (
+_FIXES_UP_TO = Prepared(
     sa.select(*_FIX, reports.c.contributor_code)
     .where(reports.c.event_id == sa.bindparam("event"), reports.c.time <= sa.bindparam("at"))
     .order_by(reports.c.time.desc())
     .limit(sa.literal_column("6"))
+)
+
+_SINCE = Prepared(
+    sa.select(reports.c.id, reports.c.event_id, reports.c.contributor_code, *_FIX)
+    .where(reports.c.id > sa.bindparam("after"))
+    .order_by(reports.c.id)
+    .limit(sa.bindparam("most"))
 )
 
 
@@ -53,13 +65,15 @@ class TrackPoint(NamedTuple):
     fix: Fix
 
 
+@lru_cache(maxsize=8)
 def fingerprint(report: Report) -> str:
     """Equal for two messages that differ only in their identifier. The field list is part of the storage format."""
     values = [
         report.sent.isoformat(), report.contributor_code, report.data_source, report.data_source_version,
         report.activation_code, report.operator, report.address, report.registrations, report.call_sign,
         report.selcal, report.other_communication, report.hex_ids, report.time.isoformat(), float(report.latitude),
-        float(report.longitude), report.altitude_source, report.heading, report.heading_reference,
+        float(report.longitude), report.altitude_source, report.heading_reference,
+        None if report.heading is None else float(report.heading),
         *(m and (float(m.value), m.unit) for m in (report.altitude, report.accuracy, report.ground_speed)),
     ]  # fmt: skip
     return hashlib.blake2b(ascii(values).encode(), digest_size=12).hexdigest()
@@ -74,12 +88,13 @@ def earlier_copy(connection: Connection, report: Report) -> EarlierCopy | None:
         "at": report.time,
         "content": content,
     }
-    row = connection.execute(_EARLIER_COPY, values).first()
-    return EarlierCopy(row.event_id, row.message_id, row.fingerprint == content) if row else None
+    for event_id, message_id, stored_content in _EARLIER_COPY.run(connection, values):
+        return EarlierCopy(event_id, message_id, stored_content == content)
+    return None
 
 
 def add(connection: Connection, stored: StoredReport) -> None:
-    connection.execute(_INSERT, as_row(stored))
+    _INSERT.run(connection, as_row(stored))
 
 
 def as_row(stored: StoredReport) -> dict[str, Any]:
@@ -107,7 +122,7 @@ def from_row(values: Sequence[Any]) -> StoredReport:
 
 def fixes_up_to(connection: Connection, event_id: str, time: datetime) -> list[tuple[Fix, str]]:
     """The latest few, latest first, each with its contributor."""
-    rows = connection.execute(_FIXES_UP_TO, {"event": event_id, "at": time})
+    rows = _FIXES_UP_TO.run(connection, {"event": event_id, "at": time})
     return [(_fix(row[:5]), row[5]) for row in rows]
 
 
@@ -161,10 +176,7 @@ def profile(
 
 def since(connection: Connection, cursor: int, limit: int) -> list[tuple[TrackPoint, str]]:
     """Everybody's reports after the cursor, each with its contributor. The caller cuts them to its user."""
-    columns = (reports.c.id, reports.c.event_id, reports.c.contributor_code, *_FIX)
-    rows = connection.execute(
-        sa.select(*columns).where(reports.c.id > cursor).order_by(reports.c.id).limit(limit)
-    )
+    rows = _SINCE.run(connection, {"after": cursor, "most": limit})
     return [(TrackPoint(row[0], row[1], _fix(row[3:])), row[2]) for row in rows]
 
 

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import sqlalchemy as sa
 
 from ladr_lite.store.database import Connection
+from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import memos, revisions
 
 
@@ -17,16 +18,16 @@ class Revision(NamedTuple):
 
 
 _COLUMNS = [revisions.c[name] for name in Revision._fields]
-_CURRENT = sa.select(*_COLUMNS)
-_ADVANCE = revisions.update().values(cursor=revisions.c.cursor + sa.literal_column("1")).returning(*_COLUMNS)
+_CURRENT = Prepared(sa.select(*_COLUMNS))
+_ADVANCE = Prepared(revisions.update().values(cursor=revisions.c.cursor + 1).returning(*_COLUMNS))
 
 
 def current(connection: Connection) -> Revision:
-    return Revision(*connection.execute(_CURRENT).one())
+    return Revision(*_CURRENT.run(connection)[0])
 
 
 def advance(connection: Connection) -> Revision:
-    return Revision(*connection.execute(_ADVANCE).one())
+    return Revision(*_ADVANCE.run(connection)[0])
 
 
 def restamp(connection: Connection, part: Literal["directory", "areas", "removals"]) -> None:

@@ -1,9 +1,10 @@
 """Reading events and reports for a user. Every query here starts from the user's scope."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -17,6 +18,7 @@ from ladr_lite.store import reports as report_store
 from ladr_lite.store import spatial
 from ladr_lite.store.columns import Time
 from ladr_lite.store.database import Connection
+from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import event_aliases, events, journal, reports, summaries, tags
 
 
@@ -57,9 +59,14 @@ class Criteria:
     prominent: bool | None = None
     since: datetime | None = None  # a report was received at or after this
     during: tuple[datetime | None, datetime | None] = (None, None)  # overlaps, by position time
-    changed_after: int | None = None  # a cursor
     unseen_by: str | None = None  # a user's id
     before: int | None = None  # the last_report_id that ended the page before
+
+
+class Version(NamedTuple):
+    event_id: str
+    source: str
+    cursor: int
 
 
 _EVENTS = (
@@ -102,12 +109,41 @@ def matching_ids(connection: Connection, scope: Scope, criteria: Criteria, prese
     return list(connection.scalars(query.with_only_columns(events.c.id)))
 
 
+def versions(
+    connection: Connection, scope: Scope, criteria: Criteria, present: Present, limit: int
+) -> list[Version]:
+    """What `find` would give, as keys under which an event that was loaded before can be kept."""
+    query = event_query(connection, scope, criteria, present).limit(limit)
+    keys = query.with_only_columns(summaries.c.event_id, summaries.c.source, summaries.c.cursor)
+    return [Version(*row) for row in connection.execute(keys)]
+
+
+def changed_versions(connection: Connection, scope: Scope, after: int, limit: int) -> list[Version]:
+    """Every open viewer asks this once a second."""
+    query, tag_values = (
+        _changes_query(replace(scope, tags=frozenset()), len(scope.tags)),
+        enumerate(sorted(scope.tags)),
+    )
+    values = {"after": after, "most": limit, **{f"tag{number}": name for number, name in tag_values}}
+    return [Version(*row) for row in query.run(connection, values)]
+
+
+@lru_cache(maxsize=256)
+def _changes_query(scope: Scope, tag_count: int) -> Prepared:
+    names = [sa.bindparam(f"tag{number}", type_=tags.c.tag.type) for number in range(tag_count)]
+    return Prepared(
+        sa.select(summaries.c.event_id, summaries.c.source, summaries.c.cursor)
+        .join(events, events.c.id == summaries.c.event_id)
+        .where(summaries.c.cursor > sa.bindparam("after"), _visible(scope, names))
+        .order_by(summaries.c.cursor)
+        .limit(sa.bindparam("most"))
+    )
+
+
 def event_query(connection: Connection, scope: Scope, criteria: Criteria, present: Present) -> sa.Select[Any]:
-    order: sa.ColumnElement[Any] = summaries.c.last_report_id
-    if criteria.changed_after is not None:
-        # Few rows match; the sum keeps the planner on their index instead of the one for this order.
-        order = order + sa.literal_column("0")
-    return _EVENTS.where(_visible(scope), *_conditions(connection, criteria, present)).order_by(order.desc())
+    return _EVENTS.where(_visible(scope), *_conditions(connection, criteria, present)).order_by(
+        summaries.c.last_report_id.desc()
+    )
 
 
 def find_reports(
@@ -155,19 +191,20 @@ def _event(row: Sequence[Any]) -> Event:
     )
 
 
-def _sees_whole(scope: Scope) -> sa.ColumnElement[bool]:
-    """Scope.sees_whole, in SQL."""
-    opened: sa.ColumnElement[bool] = sa.true()
-    if not scope.everything:
+def _sees_whole(scope: Scope, opening: Sequence[Any] | None = None) -> sa.ColumnElement[bool]:
+    """Scope.sees_whole, in SQL. `opening` stands in for the scope's tags."""
+    opening = sorted(scope.tags) if opening is None else opening
+    opened: sa.ColumnElement[bool] = sa.true() if scope.everything else sa.false()
+    if opening and not scope.everything:
         opened = events.c.id.in_(
-            sa.select(tags.c.event_id).where(tags.c.tag.in_(scope.tags), tags.c.source == WHOLE)
+            sa.select(tags.c.event_id).where(tags.c.tag.in_(opening), tags.c.source == WHOLE)
         )
     return opened if scope.quarantined_too else opened & ~events.c.quarantined
 
 
-def _visible(scope: Scope) -> sa.ColumnElement[bool]:
+def _visible(scope: Scope, opening: Sequence[Any] | None = None) -> sa.ColumnElement[bool]:
     """Picks at most one summary of each event: the whole, or else the user's own part."""
-    whole = _sees_whole(scope)
+    whole = _sees_whole(scope, opening)
     visible = (summaries.c.source == WHOLE) & whole
     return (
         visible | ((summaries.c.source == scope.contributor_code) & ~whole)
@@ -218,8 +255,6 @@ def _conditions(connection: Connection, criteria: Criteria, present: Present) ->
         found.append(_prominent(present) if criteria.prominent else ~_prominent(present))
     if criteria.since:
         found.append(summaries.c.last_received >= criteria.since)
-    if criteria.changed_after is not None:
-        found.append(summaries.c.cursor > criteria.changed_after)
     if criteria.unseen_by:
         found.append(
             ~sa.exists().where(journal.c.event_id == events.c.id, journal.c.user_id == criteria.unseen_by)

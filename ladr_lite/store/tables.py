@@ -13,7 +13,7 @@ from ladr_lite.domain.exercise import Exercise
 from ladr_lite.domain.findings import Finding
 from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.verification.run import Run
-from ladr_lite.store.columns import Document, Number, Time, Words
+from ladr_lite.store.columns import Document, Number, SharedDocument, Time, Words
 
 metadata = MetaData(
     naming_convention={"ix": "ix_%(table_name)s_%(column_0_N_name)s", "pk": "pk_%(table_name)s"}
@@ -190,7 +190,7 @@ summaries = Table(
     _required("last_report_id", Number, index=True),
     _required("position_report_id", Number),
     _required("cancelled", Boolean),
-    _required("summary", Document(Summary)),
+    _required("summary", SharedDocument(Summary)),
 )
 tags = Table("tags", metadata, _key("tag"), _key("source"), _key("event_id"), Index(None, "event_id"))
 reports = Table(

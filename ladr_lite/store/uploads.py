@@ -12,6 +12,7 @@ import sqlalchemy as sa
 from ladr_lite.domain.findings import Finding
 from ladr_lite.store import revisions
 from ladr_lite.store.database import Connection
+from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import uploads
 
 # Part of a word is found in this many of the newest rows; older ones are found by whole words, from an index.
@@ -21,7 +22,7 @@ _INDEX_BATCH = 2000
 _INDEXED_UP_TO = "uploads indexed up to"
 _WORDS = sa.table("upload_words", sa.column("rowid"), sa.column("search"))
 _REFUSED = uploads.c.outcome != sa.literal_column("'accepted'")
-_INSERT = uploads.insert().inline()
+_INSERT = Prepared(uploads.insert().inline(), uploads.c.keys())
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -56,8 +57,12 @@ _RECORDS = sa.select(*(uploads.c[name] for name in _NAMES))
 
 def add(connection: Connection, record: UploadRecord, body: bytes, reply: bytes, searchable: str) -> None:
     row = {name: getattr(record, name) for name in _NAMES}
-    packed = {"body": zlib.compress(body, 1), "reply": zlib.compress(reply, 1)}
-    connection.execute(_INSERT, row | packed | {"search": _words(searchable)})
+    # A small window: for a message of 2 KB, setting up the usual one takes longer than the packing.
+    packer = zlib.compressobj(1, wbits=12, memLevel=4)
+    _INSERT.run(
+        connection,
+        row | {"body": packer.compress(body) + packer.flush(), "reply": reply, "search": _words(searchable)},
+    )
 
 
 def one(connection: Connection, upload_id: int) -> tuple[UploadRecord, bytes, bytes] | None:
@@ -175,7 +180,7 @@ def _with_bodies(connection: Connection, query: sa.Select[Any]) -> list[tuple[Up
         (
             UploadRecord(**{name: row[name] for name in _NAMES}),
             zlib.decompress(row["body"]),
-            zlib.decompress(row["reply"]),
+            row["reply"],
         )
         for row in rows
     ]

@@ -2,12 +2,17 @@
 
 import gzip
 from dataclasses import replace
+from functools import lru_cache
 from typing import Annotated, Any
 
-from flask import jsonify, render_template, request, url_for
+from flask import current_app, jsonify, render_template, request, url_for
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
 from pydantic import Field
+from pydantic_core import to_json
 from werkzeug import Response
 
+from ladr_lite.domain.events import Status
 from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
@@ -76,7 +81,9 @@ def poll() -> Response | str:
         "events": {row.event.id: _marker(row) for row in update.rows},
         "points": [[point.event_id, *_point(point, None)] for point in update.points],
     }
-    return render_template("viewer/update.html", rows=update.rows, data=data)
+    rows = [_row_html(row.snapshot, row.status, row.prominent, request.script_root) for row in update.rows]
+    as_json = htmlsafe_json_dumps(data, lambda value: to_json(value).decode())
+    return current_app.jinja_env.get_template("viewer/update.html").render(rows=rows, as_json=as_json)
 
 
 @blueprint.get("/tracks")
@@ -123,10 +130,17 @@ def sit185() -> Response | str:
     )
 
 
+@lru_cache(maxsize=600)
+def _row_html(snapshot: live.Snapshot, status: Status, prominent: bool, root: str) -> Markup:
+    """Rendered once for all viewers, so it holds nothing of the user or of the present time."""
+    template = current_app.jinja_env.get_template("viewer/row.html")
+    return Markup(template.render(snapshot=snapshot, status=status, prominent=prominent, root=root))
+
+
 def _marker(row: live.Row) -> dict[str, Any]:
     event, last = row.event, row.event.last_position
     return {
-        "label": f"{'EXERCISE ' if event.exercise_id else ''}{event.summary.aircraft.label}",
+        "label": row.snapshot.label,
         "status": row.status,
         "prominent": row.prominent,
         "position": last.position,
@@ -135,6 +149,8 @@ def _marker(row: live.Row) -> dict[str, Any]:
         "report": last.id,
         "count": event.summary.report_count,
         "order": event.summary.first_received.timestamp(),
+        "age": round(row.position_age, 1),
+        "pace": row.pace,
         "changesIn": row.changes_in,
     }
 

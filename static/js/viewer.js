@@ -1,5 +1,5 @@
 // The event list, kept in step with the map and the selected event's panel.
-import { $ } from "./common.js";
+import { $, duration } from "./common.js";
 import { live, poll } from "./live.js";
 import { Events } from "./map/events.js";
 import { play } from "./sound.js";
@@ -44,6 +44,9 @@ live.addEventListener("update", ({ detail: update }) => {
 
 function keep(id, row, facts) {
   if (id === selected) row.querySelector("a").setAttribute("aria-current", "page");
+  const age = row.querySelector("[data-age]");
+  age.textContent = duration(facts.age);
+  Object.assign(age.dataset, { age: facts.age, pace: facts.pace });
   const old = listed.get(id)?.row;
   if (old) {
     // The link itself stays, so that a click that is under way still lands.
