@@ -1,4 +1,7 @@
-"""`python -m benchmarks [uploads] [latency] [scale] [viewer]` prints a table. With no name it runs all four."""
+"""`python -m benchmarks [uploads] [latency] [scale] [viewer]` prints a table.
+
+With no name it runs all four.
+"""
 
 import os
 import platform

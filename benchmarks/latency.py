@@ -67,7 +67,10 @@ def latency(server: Server, mail: world.Mail) -> Iterator[Figure]:
         ("Receipt to the SMTP server", mailed, 2),
     ):
         percentiles = quantiles(delays, n=100)
-        value = f"p99 {percentiles[98] * 1000:,.0f} ms, median {percentiles[49] * 1000:,.0f} ms, of {len(delays):,}"
+        value = (
+            f"p99 {percentiles[98] * 1000:,.0f} ms, median {percentiles[49] * 1000:,.0f} ms, of "
+            f"{len(delays):,}"
+        )
         yield Figure(name, value, f"p99 {limit * 1000:,.0f} ms", percentiles[98] < limit)
 
 

@@ -76,7 +76,10 @@ def _export(server: Server) -> Figure:
             lines += chunk.count(b"\n")
             memory.append(process.memory_info().rss)
     growth = (max(memory) - memory[0]) / 1e6
-    value = f"{memory[0] / 1e6:.0f} MB, at most {max(memory) / 1e6:.0f} MB; {lines - 1:,} rows in {time.perf_counter() - start:.0f} s"
+    value = (
+        f"{memory[0] / 1e6:.0f} MB, at most {max(memory) / 1e6:.0f} MB; "
+        f"{lines - 1:,} rows in {time.perf_counter() - start:.0f} s"
+    )
     return Figure(
         "Memory while exporting everything as CSV",
         value,

@@ -1,4 +1,6 @@
-"""Settings: config.toml in the instance folder, overridden by LADR_* variables. docs/settings.md lists them."""
+"""Settings: config.toml in the instance folder, overridden by LADR_* variables. docs/settings.md lists
+them.
+"""
 
 import dataclasses
 import os

@@ -123,6 +123,7 @@ def serve(folder):
     yield start
     for server in started:
         server.stop(signal.SIGKILL)
+    for server in started:
         assert "Traceback" not in server.output, server.output
 
 

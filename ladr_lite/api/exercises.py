@@ -38,7 +38,7 @@ def list_scenarios(query: Paging) -> Items[ScenarioReply]:
     return Items[ScenarioReply].sliced(scenarios.listed(environment(), caller()), query, _scenario)
 
 
-@route("POST", "/scenarios", 201, consumes=("application/toml",))
+@route("POST", "/scenarios", 201, consumes=("application/toml", "text/plain"))
 def add_scenario() -> ScenarioReply:
     """Save a scenario file, under a name made from its title."""
     return _scenario(

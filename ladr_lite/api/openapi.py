@@ -42,7 +42,9 @@ def get_openapi() -> Response:
         "bearer": {"type": "http", "scheme": "bearer", "description": "An API token or an access token."},
         "oauth": {
             "type": "oauth2",
-            "flows": {"clientCredentials": {"tokenUrl": f"{root}/api/v1/oauth/token", "scopes": {}}},
+            "flows": {
+                "clientCredentials": {"tokenUrl": f"{request.url_root}api/v1/oauth/token", "scopes": {}}
+            },
         },
         "certificate": {"type": "mutualTLS"},
     }

@@ -1,4 +1,7 @@
-"""Declaring a route once. Its type hints parse the request, shape the reply and write the OpenAPI document."""
+"""Declaring a route once.
+
+Its type hints parse the request, shape the reply and write the OpenAPI document.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

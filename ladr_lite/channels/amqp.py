@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -36,10 +37,13 @@ def connect(settings: Settings) -> Iterator[Send]:
     except (proton.ProtonException, OSError) as failure:
         raise DeliveryError(f"The AMQP broker cannot be used: {failure}", permanent=False) from None
 
+    # Links end with the connection. RabbitMQ 3 never confirms the closing of one, which would look like a
+    # failed delivery and send the message again.
+    link_to = cache(connection.create_sender)
+
     def send(message: Message) -> None:
         try:
-            link = connection.create_sender(message.address)
-            link.send(
+            link_to(message.address).send(
                 proton.Message(
                     id=message.id,
                     subject=message.subject,
@@ -48,7 +52,6 @@ def connect(settings: Settings) -> Iterator[Send]:
                     durable=True,
                 )
             )
-            link.close()
         except (proton.ProtonException, OSError) as failure:
             raise DeliveryError(
                 f"The AMQP broker did not take the message: {failure}", permanent=False

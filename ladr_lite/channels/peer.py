@@ -36,7 +36,8 @@ def connect(url: str, timeout_seconds: float) -> Iterator[Send]:
         def send(message: Message) -> None:
             reply = post(message.address, message.body.encode())
             if reply.status_code not in (201, 409):
-                # Only a verdict on the message is final. Wrong credentials can be mended, and nothing is lost.
+                # Only a verdict on the message is final. Wrong credentials can be mended, and nothing is
+                # lost.
                 final = reply.status_code in (400, 403, 413, 422) and "LADR-Outcome" in reply.headers
                 raise DeliveryError(
                     f"The peer answered {reply.status_code}: {reply.text[:300]}", permanent=final

@@ -106,7 +106,10 @@ class User:
 
     @property
     def subscription(self) -> Subscription:
-        """The user's choice within the entity's options. An operator's is always on and unfiltered (3.1.5.2.2)."""
+        """The user's choice within the entity's options.
+
+        An operator's is always on and unfiltered (3.1.5.2.2).
+        """
         chosen, options = self.chosen, self.entity.options
         kept = {kind: getattr(chosen.filters, kind) for kind in options.filters}
         channels = tuple(channel for channel in chosen.channels if channel in options.channels)

@@ -56,7 +56,8 @@ def is_old(time: datetime, received: datetime, rules: Rules) -> bool:
 def age_warning(time: datetime, received: datetime) -> Finding:
     return warning(
         Code.HISTORIC_POSITION,
-        f"The position is {times.duration(received - time)} old, so it is stored as historic and notifies nobody. "
+        f"The position is {times.duration(received - time)} old, so it is stored as historic and "
+        "notifies nobody. "
         "For a live test, send the present time (ladr-lite send --now does).",
         "timeAtPosition",
     )
@@ -85,7 +86,8 @@ def report_findings(report: Report) -> Iterator[Finding]:
     if report.at_null_island:
         yield warning(
             Code.NULL_ISLAND,
-            "The position is 0,0, which usually means that there was no fix. It is kept and flagged, and it does "
+            "The position is 0,0, which usually means that there was no fix. "
+            "It is kept and flagged, and it does "
             "not replace a real last known position. Send the last good fix with its own time.",
             "pos",
         )
@@ -94,7 +96,8 @@ def report_findings(report: Report) -> Iterator[Finding]:
 def unknown_activation_code(report: Report) -> Finding:
     return warning(
         Code.UNKNOWN_ACTIVATION_CODE,
-        f"Activation code {report.activation_code} is not in contributor {report.contributor_code}'s table for "
+        f"Activation code {report.activation_code} is not in contributor "
+        f"{report.contributor_code}'s table for "
         f"{report.data_source[:40]}, so it has no meaning here and does not cancel. Add it with "
         f"PUT /contributors/{report.contributor_code}/activation-codes.",
         "adtActivationMethod",
@@ -102,11 +105,12 @@ def unknown_activation_code(report: Report) -> Finding:
 
 
 def track_warnings(fix: Fix, earlier: list[tuple[Fix, str]], sender: str, rules: Rules) -> Iterator[Finding]:
-    """`earlier` holds the latest fixes that are not after this one, latest first, each with its contributor."""
+    """`earlier` holds the latest fixes up to this one, latest first, each with its contributor."""
     if any(other.time == fix.time and other.position == fix.position for other, _ in earlier):
         yield warning(
             Code.REPEATED_POSITION,
-            "This position and time came before in another message. That is usual when several centres relay one "
+            "This position and time came before in another message. "
+            "That is usual when several centres relay one "
             "burst: it is kept, and the track shows the point once.",
             "pos",
         )
@@ -150,7 +154,10 @@ def _identity_findings(report: Report) -> Iterator[Finding]:
     if placeholder:
         yield warning(
             Code.PLACEHOLDER_ADDRESS,
-            f"The address {placeholder} is a placeholder and matches no aircraft. Send the real one or leave it out.",
+            (
+                f"The address {placeholder} is a placeholder and matches no aircraft. "
+                "Send the real one or leave it out."
+            ),
             "aircraftAddress",
         )
     stated_address = None if placeholder else report.address
@@ -172,14 +179,16 @@ def _beacon_warnings(report: Report) -> Iterator[Finding]:
         if beacon.address and stated_address and beacon.address != stated_address:
             yield warning(
                 Code.HEX_ID_ADDRESS_MISMATCH,
-                f"Hex ID {carried} holds the address {beacon.address}, but the message states {stated_address}. "
+                f"Hex ID {carried} holds the address {beacon.address}, but the message states "
+                f"{stated_address}. "
                 "The stated one is used. Check how the beacon is coded.",
                 "aircraftAddress",
             )
         if beacon.operator and names_an_operator(beacon.operator) and beacon.operator != report.operator:
             yield warning(
                 Code.HEX_ID_OPERATOR_MISMATCH,
-                f"Hex ID {carried} holds the 3LD {beacon.operator}, but the message states {report.operator}. "
+                f"Hex ID {carried} holds the 3LD {beacon.operator}, but the message states "
+                f"{report.operator}. "
                 "The stated one is used. Check how the beacon is coded.",
                 "designatorIcao",
             )

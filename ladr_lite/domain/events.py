@@ -1,4 +1,7 @@
-"""How reports become events (Doc 10150, 3.1.5.7). A summary is the same whatever order its reports came in."""
+"""How reports become events (Doc 10150, 3.1.5.7).
+
+A summary is the same whatever order its reports came in.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -133,7 +136,10 @@ class Summary:
 
     @property
     def operators(self) -> list[str]:
-        """Every real 3LD that was stated, earliest first. Should contributors disagree, each airline is told."""
+        """Every real 3LD that was stated, earliest first.
+
+        Should contributors disagree, each airline is told.
+        """
         stated = (identity.operator for _, identity in self.identities)
         return list(dict.fromkeys(filter(names_an_operator, stated)))
 
@@ -167,7 +173,7 @@ class Summary:
         return Status.TRANSMITTING if recent else Status.SILENT
 
     def is_prominent(self, validation: Validation | None, now: datetime, rules: Rules) -> bool:
-        """Silence is how a crash looks, so a silent event stays in front until it is found false or is old."""
+        """A crash looks like silence, so a silent event stays in front until found false or old."""
         status = self.status(now, rules)
         if status is not Status.SILENT:
             return status is Status.TRANSMITTING

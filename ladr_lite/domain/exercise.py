@@ -75,14 +75,18 @@ class Exercise:
         return tuple(ending for ending in Ending if ending not in past)
 
     def reports_until(self, seconds: float, rules: Rules) -> Iterator[tuple[Transmission, Report]]:
-        """What arrives from `elapsed` up to that moment. A repeat has the identifier of the message it repeats."""
+        """What arrives from `elapsed` up to that moment.
+
+        A repeat has the identifier of the message it repeats.
+        """
         for sent in flight.transmissions(self.scenario, rules, self.forced):
             if self.elapsed <= sent.arrives < seconds:
                 seed = f"{self.id} {sent.contributor_code} {sent.burst.seconds} {sent.arrives}"
                 message_id = str(UUID(bytes=blake2b(seed.encode(), digest_size=16).digest(), version=4))
                 stamps = (self.stamp(sent.burst.seconds), self.stamp(sent.arrives))
                 report = flight.report_of(self.scenario, sent, message_id, *stamps)
-                # The mark travels with the report. The id keeps two runs of one scenario from being duplicates.
+                # The mark travels with the report. The id keeps two runs of one scenario from being
+                # duplicates.
                 yield sent, replace(report, other_communication=f"EXERCISE {self.id}")
 
     def advanced_to(self, seconds: float, now: datetime) -> "Exercise":

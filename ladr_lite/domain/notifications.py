@@ -34,7 +34,7 @@ class Notification:
 
 
 def due(user: User, summary: Summary, here: Whereabouts, told: frozenset[str]) -> list[Due]:
-    """`summary` is the event as the user sees it, `here` the report's place, `told` what was covered before."""
+    """`summary` is the user's view of the event, `here` the report's place, `told` the FIRs covered."""
     subscription, reached = user.subscription, summary.live_areas
     filters = subscription.filters
     if not subscription.enabled or reached is None:

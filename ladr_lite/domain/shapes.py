@@ -20,7 +20,10 @@ def polygons_of(shape: BaseGeometry) -> list[shapely.Polygon]:
 
 
 def unwrap_ring(ring: Sequence[Corner]) -> list[Corner]:
-    """Make longitudes continuous, each edge going the short way. A ring round a pole is closed over that pole."""
+    """Make longitudes continuous, each edge going the short way.
+
+    A ring round a pole is closed over that pole.
+    """
     corners = [ring[0], *(corner for before, corner in pairwise(ring) if corner != before)]
     if corners[0] != corners[-1]:
         corners.append(corners[0])

@@ -111,12 +111,15 @@ def read_scenario(data: bytes, name: str) -> Scenario:
     minutes = flight.flight_seconds(scenario) / 60
     if not 0 < minutes <= MAX_MINUTES:
         raise InvalidInput(
-            f"{document.place(('flight', 'waypoints'))}: the route takes {minutes:,.0f} minutes; it must take more "
-            f"than 0 and at most {MAX_MINUTES}. Each waypoint is latitude first, with south and west negative."
+            f"{document.place(('flight', 'waypoints'))}: the route takes {minutes:,.0f} minutes; "
+            "it must take more "
+            f"than 0 and at most {MAX_MINUTES}. "
+            "Each waypoint is latitude first, with south and west negative."
         )
     if route.active_minutes and route.active_minutes[-1][0] >= minutes:
         raise InvalidInput(
-            f"{document.place(('flight', 'active_minutes'))}: the flight is over after {minutes:.1f} minutes, "
+            f"{document.place(('flight', 'active_minutes'))}: the flight is over after "
+            f"{minutes:.1f} minutes, "
             f"before the activation at minute {route.active_minutes[-1][0]:g}."
         )
     return scenario

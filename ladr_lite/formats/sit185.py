@@ -51,7 +51,10 @@ def write_sit185(stored: StoredReport, number: int) -> str:
         f"AIRCRAFT OPERATOR DESIGNATOR {report.operator}",
         second and f"TAC {beacon.approval} SERIAL NO {beacon.serial}",
         f"HEX ID {carried[:12]} {carried[12:]}" if second else f"HEX ID {carried}",
-        f"COUNTRY OF BEACON REGISTRATION {beacon.country}/{(country_name(beacon.country) or 'UNKNOWN').upper()}",
+        (
+            "COUNTRY OF BEACON REGISTRATION "
+            f"{beacon.country}/{(country_name(beacon.country) or 'UNKNOWN').upper()}"
+        ),
         not stored.cancels and f"ACTIVATION TYPE {_ACTIVATIONS.get(report.activation_code or '', 'UNKNOWN')}",
         "4. ALERT POSITION INFORMATION",
         f"DETECTED AT {when} BY MEOSAR",
@@ -60,7 +63,10 @@ def write_sit185(stored: StoredReport, number: int) -> str:
         second and f"TIME OF GNSS POSITION UPDATE: {when}",
         f"ALTITUDE OF GNSS LOCATION: {feet * METRES_IN['FT']:.0f} METRES ({feet:.0f} FEET)",
         "5. OTHER INFORMATION",
-        f"GNSS POSITION UNCERTAINTY PLUS-MINUS {'10 METRES' if second else '2 SECONDS OF LATITUDE AND LONGITUDE'}",
+        (
+            "GNSS POSITION UNCERTAINTY PLUS-MINUS "
+            f"{'10 METRES' if second else '2 SECONDS OF LATITUDE AND LONGITUDE'}"
+        ),
         f"DETECTION FREQUENCY {'406.05' if second else '406.0400'} MHZ",
         "6. REMARKS",
         "EXERCISE MESSAGE FROM A TEST SYSTEM. NO BEACON WAS DETECTED.",

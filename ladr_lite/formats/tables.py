@@ -32,7 +32,10 @@ class Table:
 def read_table(
     data: bytes, what: str, columns: Mapping[str, Sequence[str]], required: Sequence[str]
 ) -> Table:
-    """`columns` gives each column's other names. Letter case, spaces and punctuation in a header do not count."""
+    """`columns` gives each column's other names.
+
+    Letter case, spaces and punctuation in a header do not count.
+    """
     text.require_size(len(data), MAX_BYTES, what)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InvalidInput(f"{what} is an old .xls file or has a password. Save it as .xlsx or CSV.")

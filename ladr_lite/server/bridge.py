@@ -1,25 +1,22 @@
 """Running the WSGI application under uvicorn so that no client can hold a thread.
 
 The ready-made adapters read the body from inside the thread, where a slow sender would keep it waiting. Here
-the event loop reads the whole request first and writes the reply afterwards, and each client gets only a few
-threads at a time, so a flood from one waits in its own queue.
+the event loop reads the whole request first and writes the reply afterwards.
 """
 
 import asyncio
 import contextvars
 import json
-import re
 import sys
 import tempfile
 import time
 from collections.abc import Awaitable, Callable, Iterable, Iterator, MutableMapping
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from functools import partial
 from typing import IO, Any
-from weakref import WeakValueDictionary
 from wsgiref.types import WSGIApplication, WSGIEnvironment
 
 from ladr_lite.http.context import CERTIFICATE_SUBJECT, RECEIVED
+from ladr_lite.server.lanes import Lanes
 from ladr_lite.services.environment import now
 
 Scope = MutableMapping[str, Any]
@@ -30,9 +27,6 @@ _IDLE_SECONDS = 30
 _QUEUE_SECONDS = 6
 _CHUNK_BYTES = 64 * 1024
 _IN_MEMORY_BYTES = 256 * 1024
-_THREADS_FOR_A_CLIENT = 2
-_UPLOAD_THREADS_FOR_A_CLIENT = 8  # uploads that wait together share a commit
-_REFRESH = re.compile(r"(.*)/(?:live|events/[^/]+/panel)")
 
 
 class _Exchange:
@@ -77,10 +71,7 @@ class Bridge:
     def __init__(self, application: WSGIApplication, body_limit: Callable[[str], int]) -> None:
         self._application = application
         self._body_limit = body_limit
-        # Uploads have threads of their own, so nothing that viewers do can use them up.
-        self._upload_threads = ThreadPoolExecutor(3 * _UPLOAD_THREADS_FOR_A_CLIENT, "upload")
-        self._other_threads = ThreadPoolExecutor(8, "request")
-        self._turns: WeakValueDictionary[object, asyncio.Semaphore] = WeakValueDictionary()
+        self._lanes = Lanes()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         environ, application = _environ(scope), self._application
@@ -114,24 +105,9 @@ class Bridge:
     async def _answer(
         self, environ: WSGIEnvironment, exchange: _Exchange, receive: Receive, send: Send
     ) -> None:
-        is_upload = environ["PATH_INFO"].endswith("/api/v1/messages")
-        threads = self._upload_threads if is_upload else self._other_threads
-        credentials = (
-            environ.get(name) for name in ("HTTP_AUTHORIZATION", "HTTP_COOKIE", CERTIFICATE_SUBJECT)
-        )
-        share = _UPLOAD_THREADS_FOR_A_CLIENT if is_upload else _THREADS_FOR_A_CLIENT
-        client = (is_upload, environ["REMOTE_ADDR"], *credentials)
-        turn = self._turns.setdefault(client, asyncio.Semaphore(share))
-        # Open viewers ask in one line for each environment. Side by side they would be no faster, and an
-        # upload would wait behind each of them every time it gave up the interpreter.
-        refresh = _REFRESH.fullmatch(environ["PATH_INFO"])
-        line = self._turns.setdefault(refresh[1], asyncio.Semaphore(1)) if refresh else nullcontext()
-        loop, context = asyncio.get_running_loop(), contextvars.Context()
-
-        async def pull() -> tuple[bytes, bool]:
-            async with turn, line:
-                return await loop.run_in_executor(threads, context.run, exchange.pull)
-
+        # A copy, because the application rewrites the path as it routes.
+        run, context = partial(self._lanes.run, dict(environ)), contextvars.Context()
+        pull = partial(run, partial(context.run, exchange.pull))
         chunk, more = await pull()
         await send({"type": "http.response.start", "status": exchange.status, "headers": exchange.headers})
         if more:
@@ -142,7 +118,7 @@ class Bridge:
                     chunk, more = await pull()
             finally:
                 left.cancel()
-                await loop.run_in_executor(threads, exchange.close)
+                await run(exchange.close)
         await send({"type": "http.response.body", "body": chunk, "more_body": more})
 
 

@@ -27,7 +27,7 @@ _SECONDS_TO_FINISH = 20
 
 
 class _Protocol(HttpToolsProtocol):
-    """Adds the client's certificate, and limits on the time and size of a request's head, which uvicorn lacks."""
+    """Adds what uvicorn lacks: the client's certificate, and time and size limits for a request's head."""
 
     _head_bytes: int | None = None  # counted only while a head is arriving
     _patience: asyncio.TimerHandle | None = None
@@ -106,7 +106,8 @@ def serve(environments: dict[str, Environment], listener: socket.socket, tls: ss
         ssl_context_factory=(lambda *_: tls) if tls else None,
     )
     server, worker = uvicorn.Server(config), Worker(environments.values())
-    # uvicorn raises the signal again when it has finished, which would end the process before the worker stops.
+    # uvicorn raises the signal again when it has finished, which would end the process before the worker
+    # stops.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: setattr(server, "should_exit", True))
     # An upload gives up the interpreter at each database call. With the usual 5 ms, each of those would be a

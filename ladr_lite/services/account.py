@@ -65,7 +65,10 @@ def ask_for_reset(environment: Environment, name: str, source: str) -> None:
         letter = post.Letter(
             topic=Topic.NOTICE,
             subject=f"{user.name} asks for a new password",
-            text=f"Someone at {source} asked for a new password for {user.name}. Check who it is before you set one.",
+            text=(
+                f"Someone at {source} asked for a new password for {user.name}. "
+                "Check who it is before you set one."
+            ),
             link=environment.link(f"/entities/{user.entity.key}"),
         )
         colleagues = [

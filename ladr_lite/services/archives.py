@@ -1,4 +1,7 @@
-"""Moving old data and logs to archive files (3.2.4). Nothing is removed until its archive has been read back."""
+"""Moving old data and logs to archive files (3.2.4).
+
+Nothing is removed until its archive has been read back.
+"""
 
 from datetime import timedelta
 from pathlib import Path

@@ -92,7 +92,8 @@ def match_stored_events(environment: Environment) -> None:
             before = events.summaries_of(connection, event_id)
             if before != read:
                 found = _whereabouts(connection, airspace, event_id)
-            # Only a live report can make an area notify, so nothing is added to what live reports have reached.
+            # Only a live report can make an area notify, so nothing is added to what live reports have
+            # reached.
             after = {
                 source: replace(
                     summary,

@@ -76,7 +76,10 @@ def restore(environment: Environment, file: Path) -> Path | None:
 
 
 def move(environment: Environment, url: str) -> dict[str, int]:
-    """Copy everything to an empty database, and return the rows in each table. The old one is left as it is."""
+    """Copy everything to an empty database, and return the rows in each table.
+
+    The old one is left as it is.
+    """
     target = Database(url)
     try:
         upgrade(target)

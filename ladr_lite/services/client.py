@@ -109,4 +109,7 @@ class Client:
 
 def _complaint(reply: requests.Response) -> str:
     is_problem = "problem+json" in reply.headers.get("Content-Type", "")
-    return f"{reply.url} answered {reply.status_code}: {one_line(reply.json().get('detail', '') if is_problem else reply.reason)}"
+    return (
+        f"{reply.url} answered {reply.status_code}: "
+        f"{one_line(reply.json().get('detail', '') if is_problem else reply.reason)}"
+    )

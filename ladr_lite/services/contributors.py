@@ -167,7 +167,10 @@ def _tell_state(
     sponsor = contributor.sponsorship
     subject = f"Notice to {sponsor.state if sponsor else 'the State'}: {name} is accredited"
     system = f"its ADT system, {sponsor.adt_system}," if sponsor else "its ADT system"
-    text = f"{name} has passed verification, and {system} is suitable for contributor code {contributor.code}.\n\n{DISCLAIMER}"
+    text = (
+        f"{name} has passed verification, and {system} is suitable for contributor code "
+        f"{contributor.code}.\n\n{DISCLAIMER}"
+    )
     if sponsor and sponsor.state_email:
         post.to_address(
             environment,

@@ -1,4 +1,4 @@
-"""What users record on an event: acknowledgement, validation (3.1.6), annotations and the steps of their role."""
+"""What users record on an event: acknowledgement, validation (3.1.6), annotations and their steps."""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -65,7 +65,7 @@ class StepForm(fields.Form):
 
 
 def readable(event: Event, viewer: User, entries: Iterable[Entry]) -> list[Entry]:
-    """A contributor that sees only its own reports sees only its own deeds, and a briefing is for its role."""
+    """Whoever sees only its own reports sees only its own deeds. A briefing is for its role."""
     return [
         entry
         for entry in entries

@@ -61,7 +61,7 @@ def _due(environment: Environment, lane: str, limit: int) -> list[Envelope]:
 
 
 def _attempts(batch: list[Envelope], connect: Connect) -> Iterator[tuple[Envelope, DeliveryError | None]]:
-    """A message that breaks the connection waits out its back-off, and those behind it go in the next batch."""
+    """A message that breaks the connection backs off, and those behind it go in the next batch."""
     tried = 0
     try:
         with connect() as send:

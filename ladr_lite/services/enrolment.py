@@ -138,7 +138,9 @@ def decide(environment: Environment, caller: Caller, request_id: str, decision: 
         letter = post.Letter(
             topic=Topic.NOTICE,
             subject=f"Your request was {request.status}",
-            text=f"The request of {request.form['organisation']} was {request.status}. {request.reason or ''}",
+            text=(
+                f"The request of {request.form['organisation']} was {request.status}. {request.reason or ''}"
+            ),
             link=environment.link(f"/request/{request.id}"),
         )
         post.to_address(environment, connection, request.form["email"], letter)

@@ -103,7 +103,10 @@ class Environment:
 
     @cached_property
     def secret(self) -> str:
-        """Signs cookies, links and access tokens. It is in the database so that every process has the same."""
+        """Signs cookies, links and access tokens.
+
+        It is in the database so that every process has the same.
+        """
         with self.database.read() as connection:
             secret = revisions.recall(connection, "secret")
         if secret is None:

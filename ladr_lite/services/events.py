@@ -127,7 +127,10 @@ def every_report(environment: Environment, event: Event) -> Iterator[StoredRepor
 
 
 def doubts(environment: Environment, event: Event) -> dict[int, str]:
-    """Why each doubtful report is so, by its id. It follows from the whole track, not from the order of arrival."""
+    """Why each doubtful report is so, by its id.
+
+    It follows from the whole track, not from the order of arrival.
+    """
     with environment.database.read() as connection:
         points = reports.track(connection, event.id, event.source)
     reasons = track.doubts((point.fix for point in points), environment.rules)

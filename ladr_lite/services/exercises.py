@@ -90,7 +90,8 @@ def control(environment: Environment, caller: Caller, exercise_id: str, order: C
             raise Conflict("This exercise has finished.")
         exercises.save(connection, _obeyed(replace(exercise, ticked=now()), order, environment.rules))
         events.touch(connection, events.all_ids(connection, exercise_id))
-        detail = f"{exercise.name} ({exercise_id}){f' to {order.speed:g}' if order.speed and order.action == 'speed' else ''}"
+        speed = f" to {order.speed:g}" if order.speed and order.action == "speed" else ""
+        detail = f"{exercise.name} ({exercise_id}){speed}"
         audit.administration(connection, caller, f"EXERCISE {order.action}", detail)
 
 

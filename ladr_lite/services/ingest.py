@@ -1,4 +1,4 @@
-"""The upload (3.1.1, 3.1.3): validate, store and notify in one transaction, and reply once that is durable."""
+"""The upload (3.1.1, 3.1.3): validate, store and notify in one durable transaction, then reply."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -153,7 +153,10 @@ def _sender_errors(sender: Sender, claimed: str | None, directory: Directory) ->
         return [error(Code.WRONG_CONTRIBUTOR_CODE, message, "contributorCode")]
     contributor = directory.contributors.get(code or "")
     if contributor and contributor.standing is Standing.SUSPENDED:
-        message = f"Contributor {code} is suspended. Ask the administrator; your contributor's page gives the reason."
+        message = (
+            f"Contributor {code} is suspended. Ask the administrator; "
+            "your contributor's page gives the reason."
+        )
         return [error(Code.CONTRIBUTOR_SUSPENDED, message, "contributorCode")]
     return []
 

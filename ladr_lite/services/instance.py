@@ -123,7 +123,10 @@ def _add_administrator(environment: Environment, password: str) -> bool:
 
 
 def _seed_demo(environment: Environment, password: str) -> bool:
-    """Adds what is missing, and leaves alone whatever has a demo's name or code. True if it added anything."""
+    """Adds what is missing, and leaves alone whatever has a demo's name or code.
+
+    True if it added anything.
+    """
     seeds = tomllib.loads((resources.SEEDS / "demo.toml").read_text(encoding="utf-8"))
     areas.install_schematic(environment)
     password_hash = None

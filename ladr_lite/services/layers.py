@@ -47,7 +47,10 @@ def available(environment: Environment, user: User) -> dict[str, Layer]:
     stand_in = AreaKind.SRR not in sets
     own = sorted({*user.entity.firs, *user.subscription.filters.firs})
     edition = _version("airportsdata")
-    airport_source = f"airportsdata of {edition[:4]}-{edition[4:6]}-{edition[6:8]} (MIT licence). It does not follow the AIRAC cycle."
+    airport_source = (
+        f"airportsdata of {edition[:4]}-{edition[4:6]}-{edition[6:8]} (MIT licence). "
+        "It does not follow the AIRAC cycle."
+    )
     layers = [
         Layer(
             "states",

@@ -186,7 +186,8 @@ class _CatchUp:
                 }
                 changed = [snapshot for snapshot in changed if snapshot.event.id in matching]
             made.rows = [row_of(snapshot, self._present) for snapshot in changed]
-            # Points that do not fit are not lost: the viewer sees that its count is short, and loads the track.
+            # Points that do not fit are not lost: the viewer sees that its count is short, and loads the
+            # track.
             sources = {snapshot.event.id: snapshot.event.source for snapshot in changed}
             fresh = reports.since(self._connection, self._viewer.position.cursor, _MOST_NEW_POINTS)
             made.points = [point for point, code in fresh if sources.get(point.event_id) in (WHOLE, code)]

@@ -54,7 +54,10 @@ def _step(environment: Environment, connection: Connection, exercise: Exercise) 
 
 
 def _send_sit_185(environment: Environment, connection: Connection, stored: StoredReport) -> None:
-    """For an event's first report and its first cancellation. An MCC sends these whatever the RCC subscribes to."""
+    """For an event's first report and its first cancellation.
+
+    An MCC sends these whatever the RCC subscribes to.
+    """
     whole = events.summaries_of(connection, stored.event_id)[WHOLE]
     first_cancellation = stored.cancels and events.cancellations(connection, stored.event_id) == 1
     if whole.report_count > 1 and not first_cancellation:

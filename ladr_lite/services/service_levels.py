@@ -1,4 +1,4 @@
-"""The service against the levels of 3.2.6, 3.2.9 and 3.2.10, for the administrator's page and for Prometheus."""
+"""The service against the levels of 3.2.6, 3.2.9 and 3.2.10, for a page and for Prometheus."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -15,7 +15,6 @@ from ladr_lite.domain.message import Topic
 from ladr_lite.services import audit, passwords, post, tokens
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.store import audit as audit_store
-from ladr_lite.store import directory
 from ladr_lite.store.database import Connection
 from ladr_lite.store.directory import Directory, Token
 
@@ -81,24 +80,17 @@ def by_form(environment: Environment, name: str, password: str, source: str) -> 
     return user and _signed_in(environment, user, source, "With a password")
 
 
-def by_openid(environment: Environment, subject: str, verified_email: str | None, source: str) -> User | None:
-    """The provider says who it is; roles stay in this database (3.1.8.3), so no account is ever made here."""
+def by_openid(environment: Environment, subject: str, source: str) -> User | None:
+    """The provider says who it is; roles stay in this database (3.1.8.3), so no account is made here.
+
+    An e-mail address would not do for the match: users choose their own, unchecked.
+    """
     known = environment.directory()
-    subjects = {user_id: credentials.oidc_subject for user_id, credentials in known.credentials.items()}
-    matches = [known.users[user_id] for user_id, linked in subjects.items() if linked == subject]
-    if not matches and verified_email:
-        unlinked = (user for user in known.users.values() if not subjects[user.id])
-        matches = [user for user in unlinked if (user.email or "").lower() == verified_email.lower()]
-    if len(matches) != 1:
-        failed(
-            environment, None, "(OpenID Connect)", source, f"No single user has the subject {subject[:200]}"
-        )
-        return None
-    user = _signed_in(environment, _admitted(matches[0]), source, "With OpenID Connect")
-    if subjects[user.id] is None:
-        with environment.database.write() as connection:
-            directory.update_user(connection, user.id, oidc_subject=subject)
-    return user
+    for user_id, credentials in known.credentials.items():
+        if credentials.oidc_subject == subject:
+            return _signed_in(environment, _admitted(known.users[user_id]), source, "With OpenID Connect")
+    failed(environment, None, "(OpenID Connect)", source, f"No user has the subject {subject[:200]}")
+    return None
 
 
 def session_key(environment: Environment, user: User) -> str:
@@ -190,7 +182,10 @@ def _report(
     ):
         return
     subject = f"Repeated failed sign-ins from {source}"
-    text = f"{subject}, the last as {actor}. That address is throttled for up to {minutes:g} minutes. No account is locked."
+    text = (
+        f"{subject}, the last as {actor}. That address is throttled for up to {minutes:g} minutes. "
+        "No account is locked."
+    )
     audit.record(connection, "security", actor, source, audit.SOURCE_THROTTLED, text, code)
     post.to_administrators(environment, connection, subject, text, "/audit/security")
     if user and code:

@@ -14,7 +14,10 @@ from ladr_lite.store.search import Criteria
 
 
 def look_up(environment: Environment, user: User, pasted: str) -> tuple[Sit185, Event | None]:
-    """The address is tried first, so a mistyped Hex ID still leads there. Of several, the nearest in time wins."""
+    """The address is tried first, so a mistyped Hex ID still leads there.
+
+    Of several, the nearest in time wins.
+    """
     message = read_sit185(pasted)
     for name in (message.address, beacon_name(message.hex_id or "")):
         if name and name not in PLACEHOLDER_ADDRESSES:

@@ -1,4 +1,7 @@
-"""Who an event concerns, and whether they have been told (3.1.5.8). Entities are listed, never their users."""
+"""Who an event concerns, and whether they have been told (3.1.5.8).
+
+Entities are listed, never their users.
+"""
 
 from dataclasses import dataclass
 from datetime import datetime

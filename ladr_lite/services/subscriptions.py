@@ -48,7 +48,8 @@ def subscribe(environment: Environment, caller: Caller, form: SubscriptionForm) 
     filters = Filters(**form.filters.model_dump())
     if user.must_subscribe and (not form.enabled or filters):
         raise Conflict(
-            "An operator is notified of all its aircraft (3.1.5.2.2), so this cannot be turned off or filtered."
+            "An operator is notified of all its aircraft (3.1.5.2.2), so this cannot be turned off "
+            "or filtered."
         )
     options = user.entity.options
     channels = tuple(dict.fromkeys(form.channels or options.channels[:1]))

@@ -129,7 +129,8 @@ def _require_own_identities(
         ]
         if holders == [existing.id if existing else None]:
             continue
-        # A super user could otherwise claim a stranger's identity and have that person land in the wrong account.
+        # A super user could otherwise claim a stranger's identity and have that person land in the wrong
+        # account.
         if not manages_everyone(caller):
             raise Forbidden(f"Only the directory or the administrator may set {column}.")
         if holders:
@@ -141,5 +142,6 @@ def _require_another_super_user(known: Directory, user: User) -> None:
         other.super_user and other.id != user.id for other in known.users_of(user.entity.key)
     ):
         raise Conflict(
-            f"{user.name} is the only super user of {user.entity.name}, which must keep one. Name another first."
+            f"{user.name} is the only super user of {user.entity.name}, which must keep one. "
+            "Name another first."
         )

@@ -1,4 +1,4 @@
-"""Telling the administrator of validation failures (3.1.3.5) and of contributors that fall silent (3.1.1.4)."""
+"""Telling the administrator of validation failures (3.1.3.5) and of silent contributors (3.1.1.4)."""
 
 from collections import Counter
 from datetime import datetime, timedelta

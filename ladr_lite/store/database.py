@@ -130,7 +130,10 @@ class Database:
 
     @contextmanager
     def sole_turn(self, job: str) -> Iterator[bool]:
-        """True in at most one process at a time. The turn ends with the process, so a crash holds nothing up."""
+        """True in at most one process at a time.
+
+        The turn ends with the process, so a crash holds nothing up.
+        """
         if self.is_sqlite:
             yield True
             return
@@ -140,7 +143,10 @@ class Database:
 
     def check(self) -> str:
         """A line about the database if it is sound; otherwise it raises."""
-        postgis = "SELECT coalesce(max('ok'), 'PostGIS is not installed') FROM pg_available_extensions WHERE name = 'postgis'"
+        postgis = (
+            "SELECT coalesce(max('ok'), 'PostGIS is not installed') FROM pg_available_extensions WHERE "
+            "name = 'postgis'"
+        )
         try:
             with self.connect() as connection:
                 verdict = connection.exec_driver_sql(

@@ -67,11 +67,15 @@ class TrackPoint(NamedTuple):
 
 @lru_cache(maxsize=8)
 def fingerprint(report: Report) -> str:
-    """Equal for two messages that differ only in their identifier. The field list is part of the storage format."""
+    """Equal for two messages that differ only in their identifier.
+
+    The field list is part of the storage format.
+    """
     values = [
         report.sent.isoformat(), report.contributor_code, report.data_source, report.data_source_version,
         report.activation_code, report.operator, report.address, report.registrations, report.call_sign,
-        report.selcal, report.other_communication, report.hex_ids, report.time.isoformat(), float(report.latitude),
+        report.selcal, report.other_communication, report.hex_ids,
+        report.time.isoformat(), float(report.latitude),
         float(report.longitude), report.altitude_source, report.heading_reference,
         None if report.heading is None else float(report.heading),
         *(m and (float(m.value), m.unit) for m in (report.altitude, report.accuracy, report.ground_speed)),

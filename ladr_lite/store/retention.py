@@ -35,7 +35,7 @@ class Batch:
 
 
 def next_batch(connection: Connection, cutoff: datetime) -> Batch:
-    """An event goes whole, and only when nothing about it is newer than the cutoff or still waits to be sent."""
+    """An event goes whole, and only when nothing of it is newer than the cutoff or waits to be sent."""
     unsettled = outbox.c.next_attempt.is_not(None) | (outbox.c.created >= cutoff)
     old = sa.select(summaries.c.event_id, summaries.c.cursor).where(
         summaries.c.source == WHOLE,

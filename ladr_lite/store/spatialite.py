@@ -24,7 +24,8 @@ def driver() -> ModuleType:
         if hasattr(module.Connection, "enable_load_extension"):
             return module
     raise Unavailable(
-        f"This Python's SQLite cannot load extensions. Mend it with: {sys.executable} -m pip install pysqlite3"
+        "This Python's SQLite cannot load extensions. "
+        f"Mend it with: {sys.executable} -m pip install pysqlite3"
     )
 
 

@@ -1,5 +1,6 @@
 """Creating and upgrading a database with Alembic."""
 
+import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 _MIGRATIONS = Path(__file__).parent / "migrations"
 # Each file's name starts with its revision, so the newest is known without importing Alembic.
 HEAD = max(file.name.partition("_")[0] for file in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
+# Alembic keeps the migration under way in globals, and a backup from PostgreSQL migrates a new file.
+_MIGRATING = threading.Lock()
 
 
 def revision(connection: Connection) -> str | None:
@@ -36,7 +39,7 @@ def upgrade(database: Database) -> None:
             )
         from alembic import command
 
-        with database.write() as connection:
+        with _MIGRATING, database.write() as connection:
             if not database.is_sqlite:
                 connection.exec_driver_sql("CREATE EXTENSION IF NOT EXISTS postgis")
             command.upgrade(alembic_config(connection), "head")

@@ -70,8 +70,7 @@ def oidc_callback() -> Response:
         claims = provider.authorize_access_token()["userinfo"]
     except Exception as failure:  # Authlib, its JOSE library and requests each raise their own kinds
         return _provider_failed(failure)
-    email = claims.get("email") if claims.get("email_verified") is True else None
-    if user := sign_in.by_openid(environment(), claims["sub"], email, source()):
+    if user := sign_in.by_openid(environment(), claims["sub"], source()):
         return _enter(user, cookie.pop("next", None))
     return _form(f"No account here is linked to {claims['sub']}. Ask the administrator to link yours.", 403)
 
@@ -125,7 +124,7 @@ def _provider() -> Any:
             client_secret=settings.oidc_client_secret and settings.oidc_client_secret.get_secret_value(),
             server_metadata_url=f"{settings.oidc_issuer}/.well-known/openid-configuration",
             client_kwargs={
-                "scope": "openid email",
+                "scope": "openid",
                 "code_challenge_method": "S256",
                 "default_timeout": _PROVIDER_TIMEOUT_SECONDS,
             },

@@ -53,11 +53,15 @@ poller.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
   poller.replaceChildren();
 });
 
+function tick() {
+  poll();
+  if (Date.now() - lastHeard > LOST_AFTER_MS) showConnection(true);
+  announce("tick");
+}
+
 addEventListener("DOMContentLoaded", () => {
-  new Worker(new URL("ticker.js", import.meta.url)).onmessage = () => {
-    poll();
-    if (Date.now() - lastHeard > LOST_AFTER_MS) showConnection(true);
-    announce("tick");
-  };
+  // The worker's script may never arrive, so the page's own timer serves until it has.
+  const untilThen = setInterval(tick, 1000);
+  new Worker(new URL("ticker.js", import.meta.url)).onmessage = () => (clearInterval(untilThen), tick());
   setTimeout(poll);
 });

@@ -96,3 +96,6 @@ function count() {
 count();
 setInterval(count, 1000);
 on("htmx:afterSettle", count);
+
+// HTMX would wait for the map's scripts too, and until then a form would be sent without its token.
+htmx.process(document.body);

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
-from tests.support.calls import PASSWORD
+from tests.support.calls import PASSWORD, eventually
 from tests.support.peers import program
 
 OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1[:/])")
@@ -27,8 +27,10 @@ def chromium(*arguments, **options):
     with sync_playwright() as playwright:
         path = os.environ.get("LADR_TEST_CHROMIUM") or program("chromium")
         # Names do not resolve, so the browser's own background requests go nowhere either.
-        offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=path, args=[*offline, *arguments], **options)
+        switches = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-quic"]
+        # Without a graphics card, imitating one takes far longer than drawing directly.
+        switches += ["--disable-gpu", "--disable-software-rasterizer"]
+        yield playwright.chromium.launch(executable_path=path, args=[*switches, *arguments], **options)
 
 
 def new_page(browser, width=1366, height=768):
@@ -62,3 +64,12 @@ def sign_in(page, url, user, password=PASSWORD, land_on="/"):
 
 def signed_in(browser, url, user, land_on="/", **size):
     return sign_in(new_page(browser, **size), url, user, land_on=land_on)
+
+
+def press(page, button):
+    page.get_by_role("button", name=button, exact=True).click()
+
+
+def until(page, expression):
+    """The value of a script expression, once it is true. Playwright's own waiting would need `eval`."""
+    return eventually(lambda: page.evaluate(expression))

@@ -14,7 +14,8 @@ from tests.support.messages import box, collection, polygon
 RING = [[10, 40], [10, 45], [15, 45], [15, 40], [10, 40]]
 GEOJSON = json.dumps(collection(polygon("LZZZ", RING, name="Réunion")), ensure_ascii=False)
 KML = """<kml xmlns="http://www.opengis.net/kml/2.2"><Folder><Placemark><name>Réunion</name>
-<ExtendedData><Data name="ICAO"><value>lzzz</value></Data></ExtendedData><Polygon><outerBoundaryIs><LinearRing>
+<ExtendedData><Data name="ICAO"><value>lzzz</value></Data></ExtendedData>
+<Polygon><outerBoundaryIs><LinearRing>
 <coordinates>10,40,0 10, 45,0\n15,45,0 15,40,0 10,40,0</coordinates></LinearRing></outerBoundaryIs></Polygon>
 </Placemark></Folder></kml>""".encode()
 TOPOJSON = {

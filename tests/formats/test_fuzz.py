@@ -1,4 +1,7 @@
-"""Damaged files give a result or a refusal, and nothing else. HYPOTHESIS_PROFILE=long searches much further."""
+"""Damaged files give a result or a refusal, and nothing else.
+
+HYPOTHESIS_PROFILE=long searches much further.
+"""
 
 import json
 from contextlib import suppress
@@ -32,7 +35,8 @@ MESSAGE = (resources.SEEDS / "example-message.xml").read_bytes()
 REPLY_SCHEMA = etree.XMLSchema(file=str(resources.SCHEMAS / "reply.xsd"))
 NOW = datetime(2026, 3, 1, tzinfo=UTC)
 AWKWARD = [
-    "", "0", "-", "--", ".", ",", ";", '"', "'", "\n", " ", "\x00", "é", "٣", "\u2028", "1e999", "NaN", "nan", "9" * 30,
+    "", "0", "-", "--", ".", ",", ";", '"', "'", "\n", " ", "\x00", "é",
+    "٣", "\u2028", "1e999", "NaN", "nan", "9" * 30,
     "9" * 5000, "null", "[]", "{}", "[", "]", "<", "&#x1;", "<x/>", "true", "-->", "\\ud800",
 ]  # fmt: skip
 EDITS = st.lists(
@@ -114,7 +118,10 @@ READERS = {
         lambda data: flight.transmissions(read_scenario(data, "a.toml"), Rules()),
     ),
     "sit185": (
-        b"24 BIT ADDRESS 41E077 HEX ID 1D1220F03BBFDFF DETECTED AT 04 AUG 23 101501 UTC GNSS - 61 54.40 N 045 37.53 W",
+        (
+            b"24 BIT ADDRESS 41E077 HEX ID 1D1220F03BBFDFF DETECTED AT 04 AUG 23 101501 UTC GNSS - 61 "
+            b"54.40 N 045 37.53 W"
+        ),
         lambda data: (read := read_sit185(data.decode(errors="replace"))).hex_id or read.address,
     ),
 }

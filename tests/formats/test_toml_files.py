@@ -57,7 +57,10 @@ def test_a_lost_minus_sign_in_a_route_is_noticed():
 
 @pytest.mark.parametrize("codec", CODECS)
 def test_config_reads_the_same_however_it_was_saved_and_variables_win(tmp_path, codec):
-    text = '# Réglages\r\nFIR_BUFFER_NM = 60\r\naftn_spool = "spool"\r\n[Mail]\r\nserver = "mail"\r\nport = 2525\r\n'
+    text = (
+        '# Réglages\r\nFIR_BUFFER_NM = 60\r\naftn_spool = "spool"\r\n[Mail]\r\nserver = "mail"\r\nport '
+        "= 2525\r\n"
+    )
     (tmp_path / "config.toml").write_bytes(text.encode(codec))
     settings = load_settings(tmp_path, {"LADR_MAIL_PORT": "26", "LADR_UNRELATED": "x"})
     assert (settings.rules.fir_buffer_nm, settings.mail_server, settings.mail_port) == (60, "mail", 26)

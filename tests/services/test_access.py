@@ -11,8 +11,10 @@ def test_each_profile_sees_its_domain_of_table_1_1(ladr):
     ladr.send(HAVANA, contributor_code="002")
     theirs = ladr.send(OPEN_SEA, address="D00002", operator="XLB", contributor_code="002")
     expected = {
-        "operator": {ours}, "operator-other": {theirs}, "state": {ours}, "rcc": {ours, theirs}, "ansp": {ours},
-        "ansp-miami": set(), "contributor-001": {ours}, "contributor-002": {ours, theirs}, "contributor-224": set(),
+        "operator": {ours}, "operator-other": {theirs},
+        "state": {ours}, "rcc": {ours, theirs}, "ansp": {ours},
+        "ansp-miami": set(), "contributor-001": {ours},
+        "contributor-002": {ours, theirs}, "contributor-224": set(),
     }  # fmt: skip
     assert {user: sees(ladr, user) for user in expected} == expected
     assert len(ladr.items(f"/events/{ours}/reports", "ansp")) == 2

@@ -7,7 +7,8 @@ from tests.support.calls import PASSWORD
 from tests.support.messages import message
 
 APPLICATION = {
-    "organisation": "Acme Tracking", "state": "Utopia", "adt_system": "Acme ADT", "focal_point": "Lead engineer",
+    "organisation": "Acme Tracking", "state": "Utopia",
+    "adt_system": "Acme ADT", "focal_point": "Lead engineer",
     "email": "lead@example.org", "username": "acme", "password": PASSWORD,
 }  # fmt: skip
 

@@ -7,7 +7,10 @@ import time_machine
 
 from ladr_lite.services import playback
 
-ROSTER = "username,entity,profile,designators,firs\nana,Air One,operator,XLD,\nben,air one,operator,,\ncy,Centre,ansp,,MUFH\n"
+ROSTER = (
+    "username,entity,profile,designators,firs\nana,Air One,operator,XLD,\nben,air one,operator,,\n"
+    "cy,Centre,ansp,,MUFH\n"
+)
 
 
 @pytest.fixture

@@ -180,9 +180,8 @@ def test_activation_codes_are_read_through_the_senders_own_table(ladr):
         == 400
     )
     own = ladr.get(f"/events/{ladr.send(data_source='ACME', activation_code='555000')}")
-    other = ladr.get(
-        f"/events/{ladr.send(data_source='ACME', activation_code='555000', contributor_code='002', address='D00002')}"
-    )
+    theirs = ladr.send(data_source="ACME", activation_code="555000", contributor_code="002", address="D00002")
+    other = ladr.get(f"/events/{theirs}")
     assert [(event["status"], event["last_position"]["activation_meaning"]) for event in (own, other)] == [
         ("cancelled", "All clear"),
         ("transmitting", None),

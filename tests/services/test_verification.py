@@ -9,7 +9,8 @@ from ladr_lite.services import verification
 from tests.support.messages import message
 
 DIAGNOSES = {
-    "swapped-position": "swapped", "lost-sign": "sign is lost", "minutes-as-decimals": "minutes are read as decimals",
+    "swapped-position": "swapped", "lost-sign": "sign is lost",
+    "minutes-as-decimals": "minutes are read as decimals",
     "local-time": "local time", "slow-clock": "NTP", "track-gap": "no position for 1 min 50 s",
     "changing-identity": "identity changed", "reused-identifier": "two different reports",
     "new-identifier-on-resend": "Keep its identifier", "loop-on-duplicate": "That is final",

@@ -83,7 +83,8 @@ def test_an_area_query_over_100_000_reports_scans_none_of_them(ladr, database):
         connection.exec_driver_sql(
             f"INSERT INTO reports (id, message_id, fingerprint, {', '.join(copied)}) "
             "WITH RECURSIVE n(i) AS (SELECT 100 UNION ALL SELECT i + 1 FROM n WHERE i < 100099) "
-            f"SELECT i, CAST(i AS TEXT), CAST(i AS TEXT), {', '.join(copied)} FROM n, reports WHERE address = 'D00002'"
+            f"SELECT i, CAST(i AS TEXT), CAST(i AS TEXT), {', '.join(copied)} FROM n, reports WHERE "
+            "address = 'D00002'"
         )
         if database == "postgresql":
             connection.exec_driver_sql("ANALYZE")

@@ -33,17 +33,17 @@ def command(*arguments, cwd=None, **settings):
 
 class Remote(Calls):
     def __init__(self, url, verify=True):
-        self.url, self.verify = url, verify
+        self.url, self._trust = url, verify
 
     def request(self, method, path, **options):
-        return requests.request(method, self.url + path, **{"timeout": 60, "verify": self.verify} | options)
+        return requests.request(method, self.url + path, **{"timeout": 60, "verify": self._trust} | options)
 
 
 class Server(Remote):
     """Its calls go to the integration environment; `preprod` has the other."""
 
     def __init__(self, folder, *arguments, port=0, program=COMMAND, verify=True, **settings):
-        self.folder, self.port, self.verify = folder, port, verify
+        self.folder, self.port, self._trust = folder, port, verify
         self._arguments, self._program, self.settings = arguments, program, settings
         self.process = None
 
@@ -62,11 +62,12 @@ class Server(Remote):
         self._log = log
         eventually(lambda: "Ctrl+C" in self.output or self.process.poll() is not None, 90)
         assert self.process.poll() is None, self.output
-        scheme, self.port = re.search(r"Open (\w+)://[^/]+:(\d+)", self.output).groups()
+        scheme, port = re.search(r"Open (\w+)://[^/]+:(\d+)", self.output).groups()
+        self.port = int(port)
         self.root = f"{scheme}://127.0.0.1:{self.port}"
         self.url = f"{self.root}{self.settings.get('path_prefix', '')}/integration"
-        self.preprod = Remote(self.url.replace("/integration", "/preprod"), self.verify)
-        assert requests.get(f"{self.root}/health", timeout=60, verify=self.verify).status_code == 200
+        self.preprod = Remote(self.url.replace("/integration", "/preprod"), self._trust)
+        assert requests.get(f"{self.root}/health", timeout=60, verify=self._trust).status_code == 200
         return self
 
     @property

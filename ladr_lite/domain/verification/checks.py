@@ -80,7 +80,10 @@ def _valid(case: _Case) -> _Result:
             FAILED, f"A message was {refused[0].outcome}: {refused[0].findings[0].message}", refused
         )
     if thin := [upload for upload in case.uploads if upload.finding(Code.HEX_ID_ONLY)]:
-        detail = "Only a Hex ID named the aircraft. Appendix A asks for an address, registration, SELCAL or call sign."
+        detail = (
+            "Only a Hex ID named the aircraft. "
+            "Appendix A asks for an address, registration, SELCAL or call sign."
+        )
         return _Result(FAILED, detail, thin)
     if case.accepted:
         return _Result(
@@ -148,7 +151,10 @@ def _track(case: _Case) -> _Result:
     for upload in case.uploads:
         earlier = first_use.get(upload.message_id or "")
         if earlier and upload.report and replace(upload.report, sent=earlier.report.sent) != earlier.report:
-            detail = f"The identifier {upload.message_id} was used for two different reports. Give each a new UUID."
+            detail = (
+                f"The identifier {upload.message_id} was used for two different reports. "
+                "Give each a new UUID."
+            )
             return _Result(FAILED, detail, [earlier.upload, upload])
 
     rules = case.rules
@@ -260,7 +266,10 @@ def _recovery(case: _Case) -> _Result:
             )
         later = [upload for upload in case.uploads if upload.id > failed.id]
         if renamed := next((upload for upload in later if _is_renamed(failed, upload)), None):
-            detail = f"After a 503, message {failed.message_id} came again as {renamed.message_id}. Keep its identifier."
+            detail = (
+                f"After a 503, message {failed.message_id} came again as {renamed.message_id}. "
+                "Keep its identifier."
+            )
             return _Result(FAILED, detail, [failed, renamed])
         resent = next((upload for upload in later if upload.message_id == failed.message_id), None)
         if resent is None:

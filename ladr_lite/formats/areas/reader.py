@@ -146,7 +146,8 @@ def _code_property(rows: list[dict[str, str]], kind: AreaKind, chosen: str | Non
         candidates = ["code"] if "code" in present else preferred
     if not candidates:
         raise InvalidInput(
-            f"No property {text.quoted(chosen) if chosen else 'with the area codes'} was found. The properties are: "
+            f"No property {text.quoted(chosen) if chosen else 'with the area codes'} was found. "
+            "The properties are: "
             f"{', '.join(present[:30]) or 'none'}. Name the one that holds the codes."
         )
     return candidates[0]

@@ -13,9 +13,12 @@ from ladr_lite.domain.shapes import Corner, track_lines
 Properties = dict[str, Any]
 
 REPORT_COLUMNS = (
-    "event_id", "message_id", "time", "latitude", "longitude", "altitude_ft", "altitude_source", "ground_speed_kt",
-    "heading", "heading_reference", "accuracy_m", "operator", "address", "registration", "call_sign", "selcal",
-    "hex_ids", "other_communication", "contributor_code", "data_source", "data_source_version", "activation_code",
+    "event_id", "message_id", "time", "latitude", "longitude",
+    "altitude_ft", "altitude_source", "ground_speed_kt",
+    "heading", "heading_reference", "accuracy_m", "operator",
+    "address", "registration", "call_sign", "selcal",
+    "hex_ids", "other_communication", "contributor_code",
+    "data_source", "data_source_version", "activation_code",
     "activation_meaning", "cancels", "historic", "sent", "received", "marking", "last_known",
 )  # fmt: skip
 

@@ -18,12 +18,17 @@ def write_gml(events: Iterable[Exported]) -> Iterator[bytes]:
         kind = "report" if feature.point else "track"
         values = "".join(f"<ll:{name}>{value}</ll:{name}>" for name, value in _texts(feature))
         content = f"<ll:geometry>{_gml_geometry(feature)}</ll:geometry>{values}"
-        yield f'<ll:featureMember><ll:{kind} gml:id="{feature.id}">{content}</ll:{kind}></ll:featureMember>\n'.encode()
+        yield (
+            f'<ll:featureMember><ll:{kind} gml:id="{feature.id}">{content}</ll:{kind}></ll:featureMember>\n'
+        ).encode()
     yield b"</ll:FeatureCollection>\n"
 
 
 def write_kml(events: Iterable[Exported]) -> Iterator[bytes]:
-    yield f'{_DECLARATION}<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>LADR Lite test data</name>\n'.encode()
+    yield (
+        f'{_DECLARATION}<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>LADR Lite test '
+        "data</name>\n"
+    ).encode()
     for feature in features(events):
         known = feature.properties
         what = (
@@ -60,10 +65,14 @@ def _texts(feature: Feature) -> Iterator[tuple[str, str]]:
 def _gml_geometry(feature: Feature) -> str:
     identity = f'gml:id="{feature.id}-geometry" {_SRS}'
     if feature.point:
-        return f"<gml:Point {identity}><gml:pos>{feature.point.latitude} {feature.point.longitude}</gml:pos></gml:Point>"
+        return (
+            f"<gml:Point {identity}><gml:pos>{feature.point.latitude} "
+            f"{feature.point.longitude}</gml:pos></gml:Point>"
+        )
     members = "".join(
         f'<gml:curveMember><gml:LineString gml:id="{feature.id}-line-{number}"><gml:posList>'
-        f"{' '.join(f'{latitude} {longitude}' for longitude, latitude in line)}</gml:posList></gml:LineString></gml:curveMember>"
+        f"{' '.join(f'{latitude} {longitude}' for longitude, latitude in line)}</gml:posList>"
+        "</gml:LineString></gml:curveMember>"
         for number, line in enumerate(feature.lines or ())
     )
     return f"<gml:MultiCurve {identity}>{members}</gml:MultiCurve>"
@@ -73,7 +82,8 @@ def _kml_geometry(feature: Feature) -> str:
     if feature.point:
         return f"<Point><coordinates>{feature.point.longitude},{feature.point.latitude}</coordinates></Point>"
     lines = "".join(
-        f"<LineString><tessellate>1</tessellate><coordinates>{' '.join(f'{x},{y}' for x, y in line)}</coordinates></LineString>"
+        "<LineString><tessellate>1</tessellate>"
+        f"<coordinates>{' '.join(f'{x},{y}' for x, y in line)}</coordinates></LineString>"
         for line in feature.lines or ()
     )
     return f"<MultiGeometry>{lines}</MultiGeometry>"

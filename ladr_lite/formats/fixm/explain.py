@@ -69,7 +69,10 @@ def _element(element: Element, declaration: Component, *, optional: bool) -> Ite
 
 
 def _named_type(element: Element, declaration: Component) -> tuple[Component, Finding | None]:
-    """The type that xsi:type names. If it is wrong but only one could be meant, the walk goes on with that."""
+    """The type that xsi:type names.
+
+    If it is wrong but only one could be meant, the walk goes on with that.
+    """
     candidates = {
         kind.name: kind
         for kind in declaration.maps.types.values()

@@ -29,7 +29,8 @@ _FORMS = {
     "designatorIcao": "the operator's three-letter ICAO designator, or ZGA if it has none",
 }
 _SYNONYMS = {
-    "BARO": "BAROMETRIC", "GPS": "GNSS", "TRUE": "TRUE_NORTH", "MAGNETIC": "MAGNETIC_NORTH", "MAG": "MAGNETIC_NORTH",
+    "BARO": "BAROMETRIC", "GPS": "GNSS", "TRUE": "TRUE_NORTH",
+    "MAGNETIC": "MAGNETIC_NORTH", "MAG": "MAGNETIC_NORTH",
     "KTS": "KT", "KN": "KT", "KNOTS": "KT", "KMH": "KM_H", "KPH": "KM_H", "FEET": "FT", "METRES": "M",
     "METERS": "M", "DEGREES": "DEG", "ELTDT": "ELT_DT",
 }  # fmt: skip
@@ -46,7 +47,10 @@ def expected_form(name: str, choices: Sequence[str]) -> str:
 
 
 def likely_cause(name: str, value: str, is_valid: Callable[[str], bool]) -> str:
-    """A sentence that names the mistake, or nothing. A mended value is offered only if the schema takes it."""
+    """A sentence that names the mistake, or nothing.
+
+    A mended value is offered only if the schema takes it.
+    """
     for cause, mended in _guesses(name, value):
         if mended and mended != value and is_valid(mended):
             return f" {cause}: send {quoted(mended)}."

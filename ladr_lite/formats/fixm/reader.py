@@ -20,7 +20,8 @@ _TIME = re.compile(r"(-?\d{4,9})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d)(?:\.(\d+))?Z
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?INF|NaN")
 _SELCAL_ENTRY = re.compile(r"(?:^|;)\s*selectiveCallingCode\s*=\s*([A-Z0-9]{4,6})\s*(?:;|$)")
 IDENTIFIERS = (
-    "aircraftAddress", "registration", "aircraftIdentification", "selectiveCallingCode", "carriedEltHexIdentifier",
+    "aircraftAddress", "registration", "aircraftIdentification",
+    "selectiveCallingCode", "carriedEltHexIdentifier",
 )  # fmt: skip
 _UNITS = {"altitude": ("FT", "M"), "horizontalAccuracy": tuple(METRES_IN), "groundSpeed": ("KT", "KM_H")}
 # Beyond this a change of unit overflows.
@@ -135,7 +136,10 @@ def _time(reading: Reading, name: str) -> datetime | None:
     try:
         return parse_time(text)
     except OverflowError:
-        message = f"The year in {quoted(text)} cannot be real. Send the present date; this looks like an unset clock."
+        message = (
+            f"The year in {quoted(text)} cannot be real. Send the present date; "
+            "this looks like an unset clock."
+        )
         reading.findings.append(error(Code.TIME_OUT_OF_RANGE, message, name))
         return None
 

@@ -36,7 +36,10 @@ def _plain_cause(body: bytes) -> str | None:
     if start.startswith(("{", "[")):
         return "The body is JSON. Send a FIXM 4.2 XML message."
     if start.startswith("--") and "content-disposition" in start[:300].lower():
-        return "The body is a multipart form. Send the XML itself as the body (with curl: --data-binary, not -F)."
+        return (
+            "The body is a multipart form. "
+            "Send the XML itself as the body (with curl: --data-binary, not -F)."
+        )
     if re.match(r"(\w+=)?(%3C|&lt;)", start, re.IGNORECASE):
         return "The XML is escaped or URL-encoded. Send it as it is."
     declaration = text.find("<?xml ")
@@ -44,7 +47,10 @@ def _plain_cause(body: bytes) -> str | None:
         return "The body holds more than one XML document. Send one message in each request."
     if declaration > 0:
         what = quoted(text[:declaration].strip(), 30) if text[:declaration].strip() else "white space"
-        return f"There is text before the XML declaration: {what}. Remove it; '<?xml' must be the first characters."
+        return (
+            f"There is text before the XML declaration: {what}. Remove it; "
+            "'<?xml' must be the first characters."
+        )
     if not start.startswith("<"):
         return f"The body is not XML: it starts with {quoted(start, 30)}. Send a FIXM 4.2 XML message."
     return None
@@ -55,7 +61,10 @@ def _advice(body: bytes, complaint: str) -> str:
     if declared.startswith(("UTF-16", "UTF-32")) and not marked_encoding(body):
         return f'It declares {declared} but is not encoded so: declare encoding="UTF-8".'
     if "encoding" in complaint.lower():
-        return f'Its bytes are not {declared}: save it as UTF-8, or declare its encoding (encoding="ISO-8859-1").'
+        return (
+            f"Its bytes are not {declared}: save it as UTF-8, or declare its encoding "
+            '(encoding="ISO-8859-1").'
+        )
     if "Namespace prefix" in complaint:
         return "Declare that prefix with an xmlns attribute on the root element."
     if "entity" in complaint.lower():

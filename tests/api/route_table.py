@@ -1,0 +1,143 @@
+"""Every route, who may use it, and a sound request for it. What removes things comes last."""
+
+from datetime import UTC, datetime, timedelta
+
+from ladr_lite import resources
+from tests.support.calls import PASSWORD
+
+ADMIN = {"admin"}
+CONTRIBUTORS = {"contributor-001", "contributor-002"}
+OWN_CONTRIBUTOR = ADMIN | {"contributor-001"}
+# The event is an XLD flight in MUFH, sent by contributor 001. "clerk" is a plain user of its operator.
+OPERATOR = {"operator", "clerk"}
+STAKEHOLDERS = ADMIN | OPERATOR | {"ansp", "rcc", "state"}
+VIEWERS = STAKEHOLDERS | {"contributor-001"}
+PEOPLE = VIEWERS | CONTRIBUTORS | {"operator-other", "ansp-miami"}
+ACCOUNTS = PEOPLE | {"directory", "monitor", "peer"}
+ANYONE = ACCOUNTS | {"outsider"}
+MANAGERS = ADMIN | {"operator"}
+
+UNTIL = (datetime.now(UTC) + timedelta(days=1)).isoformat()
+_SCENARIO = (resources.SEEDS / "scenarios" / "caribbean.toml").read_bytes()
+_ENTITY = {"name": "Demo Airways", "profile": "operator", "designators": "XLD"}
+_SKETCH = {
+    "title": "Mine",
+    "operator": "XLD",
+    "address": "D00005",
+    "ending": "silence",
+    "waypoints": "21, -80\n22, -80",
+}
+_BLOCK = {"aircraft": "D00077", "reason": "Fault", "until": UNTIL}
+_ITEMS = "GET /ogc/collections/<collection>/items"
+
+
+def _alike(allowed, *routes):
+    return [(route, allowed, None) for route in routes]
+
+
+ROUTES = [
+    *_alike(ANYONE, "GET /static/<filename>", "GET /vendor/<library>/<script>", "GET /map.js"),
+    *_alike(ANYONE, "GET /schemas/fixm42/<schema>.xsd", "GET /api-docs", "GET /api/v1/openapi.json"),
+    *_alike(ANYONE, "GET /login", "GET /request", "POST /request", "GET /request/<request_id>"),
+    *_alike(ANYONE, "GET /password-reset", "POST /password-reset"),
+    *_alike(ACCOUNTS, "GET /api/v1/me"),
+    *_alike(CONTRIBUTORS | {"peer"}, "POST /api/v1/heartbeat"),
+    ("POST /api/v1/messages", {"contributor-001", "peer"}, "MESSAGE"),
+    *_alike(PEOPLE, "GET /api/v1/events", "GET /api/v1/export", _ITEMS),
+    *_alike(ACCOUNTS, "GET /ogc", "GET /ogc/conformance", "GET /ogc/collections"),
+    *_alike(ACCOUNTS, "GET /ogc/collections/<collection>"),
+    *_alike(VIEWERS, f"{_ITEMS}/<feature_id>", "GET /api/v1/events/<event_id>"),
+    *_alike(VIEWERS, "GET /api/v1/events/<event_id>/reports", "GET /api/v1/events/<event_id>/export"),
+    *_alike(VIEWERS, "GET /events/<event_id>", "GET /events/<event_id>/panel"),
+    *_alike(VIEWERS, "GET /events/<event_id>/reports", "GET /events/<event_id>/reports/<report_id>"),
+    *(
+        (f"{method} {root}/events/<event_id>/{deed}", allowed, body)
+        for root in ("/api/v1", "")
+        for method, deed, allowed, body in (
+            ("POST", "acknowledgement", VIEWERS, None),
+            ("POST", "validation", VIEWERS, {"finding": "GENUINE"}),
+            ("PATCH" if root else "POST", "annotations", VIEWERS, {"note": "Noted"}),
+            ("POST", "steps", OPERATOR, {"step": "informed_ats"}),
+        )
+    ),
+    *_alike(PEOPLE, "GET /", "GET /live", "GET /tracks", "POST /seen", "GET /layers/<layer>"),
+    *_alike(PEOPLE, "GET /sit185", "POST /sit185", "GET /try", "POST /try", "POST /report-fields"),
+    *_alike(PEOPLE, "GET /settings", "POST /settings", "POST /settings/test", "GET /settings/results"),
+    *_alike(PEOPLE, "GET /inbox", "GET /account", "POST /account/tokens"),
+    *_alike(PEOPLE, "POST /api/v1/me/subscription/test"),
+    *_alike(PEOPLE, "GET /api/v1/me/notifications", "GET /api/v1/me/inbox", "GET /api/v1/me/blocks"),
+    *_alike(ACCOUNTS, "GET /api/v1/me/subscription", "GET /api/v1/me/tokens"),
+    ("PUT /api/v1/me/subscription", PEOPLE, {"enabled": True}),
+    ("POST /api/v1/me/tokens", ACCOUNTS, {}),
+    *((route, PEOPLE, _BLOCK) for route in ("POST /api/v1/me/blocks", "POST /blocks")),
+    *((route, PEOPLE, {"text": "Help"}) for route in ("POST /api/v1/feedback", "POST /feedback")),
+    # These blocks and tokens are the RCC user's.
+    *_alike({"rcc"}, "DELETE /api/v1/me/blocks/<block_id>", "POST /blocks/<other_block_id>/lift"),
+    *_alike({"rcc"}, "DELETE /api/v1/me/tokens/<token_id>", "POST /account/tokens/<other_token_id>/revoke"),
+    *_alike(OWN_CONTRIBUTOR, "GET /api/v1/contributors/<code>", "GET /contributors/<code>"),
+    *_alike(OWN_CONTRIBUTOR, "GET /api/v1/contributors/<code>/intrusions"),
+    *_alike(OWN_CONTRIBUTOR, "GET /api/v1/contributors/<code>/activation-codes"),
+    *_alike(OWN_CONTRIBUTOR, "GET /contributors/<code>/certificate"),
+    ("PUT /api/v1/contributors/<code>/activation-codes", OWN_CONTRIBUTOR, []),
+    ("POST /contributors/<code>/activation-codes", OWN_CONTRIBUTOR, b"[]"),
+    *_alike(OWN_CONTRIBUTOR, "GET /api/v1/verification-runs/<run_id>", "GET /runs/<run_id>"),
+    *_alike(OWN_CONTRIBUTOR, "GET /api/v1/verification-runs/<run_id>/junit.xml"),
+    *_alike(OWN_CONTRIBUTOR, "POST /api/v1/verification-runs/<run_id>/finish", "POST /runs/<run_id>/finish"),
+    *_alike(CONTRIBUTORS, "POST /api/v1/verification-runs", "POST /runs"),
+    *_alike(ADMIN | CONTRIBUTORS, "GET /api/v1/audit/<own_log>", "GET /audit/<own_log>"),
+    *_alike(ADMIN, "GET /api/v1/audit/<log>", "GET /audit/<log>"),
+    *_alike(OWN_CONTRIBUTOR, "GET /api/v1/audit/data/<upload_id>", "GET /audit/data/<upload_id>"),
+    *_alike(OWN_CONTRIBUTOR, "GET /api/v1/audit/data/<upload_id>/body"),
+    *_alike(ADMIN | {"monitor"}, "GET /api/v1/metrics"),
+    *_alike(MANAGERS, "GET /entities/<key>"),
+    ("PUT /api/v1/entities/<key>/options", MANAGERS, {"channels": ["email"]}),
+    ("POST /entities/<key>/options", MANAGERS, {"channels": "email"}),
+    ("PUT /api/v1/users/<spare>", MANAGERS | {"directory"}, {"entity": "demo-operator"}),
+    ("POST /entities/<key>/users", MANAGERS, {"name": "added", "password": PASSWORD}),
+    *_alike(MANAGERS | {"directory"}, "DELETE /api/v1/users/<spare>"),
+    *_alike(MANAGERS, "POST /entities/<key>/users/<other_spare>/remove"),
+    ("PUT /api/v1/entities/<key>", ADMIN, _ENTITY),
+    ("POST /entities/<key>", ADMIN, _ENTITY),
+    ("POST /entities", ADMIN, _ENTITY),
+    *_alike(ADMIN, "GET /entities", "GET /admin", "GET /admin/areas", "GET /admin/service"),
+    ("POST /admin/requests/<request_id>", ADMIN, {"approve": "false", "reason": "No"}),
+    *_alike(ADMIN, "POST /admin/feedback/<feedback_id>/close"),
+    *_alike(ADMIN, "GET /api/v1/scenarios", "GET /scenarios/new", "GET /scenarios/<scenario>.toml"),
+    *((route, ADMIN, _SKETCH) for route in ("POST /scenarios/reach", "POST /scenarios/new")),
+    *_alike(ADMIN, "POST /scenarios/<saved>/delete"),
+    *((route, ADMIN, _SCENARIO) for route in ("POST /api/v1/scenarios", "POST /scenarios")),
+    *((route, ADMIN, {"scenario": "caribbean"}) for route in ("POST /api/v1/exercises", "POST /exercises")),
+    *_alike(PEOPLE - {"clerk"}, "POST /first-flight"),  # demo accounts only
+    *_alike(ADMIN, "GET /api/v1/exercises", "GET /api/v1/exercises/<exercise_id>", "GET /exercises"),
+    *_alike(ADMIN, "GET /exercises/<exercise_id>/debrief"),
+    ("POST /api/v1/exercises/<exercise_id>/control", ADMIN, {"action": "pause"}),
+    ("POST /exercises/<exercise_id>/control", ADMIN, {"action": "stop"}),
+    *_alike(ADMIN, "DELETE /api/v1/exercises/<exercise_id>/events", "POST /exercises/<exercise_id>/clear"),
+    *_alike(ADMIN, "GET /roster", "GET /roster/example.csv"),
+    ("POST /roster", ADMIN, (resources.SEEDS / "roster-example.csv").read_bytes()),
+    *(
+        (route, ADMIN, (resources.SEEDS / "schematic-firs.geojson").read_bytes())
+        for route in ("PUT /api/v1/areas/<kind>", "POST /admin/areas")
+    ),
+    *(
+        (f"POST {root}/contributors/<code>/{deed}", allowed, body)
+        for deed, allowed, body in (
+            ("changes", OWN_CONTRIBUTOR, {"description": "New software"}),
+            ("status", ADMIN, {"status": "suspended", "reason": "Test"}),
+        )
+        for root in ("/api/v1", "")
+    ),
+    *_alike(ADMIN, "POST /admin/reset"),
+    ("POST /account/password", PEOPLE, {"current": PASSWORD, "password": "short"}),
+    *_alike(PEOPLE, "POST /logout"),
+]
+
+# Each proves who the caller is, so who is signed in already does not matter. They have tests of their own.
+SIGNING_IN = {
+    "POST /login",
+    "GET /login/oidc",
+    "GET /login/oidc/callback",
+    "GET /password-reset/<key>",
+    "POST /password-reset/<key>",
+    "POST /api/v1/oauth/token",
+}

@@ -1,0 +1,51 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import driver
+from tests.support.in_process import InProcess
+
+# Only there so that a failure ends; speed is the benchmarks' business.
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with driver.chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="package")
+def map_layers(demo_folder, tmp_path_factory):
+    """Made once, as they take seconds."""
+    ladr = InProcess(shutil.copytree(demo_folder, tmp_path_factory.mktemp("layers") / "instance"))
+    for name in ("states", "airports"):
+        ladr.browser("rcc").get(f"/layers/{name}")
+    ladr.close()
+    return ladr.folder / "cache"
+
+
+@pytest.fixture
+def folder(folder, map_layers):
+    shutil.copytree(map_layers, folder / "cache")
+    return folder
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page as this user, or as nobody. Any script error or outside request on it fails the test."""
+    pages = []
+
+    def open_page(site, user, path="/", **size):
+        pages.append(page := driver.new_page(browser, **size))
+        if user:
+            driver.sign_in(page, site.url, user, land_on=path)
+        else:
+            page.goto(site.url + path)
+        return page
+
+    yield open_page
+    for page in pages:
+        page.context.close()
+    assert [problem for page in pages for problem in page.problems] == []

@@ -1,0 +1,124 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import press, until
+from tests.support.messages import MIAMI, full_report
+
+LINES = """(() => { const found = [];
+    ladrMap.map.eachLayer((layer) => layer.getLatLngs && found.push(layer.getLatLngs().flat()));
+    return found.filter((line) => line.length); })()"""
+TYPED = "`a` \\2 ${7*7} {{7*7}} <img src=x onerror=alert(1)> </script> ' \""
+
+
+def test_a_track_across_the_antimeridian_is_short_and_the_zoom_tight(server, visit):
+    server.send((-17, 179.5), ago=8)
+    page = visit(server, "rcc", f"/events/{server.send((-17, -179.5))}")
+    until(page, f"{LINES}.length > 1")
+    longitudes = [point["lng"] for line in page.evaluate(LINES) for point in line]
+    assert 1 <= max(longitudes) - min(longitudes) < 1.3
+    assert until(page, "ladrMap.map.getZoom() >= 7 && ladrMap.map.getZoom() < 10")
+    expect(page.locator(".last-position")).to_be_in_viewport()
+
+
+def test_an_event_near_a_pole_is_in_view_where_it_is(server, visit):
+    page = visit(server, "rcc", f"/events/{server.send((89.5, 10))}")
+    expect(page.locator(".last-position")).to_be_in_viewport()
+    expect(page.locator("#map-note")).to_contain_text("Near a pole")
+    assert abs(page.evaluate("ladrMap.map.getCenter().lat") - 89.5) < 0.1
+
+
+def test_a_missing_fix_is_marked_and_the_marker_stays(server, visit):
+    page = visit(server, "rcc", f"/events/{server.send(ago=1)}")
+    expect(page.locator(".last-position")).to_be_in_viewport()
+    server.send((0, 0))
+    expect(page.locator(".leaflet-marker-icon.doubt")).to_have_count(1)
+    expect(page.locator(".last-position")).to_be_in_viewport()
+    expect(page.locator("#event-headline")).to_contain_text("N21°30.0' W080°00.0'")
+
+
+def test_layers_load_on_demand_are_cached_and_remembered(server, visit):
+    page = visit(server, "ansp")
+    asked = []
+    page.on("response", lambda reply: "/layers/" in reply.url and asked.append(reply))
+    page.get_by_text("Layers", exact=True).click()
+    layers = page.locator("#layers")
+    for words in ("Natural Earth", "Schematic", "80 NM", "Airports", "Graticule"):
+        expect(layers).to_contain_text(words, ignore_case=True)
+    expect(layers.locator("[name=tiles]")).not_to_be_checked()
+    assert not any("/srrs" in reply.url for reply in asked)
+    with page.expect_response("**/layers/srrs*") as loading:
+        layers.locator("[name=srrs]").check()
+    assert loading.value.headers["content-encoding"] == "gzip"
+    assert "max-age" in loading.value.headers["cache-control"]
+    layers.locator("[name=firs]").uncheck()
+    page.reload()
+    expect(layers.locator("[name=srrs]")).to_be_checked()
+    expect(layers.locator("[name=firs]")).not_to_be_checked()
+
+
+def test_a_report_shows_the_chosen_fields_and_copies_its_position(server, visit):
+    event = server.upload(full_report(latitude=45.5017, longitude=-73.565)).json()["event_id"]
+    page = visit(server, "rcc", f"/events/{event}")
+    page.locator("#copy-minutes").click()
+    assert until(page, "navigator.clipboard.readText()") == "N45°30.1' W073°33.9'"
+    circles = [line for line in until(page, f"{LINES}.length > 1 && {LINES}") if len(line) > 10]
+    radii = [(max(point["lat"] for point in circle) - 45.5017) * 60 for circle in circles]
+    assert radii == pytest.approx([6, 0.5], rel=0.01)
+    expect(page.locator(".last-position .heading")).to_have_css("rotate", "90deg")
+    page.get_by_text("Choose report fields").click()
+    page.get_by_label("SELCAL").check()
+    page.get_by_label("Altitude", exact=True).uncheck()
+    press(page, "Save fields")
+    expect(page.locator("form.keeps output")).not_to_be_empty()
+    page.locator(".last-position").click()
+    expect(page.locator(".leaflet-popup")).to_contain_text("ABCD")
+    expect(
+        page.locator(".leaflet-popup").get_by_role("rowheader", name="Altitude", exact=True)
+    ).to_have_count(0)
+
+
+def test_what_users_type_is_shown_as_typed(server, visit):
+    server.add("odd", "rcc", contact=TYPED, subscription={})
+    event = server.upload(full_report(other_communication=TYPED)).json()["event_id"]
+    server.must("PATCH", f"/events/{event}/annotations", "rcc", json={"note": TYPED})
+    page = visit(server, "rcc", f"/events/{event}")
+    page.get_by_text("Choose report fields").click()
+    page.locator("[value=communication]").check()
+    press(page, "Save fields")
+    expect(page.locator("form.keeps output")).not_to_be_empty()
+    page.locator(".last-position").click()
+    for place in (".leaflet-popup", "#event-told", "#event-history"):
+        expect(page.locator(place)).to_contain_text(TYPED)
+    expect(page.locator("img[src=x]")).to_have_count(0)
+
+
+def test_the_list_is_searched_and_opened_by_keyboard_alone(server, visit):
+    server.send(call_sign="XLD1")
+    event = server.send(MIAMI, call_sign="XLD2", address="D00002")
+    page = visit(server, "operator")
+    page.get_by_role("searchbox").press_sequentially("kzma\n")
+    expect(page).to_have_url(f"{server.url}/?q=kzma")
+    expect(page.locator("#event-list li")).to_have_count(1)
+    for _ in range(40):
+        page.keyboard.press("Tab")
+        if page.evaluate("!!document.activeElement.closest('#event-list')"):
+            break
+    page.keyboard.press("Enter")
+    expect(page).to_have_url(f"{server.url}/events/{event}?q=kzma")
+    page.locator("#do-acknowledge").press("Enter")
+    expect(page.locator("#event-told")).to_contain_text("Acknowledged")
+    page.get_by_role("button", name="last known position").press("Enter")
+    expect(page.locator(".leaflet-popup")).to_contain_text("N27°30.0'")
+
+
+def test_an_aircraft_is_blocked_on_its_event_and_freed_in_the_settings(server, visit):
+    page = visit(server, "rcc", f"/events/{server.send()}")
+    page.get_by_text("Block this aircraft").click()
+    page.get_by_label("Reason").fill("faulty beacon")
+    page.get_by_label("Reason").press("Enter")
+    expect(page.locator("#event-tasks")).to_contain_text("You have blocked this aircraft")
+    page.get_by_role("link", name="Notifications").click()
+    press(page, "Send me a test")
+    expect(page.locator("#results")).to_contain_text("inbox", ignore_case=True)
+    press(page, "Lift")
+    expect(page.get_by_text("None. Block one")).to_be_visible()

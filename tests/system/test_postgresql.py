@@ -1,0 +1,57 @@
+"""Several processes, and several sites."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from tests.support.calls import eventually
+from tests.support.messages import report
+from tests.support.peers import Postgres
+from tests.support.server import command
+from tests.system.traffic import identifiers, stored_and_notified
+
+
+def _on(cluster, *databases):
+    names = ("integration_database_url", "preprod_database_url")
+    return {name: cluster.url(url.rpartition("/")[2]) for name, url in zip(names, databases, strict=True)}
+
+
+def test_two_processes_taking_one_aircraft_make_one_event_and_one_mail(serve, postgres, demo_database, mail):
+    shared = _on(postgres, postgres.new_database(demo_database), postgres.new_database(demo_database))
+    servers = [serve(**shared, **mail.settings) for _ in range(2)]
+    servers[0].add("centre", "rcc", subscription={})
+
+    def send(number):
+        return servers[number % 2].send(address=f"D0000{number // 8}", ago=number / 100)
+
+    with ThreadPoolExecutor(8) as pool:
+        events = set(pool.map(send, range(40)))
+    assert {event["id"]: event["report_count"] for event in servers[1].items("/events")} == dict.fromkeys(
+        events, 8
+    )
+    assert len(events) == len(servers[0].notified("centre")) == 5
+    eventually(lambda: {item["status"] for item in servers[0].inbox("centre")} == {"delivered"})
+    assert len(mail.to("centre")) == 5
+    moving = command("move", "--instance", servers[0].folder, "--preprod", "sqlite:///x.sqlite", **shared)
+    assert (moving.returncode, "Stop it first" in moving.stderr) == (2, True)
+
+
+def test_a_restart_gives_503_and_a_promoted_replica_carries_on(serve):
+    first, second, third = (report(address=f"D0000{number}") for number in range(3))
+    with Postgres() as primary:
+        databases = primary.new_database(), primary.new_database()
+        server = serve("--demo", **_on(primary, *databases))
+        assert server.upload(first).status_code == 201
+        primary.stop()
+        refused = server.upload(second)
+        assert (refused.status_code, int(refused.headers["Retry-After"]) > 0) == (503, True)
+        assert server.request("GET", "/../health").status_code == 503
+        primary.start()
+        with Postgres(primary) as replica:
+            primary.sql("ALTER SYSTEM SET synchronous_standby_names = '*'")
+            primary.control("reload")
+            assert server.upload(second).status_code == 201
+            primary.stop()
+            server.stop()
+            replica.control("promote")
+            other_site = serve(**_on(replica, *databases))
+            assert [other_site.upload(sent).status_code for sent in (second, third)] == [409, 201]
+            assert stored_and_notified(other_site) == identifiers([first, second, third])
