@@ -44,8 +44,8 @@ def decode(data: bytes, what: str, encoding: str | None = None) -> tuple[str, st
         if known or not _reads_as_western(text):
             line = data.count(b"\n", 0, failure.start) + 1
             raise InvalidInput(
-                f"{what} is not {known or 'UTF-8'} text: see line {line}.{_likely_encoding(data)} "
-                "Save it as UTF-8 (in Excel, 'CSV UTF-8')."
+                f"{what} is not {known or 'UTF-8'} text: see line {line}. "
+                "Save it as UTF-8 (a table in Excel: as 'CSV UTF-8')."
             ) from None
         note = f"{what} is not UTF-8, so it was read as Windows-1252. Check the accented letters."
     if "\x00" in text:
@@ -58,13 +58,6 @@ def _reads_as_western(text: str) -> bool:
     unusual = set(re.findall(r"[^\x00-\x7f]", text))
     letters = all(unicodedata.category(c) in ("Ll", "Lu") or c in _WESTERN_PUNCTUATION for c in unusual)
     return letters and not re.search(r"[^\x00-\x7f]{3}", text)
-
-
-def _likely_encoding(data: bytes) -> str:
-    from charset_normalizer import from_bytes  # slow to import, and only needed here
-
-    guess = from_bytes(data[:65536]).best()
-    return f" It may be {guess.encoding}." if guess else ""
 
 
 def quoted(value: str, limit: int = 60) -> str:

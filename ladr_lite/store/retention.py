@@ -80,7 +80,7 @@ def records(connection: Connection, batch: Batch) -> Iterator[dict[str, Any]]:
                 row.pop("point", None)
                 row |= {name: json.loads(row[name]) for name in documents}
                 if table is uploads:
-                    row["body"] = zlib.decompress(row["body"])
+                    row |= {name: zlib.decompress(row[name]) for name in ("body", "reply")}
                 yield {"table": table.name, **row}
 
 

@@ -57,11 +57,9 @@ _RECORDS = sa.select(*(uploads.c[name] for name in _NAMES))
 
 def add(connection: Connection, record: UploadRecord, body: bytes, reply: bytes, searchable: str) -> None:
     row = {name: getattr(record, name) for name in _NAMES}
-    # A small window: for a message of 2 KB, setting up the usual one takes longer than the packing.
-    packer = zlib.compressobj(1, wbits=12, memLevel=4)
     _INSERT.run(
         connection,
-        row | {"body": packer.compress(body) + packer.flush(), "reply": reply, "search": _words(searchable)},
+        row | {"body": _packed(body), "reply": _packed(reply), "search": _words(searchable)},
     )
 
 
@@ -174,13 +172,19 @@ def _records(connection: Connection, query: sa.Select[Any]) -> list[UploadRecord
     return [UploadRecord(**row) for row in connection.execute(query).mappings()]
 
 
+def _packed(data: bytes) -> bytes:
+    # A small window: for a message of 2 KB, setting up the usual one takes longer than the packing.
+    packer = zlib.compressobj(1, wbits=12, memLevel=4)
+    return packer.compress(data) + packer.flush()
+
+
 def _with_bodies(connection: Connection, query: sa.Select[Any]) -> list[tuple[UploadRecord, bytes, bytes]]:
     rows = connection.execute(query.add_columns(uploads.c.body, uploads.c.reply)).mappings()
     return [
         (
             UploadRecord(**{name: row[name] for name in _NAMES}),
             zlib.decompress(row["body"]),
-            row["reply"],
+            zlib.decompress(row["reply"]),
         )
         for row in rows
     ]

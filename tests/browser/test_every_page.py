@@ -27,7 +27,8 @@ def test_every_page_says_what_it_is_fits_each_screen_and_passes_axe(server, visi
                     page.screenshot(path=Path(pictures, f"{width}{name}.png"), full_page=width < 1920)
                 if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
                     faults.append(f"{path} is wider than {width} px")
-                if width < 1920:
+                # Only the viewer's layout changes with the width.
+                if width == WIDTHS[0] or path == "/" or re.fullmatch("/events/[^/]+", path):
                     # A long table is the same row again and again, and axe is slow on it.
                     found = Axe().run(page, {"exclude": ["tr:nth-child(n+12)"]}).response["violations"]
                     faults += [

@@ -10,6 +10,7 @@ from contextlib import ExitStack, closing
 
 import psutil
 
+from ladr_lite.services.worker import Worker
 from tests.support.calls import PASSWORD, eventually
 from tests.support.messages import edited, message, report
 from tests.support.peers import deaf_server, is_listening
@@ -107,14 +108,25 @@ def test_a_hung_mail_server_a_hung_broker_and_slow_clients_hold_up_no_upload(ser
         assert waiting[0].recv(100).startswith(b"HTTP/1.1 201")
 
 
-def test_an_error_in_the_worker_is_reported_and_the_job_goes_on(serve, folder):
+def test_an_error_in_the_worker_is_reported(serve, folder):
     (folder / "backups").write_text("A file where the folder should be.")
     server = serve()
     told = eventually(lambda: [item for item in server.inbox("admin") if "backup" in item["subject"]])
     assert "failed" in told[0]["subject"]
     assert "job 'backup' failed" in server.output
-    (folder / "backups").unlink()
-    eventually(lambda: "ladr_backup_age_seconds" in server.call("GET", "/metrics").text, 90)
+    assert server.send()
+
+
+def test_a_job_that_raises_is_run_again(ladr):
+    worker, divisors = Worker([]), [1, 0]
+
+    def job():
+        if 1 // divisors.pop():
+            worker.stop()
+
+    worker.repeat(ladr.environment, "division", 0, job)
+    assert (divisors, ladr.environment.meter.failing_jobs) == ([], {})
+    assert "ZeroDivisionError" in ladr.inbox("admin")[0]["body"]
 
 
 def test_a_backup_taken_under_load_restores_whole(server, tmp_path):

@@ -86,7 +86,13 @@ function resized() {
 }
 // A banner that appears changes the map's height.
 map.options.trackResize = false;
-new ResizeObserver(resized).observe(map.getContainer());
+let width = map.getSize().x;
+new ResizeObserver(() => {
+  resized();
+  // A turned phone or a narrowed window must not leave the aircraft out of sight.
+  if (width !== map.getSize().x && !view.isUsers) fit();
+  width = map.getSize().x;
+}).observe(map.getContainer());
 
 let beforePrint;
 addEventListener("beforeprint", () => {
