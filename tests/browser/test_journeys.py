@@ -109,7 +109,7 @@ def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit
 
     event_url = rcc.url
     rcc.get_by_role("link", name="SIT 185").click()
-    rcc.locator("textarea").fill(server.inbox("rcc", "sit185")[0]["text"])
+    rcc.locator("textarea").fill(server.inbox("rcc", "sit185")[0]["body"])
     press(rcc, "Find the event")
     expect(rcc).to_have_url(event_url)
 
