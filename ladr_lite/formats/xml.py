@@ -2,7 +2,6 @@
 
 import re
 import threading
-from functools import lru_cache
 
 from lxml import etree
 
@@ -61,7 +60,6 @@ def as_declared(text: str) -> bytes:
         return text.encode(errors="replace")
 
 
-@lru_cache(maxsize=256)
 def local_name(tag: object) -> str:
     return str(tag).rpartition("}")[2]
 

@@ -30,7 +30,7 @@ def from_wkb(parameter: str) -> ColumnElement[Any]:
 
 @lru_cache(maxsize=32)  # one upload writes the same few times again and again
 def _time_as_text(value: datetime | None) -> str | None:
-    return value and value.astimezone(UTC).isoformat(" ", "microseconds")[:-6]
+    return value.astimezone(UTC).isoformat(" ", "microseconds")[:-6] if value else None
 
 
 class Time(TypeDecorator[datetime]):
