@@ -22,7 +22,7 @@ run: .venv/.installed spatialite
 	@exec $(BIN)/ladr-lite serve --demo --instance "$(INSTANCE)" $(ARGS)
 
 test: lint spatialite test-packages
-	$(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

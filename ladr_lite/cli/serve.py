@@ -1,5 +1,6 @@
 """`ladr-lite serve` and `ladr-lite certificate`"""
 
+import gc
 import logging
 import os
 import socket
@@ -37,6 +38,8 @@ def serve(demo: bool, host: str, port: int, instance: Path, **tls_files: Path | 
     """Serve the integration and pre-production environments."""
     # The matrices here are tiny, and each idle BLAS thread costs memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Starting makes many objects and little garbage. `run.serve` turns the collector on again.
+    gc.disable()
     from ladr_lite.server import run
     from ladr_lite.services import certificates
     from ladr_lite.services import instance as instances

@@ -115,6 +115,7 @@ def serve(environments: dict[str, Environment], listener: socket.socket, tls: ss
     sys.setswitchinterval(0.0005)
     # What is loaded by now stays for good, so the collector need not walk it again and again.
     gc.freeze()
+    gc.enable()
     worker.start()
     try:
         server.run(sockets=[listener])

@@ -128,7 +128,7 @@ def test_a_refused_message_may_be_mended_under_the_same_identifier(ladr):
 
 
 def test_a_report_years_ahead_is_refused_and_the_next_is_current(ladr):
-    reply = ladr.upload(message(ago=-2 * 366 * 1440))
+    reply = ladr.upload(message(ago=-732.5 * 1440))
     assert (reply.status_code, codes(reply)) == (400, ["position_in_future"]) and "732 days" in reply.text
     assert ladr.get(f"/events/{ladr.send()}")["status"] == "transmitting"
     assert ladr.upload(message(ago=-4.9)).status_code == 201

@@ -186,7 +186,8 @@ class Postgres:
 
     def start(self):
         options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
-        self.control("start", "-l", "log", "-o", options)
+        # No test cuts the power, and without fsync a new database is made far sooner.
+        self.control("start", "-l", "log", "-o", f"{options} -c fsync=off")
 
     def stop(self):
         if (self.folder / "data" / "postmaster.pid").exists():
