@@ -38,14 +38,7 @@ def find(
     if wanted.text:
         columns = (audit.c.actor, audit.c.source, audit.c.action, audit.c.detail)
         query = query.where(sa.or_(*(column.icontains(wanted.text, autoescape=True) for column in columns)))
-    if wanted.contributor:
-        query = query.where(audit.c.contributor_code == wanted.contributor)
-    if wanted.since:
-        query = query.where(audit.c.time >= wanted.since)
-    if wanted.until:
-        query = query.where(audit.c.time <= wanted.until)
-    if wanted.before is not None:
-        query = query.where(audit.c.id < wanted.before)
+    query = wanted.narrow(query, audit.c.time)
     rows = connection.execute(query.order_by(audit.c.id.desc()).limit(limit)).mappings()
     return [AuditRecord(**row) for row in rows]
 

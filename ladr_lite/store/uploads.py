@@ -50,6 +50,19 @@ class LogFilter:
     until: datetime | None = None
     before: int | None = None
 
+    def narrow(self, query: sa.Select[Any], time: sa.Column[Any]) -> sa.Select[Any]:
+        """By all but the text, which each log searches in its own way. `time` is the log's time column."""
+        log = time.table
+        if self.contributor:
+            query = query.where(log.c.contributor_code == self.contributor)
+        if self.since:
+            query = query.where(time >= self.since)
+        if self.until:
+            query = query.where(time <= self.until)
+        if self.before is not None:
+            query = query.where(log.c.id < self.before)
+        return query
+
 
 _NAMES = [field.name for field in fields(UploadRecord)]
 _RECORDS = sa.select(*(uploads.c[name] for name in _NAMES))
@@ -87,14 +100,7 @@ def refused_after(connection: Connection, upload_id: int, limit: int | None = No
 def find(connection: Connection, wanted: LogFilter, limit: int, *, refused_only: bool) -> list[UploadRecord]:
     """Newest first."""
     query = _RECORDS.where(_REFUSED, uploads.c.outcome != "unavailable") if refused_only else _RECORDS
-    if wanted.contributor:
-        query = query.where(uploads.c.contributor_code == wanted.contributor)
-    if wanted.since:
-        query = query.where(uploads.c.received >= wanted.since)
-    if wanted.until:
-        query = query.where(uploads.c.received <= wanted.until)
-    if wanted.before is not None:
-        query = query.where(uploads.c.id < wanted.before)
+    query = wanted.narrow(query, uploads.c.received)
     if not wanted.text:
         return _records(connection, query.order_by(uploads.c.id.desc()).limit(limit))
 
