@@ -10,6 +10,7 @@ from ladr_lite.domain.events import Summary
 from ladr_lite.domain.records import WHOLE
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services import ingest, instance
+from ladr_lite.services.intake import Arrival, Sender, Upload
 from ladr_lite.settings import load_settings
 from ladr_lite.store import events, reports, tables, uploads
 
@@ -17,15 +18,14 @@ from ladr_lite.store import events, reports, tables, uploads
 def fill(folder: Path, aircraft: list[world.Aircraft], reports_each: int) -> None:
     """Each event's first report is a real upload; its audit row is the pattern for the rest."""
     environment = instance.open_environments(load_settings(folder, {}))["integration"]
-    sender = ingest.Sender(name="contributor-001", source="127.0.0.1", contributor_code="001")
+    sender = Sender(name="contributor-001", source="127.0.0.1", contributor_code="001")
     for one in aircraft:
         first, *rest = world.flying([one], reports_each)
         body = write_upload(first)
-        upload = ingest.Upload(body=body, length=len(body), received=first.time, historic=True)
+        upload = Upload(body=body, length=len(body), received=first.time, historic=True)
         with environment.database.write() as connection:
-            opened = ingest.record(
-                environment, connection, sender, upload, ingest.examine(environment, upload)
-            ).stored
+            arrival = Arrival(sender, upload, ingest.examine(environment, upload))
+            opened = ingest.record(environment, connection, [arrival])[0].stored
             assert opened is not None
             pattern = dict(
                 connection.execute(tables.uploads.select().where(tables.uploads.c.id == opened.id))
@@ -47,7 +47,7 @@ def fill(folder: Path, aircraft: list[world.Aircraft], reports_each: int) -> Non
                 for s in stored
             ]
             connection.execute(tables.uploads.insert(), logged)
-            connection.execute(tables.reports.insert(), [reports.as_row(s) for s in stored])
+            reports.add(connection, *stored)
             connection.execute(tables.revisions.update().values(cursor=stored[-1].id))
 
             airspace, before = (

@@ -20,6 +20,9 @@ settings.register_profile(
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
+# As `serve` sets it, for the processes that the others are forked from.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 ON_BOTH_DATABASES = ("store", "services")
 
 
@@ -116,8 +119,8 @@ def serve(folder):
     """Starts a real server on the demo, or on another folder."""
     started = []
 
-    def start(*arguments, folder=folder, **chosen):
-        started.append(Server(folder, *arguments, **chosen))
+    def start(*arguments, folder=folder, program=None, **chosen):
+        started.append(Server(folder, *arguments, program=program, **chosen))
         return started[-1].start()
 
     yield start

@@ -1,7 +1,13 @@
 """The upload and the heartbeat."""
 
+from functools import lru_cache
+from wsgiref.types import WSGIEnvironment
+
 from flask import Response, request
 from pydantic import ConfigDict, Field
+from werkzeug import Request
+from werkzeug.datastructures import MIMEAccept
+from werkzeug.http import parse_accept_header
 
 from ladr_lite.api.replies import Reply, Time
 from ladr_lite.api.routing import route
@@ -11,6 +17,7 @@ from ladr_lite.formats import fields
 from ladr_lite.formats.text import quoted
 from ladr_lite.http import context
 from ladr_lite.services import contributors, ingest
+from ladr_lite.services.intake import Receipt, Upload
 
 
 class UploadOptions(fields.Form):
@@ -39,9 +46,6 @@ class HeartbeatReply(Reply):
     received: Time
 
 
-_NO_OPTIONS = UploadOptions()
-
-
 @route(
     "POST", "/messages", 201, 200, 400, 403, 409, 413, 422,
     consumes=("application/xml",), produces=("application/json", "application/xml"),
@@ -54,25 +58,10 @@ def upload_message() -> Response:
     After a 503, or no reply, send the same message again: that is always safe.
     """
     environment = context.environment()
-    options, faults = _options()
     body = request.stream.read(min(request.content_length or 2**62, environment.rules.max_upload_bytes + 1))
-    wants_json = (
-        request.accept_mimetypes.best_match(("application/xml", "application/json")) == "application/json"
-    )
-    upload = ingest.Upload(
-        body=body,
-        length=max(len(body), request.content_length or 0),
-        received=context.received(),
-        historic=options.historic,
-        dry_run=options.dry_run,
-        wants_json=wants_json,
-        faults=faults,
-    )
+    upload = upload_in(request.environ, body, max(len(body), request.content_length or 0))
     receipt = ingest.receive(environment, context.caller(), upload)
-    headers = {"LADR-Outcome": receipt.verdict.outcome.value}
-    return Response(
-        receipt.reply, receipt.status, headers, content_type=f"application/{'json' if wants_json else 'xml'}"
-    )
+    return Response(receipt.reply, receipt.status, reply_headers(upload, receipt))
 
 
 @route("POST", "/heartbeat")
@@ -81,20 +70,44 @@ def send_heartbeat() -> HeartbeatReply:
     return HeartbeatReply(received=contributors.heartbeat(context.environment(), context.caller()))
 
 
-def _options() -> tuple[UploadOptions, tuple[Finding, ...]]:
+def upload_in(environ: WSGIEnvironment, body: bytes, length: int) -> Upload:
+    options, faults = _options(environ.get("QUERY_STRING", ""))
+    return Upload(
+        body=body,
+        length=length,
+        received=environ[context.RECEIVED],
+        historic=options.historic,
+        dry_run=options.dry_run,
+        wants_json=_wants_json(environ.get("HTTP_ACCEPT", "")),
+        faults=faults,
+    )
+
+
+def reply_headers(upload: Upload, receipt: Receipt) -> list[tuple[str, str]]:
+    media_type = "application/json" if upload.wants_json else "application/xml"
+    return [("Content-Type", media_type), ("LADR-Outcome", receipt.verdict.outcome.value)]
+
+
+@lru_cache(maxsize=32)
+def _wants_json(accept: str) -> bool:
+    offered = ("application/xml", "application/json")
+    return parse_accept_header(accept, MIMEAccept).best_match(offered) == "application/json"
+
+
+@lru_cache(maxsize=32)
+def _options(query: str) -> tuple[UploadOptions, tuple[Finding, ...]]:
     """A mistake here is a finding like any other, so that the upload is still logged."""
-    if not request.query_string:
-        return _NO_OPTIONS, ()
-    unknown = [name for name in request.args if name not in UploadOptions.model_fields][:5]
-    ignored = (
-        f"The parameter {quoted(name)} means nothing here; there are historic and dry_run."
+    given = Request({"QUERY_STRING": query}, populate_request=False).args
+    unknown = [name for name in given if name not in UploadOptions.model_fields][:5]
+    ignored = tuple(
+        warning(
+            Code.VALUE_IGNORED,
+            f"The parameter {quoted(name)} means nothing here; there are historic and dry_run.",
+        )
         for name in unknown
     )
     try:
-        return context.query(UploadOptions), tuple(
-            warning(Code.VALUE_IGNORED, message) for message in ignored
-        )
+        return fields.parse(UploadOptions, context.values_of(given)), ignored
     except InvalidInput:
-        return _NO_OPTIONS, (
-            error(Code.BAD_PARAMETER, "The parameters historic and dry_run must be true or false."),
-        )
+        mistake = error(Code.BAD_PARAMETER, "The parameters historic and dry_run must be true or false.")
+        return UploadOptions(), (mistake,)

@@ -14,6 +14,10 @@ from ladr_lite.domain.message import DeliveryError, Message
 from ladr_lite.formats.text import one_line
 from ladr_lite.settings import Settings
 
+# Flask-Mail would look up this machine's name for each message, which can hang where there is no network.
+# The identifier that it makes of it is replaced anyway.
+vars(flask_mail)["make_msgid"] = str
+
 
 class _Connection(flask_mail.Connection):
     """Flask-Mail's own sets no time-out and does not check the server's certificate."""

@@ -1,6 +1,5 @@
 """`ladr-lite serve` and `ladr-lite certificate`"""
 
-import gc
 import logging
 import os
 import socket
@@ -12,6 +11,7 @@ import click
 
 from ladr_lite.cli import options
 from ladr_lite.domain.errors import Conflict
+from ladr_lite.server import tuning
 
 if TYPE_CHECKING:
     from ladr_lite.services.instance import Welcome
@@ -36,29 +36,27 @@ _NO_TLS = (
 @options.instance
 def serve(demo: bool, host: str, port: int, instance: Path, **tls_files: Path | None) -> None:
     """Serve the integration and pre-production environments."""
-    # The matrices here are tiny, and each idle BLAS thread costs memory.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Starting makes many objects and little garbage. `run.serve` turns the collector on again.
-    gc.disable()
-    from ladr_lite.server import run
-    from ladr_lite.services import certificates
-    from ladr_lite.services import instance as instances
-    from ladr_lite.settings import load_settings
-
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
-    given = {f"LADR_{name.upper()}": str(file) for name, file in tls_files.items() if file}
-    settings = load_settings(instance, {**os.environ, **given})
-    tls = certificates.server_context(settings)
-    # Before anything is made, so that a busy port does not use up the one showing of a generated password.
-    listener = run.listen(host, port)
-    site = run.site_of(listener, settings)
-    environments = instances.open_environments(settings, site)
+    with tuning.starting():
+        from ladr_lite.server import run
+        from ladr_lite.services import instance as instances
+        from ladr_lite.services.tls import server_context
+        from ladr_lite.settings import load_settings
+
+        given = {f"LADR_{name.upper()}": str(file) for name, file in tls_files.items() if file}
+        settings = load_settings(instance, {**os.environ, **given})
+        tls = server_context(settings)
+        # Before anything is made, so that a busy port does not use up the one showing of a password.
+        listener = run.listen(host, port)
+        site = run.site_of(listener, settings)
+        environments = instances.open_environments(settings, site)
+        server = run.Server(environments, tls)
     on_sqlite = any(environment.database.is_sqlite for environment in environments.values())
     with instances.sole_use(settings, "Stop it, or give this one another --instance.", shared=not on_sqlite):
         click.echo(_greeting(site.url, instances.prepare_accounts(environments, demo=demo)))
         if not tls and not ip_address(listener.getsockname()[0]).is_loopback:
             click.echo(_NO_TLS, err=True)
-        run.serve(environments, listener, tls)
+        server.run(listener)
 
 
 @click.command()

@@ -5,6 +5,7 @@ two values in SQL, so a page, an export, a count and a notification cannot disag
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ladr_lite.domain.accounts import MACHINES, Entity, Profile, User
 from ladr_lite.domain.events import Summary
@@ -39,6 +40,7 @@ class Scope:
         return self.everything or not self.tags.isdisjoint(tags)
 
 
+@lru_cache(maxsize=1024)
 def scope_of(entity: Entity) -> Scope:
     if not entity.accredited or entity.profile in MACHINES:
         return Scope()

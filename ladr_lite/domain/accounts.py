@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from functools import cached_property
 
 from ladr_lite.domain.message import Channel
 
@@ -75,6 +76,10 @@ class Entity:
     options: Options = Options()
     accredited: bool = True  # False once it no longer meets Table 1-2
 
+    @property
+    def uploads(self) -> bool:
+        return self.contributor_code is not None or self.profile is Profile.PEER
+
 
 @dataclass(frozen=True, slots=True)
 class Block:
@@ -85,7 +90,7 @@ class Block:
     until: datetime
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class User:
     id: str
     name: str
@@ -104,7 +109,7 @@ class User:
     def must_subscribe(self) -> bool:
         return self.entity.profile is Profile.OPERATOR
 
-    @property
+    @cached_property
     def subscription(self) -> Subscription:
         """The user's choice within the entity's options.
 

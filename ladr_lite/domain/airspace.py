@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -19,6 +20,8 @@ _EARTH_NM = 3440.065
 _SPHERE_ERROR = 0.007
 # Over this length an edge differs from the straight line on the local projection by a few metres.
 _EDGE_STEP_DEGREES = 0.2
+_CELL_DEGREES = 0.25
+_CELL_RADIUS_NM = 11  # from its centre to a corner, rounded up
 
 
 class AreaKind(StrEnum):
@@ -63,20 +66,33 @@ class _Part:
 
     def is_within(self, position: Position, direction: NDArray[np.float64], nautical_miles: float) -> bool:
         """The nearest corner on a sphere settles nearly every case, and the ellipsoid the rest."""
-        rough = math.acos(min(1, max(-1, float((self._corners @ direction).max())))) * _EARTH_NM
-        if rough < nautical_miles * (1 - _SPHERE_ERROR):
-            return True
-        if rough > math.hypot(nautical_miles, _EDGE_STEP_DEGREES * _SHORTEST_DEGREE_NM) * (1 + _SPHERE_ERROR):
-            return False
+        least, most = self.edge_between(direction)
+        if not least <= nautical_miles <= most:
+            return most < nautical_miles
         return any(
             _edge_nm(position, self.shape, box) <= nautical_miles
             for box in _boxes_around(position, nautical_miles)
         )
 
+    def edge_between(self, direction: NDArray[np.float64]) -> tuple[float, float]:
+        """The least and the most that the distance to the nearest edge can be, in nautical miles."""
+        corner = math.acos(min(1, max(-1, float((self._corners @ direction).max())))) * _EARTH_NM
+        step = _EDGE_STEP_DEGREES * _SHORTEST_DEGREE_NM
+        return math.sqrt(max(0, (corner / (1 + _SPHERE_ERROR)) ** 2 - step**2)), corner / (1 - _SPHERE_ERROR)
+
     @cached_property
     def _corners(self) -> NDArray[np.float64]:
         corners = shapely.get_coordinates(shapely.segmentize(self.shape.boundary, _EDGE_STEP_DEGREES))
         return directions(corners[:, ::-1])
+
+
+class _Cell(NamedTuple):
+    """What is true of every position in one small cell, and the parts of which it depends on the position."""
+
+    inside: frozenset[str]
+    near: frozenset[str]  # includes `inside`
+    may_hold: list[_Part]
+    may_be_near: list[_Part]
 
 
 class AreaIndex:
@@ -86,23 +102,42 @@ class AreaIndex:
         self._parts = [_Part(area.code, part) for area in areas for part in shapely.get_parts(area.shape)]
         self._tree = shapely.STRtree([part.shape for part in self._parts])
         self._about = lru_cache(maxsize=4096)(self._parts_about)
+        self._cell = lru_cache(maxsize=4096)(self._survey)
         # GEOS builds a prepared shape's index on first use, which two threads must not do at once.
         self._lock = threading.Lock()
 
     def within(self, position: Position, nautical_miles: float) -> tuple[frozenset[str], frozenset[str]]:
         """The areas that hold the position, and those within a geodesic distance of it."""
         with self._lock:
-            parts = self._about(round(position.latitude), round(position.longitude), nautical_miles)
-            inside = frozenset(part.code for part in parts if part.holds(position))
-            others = [part for part in parts if nautical_miles and part.code not in inside]
-            direction = direction_of(position)
-            return inside, inside.union(
-                part.code for part in others if part.is_within(position, direction, nautical_miles)
-            )
+            row, column = round(position.latitude / _CELL_DEGREES), round(position.longitude / _CELL_DEGREES)
+            inside, near, may_hold, may_be_near = self._cell(row, column, nautical_miles)
+            if may_hold:
+                inside = inside.union(part.code for part in may_hold if part.holds(position))
+                near |= inside
+            if others := [part for part in may_be_near if part.code not in near]:
+                direction = direction_of(position)
+                near = near.union(p.code for p in others if p.is_within(position, direction, nautical_miles))
+            return inside, near
+
+    def _survey(self, row: int, column: int, nautical_miles: float) -> _Cell:
+        centre = Position(row * _CELL_DEGREES, column * _CELL_DEGREES)
+        direction = direction_of(centre)
+        inside, near, may_hold, may_be_near = set(), set(), [], []
+        for part in self._about(round(centre.latitude), round(centre.longitude), nautical_miles):
+            least, most = part.edge_between(direction)
+            if least <= _CELL_RADIUS_NM:
+                may_hold.append(part)
+            elif part.holds(centre):
+                inside.add(part.code)
+            if most + _CELL_RADIUS_NM < nautical_miles:
+                near.add(part.code)
+            elif nautical_miles and least - _CELL_RADIUS_NM <= nautical_miles:
+                may_be_near.append(part)
+        return _Cell(frozenset(inside), frozenset(inside | near), may_hold, may_be_near)
 
     def _parts_about(self, latitude: int, longitude: int, nautical_miles: float) -> list[_Part]:
-        """Those that can matter to any position that rounds to these degrees, which is at most 43 NM off."""
-        boxes = _boxes_around(Position(latitude, longitude), nautical_miles + 45)
+        """Those that can matter to any cell whose centre rounds to these degrees, and so is within 43 NM."""
+        boxes = _boxes_around(Position(latitude, longitude), nautical_miles + 45 + _CELL_RADIUS_NM)
         return [
             self._parts[i]
             for i in {i for box in boxes for i in self._tree.query(shapely.box(*box), "intersects")}

@@ -1,6 +1,6 @@
 """What the schema cannot say about a report (Doc 10150, 3.1.3). A doubt is a warning, never a refusal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 
 from ladr_lite.domain import hex_id, times
@@ -104,9 +104,17 @@ def unknown_activation_code(report: Report) -> Finding:
     )
 
 
-def track_warnings(fix: Fix, earlier: list[tuple[Fix, str]], sender: str, rules: Rules) -> Iterator[Finding]:
+def track_warnings(
+    fix: Fix, earlier: Iterable[tuple[Fix, str]], sender: str, rules: Rules
+) -> Iterator[Finding]:
     """`earlier` holds the latest fixes up to this one, latest first, each with its contributor."""
-    if any(other.time == fix.time and other.position == fix.position for other, _ in earlier):
+    before, source, is_repeat = None, None, False
+    for other, code in earlier:
+        is_repeat |= other.time == fix.time and other.position == fix.position
+        if other.usable and other.time < fix.time:
+            before, source = other, code
+            break
+    if is_repeat:
         yield warning(
             Code.REPEATED_POSITION,
             "This position and time came before in another message. "
@@ -114,9 +122,6 @@ def track_warnings(fix: Fix, earlier: list[tuple[Fix, str]], sender: str, rules:
             "burst: it is kept, and the track shows the point once.",
             "pos",
         )
-    before, source = next(
-        (entry for entry in earlier if entry[0].usable and entry[0].time < fix.time), (None, None)
-    )
     if before and fix.usable and (speed := implied_speed_kt(before, fix)) > rules.max_plausible_speed_kt:
         # The time and the speed would tell the sender about a report that it may not see.
         origin = (

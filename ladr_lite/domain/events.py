@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from ladr_lite.domain.airspace import Whereabouts
@@ -149,11 +151,14 @@ class Summary:
 
     @property
     def identifiers(self) -> frozenset[str]:
-        return frozenset(name for _, identity in self.identities for name in identity.identifiers)
+        return reduce(or_, [identity.identifiers for _, identity in self.identities])
 
     @property
     def address(self) -> str | None:
-        return _first(identity.address for _, identity in self.identities)
+        for _, identity in self.identities:
+            if identity.address:
+                return identity.address
+        return None
 
     @property
     def aircraft(self) -> Aircraft:

@@ -25,7 +25,7 @@ class StoredReport:
 
     @property
     def position(self) -> Position:
-        return Position(self.report.latitude, self.report.longitude)
+        return self.report.position
 
     @property
     def fix(self) -> Fix:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from ladr_lite.domain.geodesy import Position
+
 METRES_IN = {
     "MM": 0.001, "CM": 0.01, "IN": 0.0254, "FT": 0.3048, "M": 1.0, "KM": 1000.0, "MI": 1609.344, "NM": 1852.0,
 }  # fmt: skip
@@ -53,6 +55,10 @@ class Report:
     ground_speed: Measure | None = None
     heading: float | None = None
     heading_reference: str | None = None
+
+    @property
+    def position(self) -> Position:
+        return Position(self.latitude, self.longitude)
 
     @property
     def at_null_island(self) -> bool:

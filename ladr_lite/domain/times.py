@@ -5,10 +5,9 @@ from datetime import UTC, datetime, timedelta
 
 def iso(time: datetime) -> str:
     """ISO 8601 in UTC, with only as much fraction as the time has."""
-    precision = (
-        "microseconds" if time.microsecond % 1000 else "milliseconds" if time.microsecond else "seconds"
-    )
-    return time.astimezone(UTC).replace(tzinfo=None).isoformat(timespec=precision) + "Z"
+    fraction = time.microsecond
+    precision = "microseconds" if fraction % 1000 else "milliseconds" if fraction else "seconds"
+    return time.astimezone(UTC).isoformat("T", precision)[:-6] + "Z"
 
 
 def plain(time: datetime) -> str:

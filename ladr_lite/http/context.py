@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime
 from urllib.parse import urlencode
+from wsgiref.types import WSGIEnvironment
 
 from flask import current_app, g, request
 from werkzeug.datastructures import MultiDict
@@ -16,6 +17,7 @@ MAX_JSON_BYTES = 256 * 1024
 # Keys that the server adds to the WSGI environ.
 RECEIVED = "ladr.received"
 CERTIFICATE_SUBJECT = "ladr.certificate_subject"
+REFUSAL = "ladr.refusal"  # already decided, and only to be worded
 
 
 class NotSignedIn(Exception):
@@ -28,7 +30,11 @@ def environment() -> Environment:
 
 
 def source() -> str:
-    return request.remote_addr or "unknown"
+    return source_of(request.environ)
+
+
+def source_of(environ: WSGIEnvironment) -> str:
+    return environ.get("REMOTE_ADDR") or "unknown"
 
 
 def received() -> datetime:
@@ -58,13 +64,13 @@ def user() -> User:
 
 
 def query(model: type[fields.Model], *, ignore: tuple[str, ...] = ()) -> fields.Model:
-    return fields.parse(model, _values(request.args, ignore))
+    return fields.parse(model, values_of(request.args, ignore))
 
 
 def form(
     model: type[fields.Model], more: Mapping[str, object] | None = None, *, ignore: tuple[str, ...] = ()
 ) -> fields.Model:
-    return fields.parse(model, _values(request.form, (*ignore, "csrf_token")) | dict(more or {}), _label)
+    return fields.parse(model, values_of(request.form, (*ignore, "csrf_token")) | dict(more or {}), _label)
 
 
 def emptied(*names: str) -> dict[str, None]:
@@ -95,7 +101,7 @@ def next_url(cursor: int | None) -> str | None:
     return f"{request.base_url}?{urlencode(request.args.to_dict() | {'cursor': cursor})}"
 
 
-def _values(given: MultiDict[str, str], ignore: tuple[str, ...]) -> dict[str, object]:
+def values_of(given: MultiDict[str, str], ignore: tuple[str, ...] = ()) -> dict[str, object]:
     """An empty field counts as left out."""
     return {
         name: values[0] if len(values) == 1 else values

@@ -1,25 +1,31 @@
 """The headers that every reply carries."""
 
+from functools import cache
 from urllib.parse import urlsplit
 
 from flask import Response
 
 
-def content_security_policy(tile_url: str) -> str:
+@cache
+def protective(tile_url: str, *, has_body: bool) -> tuple[tuple[str, str], ...]:
     tiles = urlsplit(tile_url.replace("{s}", "*"))
-    return (
+    policy = (
         "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
         f"img-src 'self' data: {tiles.scheme}://{tiles.netloc}; "
         "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     )
+    for_a_body = (("Content-Security-Policy", policy), ("Referrer-Policy", "same-origin"))
+    return (
+        ("X-Content-Type-Options", "nosniff"),
+        ("LADR-Test-System", "true"),
+        ("Cache-Control", "no-store"),
+        *(for_a_body if has_body else ()),
+    )
 
 
-def secure(response: Response, policy: str) -> Response:
-    headers = response.headers
-    headers.add("X-Content-Type-Options", "nosniff")
-    headers.add("LADR-Test-System", "true")
-    headers.setdefault("Cache-Control", "no-store")
-    if response.status_code != 204:
-        headers.add("Content-Security-Policy", policy)
-        headers.add("Referrer-Policy", "same-origin")
+def secure(response: Response, tile_url: str) -> Response:
+    """A route's own Cache-Control stays."""
+    for name, value in protective(tile_url, has_body=response.status_code != 204):
+        if name != "Cache-Control" or name not in response.headers:
+            response.headers.add(name, value)
     return response

@@ -15,9 +15,13 @@ from functools import partial
 from typing import IO, Any
 from wsgiref.types import WSGIApplication, WSGIEnvironment
 
-from ladr_lite.http.context import CERTIFICATE_SUBJECT, RECEIVED
+from ladr_lite.api import express
+from ladr_lite.http.context import CERTIFICATE_SUBJECT, RECEIVED, REFUSAL
+from ladr_lite.server.batches import Batches
+from ladr_lite.server.factory import body_limit, create_application
 from ladr_lite.server.lanes import Lanes
-from ladr_lite.services.environment import now
+from ladr_lite.server.proxy import as_sent
+from ladr_lite.services.environment import Environment, now
 
 Scope = MutableMapping[str, Any]
 Receive = Callable[[], Awaitable[Scope]]
@@ -25,6 +29,7 @@ Send = Callable[[Scope], Awaitable[None]]
 
 _IDLE_SECONDS = 30
 _QUEUE_SECONDS = 6
+_OF_A_CLIENT_IN_A_BATCH = 16
 _CHUNK_BYTES = 64 * 1024
 _IN_MEMORY_BYTES = 256 * 1024
 
@@ -32,19 +37,18 @@ _IN_MEMORY_BYTES = 256 * 1024
 class _Exchange:
     """One call of the application. Its methods run in a thread, one after another."""
 
-    def __init__(self, application: WSGIApplication, environ: WSGIEnvironment) -> None:
-        self._application, self._environ = application, environ
-        self._queued = time.monotonic()
+    def __init__(self, application: WSGIApplication, environ: WSGIEnvironment, deadline: float) -> None:
+        self._application, self._environ, self._deadline = application, environ, deadline
         self._result: Iterable[bytes] = ()
         self._chunks: Iterator[bytes] | None = None
         self.status = 500
-        self.headers: list[tuple[bytes, bytes]] = []
+        self.headers: list[tuple[str, str]] = []
 
     def pull(self) -> tuple[bytes, bool]:
         """Some of the reply, and whether there is more."""
         if self._chunks is None:
             # Better a prompt "try again" than work for a client that has stopped waiting.
-            application = self._application if time.monotonic() - self._queued < _QUEUE_SECONDS else _busy
+            application = self._application if time.monotonic() < self._deadline else _busy
             self._result = application(self._environ, self._start)
             self._chunks = iter(self._result)
         gathered = bytearray()
@@ -61,17 +65,18 @@ class _Exchange:
             close()
 
     def _start(self, status: str, headers: list[tuple[str, str]], exc_info: Any = None) -> Any:
-        self.status = int(status[:3])
-        self.headers = [
-            (name.encode("latin-1"), value.encode("latin-1")) for name, value in headers if name != "Date"
-        ]
+        self.status, self.headers = int(status[:3]), headers
 
 
 class Bridge:
-    def __init__(self, application: WSGIApplication, body_limit: Callable[[str], int]) -> None:
-        self._application = application
-        self._body_limit = body_limit
+    def __init__(self, environments: dict[str, Environment]) -> None:
+        self._settings = next(iter(environments.values())).settings
+        self._application = create_application(environments)
         self._lanes = Lanes()
+        self._batches = {
+            f"{self._settings.path_prefix}/{name}/api/v1/messages": Batches(environment)
+            for name, environment in environments.items()
+        }
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         environ, application = _environ(scope), self._application
@@ -84,11 +89,26 @@ class Bridge:
             except OSError:  # no room for the body
                 application = _busy
             environ |= {"wsgi.input": body, RECEIVED: now()}
-            await self._answer(environ, _Exchange(application, environ), receive, send)
+            deadline = time.monotonic() + _QUEUE_SECONDS
+            result = await self._in_a_batch(environ, deadline) if application is self._application else None
+            if isinstance(result, express.Answer):
+                await send(_head(result.status, result.headers))
+                await send({"type": "http.response.body", "body": result.body})
+            else:
+                body.seek(0)
+                environ[REFUSAL] = result
+                await self._answer(environ, _Exchange(application, environ, deadline), receive, send)
+
+    async def _in_a_batch(self, environ: WSGIEnvironment, deadline: float) -> express.Result:
+        batches = self._batches.get(environ["PATH_INFO"])
+        if batches is None or not express.is_suitable(batches.environment, environ):
+            return None
+        async with self._lanes.turn(environ, batches, _OF_A_CLIENT_IN_A_BATCH):
+            return await batches.answer(as_sent(environ, self._settings), deadline)
 
     async def _read(self, environ: WSGIEnvironment, receive: Receive, body: IO[bytes]) -> bool:
         """False if the client left. Past the limit the bytes are counted but not kept."""
-        limit, length, more = self._body_limit(environ["PATH_INFO"]), 0, True
+        limit, length, more = body_limit(environ["PATH_INFO"], self._settings), 0, True
         declared = int(environ.get("CONTENT_LENGTH") or 0)
         while more and length <= (limit if declared else 64 * limit):
             async with asyncio.timeout(_IDLE_SECONDS):
@@ -109,7 +129,7 @@ class Bridge:
         run, context = partial(self._lanes.run, dict(environ)), contextvars.Context()
         pull = partial(run, partial(context.run, exchange.pull))
         chunk, more = await pull()
-        await send({"type": "http.response.start", "status": exchange.status, "headers": exchange.headers})
+        await send(_head(exchange.status, exchange.headers))
         if more:
             left = asyncio.ensure_future(receive())
             try:
@@ -120,6 +140,12 @@ class Bridge:
                 left.cancel()
                 await run(exchange.close)
         await send({"type": "http.response.body", "body": chunk, "more_body": more})
+
+
+def _head(status: int, headers: list[tuple[str, str]]) -> Scope:
+    # uvicorn adds the date.
+    encoded = [(name.encode("latin-1"), value.encode("latin-1")) for name, value in headers if name != "Date"]
+    return {"type": "http.response.start", "status": status, "headers": encoded}
 
 
 def _environ(scope: Scope) -> WSGIEnvironment:

@@ -17,6 +17,7 @@ from ladr_lite.formats import tables
 from ladr_lite.formats.areas import feature
 from ladr_lite.http import context, headers, session
 from ladr_lite.http.failures import failure_of
+from ladr_lite.server.lazy_rule import LazyRule
 from ladr_lite.server.proxy import behind_proxies
 from ladr_lite.services import instance
 from ladr_lite.services.environment import Environment, now
@@ -120,8 +121,8 @@ def _state(environment: Environment) -> str:
 
 def _flask(settings: Settings) -> Flask:
     app = Flask("ladr_lite", static_folder=resources.STATIC, template_folder=resources.TEMPLATES)
+    app.url_rule_class = LazyRule
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    policy = headers.content_security_policy(settings.tile_url)
-    app.after_request(lambda response: headers.secure(response, policy))
+    app.after_request(lambda response: headers.secure(response, settings.tile_url))
     return app

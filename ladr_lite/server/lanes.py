@@ -17,12 +17,12 @@ Result = TypeVar("Result")
 class _Lane(NamedTuple):
     path: re.Pattern[str]  # its first group is the environment
     threads: int
-    for_a_client: int  # so that a flood from one waits in its own queue
+    for_a_client: int
     single_file: bool = False  # one request at a time in each environment
 
 
 _LANES = (
-    # Uploads that wait together share a commit.
+    # Those that no batch has taken. Each may wait for the virus scanner.
     _Lane(re.compile(r"(.*)/api/v1/messages"), 24, 8),
     # Side by side these would be no faster, and an upload would wait behind each of them every time it
     # gave up the interpreter.
@@ -36,14 +36,22 @@ _LANES = (
 class Lanes:
     def __init__(self) -> None:
         self._threads = {lane: ThreadPoolExecutor(lane.threads, "request") for lane in _LANES}
-        self._turns: WeakValueDictionary[object, asyncio.Semaphore] = WeakValueDictionary()
+        self._gates: WeakValueDictionary[object, asyncio.Semaphore] = WeakValueDictionary()
 
     async def run(self, environ: WSGIEnvironment, step: Callable[[], Result]) -> Result:
         lane, found = next(
             (lane, found) for lane in _LANES if (found := lane.path.fullmatch(environ["PATH_INFO"]))
         )
-        client = map(environ.get, ("REMOTE_ADDR", "HTTP_AUTHORIZATION", "HTTP_COOKIE", CERTIFICATE_SUBJECT))
-        turn = self._turns.setdefault((lane, *client), asyncio.Semaphore(lane.for_a_client))
-        line = self._turns.setdefault(found[1], asyncio.Semaphore(1)) if lane.single_file else nullcontext()
-        async with turn, line:
+        line = self._gate(found[1], 1) if lane.single_file else nullcontext()
+        async with self.turn(environ, lane, lane.for_a_client), line:
             return await asyncio.get_running_loop().run_in_executor(self._threads[lane], step)
+
+    def turn(self, environ: WSGIEnvironment, at: object, at_once: int) -> asyncio.Semaphore:
+        """Lets so many of one client's requests through, so that a flood waits in its own queue."""
+        client = map(environ.get, ("REMOTE_ADDR", "HTTP_AUTHORIZATION", "HTTP_COOKIE", CERTIFICATE_SUBJECT))
+        return self._gate((at, *client), at_once)
+
+    def _gate(self, key: object, width: int) -> asyncio.Semaphore:
+        if (gate := self._gates.get(key)) is None:
+            gate = self._gates[key] = asyncio.Semaphore(width)
+        return gate

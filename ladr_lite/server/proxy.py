@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from ipaddress import ip_address
+from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from werkzeug.middleware.proxy_fix import ProxyFix
@@ -9,23 +10,30 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from ladr_lite.http.context import CERTIFICATE_SUBJECT
 from ladr_lite.settings import Settings
 
+# With no application behind it, all that it does is to change the environ.
+_take_forwarded_headers: Any = ProxyFix(lambda *_: (), x_for=1, x_proto=1, x_host=1, x_prefix=1)
+
+
+def as_sent(environ: WSGIEnvironment, settings: Settings) -> WSGIEnvironment:
+    """The request as its client made it, before any trusted proxy. `environ` is not changed."""
+    if not (settings.trusted_proxies and _is_trusted(environ.get("REMOTE_ADDR", ""), settings)):
+        return environ
+    # A certificate on this connection is the proxy's own, and says nothing of who is behind it.
+    subject = environ.get("HTTP_X_CLIENT_SUBJECT") if settings.proxy_client_certificates else None
+    original = environ | {CERTIFICATE_SUBJECT: subject}
+    _take_forwarded_headers(original, None)
+    return original
+
 
 def behind_proxies(application: WSGIApplication, settings: Settings) -> WSGIApplication:
-    if not settings.trusted_proxies:
-        return application
-    forwarded = ProxyFix(application, x_for=1, x_proto=1, x_host=1, x_prefix=1)
+    def forward(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        return application(as_sent(environ, settings), start_response)
 
-    def choose(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        try:
-            peer = ip_address(environ.get("REMOTE_ADDR", ""))
-        except ValueError:
-            return application(environ, start_response)
-        if not any(peer in network for network in settings.trusted_proxies):
-            return application(environ, start_response)
-        # A certificate on this connection is the proxy's own, and says nothing of who is behind it.
-        environ[CERTIFICATE_SUBJECT] = (
-            environ.get("HTTP_X_CLIENT_SUBJECT") if settings.proxy_client_certificates else None
-        )
-        return forwarded(environ, start_response)
+    return forward
 
-    return choose
+
+def _is_trusted(address: str, settings: Settings) -> bool:
+    try:
+        return any(ip_address(address) in network for network in settings.trusted_proxies)
+    except ValueError:
+        return False

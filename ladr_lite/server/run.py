@@ -1,12 +1,9 @@
 """Listening, TLS (Appendix C), and running until told to stop."""
 
 import asyncio
-import gc
 import signal
 import socket
 import ssl
-import sys
-from functools import partial
 from ipaddress import ip_address
 
 import uvicorn
@@ -15,8 +12,6 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.http.context import CERTIFICATE_SUBJECT
 from ladr_lite.server.bridge import Bridge
-from ladr_lite.server.factory import body_limit, create_application
-from ladr_lite.services import certificates
 from ladr_lite.services.environment import Environment, Site
 from ladr_lite.services.worker import Worker
 from ladr_lite.settings import Settings
@@ -36,7 +31,9 @@ class _Protocol(HttpToolsProtocol):
         super().connection_made(transport)
         tls = transport.get_extra_info("ssl_object")
         if tls and (certificate := tls.getpeercert(binary_form=True)):
-            self.app_state = {CERTIFICATE_SUBJECT: certificates.subject_of(certificate)}
+            from ladr_lite.services.certificates import subject_of  # slow to import, and few need it
+
+            self.app_state = {CERTIFICATE_SUBJECT: subject_of(certificate)}
         self._patience = self.loop.call_later(_HEAD_SECONDS, transport.close)
 
     def data_received(self, data: bytes) -> None:
@@ -88,38 +85,36 @@ def site_of(listener: socket.socket, settings: Settings) -> Site:
     )
 
 
-def serve(environments: dict[str, Environment], listener: socket.socket, tls: ssl.SSLContext | None) -> None:
-    """SIGTERM and SIGINT let the requests under way finish."""
-    settings = next(iter(environments.values())).settings
-    config = uvicorn.Config(
-        Bridge(create_application(environments), partial(body_limit, settings=settings)),
-        interface="asgi3",
-        http=_Protocol,
-        ws="none",
-        lifespan="off",
-        proxy_headers=False,
-        server_header=False,
-        log_config=None,
-        access_log=False,
-        timeout_keep_alive=75,
-        timeout_graceful_shutdown=_SECONDS_TO_FINISH,
-        ssl_context_factory=(lambda *_: tls) if tls else None,
-    )
-    server, worker = uvicorn.Server(config), Worker(environments.values())
-    # uvicorn raises the signal again when it has finished, which would end the process before the worker
-    # stops.
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda *_: setattr(server, "should_exit", True))
-    # An upload gives up the interpreter at each database call. With the usual 5 ms, each of those would be a
-    # long wait behind a thread that is rendering a page.
-    sys.setswitchinterval(0.0005)
-    # What is loaded by now stays for good, so the collector need not walk it again and again.
-    gc.freeze()
-    gc.enable()
-    worker.start()
-    try:
-        server.run(sockets=[listener])
-    finally:
-        worker.stop()
-        for environment in environments.values():
-            environment.database.close()
+class Server:
+    def __init__(self, environments: dict[str, Environment], tls: ssl.SSLContext | None) -> None:
+        self._environments = environments.values()
+        config = uvicorn.Config(
+            Bridge(environments),
+            interface="asgi3",
+            http=_Protocol,
+            ws="none",
+            lifespan="off",
+            proxy_headers=False,
+            server_header=False,
+            log_config=None,
+            access_log=False,
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=_SECONDS_TO_FINISH,
+            ssl_context_factory=(lambda *_: tls) if tls else None,
+        )
+        self._server = uvicorn.Server(config)
+
+    def run(self, listener: socket.socket) -> None:
+        """SIGTERM and SIGINT let the requests under way finish."""
+        # uvicorn raises the signal again when it has finished, which would end the process before the worker
+        # stops.
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, lambda *_: setattr(self._server, "should_exit", True))
+        worker = Worker(self._environments)
+        worker.start()
+        try:
+            self._server.run(sockets=[listener])
+        finally:
+            worker.stop()
+            for environment in self._environments:
+                environment.database.close()

@@ -1,7 +1,6 @@
-"""TLS: the server's context, a certificate for a workshop, and whom a client certificate names."""
+"""A certificate for a workshop, and whom a client certificate names."""
 
 import ipaddress
-import ssl
 from collections.abc import Sequence
 from datetime import timedelta
 
@@ -12,7 +11,6 @@ from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.services.environment import now
-from ladr_lite.settings import Settings
 
 
 def self_signed(hosts: Sequence[str], days: int) -> tuple[bytes, bytes]:
@@ -51,21 +49,3 @@ def _general_name(host: str) -> x509.GeneralName:
             return x509.DNSName(host.encode("idna").decode())
         except UnicodeError:
             raise InvalidInput(f"{host} is neither a host name nor an address.") from None
-
-
-def server_context(settings: Settings) -> ssl.SSLContext | None:
-    if not settings.tls_certificate:
-        return None
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.minimum_version = ssl.TLSVersion.TLSv1_2
-    try:
-        context.load_cert_chain(settings.tls_certificate, settings.tls_key)
-        if settings.tls_client_ca:
-            context.load_verify_locations(settings.tls_client_ca)
-            # Optional, because browsers and clients with a password have none.
-            context.verify_mode = ssl.CERT_OPTIONAL
-    except OSError as failure:
-        raise InvalidInput(
-            f"The files of tls_certificate, tls_key or tls_client_ca cannot be used: {failure}."
-        ) from None
-    return context

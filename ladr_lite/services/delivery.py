@@ -38,10 +38,11 @@ def lanes(environment: Environment) -> dict[str, Connect]:
 
 def deliver(environment: Environment, lane: str, connect: Connect) -> bool:
     """Send one batch. True if more may be due."""
-    if not _due(environment, lane, 1):
-        return False
+    with environment.database.glance() as connection:
+        if not outbox.is_any_due(connection, lane, now()):
+            return False
     with environment.database.sole_turn(f"deliver {lane}") as mine:
-        batch = _due(environment, lane, _BATCH) if mine else []
+        batch = _due(environment, lane) if mine else []
         if batch:
             attempted = [
                 _settled(environment, envelope, failure) for envelope, failure in _attempts(batch, connect)
@@ -55,9 +56,9 @@ def deliver(environment: Environment, lane: str, connect: Connect) -> bool:
     return bool(batch)
 
 
-def _due(environment: Environment, lane: str, limit: int) -> list[Envelope]:
+def _due(environment: Environment, lane: str) -> list[Envelope]:
     with environment.database.connect() as connection:
-        return outbox.due(connection, lane, now(), limit)
+        return outbox.due(connection, lane, now(), _BATCH)
 
 
 def _attempts(batch: list[Envelope], connect: Connect) -> Iterator[tuple[Envelope, DeliveryError | None]]:

@@ -9,7 +9,7 @@ from ladr_lite.channels.sender import Connect
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import Refusal
 from ladr_lite.domain.message import Channel, DeliveryError
-from ladr_lite.services import areas, certificates, delivery, entities, instance
+from ladr_lite.services import areas, delivery, entities, instance, tls
 from ladr_lite.services.environment import Environment
 from ladr_lite.settings import Settings
 from ladr_lite.store import spatialite, upgrade
@@ -113,7 +113,7 @@ def _opens(connect: Connect) -> str:
 
 
 def _tls(settings: Settings) -> str:
-    certificates.server_context(settings)
+    tls.server_context(settings)
     return "The certificate and its key match."
 
 

@@ -1,12 +1,11 @@
 """Queueing a report for each peer LADR (3.1.2.2)."""
 
-from uuid import uuid4
-
 from ladr_lite.channels.peer import public_address
 from ladr_lite.domain.message import Delivery, Envelope, Message, Topic
 from ladr_lite.domain.records import StoredReport
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.environment import Environment
+from ladr_lite.services.serials import new_id
 from ladr_lite.store import outbox
 from ladr_lite.store.database import Connection
 
@@ -14,7 +13,7 @@ from ladr_lite.store.database import Connection
 def forward(environment: Environment, connection: Connection, stored: StoredReport) -> None:
     for peer in map(public_address, environment.settings.peers(environment.name)):
         message = Message(
-            id=str(uuid4()),
+            id=new_id(),
             address=f"{peer}/api/v1/messages{'?historic=true' if stored.historic else ''}",
             subject=f"Report {stored.report.message_id}",
             body=write_upload(stored.report).decode(),

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 
-from ladr_lite.domain.accounts import Profile, User
+from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Throttled
 from ladr_lite.settings import Settings
 
@@ -24,7 +24,7 @@ class Limits:
         settings = self._settings
         if user is None:
             client, allowance = source, settings.anonymous_requests_per_minute
-        elif user.entity.contributor_code or user.entity.profile is Profile.PEER:
+        elif user.entity.uploads:
             client, allowance = user.id, settings.contributor_requests_per_minute
         else:
             client, allowance = user.id, settings.user_requests_per_minute

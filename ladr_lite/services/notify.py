@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime
-from uuid import uuid4
 
 from ladr_lite.domain import times
 from ladr_lite.domain.access import scope_of, tags_of
@@ -14,27 +13,22 @@ from ladr_lite.domain.notifications import Due, Notification, due
 from ladr_lite.domain.records import WHOLE, StoredReport
 from ladr_lite.services import post
 from ladr_lite.services.environment import Environment
+from ladr_lite.services.intake import Sitting
+from ladr_lite.services.serials import new_id
 from ladr_lite.store import notifications, outbox
-from ladr_lite.store.database import Connection
 from ladr_lite.store.events import Realm, Summaries
-from ladr_lite.store.revisions import Revision
 
 _QUIET_KEPT = 2000
 
 
 def notify(
-    environment: Environment,
-    connection: Connection,
-    revision: Revision,
-    realm: Realm,
-    stored: StoredReport,
-    summaries: Summaries,
-    here: Whereabouts,
+    sitting: Sitting, realm: Realm, stored: StoredReport, summaries: Summaries, here: Whereabouts
 ) -> None:
+    environment, connection = sitting.environment, sitting.connection
     code, time = stored.report.contributor_code, stored.received
     whole, own = summaries[WHOLE], summaries[code]
     situation = (
-        stored.event_id, revision.directory, code, here.firs,
+        stored.event_id, sitting.directory_stamp, code, here.firs,
         whole.identities, whole.areas, whole.live_areas, own.identities, own.live_areas,
     )  # fmt: skip
     # Most reports repeat the situation of the one before, and need not go through every user again. If
@@ -48,7 +42,7 @@ def notify(
     envelopes: list[Envelope] = []
     letters: dict[tuple[Due, bool], post.Letter] = {}
     block_ends = []
-    for user in environment.directory(connection, revision).users.values():
+    for user in sitting.directory.users.values():
         scope = scope_of(user.entity)
         sees_whole = scope.sees_whole(tags, quarantined=realm.quarantined)
         if not (sees_whole or scope.contributor_code == code):
@@ -59,7 +53,7 @@ def notify(
                 block_ends.append(block.until)
                 break
             notification = Notification(
-                id=str(uuid4()), user_id=user.id, event_id=stored.event_id, firs=reason.firs, created=time
+                id=new_id(), user_id=user.id, event_id=stored.event_id, firs=reason.firs, created=time
             )
             if (reason, sees_whole) not in letters:
                 letters[reason, sees_whole] = _letter(

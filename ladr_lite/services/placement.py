@@ -23,6 +23,7 @@ class Placement:
     newcomer: Summary
     contributor_code: str
     joined: dict[str, Summaries]  # the events that it belongs to, the first to be received first
+    searched: frozenset[str]  # the identifiers of the newcomer and of every event that was considered
 
     @property
     def event_id(self) -> str | None:
@@ -34,31 +35,23 @@ def plan(
 ) -> Placement:
     gap = timedelta(minutes=rules.event_gap_minutes)
     joined: dict[str, Summaries] = {}
-    grown = newcomer
+    grown, searched = newcomer, newcomer.identifiers
     while True:
         nearby = events.candidates(
             connection, realm, grown.identifiers, grown.first.time - gap, grown.last.time + gap
         )
         others = {event_id: parts[WHOLE] for event_id, parts in nearby.items() if event_id not in joined}
+        searched = searched.union(*(other.identifiers for other in others.values()))
         found = events_joined(grown, others, rules)
         joined |= {event_id: nearby[event_id] for event_id in found}
+        met = [grown, *(others[event_id] for event_id in found)]
         # With one identity throughout, the first search saw every event that could match. With more, the
         # event as it now stands may reach another that this report alone did not.
-        if (
-            not found
-            or len(
-                {
-                    identity
-                    for one in (grown, *map(others.__getitem__, found))
-                    for _, identity in one.identities
-                }
-            )
-            == 1
-        ):
+        if not found or len({identity for one in met for _, identity in one.identities}) == 1:
             break
-        grown = reduce(add, (others[event_id] for event_id in found), grown)
+        grown = reduce(add, met)
     in_order = sorted(joined.items(), key=lambda entry: (entry[1][WHOLE].first_received, entry[0]))
-    return Placement(realm, newcomer, contributor_code, dict(in_order))
+    return Placement(realm, newcomer, contributor_code, dict(in_order), searched)
 
 
 def apply(connection: Connection, placement: Placement, cursor: int) -> tuple[str, Summaries]:
@@ -68,11 +61,17 @@ def apply(connection: Connection, placement: Placement, cursor: int) -> tuple[st
         events.create(connection, event_id, placement.realm)
     before = placement.joined.get(event_id, {})
     absorbed = {other: parts for other, parts in placement.joined.items() if other != event_id}
+    code = placement.contributor_code
     after: Summaries = {}
-    for parts in (*absorbed.values(), dict.fromkeys((WHOLE, placement.contributor_code), placement.newcomer)):
+    # An event that is all one contributor's has the same summary twice, which is worked out once.
+    is_sole = not absorbed and before.keys() <= {WHOLE, code}
+    added = dict.fromkeys([WHOLE] if is_sole else [WHOLE, code], placement.newcomer)
+    for parts in (*absorbed.values(), added):
         for source, summary in parts.items():
             so_far = after.get(source) or before.get(source)
             after[source] = so_far + summary if so_far else summary
+    if is_sole:
+        after[code] = after[WHOLE]
     for other in absorbed:
         events.absorb(connection, event_id, other)
     events.save(connection, event_id, before, after, cursor)

@@ -11,6 +11,7 @@ from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.formats.sit185 import write_sit185
 from ladr_lite.services import ingest, post
 from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.intake import Arrival, Sender, Simulated, Upload
 from ladr_lite.store import events, exercises, journal, search
 from ladr_lite.store.database import Connection
 from ladr_lite.store.uploads import SIMULATOR
@@ -20,7 +21,7 @@ _LONGEST_STEP_SECONDS = 0.5
 
 
 def play(environment: Environment) -> None:
-    with environment.database.connect() as connection:
+    with environment.database.glance() as connection:
         running = [one.id for one in exercises.unfinished(connection) if one.status is Progress.RUNNING]
     for exercise_id in running:
         # The reports and the progress are one transaction, so a crash neither loses nor repeats any.
@@ -35,14 +36,13 @@ def _step(environment: Environment, connection: Connection, exercise: Exercise) 
     until = exercise.reach(time, _LONGEST_STEP_SECONDS)
     for transmission, report in exercise.reports_until(until, environment.rules):
         body = write_upload(report, "EXERCISE")
-        simulated = ingest.Simulated(exercise.id, transmission.episode, transmission.burst.seconds)
-        sender = ingest.Sender(
+        simulated = Simulated(exercise.id, transmission.episode, transmission.burst.seconds)
+        sender = Sender(
             name="EXERCISE", source=SIMULATOR, contributor_code=report.contributor_code, simulated=simulated
         )
-        upload = ingest.Upload(body=body, length=len(body), received=now())
-        if stored := ingest.record(
-            environment, connection, sender, upload, ingest.examine(environment, upload)
-        ).stored:
+        upload = Upload(body=body, length=len(body), received=now())
+        arrival = Arrival(sender, upload, ingest.examine(environment, upload))
+        if stored := ingest.record(environment, connection, [arrival])[0].stored:
             _send_sit_185(environment, connection, stored)
     for briefing in exercise.scenario.briefings:
         if exercise.elapsed <= briefing.minute * 60 < until:

@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
-from uuid import uuid4
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.message import Channel, Delivery, Envelope, Message, Topic
 from ladr_lite.formats.aftn import aftn_message
 from ladr_lite.formats.text import one_line
 from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.serials import new_id
 from ladr_lite.settings import Settings
 from ladr_lite.store import outbox, revisions
 from ladr_lite.store.database import Connection
@@ -61,7 +61,7 @@ def envelopes(
     made = []
     for channel in channels or user.subscription.channels:
         address = address_of(environment, user, channel)
-        message_id = str(uuid4())
+        message_id = new_id()
         body = _body(environment, connection, letter, channel, address, message_id)
         message = Message(
             id=message_id, address=address or "", subject=_subject(environment, letter), body=body
@@ -99,7 +99,7 @@ def to_administrators(
 def to_address(environment: Environment, connection: Connection, address: str, letter: Letter) -> None:
     """E-mail to someone who has no account."""
     body = _body(environment, connection, letter, Channel.EMAIL, address, "")
-    message = Message(id=str(uuid4()), address=address, subject=_subject(environment, letter), body=body)
+    message = Message(id=new_id(), address=address, subject=_subject(environment, letter), body=body)
     outbox.add(connection, [_envelope(environment, letter, Channel.EMAIL, message, None)])
 
 

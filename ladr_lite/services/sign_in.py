@@ -8,6 +8,7 @@ import hashlib
 import hmac
 from collections import Counter
 from datetime import timedelta
+from typing import Literal, NamedTuple
 
 from ladr_lite.domain.accounts import MACHINES, User
 from ladr_lite.domain.errors import Forbidden, Throttled
@@ -24,33 +25,46 @@ _VERIFIED: set[bytes] = set()
 _VERIFIED_KEPT = 5000
 
 
-def by_basic(environment: Environment, name: str, secret: str, source: str) -> User | None:
-    """HTTP Basic, with a password or an API token."""
-    known = environment.directory()
-    user, token = known.user_named(name), tokens.find(known, secret)
+class Claim(NamedTuple):
+    """What a program's request says of who sent it."""
+
+    kind: Literal["basic", "bearer", "certificate"]
+    source: str
+    # A password or a token. Or the subject of a certificate that has been checked against the client CA,
+    # here or at the trusted proxy.
+    proof: str
+    name: str = ""
+
+
+def recognised(environment: Environment, known: Directory, claim: Claim) -> User | None:
+    """The user, where that takes no password hash and no look at the logs. None settles nothing."""
+    if claim.kind == "certificate":
+        holders = (key for key, held in known.credentials.items() if held.certificate_subject == claim.proof)
+        return known.users.get(next(holders, ""))
+    token = tokens.find(known, claim.proof)
+    if claim.kind == "bearer":
+        token = token or tokens.behind_access_token(environment, known, claim.proof)
+        return known.users[token.user_id] if token else None
+    user = known.user_named(claim.name)
     if user and token and token.user_id == user.id:
-        return _admitted(user)
-    proof = (
-        _keyed(environment, known.credentials[user.id].password_hash or "", secret, source) if user else b""
-    )
-    if user and proof in _VERIFIED:
-        # Throttling holds for everyone else here too, or this short cut would answer guesses without limit.
-        if not user.entity.contributor_code:
-            _require_unthrottled(environment, user.name, source)
-        return _admitted(user)
-    user = _by_password(environment, known, name, secret, source)
-    if user:
-        if len(_VERIFIED) >= _VERIFIED_KEPT:
-            _VERIFIED.clear()
-        _VERIFIED.add(proof)
-    return user
+        return user
+    # Throttling holds for everyone but contributors, or this short cut would answer guesses without limit.
+    if user and user.entity.contributor_code and _digest(environment, known, user, claim) in _VERIFIED:
+        return user
+    return None
 
 
-def by_bearer(environment: Environment, bearer: str, source: str) -> User | None:
+def by_claim(environment: Environment, claim: Claim) -> User | None:
     known = environment.directory()
-    if token := tokens.find(known, bearer) or tokens.behind_access_token(environment, known, bearer):
-        return _admitted(known.users[token.user_id])
-    failed(environment, None, "(bearer token)", source, "Unknown, revoked or expired token")
+    if user := recognised(environment, known, claim):
+        return _admitted(user)
+    if claim.kind == "basic":
+        return _by_basic_password(environment, known, claim)
+    if claim.kind == "bearer":
+        failed(environment, None, "(bearer token)", claim.source, "Unknown, revoked or expired token")
+    else:
+        detail = f"No user has the certificate subject {claim.proof[:200]}"
+        failed(environment, None, "(certificate)", claim.source, detail)
     return None
 
 
@@ -62,16 +76,6 @@ def client_token(environment: Environment, name: str, secret: str, source: str) 
         _admitted(user)
         return token
     failed(environment, user, _actor(environment, user, name), source, "Wrong OAuth 2.0 client secret")
-    return None
-
-
-def by_certificate(environment: Environment, subject: str, source: str) -> User | None:
-    """The certificate has already been checked against the client CA, here or at the trusted proxy."""
-    known = environment.directory()
-    for user_id, credentials in known.credentials.items():
-        if credentials.certificate_subject == subject:
-            return _admitted(known.users[user_id])
-    failed(environment, None, "(certificate)", source, f"No user has the certificate subject {subject[:200]}")
     return None
 
 
@@ -119,6 +123,23 @@ def failed(environment: Environment, user: User | None, actor: str, source: str,
         audit.record(connection, "security", actor, source, audit.SIGN_IN_FAILED, detail, code)
         if not was_throttled and _is_throttled(environment, connection, actor, source):
             _report(environment, connection, user, actor, source)
+
+
+def _by_basic_password(environment: Environment, known: Directory, claim: Claim) -> User | None:
+    named = known.user_named(claim.name)
+    if named and _digest(environment, known, named, claim) in _VERIFIED:
+        _require_unthrottled(environment, named.name, claim.source)
+        return _admitted(named)
+    user = _by_password(environment, known, claim.name, claim.proof, claim.source)
+    if user:
+        if len(_VERIFIED) >= _VERIFIED_KEPT:
+            _VERIFIED.clear()
+        _VERIFIED.add(_digest(environment, known, user, claim))
+    return user
+
+
+def _digest(environment: Environment, known: Directory, user: User, claim: Claim) -> bytes:
+    return _keyed(environment, known.credentials[user.id].password_hash or "", claim.proof, claim.source)
 
 
 def _by_password(

@@ -52,7 +52,6 @@ def situation(environment: Environment, user: User, event_id: str) -> Situation:
         doubts = track.doubts((point.fix for point in points), environment.rules)
         same_aircraft = Criteria(aircraft=[event.summary.aircraft.strongest_identifier])
         others = search.find(connection, scope_of(entity), same_aircraft, present, _OTHER_EVENTS + 1)
-        told = notifications.of_event(connection, event.id)
         last = event.last_position
         return Situation(
             row=live.row_of(live.snapshots_of(connection, [event])[0], present),
@@ -69,7 +68,7 @@ def situation(environment: Environment, user: User, event_id: str) -> Situation:
             entries=entries,
             annotations=journal_rules.annotations(entries),
             checklist=procedure.checklist(entity.profile, entity.key, entries) if event.whole else [],
-            unacknowledged=sum(one.user_id == user.id and one.acknowledged is None for one in told),
+            unacknowledged=notifications.unacknowledged(connection, user.id, event.id),
             block=user.block_on(event.summary.identifiers, now()),
             other_rccs=[
                 other

@@ -49,9 +49,7 @@ def listed(
     members: dict[str, list[User]] = {key: [] for key in concerned}
     for user in known.users.values():
         members.get(user.entity.key, []).append(user)
-    first_told: dict[str, datetime] = {}
-    for notification in notifications.of_event(connection, event.id):
-        first_told.setdefault(notification.user_id, notification.created)
+    first_told = notifications.first_told(connection, event.id)
     results = outbox.notification_results(connection, event.id)
 
     found = []

@@ -11,12 +11,13 @@ from sqlalchemy import (
     ColumnElement,
     DateTime,
     Dialect,
+    Function,
     Integer,
     LargeBinary,
     Text,
     TypeDecorator,
     bindparam,
-    func,
+    literal_column,
 )
 
 # SQLite numbers rows by itself only for a key of type INTEGER, which there has 64 bits anyway.
@@ -25,7 +26,16 @@ Number = BigInteger().with_variant(Integer(), "sqlite")
 
 def from_wkb(parameter: str) -> ColumnElement[Any]:
     """WKB keeps every bit of a corner; the text form would round it and could make a ring invalid."""
-    return func.ST_GeomFromWKB(bindparam(parameter, type_=LargeBinary), 4326)
+    # Not GeoAlchemy2's function of that name, which compiling it for SQLite changes for good.
+    return Function("ST_GeomFromWKB", bindparam(parameter, type_=LargeBinary), literal_column("4326"))
+
+
+def between(
+    column: ColumnElement[Any], period: tuple[datetime | None, datetime | None]
+) -> list[ColumnElement[bool]]:
+    """Either end may be open."""
+    start, end = period
+    return ([column >= start] if start else []) + ([column <= end] if end else [])
 
 
 @lru_cache(maxsize=32)  # one upload writes the same few times again and again
@@ -98,10 +108,14 @@ class SharedDocument(Document):
     def __init__(self, kind: Any) -> None:
         super().__init__(kind)
         self._values: dict[str | None, Any] = {}
+        self._last_written: tuple[Any, str | None] = (None, None)
 
     def process_bind_param(self, value: Any, dialect: Dialect) -> str | None:
-        text = super().process_bind_param(value, dialect)
-        self._keep(text, value)
+        last, text = self._last_written
+        if value is not last:
+            text = super().process_bind_param(value, dialect)
+            self._last_written = (value, text)
+            self._keep(text, value)
         return text
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> Any:

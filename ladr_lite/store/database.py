@@ -7,12 +7,10 @@ aircraft, and lets a viewer trust that the cursor never skips a change.
 import logging
 import threading
 import zlib
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import sqlalchemy as sa
 from geoalchemy2.admin.dialects.sqlite import init_spatialite
@@ -23,12 +21,11 @@ from ladr_lite.store.prepared import driver_of
 
 Connection = sa.Connection
 
-_Result = TypeVar("_Result")
-_Job = tuple[Callable[[Connection], Any], Future[Any]]
-
 _WAIT_SECONDS = 4
 _WRITERS_LOCK = 10150
 _log = logging.getLogger(__name__)
+# It logs a traceback when it tidies up after an outage, which `connect` has already told in one line.
+logging.getLogger("sqlalchemy.pool").setLevel(logging.CRITICAL)
 
 
 class Database:
@@ -38,9 +35,6 @@ class Database:
         self._writer, self._glancer = _Seat(self), _Seat(self)
         # What writers have learnt from their transactions. A rollback may make it untrue, and empties it.
         self.remembered: dict[object, Any] = {}
-        self._waiting: deque[_Job] = deque()
-        self._leading = False
-        self._lead_changed = threading.Condition()
         driver = self.engine.dialect.loaded_dbapi
         self._outages = (
             sa.exc.OperationalError,
@@ -48,6 +42,7 @@ class Database:
             sa.exc.TimeoutError,
             driver.OperationalError,
         )
+        self._own_errors = (driver.Error, sa.exc.TimeoutError)
 
     @property
     def file(self) -> Path | None:
@@ -63,7 +58,10 @@ class Database:
             with self.engine.connect() as connection:
                 yield connection
         except self._outages as failure:
-            cause = str(getattr(failure, "orig", failure)).strip().splitlines()[0]
+            original = getattr(failure, "orig", failure)
+            if not isinstance(original, self._own_errors):
+                raise  # from the other database of a copy, which will report it
+            cause = str(original).strip().splitlines()[0]
             _log.warning("%s: %s", self, cause)
             raise Unavailable(f"The database is not available ({cause}). Try again shortly.") from failure
 
@@ -89,37 +87,6 @@ class Database:
             except BaseException:
                 self.remembered.clear()
                 raise
-
-    def write_together(self, work: Callable[[Connection], _Result]) -> _Result:
-        """As `write`, but work that waits at the same time shares one commit. It may be run twice."""
-        outcome: Future[_Result] = Future()
-        with self._lead_changed:
-            self._waiting.append((work, outcome))
-            self._lead_changed.wait_for(lambda: outcome.done() or not self._leading)
-            if outcome.done():
-                return outcome.result()
-            self._leading = True
-        try:
-            self._run([self._waiting.popleft() for _ in range(len(self._waiting))])
-        finally:
-            with self._lead_changed:
-                self._leading = False
-                self._lead_changed.notify_all()
-        return outcome.result()
-
-    def _run(self, jobs: list[_Job]) -> None:
-        try:
-            with self.write() as connection:
-                results = [work(connection) for work, _ in jobs]
-        except Exception as failure:
-            for job in jobs:
-                if len(jobs) == 1 or isinstance(failure, Unavailable):
-                    job[1].set_exception(failure)
-                else:  # one job's fault must not fail the others
-                    self._run([job])
-        else:
-            for (_, outcome), result in zip(jobs, results, strict=True):
-                outcome.set_result(result)
 
     def _begin(self, connection: Connection, sqlite: str, postgresql: str) -> None:
         connection.begin()

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
 
 import sqlalchemy as sa
 
@@ -12,7 +11,7 @@ from ladr_lite.domain.events import Summary, Validation
 from ladr_lite.domain.records import WHOLE
 from ladr_lite.store import revisions
 from ladr_lite.store.database import Connection
-from ladr_lite.store.prepared import Prepared
+from ladr_lite.store.prepared import Prepared, listed
 from ladr_lite.store.tables import (
     event_aliases,
     events,
@@ -35,6 +34,24 @@ _UPDATE_SUMMARY = Prepared(
     ),
     [column.name for column in summaries.c if not column.primary_key],
 )
+_WHOLE = summaries.alias("whole")
+_CANDIDATES = Prepared(
+    sa.select(summaries.c.event_id, summaries.c.source, summaries.c.summary)
+    .join(events, events.c.id == summaries.c.event_id)
+    .join(_WHOLE, (_WHOLE.c.event_id == events.c.id) & (_WHOLE.c.source == WHOLE))
+    .where(
+        events.c.id.in_(
+            sa.select(tags.c.event_id).where(tags.c.tag.in_(listed("tags")), tags.c.source == WHOLE)
+        ),
+        events.c.realm == sa.bindparam("realm"),
+        _WHOLE.c.last_time >= sa.bindparam("earliest"),
+        _WHOLE.c.first_time <= sa.bindparam("latest"),
+    )
+)
+_INSERT_EVENT = Prepared(events.insert().inline(), ["id", "realm", "quarantined", "exercise_id"])
+_INSERT_SUMMARY = Prepared(summaries.insert().inline(), summaries.c.keys())
+_INSERT_TAG = Prepared(tags.insert().inline(), tags.c.keys())
+_TOUCH = Prepared(summaries.update().where(summaries.c.event_id.in_(listed("events"))), ["cursor"])
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,36 +60,21 @@ class Realm:
     quarantined: bool = False
     exercise_id: str | None = None
 
+    @property
+    def is_open(self) -> bool:
+        return not self.name
+
 
 def candidates(
     connection: Connection, realm: Realm, identifiers: Iterable[str], earliest: datetime, latest: datetime
 ) -> dict[str, Summaries]:
     """The events that share an identifier and overlap the period."""
-    names = {f"tag{number}": tag("aircraft", name) for number, name in enumerate(identifiers)}
-    values = {"realm": realm.name, "earliest": earliest, "latest": latest, **names}
+    names = [tag("aircraft", name) for name in identifiers]
+    rows = _CANDIDATES.run(connection, tags=names, realm=realm.name, earliest=earliest, latest=latest)
     found: dict[str, Summaries] = {}
-    for event_id, source, summary in _candidates_query(len(names)).run(connection, values):
+    for event_id, source, summary in rows:
         found.setdefault(event_id, {})[source] = summary
     return found
-
-
-@lru_cache(maxsize=32)
-def _candidates_query(identifiers: int) -> Prepared:
-    whole = summaries.alias("whole")
-    named = tags.c.tag.in_(
-        [sa.bindparam(f"tag{number}", type_=tags.c.tag.type) for number in range(identifiers)]
-    )
-    return Prepared(
-        sa.select(summaries.c.event_id, summaries.c.source, summaries.c.summary)
-        .join(events, events.c.id == summaries.c.event_id)
-        .join(whole, (whole.c.event_id == events.c.id) & (whole.c.source == WHOLE))
-        .where(
-            events.c.id.in_(sa.select(tags.c.event_id).where(named, tags.c.source == WHOLE)),
-            events.c.realm == sa.bindparam("realm"),
-            whole.c.last_time >= sa.bindparam("earliest"),
-            whole.c.first_time <= sa.bindparam("latest"),
-        )
-    )
 
 
 def summaries_of(connection: Connection, event_id: str) -> Summaries:
@@ -103,7 +105,7 @@ def create(connection: Connection, event_id: str, realm: Realm) -> None:
         "quarantined": realm.quarantined,
         "exercise_id": realm.exercise_id,
     }
-    connection.execute(events.insert(), row)
+    _INSERT_EVENT.insert(connection, [row])
 
 
 def save(connection: Connection, event_id: str, before: Summaries, after: Summaries, cursor: int) -> None:
@@ -121,9 +123,9 @@ def save(connection: Connection, event_id: str, before: Summaries, after: Summar
             "summary": summary,
         }
         if old:
-            _UPDATE_SUMMARY.run(connection, row | {"event": event_id, "part": source})
+            _UPDATE_SUMMARY.run(connection, event=event_id, part=source, **row)
         else:
-            connection.execute(summaries.insert(), row | {"event_id": event_id, "source": source})
+            _INSERT_SUMMARY.insert(connection, [row | {"event_id": event_id, "source": source}])
         if not old or (old.identities, old.areas) != (summary.identities, summary.areas):
             _retag(connection, event_id, source, tags_of(old) if old else frozenset(), tags_of(summary))
 
@@ -160,8 +162,7 @@ def set_findings(
 
 def touch(connection: Connection, event_ids: Collection[str]) -> None:
     """Make open viewers look at these events again."""
-    cursor = revisions.advance(connection).cursor
-    connection.execute(summaries.update().where(summaries.c.event_id.in_(event_ids)).values(cursor=cursor))
+    _TOUCH.run(connection, events=list(event_ids), cursor=revisions.advance(connection).cursor)
 
 
 def _retag(
@@ -171,7 +172,5 @@ def _retag(
         connection.execute(
             tags.delete().where(tags.c.event_id == event_id, tags.c.source == source, tags.c.tag.in_(gone))
         )
-    if added := new - old:
-        connection.execute(
-            tags.insert(), [{"tag": name, "source": source, "event_id": event_id} for name in added]
-        )
+    added = [{"tag": name, "source": source, "event_id": event_id} for name in new - old]
+    _INSERT_TAG.insert(connection, added)

@@ -6,10 +6,15 @@ import sqlalchemy as sa
 
 from ladr_lite.domain.journal import Deed, Entry
 from ladr_lite.store.database import Connection
+from ladr_lite.store.prepared import Prepared, listed
 from ladr_lite.store.tables import journal
 
-_SEEN = sa.select(journal.c.event_id).where(
-    journal.c.event_id.in_(sa.bindparam("events", expanding=True)), journal.c.user_id == sa.bindparam("user")
+_OF_EVENTS = journal.c.event_id.in_(listed("events"))
+_SEEN = Prepared(sa.select(journal.c.event_id).where(_OF_EVENTS, journal.c.user_id == sa.bindparam("user")))
+_ANNOTATIONS = Prepared(
+    sa.select(journal.c.event_id, journal.c.entry)
+    .where(_OF_EVENTS, journal.c.deed == Deed.ANNOTATED)
+    .order_by(journal.c.number)
 )
 
 
@@ -27,14 +32,11 @@ def of_event(connection: Connection, event_id: str) -> list[Entry]:
 
 def seen_by(connection: Connection, user_id: str, event_ids: Collection[str]) -> set[str]:
     """The events on which the user has done anything at all."""
-    return set(connection.scalars(_SEEN, {"events": list(event_ids), "user": user_id}))
+    return {event_id for (event_id,) in _SEEN.run(connection, events=list(event_ids), user=user_id)}
 
 
 def annotations_of(connection: Connection, event_ids: Collection[str]) -> dict[str, list[Entry]]:
-    query = sa.select(journal.c.event_id, journal.c.entry).where(
-        journal.c.event_id.in_(event_ids), journal.c.deed == Deed.ANNOTATED
-    )
     found: dict[str, list[Entry]] = {}
-    for event_id, entry in connection.execute(query.order_by(journal.c.number)):
+    for event_id, entry in _ANNOTATIONS.run(connection, events=list(event_ids)):
         found.setdefault(event_id, []).append(entry)
     return found

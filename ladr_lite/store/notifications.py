@@ -7,12 +7,22 @@ import sqlalchemy as sa
 
 from ladr_lite.domain.notifications import Notification
 from ladr_lite.store.database import Connection
+from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import notifications
+
+_WRITTEN = ("id", "user_id", "event_id", "firs", "created")
+_INSERT = Prepared(notifications.insert().inline(), _WRITTEN)
+_OF_EVENT = notifications.c.event_id == sa.bindparam("event")
+_TOLD = Prepared(sa.select(notifications.c.user_id, notifications.c.firs).where(_OF_EVENT))
+_FIRST_TOLD = Prepared(
+    sa.select(notifications.c.user_id, sa.func.min(notifications.c.created))
+    .where(_OF_EVENT)
+    .group_by(notifications.c.user_id)
+)
 
 
 def add(connection: Connection, made: Sequence[Notification]) -> None:
-    names = ("id", "user_id", "event_id", "firs", "created")
-    connection.execute(notifications.insert(), [{name: getattr(one, name) for name in names} for one in made])
+    _INSERT.insert(connection, [{name: getattr(one, name) for name in _WRITTEN} for one in made])
 
 
 def of_event(connection: Connection, event_id: str) -> list[Notification]:
@@ -25,12 +35,14 @@ def of_event(connection: Connection, event_id: str) -> list[Notification]:
 def told(connection: Connection, event_id: str) -> dict[str, frozenset[str]]:
     """The FIRs that each user's notifications have covered."""
     covered: dict[str, frozenset[str]] = {}
-    query = sa.select(notifications.c.user_id, notifications.c.firs).where(
-        notifications.c.event_id == event_id
-    )
-    for user_id, firs in connection.execute(query):
+    for user_id, firs in _TOLD.run(connection, event=event_id):
         covered[user_id] = covered.get(user_id, frozenset()).union(firs)
     return covered
+
+
+def first_told(connection: Connection, event_id: str) -> dict[str, datetime]:
+    """By user."""
+    return {row[0]: row[1] for row in _FIRST_TOLD.run(connection, event=event_id)}
 
 
 def of_user(connection: Connection, user_id: str, before: int | None, limit: int) -> list[Notification]:
@@ -43,6 +55,14 @@ def of_user(connection: Connection, user_id: str, before: int | None, limit: int
 
 def acknowledge(connection: Connection, user_id: str, event_id: str, time: datetime) -> int:
     """How many were waiting."""
-    own = (notifications.c.user_id == user_id) & (notifications.c.event_id == event_id)
-    waiting = notifications.update().where(own, notifications.c.acknowledged.is_(None))
+    waiting = notifications.update().where(*_waiting(user_id, event_id))
     return connection.execute(waiting.values(acknowledged=time)).rowcount
+
+
+def unacknowledged(connection: Connection, user_id: str, event_id: str) -> int:
+    return connection.scalar(sa.select(sa.func.count()).where(*_waiting(user_id, event_id))) or 0
+
+
+def _waiting(user_id: str, event_id: str) -> list[sa.ColumnElement[bool]]:
+    columns = notifications.c
+    return [columns.user_id == user_id, columns.event_id == event_id, columns.acknowledged.is_(None)]

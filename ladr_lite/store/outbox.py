@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Sequence
 from datetime import datetime
+from itertools import groupby
 from typing import Any
 
 import sqlalchemy as sa
 
 from ladr_lite.domain.message import Delivery, Envelope, Message, Topic
 from ladr_lite.store.database import Connection
+from ladr_lite.store.prepared import Prepared, listed
 from ladr_lite.store.tables import outbox
 
 _MESSAGE = ("id", "address", "subject", "body")
@@ -27,6 +29,10 @@ _DUE = (
     .order_by(outbox.c.next_attempt, outbox.c.number)
     .limit(sa.bindparam("most"))
 )
+_ANY_DUE = Prepared(_DUE.with_only_columns(outbox.c.number))
+_INSERT = Prepared(outbox.insert().inline(), [*_MESSAGE, *_ENVELOPE, "topic", "status", "next_attempt"])
+_RESULT = ("status", "attempts", "error", "finished")
+_SETTLE = Prepared(outbox.update().where(outbox.c.number.in_(listed("rows"))), [*_RESULT, "next_attempt"])
 
 
 def add(connection: Connection, envelopes: Sequence[Envelope]) -> None:
@@ -37,8 +43,11 @@ def add(connection: Connection, envelopes: Sequence[Envelope]) -> None:
         | {"next_attempt": envelope.created if envelope.status is Delivery.PENDING else None}
         for envelope in envelopes
     ]
-    if rows:
-        connection.execute(outbox.insert(), rows)
+    _INSERT.insert(connection, rows)
+
+
+def is_any_due(connection: Connection, channel: str, now: datetime) -> bool:
+    return any(_ANY_DUE.run(connection, lane=channel, now=now, most=1))
 
 
 def due(connection: Connection, channel: str, now: datetime, limit: int) -> list[Envelope]:
@@ -47,12 +56,12 @@ def due(connection: Connection, channel: str, now: datetime, limit: int) -> list
 
 def settle(connection: Connection, attempted: Sequence[tuple[Envelope, datetime | None]]) -> None:
     """Record each attempt, with the time of the next if there is to be one."""
-    rows = [
-        {"row": envelope.number, "next_attempt": next_attempt}
-        | {name: getattr(envelope, name) for name in ("status", "attempts", "error", "finished")}
-        for envelope, next_attempt in attempted
-    ]
-    connection.execute(outbox.update().where(outbox.c.number == sa.bindparam("row")), rows)
+    # Those with the same result in the same second share a statement, so that uploads wait for few.
+    for _, alike in groupby(attempted, _likeness):
+        envelopes, next_attempts = zip(*alike, strict=True)
+        result = {name: getattr(envelopes[-1], name) for name in _RESULT}
+        numbers = [envelope.number for envelope in envelopes]
+        _SETTLE.run(connection, rows=numbers, next_attempt=next_attempts[-1], **result)
     if spent := [
         envelope.number for envelope, again in attempted if envelope.topic is Topic.SECRET and not again
     ]:
@@ -99,6 +108,12 @@ def troubles(connection: Connection, limit: int) -> list[Envelope]:
         outbox.c.number > newest - 5000, outbox.c.attempts > 0, outbox.c.error.is_not(None)
     )
     return _envelopes(connection, query.order_by(outbox.c.number.desc()).limit(limit))
+
+
+def _likeness(attempt: tuple[Envelope, datetime | None]) -> object:
+    envelope, next_attempt = attempt
+    time = next_attempt or envelope.finished
+    return envelope.status, envelope.attempts, envelope.error, time and time.replace(microsecond=0)
 
 
 def _envelopes(

@@ -1,10 +1,12 @@
 """Position reports. Nothing here changes one, except to move it to the event that absorbed its own."""
 
 import hashlib
-from collections.abc import Sequence
+import struct
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from datetime import datetime
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -13,6 +15,7 @@ from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.records import WHOLE, StoredReport
 from ladr_lite.domain.report import Measure, Report
 from ladr_lite.domain.track import Fix
+from ladr_lite.store.columns import from_wkb
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import reports
@@ -21,12 +24,13 @@ _MEASURES = ("altitude", "accuracy", "ground_speed")
 _LISTS = ("registrations", "hex_ids")
 _STATED = [field.name for field in fields(Report) if field.name not in _MEASURES + _LISTS]
 _KEPT = [field.name for field in fields(StoredReport) if field.name != "report"]
+_stated, _kept = attrgetter(*_STATED), attrgetter(*_KEPT)
 COLUMNS = [column for column in reports.c if column.name not in ("point", "fingerprint")]
 _NAMES = [column.name for column in COLUMNS]
 _FIX = (reports.c.time, reports.c.latitude, reports.c.longitude, reports.c.cancels, reports.c.flight_seconds)
 TIME_ORDER = (reports.c.time, reports.c.cancels, reports.c.id)
 
-_INSERT = Prepared(reports.insert().inline(), reports.c.keys())
+_INSERT = Prepared(reports.insert().inline().values(point=from_wkb("wkb")), [*_NAMES, "fingerprint"])
 _EARLIER_COPY = Prepared(
     sa.union_all(
         sa.select(reports.c.event_id, reports.c.message_id, reports.c.fingerprint).where(
@@ -92,24 +96,26 @@ def earlier_copy(connection: Connection, report: Report) -> EarlierCopy | None:
         "at": report.time,
         "content": content,
     }
-    for event_id, message_id, stored_content in _EARLIER_COPY.run(connection, values):
+    for event_id, message_id, stored_content in _EARLIER_COPY.run(connection, **values):
         return EarlierCopy(event_id, message_id, stored_content == content)
     return None
 
 
-def add(connection: Connection, stored: StoredReport) -> None:
-    _INSERT.run(connection, as_row(stored))
+def add(connection: Connection, *stored: StoredReport) -> None:
+    _INSERT.insert(connection, [_as_row(one) for one in stored])
 
 
-def as_row(stored: StoredReport) -> dict[str, Any]:
+def _as_row(stored: StoredReport) -> dict[str, Any]:
     report = stored.report
-    row = {name: getattr(report, name) for name in _STATED} | {name: getattr(stored, name) for name in _KEPT}
-    row |= {name: " ".join(getattr(report, name)) for name in _LISTS}
+    row = dict(zip(_STATED + _KEPT, _stated(report) + _kept(stored), strict=True))
+    for name in _LISTS:
+        row[name] = " ".join(getattr(report, name))
     for name in _MEASURES:
         measure = getattr(report, name)
         row[name], row[f"{name}_unit"] = (measure.value, measure.unit) if measure else (None, None)
-    point = f"SRID=4326;POINT({report.longitude:.12f} {report.latitude:.12f})"
-    return row | {"fingerprint": fingerprint(report), "point": point}
+    row["fingerprint"] = fingerprint(report)
+    row["wkb"] = struct.pack("<BIdd", 1, 1, report.longitude, report.latitude)  # little-endian, a point
+    return row
 
 
 def from_row(values: Sequence[Any]) -> StoredReport:
@@ -124,10 +130,9 @@ def from_row(values: Sequence[Any]) -> StoredReport:
     return StoredReport(report=Report(**stated), **{name: row[name] for name in _KEPT})
 
 
-def fixes_up_to(connection: Connection, event_id: str, time: datetime) -> list[tuple[Fix, str]]:
+def fixes_up_to(connection: Connection, event_id: str, time: datetime) -> Iterator[tuple[Fix, str]]:
     """The latest few, latest first, each with its contributor."""
-    rows = _FIXES_UP_TO.run(connection, {"event": event_id, "at": time})
-    return [(_fix(row[:5]), row[5]) for row in rows]
+    return ((_fix(row[:5]), row[5]) for row in _FIXES_UP_TO.run(connection, event=event_id, at=time))
 
 
 def of_event(
@@ -180,7 +185,7 @@ def profile(
 
 def since(connection: Connection, cursor: int, limit: int) -> list[tuple[TrackPoint, str]]:
     """Everybody's reports after the cursor, each with its contributor. The caller cuts them to its user."""
-    rows = _SINCE.run(connection, {"after": cursor, "most": limit})
+    rows = _SINCE.run(connection, after=cursor, most=limit)
     return [(TrackPoint(row[0], row[1], _fix(row[3:])), row[2]) for row in rows]
 
 

@@ -19,15 +19,17 @@ class Revision(NamedTuple):
 
 _COLUMNS = [revisions.c[name] for name in Revision._fields]
 _CURRENT = Prepared(sa.select(*_COLUMNS))
-_ADVANCE = Prepared(revisions.update().values(cursor=revisions.c.cursor + 1).returning(*_COLUMNS))
+_ADVANCE = Prepared(
+    revisions.update().values(cursor=revisions.c.cursor + sa.bindparam("steps")).returning(*_COLUMNS)
+)
 
 
 def current(connection: Connection) -> Revision:
-    return Revision(*_CURRENT.run(connection)[0])
+    return Revision(*next(_CURRENT.run(connection)))
 
 
-def advance(connection: Connection) -> Revision:
-    return Revision(*_ADVANCE.run(connection)[0])
+def advance(connection: Connection, steps: int = 1) -> Revision:
+    return Revision(*next(_ADVANCE.run(connection, steps=steps)))
 
 
 def restamp(connection: Connection, part: Literal["directory", "areas", "removals"]) -> None:

@@ -1,7 +1,7 @@
 """Reading events and reports for a user. Every query here starts from the user's scope."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from ladr_lite.domain.records import WHOLE, Event, StoredReport
 from ladr_lite.domain.rules import Rules
 from ladr_lite.store import reports as report_store
 from ladr_lite.store import spatial
-from ladr_lite.store.columns import Time
+from ladr_lite.store.columns import Time, between
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import event_aliases, events, journal, reports, summaries, tags
@@ -120,21 +120,15 @@ def versions(
 
 def changed_versions(connection: Connection, scope: Scope, after: int, limit: int) -> list[Version]:
     """Every open viewer asks this once a second."""
-    query, tag_values = (
-        _changes_query(replace(scope, tags=frozenset()), len(scope.tags)),
-        enumerate(sorted(scope.tags)),
-    )
-    values = {"after": after, "most": limit, **{f"tag{number}": name for number, name in tag_values}}
-    return [Version(*row) for row in query.run(connection, values)]
+    return [Version(*row) for row in _changes_query(scope).run(connection, after=after, most=limit)]
 
 
 @lru_cache(maxsize=256)
-def _changes_query(scope: Scope, tag_count: int) -> Prepared:
-    names = [sa.bindparam(f"tag{number}", type_=tags.c.tag.type) for number in range(tag_count)]
+def _changes_query(scope: Scope) -> Prepared:
     return Prepared(
         sa.select(summaries.c.event_id, summaries.c.source, summaries.c.cursor)
         .join(events, events.c.id == summaries.c.event_id)
-        .where(summaries.c.cursor > sa.bindparam("after"), _visible(scope, names))
+        .where(summaries.c.cursor > sa.bindparam("after"), _visible(scope))
         .order_by(summaries.c.cursor)
         .limit(sa.bindparam("most"))
     )
@@ -165,7 +159,7 @@ def find_reports(
     # As a subquery, so the planner keeps reading reports in order and stops at the end of the page.
     visible = sa.exists().where(events.c.id == reports.c.event_id, _sees_whole(scope)) | own
     exercise = sa.select(events.c.exercise_id).where(events.c.id == reports.c.event_id).scalar_subquery()
-    query = sa.select(exercise, *report_store.COLUMNS).where(visible, *_between(reports.c.time, during))
+    query = sa.select(exercise, *report_store.COLUMNS).where(visible, *between(reports.c.time, during))
     if report_id is not None:
         query = query.where(reports.c.id == report_id)
     if before is not None:
@@ -191,20 +185,19 @@ def _event(row: Sequence[Any]) -> Event:
     )
 
 
-def _sees_whole(scope: Scope, opening: Sequence[Any] | None = None) -> sa.ColumnElement[bool]:
-    """Scope.sees_whole, in SQL. `opening` stands in for the scope's tags."""
-    opening = sorted(scope.tags) if opening is None else opening
+def _sees_whole(scope: Scope) -> sa.ColumnElement[bool]:
+    """Scope.sees_whole, in SQL."""
     opened: sa.ColumnElement[bool] = sa.true() if scope.everything else sa.false()
-    if opening and not scope.everything:
+    if scope.tags and not scope.everything:
         opened = events.c.id.in_(
-            sa.select(tags.c.event_id).where(tags.c.tag.in_(opening), tags.c.source == WHOLE)
+            sa.select(tags.c.event_id).where(tags.c.tag.in_(sorted(scope.tags)), tags.c.source == WHOLE)
         )
     return opened if scope.quarantined_too else opened & ~events.c.quarantined
 
 
-def _visible(scope: Scope, opening: Sequence[Any] | None = None) -> sa.ColumnElement[bool]:
+def _visible(scope: Scope) -> sa.ColumnElement[bool]:
     """Picks at most one summary of each event: the whole, or else the user's own part."""
-    whole = _sees_whole(scope, opening)
+    whole = _sees_whole(scope)
     visible = (summaries.c.source == WHOLE) & whole
     return (
         visible | ((summaries.c.source == scope.contributor_code) & ~whole)
@@ -221,9 +214,9 @@ def _tagged(condition: sa.ColumnElement[bool]) -> sa.ColumnElement[bool]:
 
 
 def _conditions(connection: Connection, criteria: Criteria, present: Present) -> list[sa.ColumnElement[bool]]:
-    found = _between(reports.c.time, criteria.last_position_during)
-    found += _between(summaries.c.last_time, (criteria.during[0], None))
-    found += _between(summaries.c.first_time, (None, criteria.during[1]))
+    found = between(reports.c.time, criteria.last_position_during)
+    found += between(summaries.c.last_time, (criteria.during[0], None))
+    found += between(summaries.c.first_time, (None, criteria.during[1]))
     if criteria.ids is not None:
         found.append(summaries.c.event_id.in_(criteria.ids))
     if criteria.operator:
@@ -262,13 +255,6 @@ def _conditions(connection: Connection, criteria: Criteria, present: Present) ->
     if criteria.before is not None:
         found.append(summaries.c.last_report_id < criteria.before)
     return found
-
-
-def _between(
-    column: sa.ColumnElement[Any], period: tuple[datetime | None, datetime | None]
-) -> list[sa.ColumnElement[bool]]:
-    start, end = period
-    return ([column >= start] if start else []) + ([column <= end] if end else [])
 
 
 def _has_report_in(connection: Connection, box: Bounds) -> sa.ColumnElement[bool]:

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from ladr_lite.domain.findings import Finding
 from ladr_lite.store import revisions
+from ladr_lite.store.columns import between
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import uploads
@@ -55,13 +56,9 @@ class LogFilter:
         log = time.table
         if self.contributor:
             query = query.where(log.c.contributor_code == self.contributor)
-        if self.since:
-            query = query.where(time >= self.since)
-        if self.until:
-            query = query.where(time <= self.until)
         if self.before is not None:
             query = query.where(log.c.id < self.before)
-        return query
+        return query.where(*between(time, (self.since, self.until)))
 
 
 _NAMES = [field.name for field in fields(UploadRecord)]
@@ -70,10 +67,8 @@ _RECORDS = sa.select(*(uploads.c[name] for name in _NAMES))
 
 def add(connection: Connection, record: UploadRecord, body: bytes, reply: bytes, searchable: str) -> None:
     row = {name: getattr(record, name) for name in _NAMES}
-    _INSERT.run(
-        connection,
-        row | {"body": _packed(body), "reply": _packed(reply), "search": _words(searchable)},
-    )
+    row |= {"body": _packed(body), "reply": _packed(reply), "search": _words(searchable)}
+    _INSERT.insert(connection, [row])
 
 
 def one(connection: Connection, upload_id: int) -> tuple[UploadRecord, bytes, bytes] | None:
@@ -179,8 +174,8 @@ def _records(connection: Connection, query: sa.Select[Any]) -> list[UploadRecord
 
 
 def _packed(data: bytes) -> bytes:
-    # A small window: for a message of 2 KB, setting up the usual one takes longer than the packing.
-    packer = zlib.compressobj(1, wbits=12, memLevel=4)
+    # For a message of 2 KB, setting up the usual window and code tables takes longer than the packing.
+    packer = zlib.compressobj(1, wbits=12, memLevel=4, strategy=zlib.Z_FIXED)
     return packer.compress(data) + packer.flush()
 
 

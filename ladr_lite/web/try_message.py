@@ -9,6 +9,7 @@ from ladr_lite.formats.fixm.retime import shifted_to
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services import examination, ingest
+from ladr_lite.services.intake import Upload
 from ladr_lite.web.gate import pages
 from ladr_lite.web.listing import listing
 
@@ -41,8 +42,6 @@ def _renewed(body: bytes) -> bytes:
 
 def _judged(body: bytes, *, submitted: bool) -> Verdict:
     if submitted or user().entity.contributor_code:
-        upload = ingest.Upload(
-            body=body, length=len(body), received=context.received(), dry_run=not submitted
-        )
+        upload = Upload(body=body, length=len(body), received=context.received(), dry_run=not submitted)
         return ingest.receive(environment(), caller(), upload).verdict
     return examination.check_alone(body, environment().schema, environment().rules)

@@ -16,7 +16,7 @@ def browser():
         yield launched
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def map_layers(demo_folder, tmp_path_factory):
     """Made once, as they take seconds."""
     ladr = InProcess(shutil.copytree(demo_folder, tmp_path_factory.mktemp("layers") / "instance"))

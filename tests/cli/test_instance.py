@@ -9,7 +9,7 @@ from ladr_lite.cli.main import main
 from tests.support.in_process import InProcess
 from tests.support.messages import box, collection
 from tests.support.peers import free_port
-from tests.support.server import clean_environment, command
+from tests.support.server import COMMAND, clean_environment, command
 
 
 def test_every_command_and_option_explains_itself():
@@ -21,7 +21,7 @@ def test_every_command_and_option_explains_itself():
 
 
 def test_a_first_start_prints_working_passwords(serve, tmp_path):
-    server = serve("--demo", folder=tmp_path / "new", admin_password="", demo_password="")
+    server = serve("--demo", folder=tmp_path / "new", program=COMMAND, admin_password="", demo_password="")
     demo = re.search(r"Demo password: (\S+)", server.output)[1]
     admin = re.search(r"admin, password (\S+)", server.output)[1]
     assert server.call("GET", "/me", "rcc", demo).status_code == 200

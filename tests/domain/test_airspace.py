@@ -1,11 +1,14 @@
 import csv
 import json
 
+import numpy as np
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 
 from ladr_lite.domain.airspace import Airspace, AreaKind
-from ladr_lite.domain.geodesy import Position, travel
+from ladr_lite.domain.geodesy import METRES_PER_NM, WGS84, Position, travel
 from ladr_lite.domain.shapes import edges_on_antimeridian, geodesic_buffer
 from ladr_lite.formats.areas.reader import read_areas
 from ladr_lite.services import world_firs
@@ -14,6 +17,15 @@ from tests.support.messages import box, collection, polygon
 
 def airspace(*features):
     return Airspace(read_areas(json.dumps(collection(*features)).encode(), AreaKind.FIR).areas, [], 80)
+
+
+CORNERS = [(0, 20), (5, 10), (75, 20), (-8, 180), (89.5, 0)]
+SHAPES = airspace(
+    polygon("TRIA", [[10, 5], [20, 0], [21.1, 5.3], [10, 5]]),
+    box("HIGH", 10, 70, 20, 75),
+    box("DATE", 179, -9, -179.9, -8),
+    box("POLE", -1, 88, 1, 89.5),
+)
 
 
 def inside(space, latitude, longitude):
@@ -67,6 +79,18 @@ def test_the_buffer_is_80_geodesic_miles_everywhere(area, edge, outwards):
         drawn.covers(shapely.Point(travel(Position(*edge), outwards, miles)[::-1])) for miles in (70, 90)
     ]
     assert shown == [True, False]
+
+
+@given(st.sampled_from(CORNERS), st.floats(0, 360), st.floats(0, 110))
+def test_what_is_kept_for_a_cell_gives_each_position_its_own_answer(corner, bearing, miles):
+    position = travel(Position(*corner), bearing, miles)
+    point, found = shapely.Point(position[::-1]), SHAPES.locate(position)
+    for area in SHAPES.firs.areas.values():
+        assert (area.code in found.firs) == area.shape.intersects(point)
+        edge = shapely.get_coordinates(shapely.segmentize(area.shape.boundary, 0.02))
+        nearest = WGS84.inv(*np.full_like(edge, point.coords[0]).T, *edge.T)[2].min() / METRES_PER_NM
+        if abs(nearest - 80) > 0.05:
+            assert (area.code in found.near_firs) == (nearest < 80 or area.code in found.firs)
 
 
 def test_no_fix_lies_in_no_area():

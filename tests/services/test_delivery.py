@@ -47,6 +47,16 @@ def test_mail_is_what_the_inbox_shows_and_demo_accounts_send_none(open_ladr, mai
     assert (deliveries(ladr, "air"), deliveries(ladr, "operator")) == ([("delivered", 1)], [("inbox", 0)])
 
 
+def test_sending_mail_looks_up_no_name_which_could_hang_with_no_network(open_ladr, monkeypatch):
+    with peers.MailServer(server_hostname="mail.example.org") as mail:
+        ladr = open_ladr(**mail.settings)
+        ladr.add("centre", "rcc", subscription={})
+        ladr.send()
+        monkeypatch.delattr("socket.getfqdn")
+        ladr.deliver()
+    assert len(mail.to("centre")) == 1
+
+
 def test_a_line_break_and_bcc_in_a_subject_stay_text(open_ladr, mail):
     ladr = open_ladr(**mail.settings)
     ladr.must("PUT", "/me/subscription", json={"enabled": False, "email": "admin@example.org"})

@@ -1,7 +1,3 @@
-import threading
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-
 import pytest
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
@@ -10,11 +6,11 @@ from alembic.operations import Operations
 from geoalchemy2 import alembic_helpers  # noqa: F401 - teaches Alembic about spatial tables
 
 from ladr_lite.domain.access import Scope
-from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.errors import InvalidInput, Unavailable
 from ladr_lite.services import events
-from ladr_lite.store import reports, revisions, search, spatial, tables, upgrade
+from ladr_lite.store import reports, search, spatial, tables, upgrade
+from ladr_lite.store.database import Database
 from ladr_lite.store.search import Criteria
-from tests.support.calls import eventually
 from tests.support.messages import HAVANA, MIAMI, full_report
 
 BOX = (-81, 21, -79, 22)
@@ -107,24 +103,8 @@ def test_an_area_query_over_100_000_reports_scans_none_of_them(ladr, database):
     ]
 
 
-def test_work_that_shares_a_commit_does_not_share_a_fault(ladr):
-    database, started, go_on = ladr.environment.database, threading.Event(), threading.Event()
-    before = ladr.environment.revision().cursor
-
-    def work(number, connection):
-        if number == 0:
-            started.set()
-            go_on.wait(30)
-        cursor = revisions.advance(connection).cursor
-        database.remembered[cursor] = number
-        return cursor + 0 // (number - 3)
-
-    with ThreadPoolExecutor(6) as pool:
-        outcomes = [pool.submit(database.write_together, partial(work, 0))]
-        started.wait(30)
-        outcomes += [pool.submit(database.write_together, partial(work, number)) for number in range(1, 6)]
-        eventually(lambda: len(database._waiting) == 5)
-        go_on.set()
-    assert isinstance(outcomes.pop(3).exception(), ZeroDivisionError)
-    assert sorted(outcome.result() for outcome in outcomes) == list(range(before + 1, before + 6))
-    assert 3 not in database.remembered.values()
+def test_an_outage_during_a_copy_is_laid_to_the_database_that_failed(postgres, tmp_path, caplog):
+    source, target = Database(postgres.new_database()), Database(f"sqlite:///{tmp_path}/copy.sqlite")
+    with pytest.raises(Unavailable), source.read() as reading, target.write():
+        reading.exec_driver_sql("SELECT pg_terminate_backend(pg_backend_pid())")
+    assert [record.getMessage().partition(": ")[0] for record in caplog.records] == [str(source)]

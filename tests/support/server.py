@@ -5,10 +5,12 @@ import re
 import signal
 import subprocess
 import sys
+from tempfile import NamedTemporaryFile
 
 import requests
 
 from tests.support.calls import Calls, eventually
+from tests.support.forked import Forked
 from tests.support.in_process import FIRST_PASSWORDS, variables
 
 COMMAND = [sys.executable, "-m", "ladr_lite"]
@@ -20,15 +22,10 @@ def clean_environment(**settings):
 
 
 def command(*arguments, cwd=None, **settings):
-    environment = clean_environment(**settings)
-    return subprocess.run(
-        [*COMMAND, *map(str, arguments)],
-        cwd=cwd,
-        env=environment,
-        capture_output=True,
-        text=True,
-        timeout=200,
-    )
+    words, environment = list(map(str, arguments)), clean_environment(**settings)
+    with NamedTemporaryFile("r") as stdout, NamedTemporaryFile("r") as stderr:
+        process = Forked(words, cwd=cwd, env=environment, stdout=stdout.name, stderr=stderr.name)
+        return subprocess.CompletedProcess(words, process.wait(200), stdout.read(), stderr.read())
 
 
 class Remote(Calls):
@@ -40,7 +37,7 @@ class Remote(Calls):
 
 
 class Server(Remote):
-    """Its calls go to the integration environment; `preprod` has the other."""
+    """Its calls go to integration; `preprod` has the other environment. With no program, it is forked."""
 
     def __init__(self, folder, *arguments, port=0, program=COMMAND, verify=True, **settings):
         self.folder, self.port, self._trust = folder, port, verify
@@ -50,15 +47,13 @@ class Server(Remote):
     def start(self):
         self.folder.mkdir(parents=True, exist_ok=True)
         log = self.folder / f"server-{id(self)}.log"
-        arguments = ["serve", "--instance", self.folder, "--port", self.port, *self._arguments]
+        words = list(map(str, ["serve", "--instance", self.folder, "--port", self.port, *self._arguments]))
+        place = {"cwd": self.folder, "env": clean_environment(**self.settings)}
         with log.open("w") as output:
-            self.process = subprocess.Popen(
-                [*self._program, *map(str, arguments)],
-                cwd=self.folder,
-                env=clean_environment(**self.settings),
-                stdout=output,
-                stderr=output,
-            )
+            if self._program:
+                self.process = subprocess.Popen(self._program + words, **place, stdout=output, stderr=output)
+            else:
+                self.process = Forked(words, **place, stdout=log, stderr=log)
         self._log = log
         eventually(lambda: "Ctrl+C" in self.output or self.process.poll() is not None, 90)
         assert self.process.poll() is None, self.output

@@ -14,7 +14,7 @@ from ladr_lite.services.worker import Worker
 from tests.support.calls import PASSWORD, eventually
 from tests.support.messages import edited, message, report
 from tests.support.peers import deaf_server, is_listening
-from tests.support.server import command
+from tests.support.server import COMMAND, command
 from tests.system.traffic import Traffic, identifiers, stored_and_notified
 
 
@@ -58,8 +58,8 @@ def test_sigkill_under_load_loses_no_acknowledged_message_and_a_retry_adds_none(
     assert stored_and_notified(server) == identifiers(traffic.accepted + traffic.unanswered)
 
 
-def test_sigterm_finishes_a_request_under_way(server):
-    body = message()
+def test_sigterm_finishes_a_request_under_way(serve):
+    server, body = serve(program=COMMAND), message()
     with _half_sent(server, body) as connection:
         server.get("/me")
         server.process.terminate()
@@ -108,6 +108,18 @@ def test_a_hung_mail_server_a_hung_broker_and_slow_clients_hold_up_no_upload(ser
         assert waiting[0].recv(100).startswith(b"HTTP/1.1 201")
 
 
+def test_the_memory_of_password_hashes_is_given_back(serve):
+    server = serve(program=COMMAND, sign_in_failures=1000)
+    process = psutil.Process(server.process.pid)
+    server.get("/me")
+    before = process.memory_info().rss
+    with ThreadPoolExecutor(8) as pool:
+        replies = pool.map(lambda number: server.call("GET", "/me", "rcc", f"wrong {number}"), range(24))
+        assert {reply.status_code for reply in replies} == {401}
+    # Each thread that kept its hash would add 19 MiB.
+    assert process.memory_info().rss - before < 50 * 2**20
+
+
 def test_an_error_in_the_worker_is_reported(serve, folder):
     (folder / "backups").write_text("A file where the folder should be.")
     server = serve()
@@ -131,7 +143,7 @@ def test_a_job_that_raises_is_run_again(ladr):
 
 def test_a_backup_taken_under_load_restores_whole(server, tmp_path):
     where = ("--instance", server.folder, "--env", "integration")
-    with Traffic(server) as traffic:
+    with Traffic(server, pause_seconds=0.1) as traffic:
         traffic.wait_for(10)
         before = list(traffic.accepted)
         backup = command("backup", "--to", tmp_path, *where).stdout.strip()

@@ -9,14 +9,14 @@ import requests
 from tests.support.calls import eventually
 from tests.support.messages import report
 
-MOST = 3000
+MOST = 1000  # one page of events
 
 
 class Traffic:
     """Each report is of another aircraft, so each must have its own event and notification."""
 
-    def __init__(self, site):
-        self._site, self._numbers = site, itertools.count()
+    def __init__(self, site, pause_seconds=0):
+        self._site, self._pause_seconds, self._numbers = site, pause_seconds, itertools.count()
         self.accepted, self.unanswered = [], []
 
     def __enter__(self):
@@ -35,7 +35,7 @@ class Traffic:
         eventually(lambda: len(self.accepted) >= wanted, 60)
 
     def _send(self):
-        while not self._stopping.is_set() and (number := next(self._numbers)) < MOST:
+        while not self._stopping.wait(self._pause_seconds) and (number := next(self._numbers)) < MOST:
             sent = report(address=f"D{number:05X}")
             try:
                 reply = self._site.upload(sent)

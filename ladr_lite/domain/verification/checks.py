@@ -33,7 +33,7 @@ class _Accepted(NamedTuple):
 
     @property
     def position(self) -> Position:
-        return Position(self.report.latitude, self.report.longitude)
+        return self.report.position
 
 
 @dataclass(frozen=True, slots=True)

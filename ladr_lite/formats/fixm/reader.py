@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
+from itertools import chain
 
 from ladr_lite.domain import checks
 from ladr_lite.domain.findings import Code, Finding, error, has_errors, warning
@@ -188,7 +189,7 @@ def _measure(reading: Reading, name: str, *, schema_valid: bool) -> Measure | No
         value = _number(reading, name, (element.text or "").strip(), schema_valid=schema_valid)
         if value is not None:
             measures.append(Measure(value, element.get("uom", "")))
-    if len(set(measures)) > 1:
+    if any(other != measures[0] for other in measures[1:]):
         message = f"{name} is given more than once, with different values. The first is used; send only one."
         reading.findings.append(warning(Code.VALUE_IGNORED, message, name))
     if schema_valid and measures and measures[0].unit not in _UNITS.get(name, ("DEG",)):
@@ -200,7 +201,7 @@ def _measure(reading: Reading, name: str, *, schema_valid: bool) -> Measure | No
 
 def _data_source(reading: Reading) -> str:
     for type_of_adt in reading.elements.get("typeOfAdt", ()):
-        for choice in type_of_adt.iterfind("{*}type/*"):
+        for choice in chain.from_iterable(type_of_adt.iterchildren("{*}type")):
             return choice.text or ""
     return ""
 
