@@ -5,8 +5,8 @@ PYTHON ?= python3
 INSTANCE ?= $(or $(LADR_INSTANCE),instance)
 BIN := .venv/bin
 SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
-TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils gdal-bin postgresql postgresql-postgis \
-	rabbitmq-server clamav-daemon nginx-light gcc python3-dev libssl-dev
+TEST_PACKAGES := chromium-headless-shell fonts-dejavu-core poppler-utils gdal-bin postgresql \
+	postgresql-postgis rabbitmq-server clamav-daemon nginx-light gcc python3-dev libssl-dev
 
 # Installs those of the Debian packages that are missing.
 define apt_install

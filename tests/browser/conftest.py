@@ -38,10 +38,10 @@ def visit(browser):
     pages = []
 
     def open_page(site, user, path="/", **size):
-        pages.append(page := driver.new_page(browser, **size))
         if user:
-            driver.sign_in(page, site.url, user, land_on=path)
+            pages.append(page := driver.signed_in(browser, site.url, user, path, **size))
         else:
+            pages.append(page := driver.new_page(browser, **size))
             page.goto(site.url + path)
         return page
 

@@ -1,4 +1,4 @@
-"""Debian's Chromium, with every request beyond loopback blocked."""
+"""Debian's headless Chromium, with every request beyond loopback blocked."""
 
 import os
 import re
@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
-from tests.support.calls import PASSWORD, eventually
+from tests.support.calls import PASSWORD, csrf_token, eventually
 from tests.support.peers import program
 
 OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1[:/])")
@@ -25,7 +25,7 @@ addEventListener("securitypolicyviolation", (event) => console.error(`CSP: ${eve
 @contextmanager
 def chromium(*arguments, **options):
     with sync_playwright() as playwright:
-        path = os.environ.get("LADR_TEST_CHROMIUM") or program("chromium")
+        path = os.environ.get("LADR_TEST_CHROMIUM") or program("chromium-headless-shell")
         # Names do not resolve, so the browser's own background requests go nowhere either.
         switches = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-quic"]
         # Without a graphics card, imitating one takes far longer than drawing directly.
@@ -63,7 +63,13 @@ def sign_in(page, url, user, password=PASSWORD, land_on="/"):
 
 
 def signed_in(browser, url, user, land_on="/", **size):
-    return sign_in(new_page(browser, **size), url, user, land_on=land_on)
+    """A new page. The form is sent without being shown, which saves a page load."""
+    page = new_page(browser, **size)
+    form = {"username": user, "password": PASSWORD}
+    form["csrf_token"] = csrf_token(page.request.get(f"{url}/login").text())
+    assert page.request.post(f"{url}/login", form=form, max_redirects=0).status == 302
+    page.goto(url + land_on)
+    return page
 
 
 def press(page, button):

@@ -14,9 +14,10 @@ def test_every_page_says_what_it_is_fits_each_screen_and_passes_axe(server, visi
     """With LADR_TEST_SCREENSHOTS naming a folder, it leaves a picture of each there."""
     faults, pictures = [], os.environ.get("LADR_TEST_SCREENSHOTS")
     for user, paths in tour.fill(server).items():
-        page = visit(server, user, "/account" if user else "/login")
+        page = visit(server, user, paths[0])
         for path in paths:
-            page.goto(server.url + path)
+            if path != paths[0]:
+                page.goto(server.url + path)
             expect(page.locator(".strip")).to_contain_text("not for real distress")
             assert path == "/../" or "Integration" in page.locator(".strip").text_content()
             for width in WIDTHS:

@@ -83,7 +83,7 @@ def test_a_new_contributor_goes_from_request_to_certificate(server, visit):
 
 def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit):
     roles = ("operator", "ansp", "ansp-miami", "rcc")
-    operator, havana, miami, rcc = pages = [visit(server, role) for role in roles]
+    operator, havana, miami, rcc = pages = [visit(server, role, "/inbox") for role in roles]
     facilitator = visit(server, "admin", "/exercises")
     facilitator.get_by_label("Speed").fill("600")
     press(facilitator, "Start")

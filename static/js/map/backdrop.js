@@ -1,6 +1,7 @@
 // The backdrop layers, drawn on canvas tiles. Tiles repeat round the world, so nothing ends at the antimeridian.
 
 const SIZE = 256;
+const SMALLEST_STEP = 1; // pixels
 const FONT = "system-ui, sans-serif";
 const STYLES = {
   states: { fill: "#f6f4ee", stroke: "#b4b6b2", width: 0.8, text: "#7b7d78", labelsFrom: 5 },
@@ -11,24 +12,37 @@ const STYLES = {
 // The zoom from which each rank of airport is shown. Its code comes one step later.
 export const AIRPORT_ZOOMS = [5, 7, 8];
 
-// Onto the unit square of Web Mercator, which the poles overrun.
-function project([longitude, latitude]) {
-  const { x, y } = L.CRS.EPSG3857.latLngToPoint(L.latLng(latitude, longitude), 0);
-  return [x / SIZE, y / SIZE];
+// Onto the unit square of Web Mercator, which the poles overrun. Leaflet's own way is too slow for a world of corners.
+const across = (longitude) => longitude / 360 + 0.5;
+function down(latitude) {
+  const limit = L.Projection.SphericalMercator.MAX_LATITUDE;
+  return 0.5 - Math.atanh(Math.sin((Math.max(-limit, Math.min(limit, latitude)) * Math.PI) / 180)) / (2 * Math.PI);
+}
+const project = ([longitude, latitude]) => [across(longitude), down(latitude)];
+
+function ringOf(corners) {
+  const xy = new Float64Array(2 * corners.length);
+  let [west, north, east, south] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (let i = 0; i < corners.length; i++) {
+    const x = (xy[2 * i] = across(corners[i][0]));
+    const y = (xy[2 * i + 1] = down(corners[i][1]));
+    west = Math.min(west, x);
+    east = Math.max(east, x);
+    north = Math.min(north, y);
+    south = Math.max(south, y);
+  }
+  return { xy, west, north, east, south };
 }
 
 export function prepare(collection) {
   return collection.features.map(({ geometry, properties }) => {
     if (geometry.type === "Point") return { ...properties, at: project(geometry.coordinates) };
-    const rings = geometry.coordinates.flat().map((ring) => {
-      const xy = Float64Array.from(ring.flatMap(project));
-      const box = [Infinity, Infinity, -Infinity, -Infinity];
-      xy.forEach((value, i) => ((box[i % 2] = Math.min(box[i % 2], value)), (box[2 + (i % 2)] = Math.max(box[2 + (i % 2)], value))));
-      return { xy, box };
-    });
-    return { ...properties, at: properties.label && project(properties.label), rings };
+    return { ...properties, at: properties.label && project(properties.label), rings: geometry.coordinates.flat().map(ringOf) };
   });
 }
+
+// The cut along the antimeridian is no boundary.
+const isOnCut = (x) => Math.abs(x - 0.5) > 0.499995;
 
 class Tile {
   constructor(context, { x, y, z }) {
@@ -37,8 +51,8 @@ class Tile {
 
   // Where a point falls on this tile, in the nearest copy of the world, if it is within a label's reach.
   place([x, y]) {
-    const across = x * this.scale - this.left;
-    const point = [across - this.scale * Math.round((across - SIZE / 2) / this.scale), y * this.scale - this.top];
+    const offset = x * this.scale - this.left;
+    const point = [offset - this.scale * Math.round((offset - SIZE / 2) / this.scale), y * this.scale - this.top];
     return point.every((value) => value > -70 && value < SIZE + 70) ? point : null;
   }
 
@@ -52,31 +66,39 @@ class Tile {
     this.context.fillText(words, x, y);
   }
 
+  trace(xy, inside, outline) {
+    const { scale, left, top } = this;
+    let fromX = xy[0];
+    let fromY = xy[1];
+    let drawing = false;
+    inside.moveTo(fromX * scale - left, fromY * scale - top);
+    for (let i = 2; i < xy.length; i += 2) {
+      const x = xy[i];
+      const y = xy[i + 1];
+      const isLast = i + 2 === xy.length;
+      if (!isLast && !isOnCut(x) && (Math.abs(x - fromX) + Math.abs(y - fromY)) * scale < SMALLEST_STEP) continue;
+      const isCut = isOnCut(fromX) && Math.abs(x - fromX) < 1e-6;
+      const shows = !isCut && this.touches(Math.min(fromX, x), Math.min(fromY, y), Math.max(fromX, x), Math.max(fromY, y));
+      inside.lineTo(x * scale - left, y * scale - top);
+      if (shows && !drawing) outline.moveTo(fromX * scale - left, fromY * scale - top);
+      if (shows) outline.lineTo(x * scale - left, y * scale - top);
+      drawing = shows;
+      fromX = x;
+      fromY = y;
+    }
+  }
+
   areas(features, style) {
     const { context, scale, left, top } = this;
     const outline = new Path2D();
     const labels = [];
     for (const feature of features) {
       const inside = new Path2D();
-      const rings = feature.rings.filter(({ box }) => this.touches(...box));
-      for (const { xy } of rings) {
-        let drawing = false;
-        for (let i = 0; i < xy.length; i += 2) {
-          const [x, y] = [xy[i] * scale - left, xy[i + 1] * scale - top];
-          inside[i ? "lineTo" : "moveTo"](x, y);
-          if (!i) continue;
-          const [fromX, fromY, toX, toY] = [xy[i - 2], xy[i - 1], xy[i], xy[i + 1]];
-          // The cut along the antimeridian is no boundary.
-          const isCut = Math.abs(fromX - 0.5) > 0.499995 && Math.abs(toX - fromX) < 1e-6;
-          const shows = !isCut && this.touches(Math.min(fromX, toX), Math.min(fromY, toY), Math.max(fromX, toX), Math.max(fromY, toY));
-          if (shows && !drawing) outline.moveTo(fromX * scale - left, fromY * scale - top);
-          if (shows) outline.lineTo(x, y);
-          drawing = shows;
-        }
-      }
+      const rings = feature.rings.filter(({ west, north, east, south }) => this.touches(west, north, east, south));
+      for (const { xy } of rings) this.trace(xy, inside, outline);
       for (const [south, north] of feature.along180 ?? []) {
         for (const x of [0, 1]) {
-          const onTile = (latitude) => Math.min(SIZE + 9, Math.max(-9, project([0, latitude])[1] * scale - top));
+          const onTile = (latitude) => Math.min(SIZE + 9, Math.max(-9, down(latitude) * scale - top));
           outline.moveTo(x * scale - left, onTile(north));
           outline.lineTo(x * scale - left, onTile(south));
         }
@@ -121,8 +143,8 @@ class Tile {
     // Mercator spreads the parallels towards a pole, which leaves room for more of them.
     const latitudes = [...new Set([...multiples(southEast.lat, northWest.lat, step), 80, 85, 88, 89, 89.5].flatMap((lat) => (lat < 80 ? [lat] : [lat, -lat])))];
     const lines = new Path2D();
-    for (const longitude of longitudes) lines.rect(project([longitude, 0])[0] * scale - left, -1, 0.01, SIZE + 2);
-    for (const latitude of latitudes) lines.rect(-1, project([0, latitude])[1] * scale - top, SIZE + 2, 0.01);
+    for (const longitude of longitudes) lines.rect(across(longitude) * scale - left, -1, 0.01, SIZE + 2);
+    for (const latitude of latitudes) lines.rect(-1, down(latitude) * scale - top, SIZE + 2, 0.01);
     Object.assign(context, { strokeStyle: "#5b6b7d26", lineWidth: 1 });
     context.setLineDash([]);
     context.stroke(lines);
