@@ -79,6 +79,8 @@ def figures(folder: Path, parts: list[str]) -> Iterator[Figure]:
 def main(parts: list[str]) -> None:
     if not set(parts) <= set(PARTS):
         sys.exit(f"The parts are: {' '.join(PARTS)}")
+    # The mail server is a thread of this process, and must not keep the load generator waiting.
+    sys.setswitchinterval(0.0005)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| Measure | Result | Target | |\n|---|---|---|---|")
     # Not /tmp, which may be in memory, where a commit costs nothing.

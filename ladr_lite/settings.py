@@ -1,6 +1,4 @@
-"""Settings: config.toml in the instance folder, overridden by LADR_* variables. docs/settings.md lists
-them.
-"""
+"""Settings (docs/settings.md): config.toml in the instance folder, overridden by LADR_* variables."""
 
 import dataclasses
 import os

@@ -1,5 +1,6 @@
 """`ladr-lite simulate`"""
 
+import re
 from pathlib import Path
 
 import click
@@ -41,7 +42,7 @@ def simulate(
         scenario = shipped[scenario_name].scenario
     else:
         raise InvalidInput(f"{scenario_name} is neither a file nor one of: {', '.join(shipped)}.")
-    if contributor and not (len(contributor) == 3 and contributor.isdecimal()):
+    if contributor and not re.fullmatch("[0-9]{3}", contributor):
         raise InvalidInput("--contributor takes a code of three digits, such as 001.")
 
     if out:

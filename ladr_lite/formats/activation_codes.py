@@ -22,8 +22,8 @@ _COLUMNS = {
 
 def _data_source(typed: str) -> str:
     """Appendix B prints GCP-01 for what messages call GCP_01."""
-    known = {re.sub(r"[\W_]", "", name): name for name in DATA_SOURCES}
-    return known.get(re.sub(r"[\W_]", "", typed).upper(), typed)
+    known = {text.bare(name): name for name in DATA_SOURCES}
+    return known.get(text.bare(typed), typed)
 
 
 def _six_digits(value: object) -> object:

@@ -39,14 +39,14 @@ def read_table(
     text.require_size(len(data), MAX_BYTES, what)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InvalidInput(f"{what} is an old .xls file or has a password. Save it as .xlsx or CSV.")
-    names = {_plain(alias): name for name, aliases in columns.items() for alias in (name, *aliases)}
+    names = {text.bare(alias): name for name, aliases in columns.items() for alias in (name, *aliases)}
     source, note = ("", None) if zips.is_zip(data) else text.decode(data, what)
     readings = _sheets(data, what) if zips.is_zip(data) else (_csv(source, d, what) for d in ",;\t|")
     nearest: list[str] = []
     for reading in readings:
         rows = iter(reading)
         for number, cells in islice(rows, _HEADER_WITHIN_ROWS):
-            header = [names.get(_plain(cell), "") for cell in cells]
+            header = [names.get(text.bare(cell), "") for cell in cells]
             if set(required) <= set(header):
                 if twice := next((name for name in header if name and header.count(name) > 1), None):
                     raise InvalidInput(f"{what}, row {number}: there are two columns for {twice}.")
@@ -70,10 +70,6 @@ def yes_or_no(value: object) -> object:
     if value.strip().lower() not in _YES | _NO:
         raise ValueError(f"{text.quoted(value)} is neither yes nor no")
     return value.strip().lower() in _YES
-
-
-def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading).lower()
 
 
 def _body(rows: _NumberedRows, header: list[str], what: str) -> dict[int, dict[str, str]]:

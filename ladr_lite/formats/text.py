@@ -70,5 +70,10 @@ def one_line(text: str) -> str:
     return " ".join(printable.split())
 
 
+def bare(name: str) -> str:
+    """For comparing names in which letter case, spaces and punctuation do not count."""
+    return re.sub(r"[\W_]", "", name).lower()
+
+
 def unaccented(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))

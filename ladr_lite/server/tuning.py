@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8  # from glibc's malloc.h
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from glibc's malloc.h
 
 
 @contextmanager
@@ -26,6 +26,8 @@ def starting() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        # A batch of uploads holds thousands of objects that are freed without the collector.
+        gc.set_threshold(10_000)
         gc.enable()
 
 
@@ -33,5 +35,6 @@ def _give_memory_back() -> None:
     """Left to itself, glibc keeps the 19 MiB of a password hash for each thread that has made one."""
     if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
         libc = ctypes.CDLL(None)
-        libc.mallopt(_M_MMAP_THRESHOLD, 1024 * 1024)
+        libc.mallopt(_M_MMAP_THRESHOLD, 2**20)
+        libc.mallopt(_M_TRIM_THRESHOLD, 4 * 2**20)
         libc.mallopt(_M_ARENA_MAX, 2)

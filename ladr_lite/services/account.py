@@ -1,19 +1,19 @@
 """A user's own password, and getting back in without it."""
 
-import hashlib
 from datetime import timedelta
 
-from itsdangerous import BadData, URLSafeTimedSerializer
+from itsdangerous import BadData
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import InvalidInput, NotFound
 from ladr_lite.domain.message import Channel, Topic
 from ladr_lite.formats import fields
-from ladr_lite.services import audit, passwords, post, sign_in
+from ladr_lite.services import audit, passwords, post, sign_in, throttle
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.store import audit as audit_store
 from ladr_lite.store import directory
 
+_PURPOSE = "password reset"
 _RESET_MINUTES = 30
 _RESET_ASKED = "password reset asked for"
 
@@ -30,7 +30,7 @@ def change_password(environment: Environment, caller: Caller, change: PasswordCh
     if not passwords.matches(
         environment.directory().credentials[caller.user.id].password_hash, change.current_password
     ):
-        sign_in.failed(
+        throttle.failed(
             environment,
             caller.user,
             caller.user.name,
@@ -52,7 +52,7 @@ def ask_for_reset(environment: Environment, name: str, source: str) -> None:
             return
         audit.security(connection, Caller(user, source), _RESET_ASKED)
         if user.email and not user.demo and post.is_set_up(environment.settings, Channel.EMAIL):
-            key = _signer(environment).dumps(sign_in.session_key(environment, user))
+            key = environment.signer(_PURPOSE).dumps(sign_in.session_key(environment, user))
             letter = post.Letter(
                 topic=Topic.SECRET,
                 subject="Set a new password",
@@ -81,7 +81,8 @@ def ask_for_reset(environment: Environment, name: str, source: str) -> None:
 def resetting(environment: Environment, key: str) -> User:
     """The link holds the session key, so it dies when the password changes."""
     try:
-        user = sign_in.by_session(environment, _signer(environment).loads(key, max_age=_RESET_MINUTES * 60))
+        session_key = environment.signer(_PURPOSE).loads(key, max_age=_RESET_MINUTES * 60)
+        user = sign_in.by_session(environment, session_key)
     except BadData:
         user = None
     if user is None:
@@ -106,9 +107,3 @@ def _set(environment: Environment, caller: Caller, password: str, action: str) -
     with environment.database.write() as connection:
         directory.update_user(connection, caller.user.id, password_hash=password_hash)
         audit.security(connection, caller, action)
-
-
-def _signer(environment: Environment) -> URLSafeTimedSerializer:
-    return URLSafeTimedSerializer(
-        environment.secret, salt="password reset", signer_kwargs={"digest_method": hashlib.sha256}
-    )

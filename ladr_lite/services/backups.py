@@ -27,6 +27,10 @@ def existing(environment: Environment) -> dict[Path, datetime]:
     return {file: datetime.strptime(match[1], _STAMP).replace(tzinfo=UTC) for file, match in named if match}
 
 
+def latest(environment: Environment) -> datetime | None:
+    return max(existing(environment).values(), default=None)
+
+
 def take(environment: Environment, into: Path) -> Path:
     """The file gets its name only once it is whole, checked and on disk."""
     file = into / f"{environment.name}-{now():{_STAMP}}.sqlite"
@@ -46,8 +50,8 @@ def take(environment: Environment, into: Path) -> Path:
 
 def take_if_due(environment: Environment) -> None:
     interval = timedelta(minutes=environment.settings.backup_minutes)
-    latest = max(existing(environment).values(), default=None)
-    if not interval or (latest and now() - latest < interval):
+    last = latest(environment)
+    if not interval or (last and now() - last < interval):
         return
     take(environment, folder(environment))
     for file in list(existing(environment))[: -environment.settings.backups_kept]:

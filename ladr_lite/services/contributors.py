@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Annotated
 
 from ladr_lite.domain.access import speaks_for_contributor
-from ladr_lite.domain.accounts import Entity, Profile, Standing
+from ladr_lite.domain.accounts import Entity, Standing
 from ladr_lite.domain.accreditation import Contributor, Sponsorship, Step, require_earned
 from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
 from ladr_lite.domain.message import Topic
@@ -117,7 +117,7 @@ def heartbeat(environment: Environment, caller: Caller) -> datetime:
             heartbeats.record(connection, entity.contributor_code, time)
             if run := verification.running(connection, entity.contributor_code):
                 verification.save(connection, replace(run, heartbeats=run.heartbeats + 1))
-    elif entity.profile is not Profile.PEER:
+    elif not entity.uploads:
         raise Forbidden(f"The account {caller.user.name} belongs to no contributor.")
     return time
 
@@ -152,9 +152,8 @@ def _step(
         text=f"Contributor {code} is now {standing}. {reason}",
         link=environment.link(f"/contributors/{code}"),
     )
-    for user in environment.directory(connection).users_of(found.entity.key if found.entity else ""):
-        if user.super_user:
-            post.to_user(environment, connection, user, letter)
+    if found.entity:
+        post.to_super_users(environment, connection, found.entity.key, letter)
     if standing is Standing.ACCREDITED:
         _tell_state(environment, connection, contributor, found.entity.name if found.entity else code)
     return contributor

@@ -74,14 +74,11 @@ def _attempts(batch: list[Envelope], connect: Connect) -> Iterator[tuple[Envelop
                     yield envelope, failure
                     if not failure.only_this_message:
                         return
-                except (
-                    Exception
-                ) as failure:  # one message that a library cannot handle must not stop the lane
+                except Exception as failure:
+                    # One message that a library cannot handle must not stop the lane.
                     _log.exception("Message %s could not be sent", envelope.message.id)
-                    yield (
-                        envelope,
-                        DeliveryError(f"It could not be sent: {type(failure).__name__}", permanent=False),
-                    )
+                    reason = f"It could not be sent: {type(failure).__name__}"
+                    yield envelope, DeliveryError(reason, permanent=False)
                     return
                 else:
                     yield envelope, None
@@ -102,16 +99,11 @@ def _settled(
         age > timedelta(hours=environment.settings.delivery_give_up_hours)
         and envelope.topic is not Topic.FORWARD
     )
-    status = (
-        Delivery.DELIVERED
-        if not failure
-        else Delivery.FAILED
-        if failure.permanent or stale
-        else Delivery.PENDING
-    )
+    status = Delivery.DELIVERED
+    if failure:
+        status = Delivery.FAILED if failure.permanent or stale else Delivery.PENDING
     environment.meter.delivery(envelope.channel, status, None if failure else age.total_seconds())
     if status is Delivery.PENDING:
-        return envelope, time + timedelta(
-            seconds=min(2 ** min(envelope.attempts - 1, 10), _LONGEST_WAIT_SECONDS)
-        )
+        wait = min(2 ** min(envelope.attempts - 1, 10), _LONGEST_WAIT_SECONDS)
+        return envelope, time + timedelta(seconds=wait)
     return replace(envelope, status=status, finished=time), None

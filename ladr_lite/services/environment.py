@@ -1,5 +1,6 @@
 """One standalone environment (3.1.10.2-3): its database, and what is worth keeping in memory."""
 
+import hashlib
 import secrets
 import threading
 from collections.abc import Callable
@@ -7,6 +8,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Generic, TypeVar
+
+from itsdangerous import URLSafeTimedSerializer
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import Airspace, AreaKind
@@ -114,6 +117,11 @@ class Environment:
                 secret = revisions.recall(connection, "secret") or secrets.token_hex(32)
                 revisions.remember(connection, "secret", secret)
         return secret
+
+    def signer(self, purpose: str) -> URLSafeTimedSerializer:
+        """What is signed for one purpose is no good for another."""
+        options = {"digest_method": hashlib.sha256}
+        return URLSafeTimedSerializer(self.secret, salt=purpose, signer_kwargs=options)
 
     def _current(
         self, cache: _Stamped[Value], part: str, connection: Connection | None, revision: Revision | None

@@ -96,6 +96,12 @@ def to_administrators(
             to_user(environment, connection, user, letter)
 
 
+def to_super_users(environment: Environment, connection: Connection, entity_key: str, letter: Letter) -> None:
+    for user in environment.directory(connection).users_of(entity_key):
+        if user.super_user:
+            to_user(environment, connection, user, letter)
+
+
 def to_address(environment: Environment, connection: Connection, address: str, letter: Letter) -> None:
     """E-mail to someone who has no account."""
     body = _body(environment, connection, letter, Channel.EMAIL, address, "")

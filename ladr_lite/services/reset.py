@@ -26,7 +26,7 @@ def reset(environment: Environment, caller: Caller, *, accounts_too: bool) -> No
     caller.require_administrator()
     if environment.is_preprod:
         raise Forbidden("Pre-production holds the record of formal tests, and cannot be reset.")
-    backup = backups.take(environment, environment.settings.instance / "backups" / "before-reset")
+    backup = backups.take(environment, backups.folder(environment) / "before-reset")
     with environment.database.write() as connection:
         known = environment.directory(connection)
         rows.empty(connection, _KEPT)

@@ -71,7 +71,7 @@ def levels(environment: Environment, caller: Caller, hours: int) -> Levels:
         backlog,
         troubles,
         dict(environment.meter.failing_jobs),
-        max(backups.existing(environment).values(), default=None),
+        backups.latest(environment),
     )
 
 
@@ -114,7 +114,7 @@ class _Stored(Collector):
             if pulse.last_heard:
                 ages.add_metric([code], (now() - pulse.last_heard).total_seconds())
         yield ages
-        if latest := max(backups.existing(self._environment).values(), default=None):
+        if latest := backups.latest(self._environment):
             yield GaugeMetricFamily(
                 "ladr_backup_age_seconds", "Since the last backup", (now() - latest).total_seconds()
             )

@@ -1,22 +1,17 @@
-"""Who is calling. Failures are logged, throttled by source and reported at once (3.2.16-19).
+"""Who is calling.
 
-An account is never locked, so an outsider cannot shut a contributor out. Even at a throttled source, tokens
-still work, and so does a contributor's password that has already worked from there.
+Even at a throttled source, tokens still work, and so does a contributor's password that has already worked
+from there.
 """
 
 import hashlib
 import hmac
-from collections import Counter
-from datetime import timedelta
 from typing import Literal, NamedTuple
 
 from ladr_lite.domain.accounts import MACHINES, User
-from ladr_lite.domain.errors import Forbidden, Throttled
-from ladr_lite.domain.message import Topic
-from ladr_lite.services import audit, passwords, post, tokens
-from ladr_lite.services.environment import Caller, Environment, now
-from ladr_lite.store import audit as audit_store
-from ladr_lite.store.database import Connection
+from ladr_lite.domain.errors import Forbidden
+from ladr_lite.services import audit, passwords, throttle, tokens
+from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.store.directory import Directory, Token
 
 # Keyed digests of passwords that have been verified. A program sends its password with every request, and
@@ -61,10 +56,10 @@ def by_claim(environment: Environment, claim: Claim) -> User | None:
     if claim.kind == "basic":
         return _by_basic_password(environment, known, claim)
     if claim.kind == "bearer":
-        failed(environment, None, "(bearer token)", claim.source, "Unknown, revoked or expired token")
+        actor, detail = "(bearer token)", "Unknown, revoked or expired token"
     else:
-        detail = f"No user has the certificate subject {claim.proof[:200]}"
-        failed(environment, None, "(certificate)", claim.source, detail)
+        actor, detail = "(certificate)", f"No user has the certificate subject {claim.proof[:200]}"
+    throttle.failed(environment, None, actor, claim.source, detail)
     return None
 
 
@@ -75,7 +70,8 @@ def client_token(environment: Environment, name: str, secret: str, source: str) 
     if user and token and token.user_id == user.id:
         _admitted(user)
         return token
-    failed(environment, user, _actor(environment, user, name), source, "Wrong OAuth 2.0 client secret")
+    actor = _actor(environment, user, name)
+    throttle.failed(environment, user, actor, source, "Wrong OAuth 2.0 client secret")
     return None
 
 
@@ -93,7 +89,7 @@ def by_openid(environment: Environment, subject: str, source: str) -> User | Non
     for user_id, credentials in known.credentials.items():
         if credentials.oidc_subject == subject:
             return _signed_in(environment, _admitted(known.users[user_id]), source, "With OpenID Connect")
-    failed(environment, None, "(OpenID Connect)", source, f"No user has the subject {subject[:200]}")
+    throttle.failed(environment, None, "(OpenID Connect)", source, f"No user has the subject {subject[:200]}")
     return None
 
 
@@ -115,20 +111,10 @@ def signed_out(environment: Environment, caller: Caller) -> None:
         audit.security(connection, caller, "signed out")
 
 
-def failed(environment: Environment, user: User | None, actor: str, source: str, detail: str) -> None:
-    _require_unthrottled(environment, actor, source)
-    code = user.entity.contributor_code if user else None
-    with environment.database.write() as connection:
-        was_throttled = _is_throttled(environment, connection, actor, source)
-        audit.record(connection, "security", actor, source, audit.SIGN_IN_FAILED, detail, code)
-        if not was_throttled and _is_throttled(environment, connection, actor, source):
-            _report(environment, connection, user, actor, source)
-
-
 def _by_basic_password(environment: Environment, known: Directory, claim: Claim) -> User | None:
     named = known.user_named(claim.name)
     if named and _digest(environment, known, named, claim) in _VERIFIED:
-        _require_unthrottled(environment, named.name, claim.source)
+        throttle.require_clear(environment, named.name, claim.source)
         return _admitted(named)
     user = _by_password(environment, known, claim.name, claim.proof, claim.source)
     if user:
@@ -147,10 +133,10 @@ def _by_password(
 ) -> User | None:
     user = known.user_named(name)
     actor = _actor(environment, user, name)
-    _require_unthrottled(environment, actor, source)
+    throttle.require_clear(environment, actor, source)
     if passwords.matches(known.credentials[user.id].password_hash if user else None, password) and user:
         return _admitted(user)
-    failed(environment, user, actor, source, "Wrong password or token" if user else "No such user")
+    throttle.failed(environment, user, actor, source, "Wrong password or token" if user else "No such user")
     return None
 
 
@@ -173,49 +159,6 @@ def _signed_in(environment: Environment, user: User, source: str, how: str) -> U
     with environment.database.write() as connection:
         audit.security(connection, Caller(user, source), "signed in", how)
     return user
-
-
-def _require_unthrottled(environment: Environment, actor: str, source: str) -> None:
-    with environment.database.connect() as connection:
-        throttled = _is_throttled(environment, connection, actor, source)
-    if throttled:
-        minutes = environment.settings.sign_in_window_minutes
-        raise Throttled(
-            f"Too many failed sign-ins from your address. Wait {minutes:g} minutes.", round(minutes * 60)
-        )
-
-
-def _is_throttled(environment: Environment, connection: Connection, actor: str, source: str) -> bool:
-    settings = environment.settings
-    since = now() - timedelta(minutes=settings.sign_in_window_minutes)
-    failures = Counter(audit_store.actors(connection, source, audit.SIGN_IN_FAILED, since))
-    return failures[actor] >= settings.sign_in_failures or failures.total() >= 2 * settings.sign_in_failures
-
-
-def _report(
-    environment: Environment, connection: Connection, user: User | None, actor: str, source: str
-) -> None:
-    minutes = environment.settings.sign_in_window_minutes
-    code = user.entity.contributor_code if user else None
-    # A steady attacker is throttled again each time an old failure expires; one report in a window is enough.
-    if actor in audit_store.actors(
-        connection, source, audit.SOURCE_THROTTLED, now() - timedelta(minutes=minutes)
-    ):
-        return
-    subject = f"Repeated failed sign-ins from {source}"
-    text = (
-        f"{subject}, the last as {actor}. That address is throttled for up to {minutes:g} minutes. "
-        "No account is locked."
-    )
-    audit.record(connection, "security", actor, source, audit.SOURCE_THROTTLED, text, code)
-    post.to_administrators(environment, connection, subject, text, "/audit/security")
-    if user and code:
-        letter = post.Letter(
-            topic=Topic.NOTICE, subject=subject, text=text, link=environment.link(f"/contributors/{code}")
-        )
-        for colleague in environment.directory(connection).users_of(user.entity.key):
-            if colleague.super_user:
-                post.to_user(environment, connection, colleague, letter)
 
 
 def _session_key(environment: Environment, known: Directory, user_id: str) -> str:

@@ -3,7 +3,7 @@
 import hashlib
 import secrets
 
-from itsdangerous import BadData, URLSafeTimedSerializer
+from itsdangerous import BadData
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Conflict, NotFound
@@ -15,6 +15,7 @@ from ladr_lite.store.database import Connection
 from ladr_lite.store.directory import Directory, Token
 
 ACCESS_SECONDS = 3600
+_PURPOSE = "access token"
 _MOST_FOR_A_USER = 20
 
 
@@ -56,21 +57,15 @@ def find(known: Directory, secret: str) -> Token | None:
 
 def access_token(environment: Environment, token: Token) -> str:
     """Signed rather than stored. It names its API token, so revoking that ends it too."""
-    return _signer(environment).dumps(token.id)
+    return environment.signer(_PURPOSE).dumps(token.id)
 
 
 def behind_access_token(environment: Environment, known: Directory, bearer: str) -> Token | None:
     try:
-        token_id = _signer(environment).loads(bearer, max_age=ACCESS_SECONDS)
+        token_id = environment.signer(_PURPOSE).loads(bearer, max_age=ACCESS_SECONDS)
     except BadData:
         return None
     return next((token for token in known.tokens.values() if token.id == token_id), None)
-
-
-def _signer(environment: Environment) -> URLSafeTimedSerializer:
-    return URLSafeTimedSerializer(
-        environment.secret, salt="access token", signer_kwargs={"digest_method": hashlib.sha256}
-    )
 
 
 def _digest(secret: str) -> str:

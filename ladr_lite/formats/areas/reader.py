@@ -54,9 +54,7 @@ def read_areas(data: bytes, kind: AreaKind, code_property: str | None = None) ->
         )
     if not features:
         raise InvalidInput(f"{_WHAT} has no features.")
-    rows = [
-        {_plain(name): _tidy(value) for name, value in feature.properties.items()} for feature in features
-    ]
+    rows = [{text.bare(name): _tidy(value) for name, value in one.properties.items()} for one in features]
     result.code_property = _code_property(rows, kind, code_property)
 
     parts: dict[str, list[Area]] = {}
@@ -136,7 +134,7 @@ def _code_property(rows: list[dict[str, str]], kind: AreaKind, chosen: str | Non
         return 2 * sum(bool(re.fullmatch(pattern, _as_code(row.get(name, "")))) for row in rows) >= len(rows)
 
     if chosen:
-        candidates = [_plain(chosen)] if _plain(chosen) in present else []
+        candidates = [text.bare(chosen)] if text.bare(chosen) in present else []
     else:
         customary = [name for name in _CODE_NAMES if name in present]
         others = [name for name in present if name not in (*_CODE_NAMES, *_TYPE_NAMES)]
@@ -155,10 +153,6 @@ def _code_property(rows: list[dict[str, str]], kind: AreaKind, chosen: str | Non
 
 def _as_code(value: str) -> str:
     return re.sub(r"\s+", "-", text.unaccented(value).upper())
-
-
-def _plain(name: object) -> str:
-    return re.sub(r"[\W_]", "", str(name)).lower()
 
 
 def _tidy(value: object) -> str:
