@@ -21,6 +21,10 @@ class Profile(StrEnum):
     MONITOR = "monitor"
     PEER = "peer"
 
+    @property
+    def in_words(self) -> str:
+        return self.upper() if self in (Profile.ANSP, Profile.RCC) else self.value
+
 
 DATA_USERS = (Profile.OPERATOR, Profile.ANSP, Profile.RCC, Profile.STATE, Profile.CONTRIBUTOR)
 MACHINES = (Profile.DIRECTORY, Profile.MONITOR, Profile.PEER)

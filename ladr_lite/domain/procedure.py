@@ -88,7 +88,7 @@ def describe(entry: Entry) -> str:
         case Deed.OFFERED_HANDOVER:
             return f"Offered coordination to {details['to_name']}{note}"
         case Deed.BRIEFED:
-            return f"Exercise message to the {entry.profile} role{note}"
+            return f"Exercise message to the {entry.profile.in_words} role{note}"
     plain = {
         Deed.SEEN: "Saw the event",
         Deed.ACKNOWLEDGED: "Acknowledged",

@@ -131,7 +131,7 @@ def take_step(environment: Environment, user: User, event_id: str, form: StepFor
 
     def details(connection: Connection, event: Event) -> Details:
         if user.entity.profile is not _STEP_OWNERS[deed] or not event.whole:
-            raise Forbidden(f"This step is for the {_STEP_OWNERS[deed]} role.")
+            raise Forbidden(f"This step is for the {_STEP_OWNERS[deed].in_words} role.")
         recorded = {"note": form.note or ""}
         if deed is Deed.DECLARED_PHASE:
             if form.phase is None:

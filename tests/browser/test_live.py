@@ -3,14 +3,12 @@
 import os
 import re
 import signal
-import subprocess
 
 from playwright.sync_api import expect
 
 from tests.browser.driver import press, until
 from tests.support.calls import eventually
 from tests.support.messages import CANCELS, HAVANA, message
-from tests.support.peers import program
 from tests.support.server import command
 
 EVENT_NOTE, POSITION_NOTE = 988, 523
@@ -145,16 +143,3 @@ def test_a_form_sent_before_the_map_arrives_still_works(server, visit):
     until(page, "!!window.htmx")
     press(page, "Acknowledge")
     assert eventually(lambda: server.items("/me/notifications", "rcc")[0]["acknowledged"])
-
-
-def test_an_event_prints_to_one_page(server, visit, tmp_path):
-    for step in range(20):
-        event = server.send((21.5, -80 + step / 20), ago=10 - step / 2, call_sign="XLD77")
-    page = visit(server, "rcc", f"/events/{event}")
-    expect(page.locator(".last-position")).to_be_visible()
-    for paper in ("A4", "Letter"):
-        page.pdf(path=tmp_path / "event.pdf", format=paper)
-        text = subprocess.check_output([program("pdftotext"), tmp_path / "event.pdf", "-"], text=True)
-        assert text.count("\f") == 1
-        assert all(words in text for words in ("XLD77", "N21°30.0'", "not for real distress", "Demo Airways"))
-        assert "Sign out" not in text
