@@ -16,7 +16,7 @@ def unpack(data: bytes, what: str, limit: int, most_members: int = 5000) -> dict
     """Every file in it, by name, less the litter that macOS adds."""
     try:
         with zipfile.ZipFile(BytesIO(data)) as archive:
-            members = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
+            members = [member for member in archive.infolist() if _is_content(member.filename)]
             if len(members) > most_members:
                 raise TooLarge(f"{what} holds {len(members):,} files; the limit is {most_members:,}.")
             require_size(sum(member.file_size for member in members), limit, f"{what}, unpacked,")
@@ -40,3 +40,8 @@ def unpack(data: bytes, what: str, limit: int, most_members: int = 5000) -> dict
         raise InvalidInput(
             f"{what} cannot be unpacked ({failure}). Zip it again, with no password."
         ) from None
+
+
+def _is_content(name: str) -> bool:
+    # Not ZipInfo.is_dir, which fails on the empty name of a damaged entry.
+    return bool(name) and not name.endswith("/") and "__MACOSX" not in name

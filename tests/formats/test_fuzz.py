@@ -1,11 +1,13 @@
 """Damaged files give a result or a refusal, and nothing else.
 
-HYPOTHESIS_PROFILE=long searches much further.
+HYPOTHESIS_PROFILE=long, with --timeout 0, searches much further.
 """
 
 import json
 from contextlib import suppress
 from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 from hypothesis import given
@@ -28,6 +30,7 @@ from ladr_lite.formats.roster import read_roster
 from ladr_lite.formats.scenario import read_scenario
 from ladr_lite.formats.sit185 import read_sit185
 from ladr_lite.services.examination import check_alone
+from ladr_lite.settings import load_settings
 from tests.formats import test_areas, test_tables
 from tests.formats.test_fixm import SCHEMA
 
@@ -90,7 +93,25 @@ def usable_areas(data):
     return all(area.shape.is_valid and area.code for area in read_areas(data, AreaKind.FIR).areas)
 
 
+CONFIG = b"""public_url = "https://ladr.example.org"
+trusted_proxies = ["127.0.0.1"]
+preprod_peers = ["https://a:b@ladr.example.org/preprod"]
+fir_buffer_nm = 80.5
+aftn_spool = 'spool'
+[mail]
+port = 587
+security = "starttls"
+"""
+
+
+def usable_settings(data):
+    with TemporaryDirectory() as folder:
+        Path(folder, "config.toml").write_bytes(data)
+        return load_settings(Path(folder), {}).rules.fir_buffer_nm > 0
+
+
 READERS = {
+    "config": (CONFIG, usable_settings),
     "geojson": (test_areas.GEOJSON.encode(), usable_areas),
     "topojson": (json.dumps(test_areas.TOPOJSON).encode(), usable_areas),
     "kml": (test_areas.KML, usable_areas),
@@ -125,6 +146,12 @@ READERS = {
         lambda data: (read := read_sit185(data.decode(errors="replace"))).hex_id or read.address,
     ),
 }
+
+
+@pytest.mark.parametrize("kind", READERS)
+def test_each_file_is_sound_before_it_is_damaged(kind):
+    clean, is_sound = READERS[kind]
+    assert is_sound(clean)
 
 
 @pytest.mark.parametrize("kind", READERS)

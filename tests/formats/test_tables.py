@@ -96,6 +96,7 @@ def test_a_roster_reads_the_same_however_it_was_saved(data):
         (CODES.replace('"', "").encode(), "row 2: it has more cells"),
         (CODES.replace('32°"', "32°").encode(), "quotation mark"),
         (CODES.replace("meaning", "text").encode(), "Not found: meaning"),
+        (workbook(["code"]).replace(b"xl/workbook.xml", b"\0l/workbook.xml"), "no xlsx workbook"),
         (b"\xd0\xcf\x11\xe0 old", "old .xls"),
         (b"x" * 3_000_000, "limit is 2,097,152"),
     ],
