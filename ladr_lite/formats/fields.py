@@ -26,7 +26,7 @@ Location = tuple[int | str, ...]
 class Form(BaseModel):
     """Input. An unknown field is refused, because a misspelt one would silently do nothing."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 def shaped(pattern: str, description: str, example: str, tidy: Callable[[str], str] = str.strip) -> list[Any]:

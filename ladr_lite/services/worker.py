@@ -56,6 +56,8 @@ class Worker:
 
     def repeat(self, environment: Environment, name: str, seconds: float, job: Job) -> None:
         failures = 0
+        # Those that run seldom let the server finish starting first.
+        self._stopping.wait(min(seconds, 1))
         while not self._stopping.is_set():
             try:
                 # Even a busy job pauses a moment, so that uploads get their turn to write.

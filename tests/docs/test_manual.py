@@ -69,7 +69,7 @@ def test_each_number_on_the_settings_page_is_the_default():
 
 def test_every_variable_in_the_manual_is_read_somewhere():
     known = {f"LADR_{name.upper()}" for name in Settings.model_fields}
-    known |= {"LADR_TEST_SAMPLES", "LADR_TEST_SCREENSHOTS"}
+    known |= {"LADR_TEST_SAMPLES", "LADR_TEST_SCREENSHOTS", "LADR_TEST_CHROMIUM"}
     known |= {parameter.envvar for command in commands().values() for parameter in command.params}
     assert set(re.findall(r"\bLADR_[A-Z_]+", whole_manual())) - known == set()
 
