@@ -10,7 +10,7 @@ from ladr_lite.domain.events import Summary
 from ladr_lite.domain.records import WHOLE
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services import ingest, instance
-from ladr_lite.services.intake import Arrival, Sender, Upload
+from ladr_lite.services.intake import Sender, Upload
 from ladr_lite.settings import load_settings
 from ladr_lite.store import events, reports, tables, uploads
 
@@ -24,7 +24,7 @@ def fill(folder: Path, aircraft: list[world.Aircraft], reports_each: int) -> Non
         body = write_upload(first)
         upload = Upload(body=body, length=len(body), received=first.time, historic=True)
         with environment.database.write() as connection:
-            arrival = Arrival(sender, upload, ingest.examine(environment, upload))
+            arrival = ingest.examine(environment, sender, upload)
             opened = ingest.record(environment, connection, [arrival])[0].stored
             assert opened is not None
             pattern = dict(

@@ -11,13 +11,14 @@ from wsgiref.types import WSGIEnvironment
 
 from ladr_lite.api import gate, messages
 from ladr_lite.domain.errors import Refusal, Throttled
+from ladr_lite.formats.fixm.schema import NeedsExplaining
 from ladr_lite.http import headers
 from ladr_lite.services import ingest, sign_in
 from ladr_lite.services.environment import Caller, Environment, now
-from ladr_lite.services.intake import Receipt, Upload
+from ladr_lite.services.intake import Arrival, Receipt, Sender, Upload
 from ladr_lite.store.directory import Directory
 
-# A report takes about 2,500 bytes. Explaining what is wrong with a large body would hold up the batch.
+# A report takes about 2,500 bytes. Reading a far larger body would hold up the batch.
 _LARGEST_BYTES = 16 * 1024
 _log = logging.getLogger(__name__)
 
@@ -56,29 +57,33 @@ def answer(environment: Environment, requests: Sequence[WSGIEnvironment]) -> lis
 def _answer(environment: Environment, requests: Sequence[WSGIEnvironment]) -> list[Result]:
     known = environment.directory()
     results: list[Result] = [None] * len(requests)
-    admitted: dict[int, tuple[Caller, Upload]] = {}
+    taken: dict[int, Arrival] = {}
     for place, environ in enumerate(requests):
         try:
-            caller = _admit(environment, known, environ)
+            if arrival := _arrival(environment, known, environ):
+                taken[place] = arrival
         except Throttled as refusal:
             results[place] = refusal
-        else:
-            if caller:
-                body = environ["wsgi.input"].read()
-                admitted[place] = caller, messages.upload_in(environ, body, len(body))
-    receipts = ingest.receive_together(environment, list(admitted.values())) if admitted else []
-    for (place, (_, upload)), receipt in zip(admitted.items(), receipts, strict=True):
+    receipts = ingest.receive_together(environment, list(taken.values())) if taken else []
+    for (place, (_, upload, _)), receipt in zip(taken.items(), receipts, strict=True):
         results[place] = ingest.ActedFailure() if receipt.fault else _reply(environment, upload, receipt)
     return results
 
 
-def _admit(environment: Environment, known: Directory, environ: WSGIEnvironment) -> Caller | None:
+def _arrival(environment: Environment, known: Directory, environ: WSGIEnvironment) -> Arrival | None:
     claim = gate.claim_in(environ)
     user = sign_in.recognised(environment, known, claim) if claim else None
     if not (claim and user and user.entity.accredited and user.entity.uploads):
         return None
+    body = environ["wsgi.input"].read()
+    upload = messages.upload_in(environ, body, len(body))
+    try:
+        arrival = ingest.examine(environment, Sender.of(Caller(user, claim.source)), upload, hurried=True)
+    except NeedsExplaining:
+        # One sender's broken messages must not hold up another's positions.
+        return None
     environment.limits.spend(user, claim.source)
-    return Caller(user, claim.source)
+    return arrival
 
 
 def _reply(environment: Environment, upload: Upload, receipt: Receipt) -> Answer:

@@ -14,14 +14,16 @@ from ladr_lite.services.environment import now
 from ladr_lite.settings import Settings
 
 
-def examine(body: bytes, length: int, received: datetime, schema: UploadSchema, rules: Rules) -> Reading:
+def examine(
+    body: bytes, length: int, received: datetime, schema: UploadSchema, rules: Rules, *, hurried: bool = False
+) -> Reading:
     if length > rules.max_upload_bytes:
         message = (
             f"The upload is {length:,} bytes; the limit is {rules.max_upload_bytes:,}. "
             "Send one position in each message, which takes about 2,500."
         )
         return Reading([error(Code.TOO_LARGE, message)])
-    reading = read_upload(body, schema)
+    reading = read_upload(body, schema, hurried=hurried)
     if reading.time:
         reading.findings += checks.time_errors(reading.time, received, rules)
     return reading

@@ -27,34 +27,34 @@ class ActedFailure(Unavailable):
 
 
 def receive(environment: Environment, caller: Caller, upload: Upload) -> Receipt:
-    (receipt,) = receive_together(environment, [(caller, upload)])
+    sender, threats = Sender.of(caller), examination.virus_findings(upload.body, environment.settings)
+    is_clean = not has_errors(threats)
+    arrival = examine(environment, sender, upload) if is_clean else Arrival(sender, upload, Reading())
+    arrival.reading.findings += threats
+    (receipt,) = receive_together(environment, [arrival])
     if receipt.fault:
         raise ActedFailure
     return receipt
 
 
-def receive_together(environment: Environment, sent: Sequence[tuple[Caller, Upload]]) -> list[Receipt]:
-    """As if one after another, but with one commit. If this raises, none of them is stored."""
-    arrivals = []
-    for caller, upload in sent:
-        threats = examination.virus_findings(upload.body, environment.settings)
-        reading = Reading() if has_errors(threats) else examine(environment, upload)
-        reading.findings += threats
-        arrivals.append(Arrival(Sender.of(caller), upload, reading))
-    with environment.database.write() as connection:
-        receipts = record(environment, connection, arrivals)
-    for (_, upload), receipt in zip(sent, receipts, strict=True):
-        if not receipt.fault:
-            environment.meter.upload(receipt.verdict.outcome, (now() - upload.received).total_seconds())
-    return receipts
-
-
-def examine(environment: Environment, upload: Upload) -> Reading:
+def examine(environment: Environment, sender: Sender, upload: Upload, *, hurried: bool = False) -> Arrival:
+    """In a hurry, a breach of the schema raises NeedsExplaining."""
     reading = examination.examine(
-        upload.body, upload.length, upload.received, environment.schema, environment.rules
+        upload.body, upload.length, upload.received, environment.schema, environment.rules, hurried=hurried
     )
     reading.findings += upload.faults
-    return reading
+    return Arrival(sender, upload, reading)
+
+
+def receive_together(environment: Environment, arrivals: Sequence[Arrival]) -> list[Receipt]:
+    """As if one after another, but with one commit. If this raises, none of them is stored."""
+    with environment.database.write() as connection:
+        receipts = record(environment, connection, arrivals)
+    for arrival, receipt in zip(arrivals, receipts, strict=True):
+        if not receipt.fault:
+            seconds = (now() - arrival.upload.received).total_seconds()
+            environment.meter.upload(receipt.verdict.outcome, seconds)
+    return receipts
 
 
 def record(environment: Environment, connection: Connection, arrivals: Sequence[Arrival]) -> list[Receipt]:

@@ -11,7 +11,7 @@ from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.formats.sit185 import write_sit185
 from ladr_lite.services import ingest, post
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.intake import Arrival, Sender, Simulated, Upload
+from ladr_lite.services.intake import Sender, Simulated, Upload
 from ladr_lite.store import events, exercises, journal, search
 from ladr_lite.store.database import Connection
 from ladr_lite.store.uploads import SIMULATOR
@@ -41,7 +41,7 @@ def _step(environment: Environment, connection: Connection, exercise: Exercise) 
             name="EXERCISE", source=SIMULATOR, contributor_code=report.contributor_code, simulated=simulated
         )
         upload = Upload(body=body, length=len(body), received=now())
-        arrival = Arrival(sender, upload, ingest.examine(environment, upload))
+        arrival = ingest.examine(environment, sender, upload)
         if stored := ingest.record(environment, connection, [arrival])[0].stored:
             _send_sit_185(environment, connection, stored)
     for briefing in exercise.scenario.briefings:

@@ -30,7 +30,7 @@ def test_its_answer_is_the_routes(ladr, headers):
     cases = [
         (message(), "dry_run=true"),
         (message(), "historic=perhaps"),
-        (edited(">XLD<", ">X1<"), ""),
+        (message((91, 0)), ""),
         (message(contributor_code="002"), ""),
         (message(address=None), ""),
     ]
@@ -82,6 +82,13 @@ def test_what_could_be_slow_or_forged_is_left_to_the_route(open_ladr):
     assert not express.is_suitable(scanned, environ(message()))
     assert not express.is_suitable(plain, environ(message() + b" " * 20_000))
     assert not express.is_suitable(plain, environ(message(), headers={"Sec-Fetch-Site": "cross-site"}))
+
+
+def test_a_breach_of_the_schema_is_left_to_the_route_and_not_counted_twice(open_ladr):
+    ladr, broken = open_ladr(contributor_requests_per_minute=2), edited(">XLD<", ">X1<")
+    ladr.send()
+    assert express.answer(ladr.environment, [environ(broken)]) == [None]
+    assert ladr.upload(broken).status_code == 400
 
 
 def test_a_sender_over_its_limit_spoils_nothing_for_the_others(open_ladr):

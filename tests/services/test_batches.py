@@ -9,8 +9,7 @@ import pytest
 
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services import ingest
-from ladr_lite.services.environment import Caller
-from ladr_lite.services.intake import Upload
+from ladr_lite.services.intake import Sender, Upload
 from tests.support.messages import CANCELS, HAVANA, MEXICO, MIAMI, report
 
 NOW = datetime.now(UTC)
@@ -37,18 +36,17 @@ def tangle(seed):
     return made
 
 
+def arrival(ladr, sent):
+    sender = Sender(name="test", source="127.0.0.1", contributor_code=sent.contributor_code)
+    upload = Upload(body=(body := write_upload(sent)), length=len(body), received=datetime.now(UTC))
+    return ingest.examine(ladr.environment, sender, upload)
+
+
 def outcome_of(ladr, batches):
     """The verdicts, the events and the notifications, with each event named by its earliest upload."""
-    users, receipts = ladr.environment.directory().users_by_name, []
+    receipts = []
     for batch in batches:
-        sent = [
-            (
-                Caller(users[f"contributor-{one.contributor_code}"], "127.0.0.1"),
-                Upload(body=(body := write_upload(one)), length=len(body), received=datetime.now(UTC)),
-            )
-            for one in batch
-        ]
-        receipts += ingest.receive_together(ladr.environment, sent)
+        receipts += ingest.receive_together(ladr.environment, [arrival(ladr, one) for one in batch])
     first = {receipt.verdict.event_id: place for place, receipt in reversed(list(enumerate(receipts)))}
     return (
         [(r.status, first[r.verdict.event_id], [one.code for one in r.verdict.findings]) for r in receipts],

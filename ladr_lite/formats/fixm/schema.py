@@ -18,6 +18,10 @@ from ladr_lite.formats.xml import Element
 MOST_FINDINGS = 100
 
 
+class NeedsExplaining(Exception):
+    """lxml did not pass the message, and the caller has no time for xmlschema."""
+
+
 class UploadSchema:
     def __init__(self, location: Path) -> None:
         """`location` is a folder of XSD files, or the one that declares the upload message."""
@@ -32,10 +36,12 @@ class UploadSchema:
             self._quick = None
             _ = self._full
 
-    def findings(self, root: Element) -> list[Finding]:
+    def findings(self, root: Element, *, hurried: bool = False) -> list[Finding]:
         with self._quick_lock:
             if self._quick is not None and self._quick.validate(root):
                 return []
+        if hurried:
+            raise NeedsExplaining
         with self._full_lock:
             complaint = self._first_complaint(root)
             if complaint is None:
