@@ -11,7 +11,6 @@ import click
 
 from ladr_lite.cli import options
 from ladr_lite.domain.errors import Conflict
-from ladr_lite.server import tuning
 
 if TYPE_CHECKING:
     from ladr_lite.services.instance import Welcome
@@ -36,6 +35,8 @@ _NO_TLS = (
 @options.instance
 def serve(demo: bool, host: str, port: int, instance: Path, **tls_files: Path | None) -> None:
     """Serve the integration and pre-production environments."""
+    from ladr_lite.server import tuning
+
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     with tuning.starting():
         from ladr_lite.server import run

@@ -155,10 +155,7 @@ class Summary:
 
     @property
     def address(self) -> str | None:
-        for _, identity in self.identities:
-            if identity.address:
-                return identity.address
-        return None
+        return _first(identity.address for _, identity in self.identities)
 
     @property
     def aircraft(self) -> Aircraft:

@@ -69,7 +69,7 @@ class TrackPoint(NamedTuple):
     fix: Fix
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)  # more than a batch of uploads, or each would be hashed twice
 def fingerprint(report: Report) -> str:
     """Equal for two messages that differ only in their identifier.
 

@@ -50,7 +50,9 @@ def test_a_database_from_a_later_release_is_refused_untouched(ladr):
 def test_a_transaction_that_raises_leaves_nothing(ladr):
     with pytest.raises(ZeroDivisionError), ladr.environment.database.write() as connection:
         connection.execute(tables.users.delete())
+        ladr.environment.database.remembered["users"] = "none"
         _ = 1 / 0
+    assert ladr.environment.database.remembered == {}
     assert ladr.get("/me")["name"] == "admin"
 
 
