@@ -9,8 +9,9 @@ from benchmarks import world
 from ladr_lite.domain.events import Summary
 from ladr_lite.domain.records import WHOLE
 from ladr_lite.formats.fixm.writer import write_upload
-from ladr_lite.services import ingest, instance
-from ladr_lite.services.intake import Sender, Upload
+from ladr_lite.services.operation import instance
+from ladr_lite.services.uploads import ingest
+from ladr_lite.services.uploads.types import Sender, Upload
 from ladr_lite.settings import load_settings
 from ladr_lite.store import events, reports, tables, uploads
 

@@ -19,7 +19,8 @@ from ladr_lite.domain.hex_id import encode_first_generation
 from ladr_lite.domain.report import Measure, Report
 from ladr_lite.formats.areas.reader import AreaFile
 from ladr_lite.formats.fixm.writer import write_upload
-from ladr_lite.services import airports, areas, instance, world_firs
+from ladr_lite.services.airspace import airports, areas, world_firs
+from ladr_lite.services.operation import instance
 from ladr_lite.settings import load_settings
 from tests.support.calls import PASSWORD, csrf_token, eventually
 from tests.support.in_process import FIRST_PASSWORDS

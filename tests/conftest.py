@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from ladr_lite.services import instance, world_firs
+from ladr_lite.services.airspace import world_firs
+from ladr_lite.services.operation import instance
 from ladr_lite.settings import load_settings
 from tests.support import peers
 from tests.support.in_process import FIRST_PASSWORDS, InProcess
@@ -27,7 +28,8 @@ ON_BOTH_DATABASES = ("store", "services")
 
 
 def pytest_generate_tests(metafunc):
-    if "database" in metafunc.fixturenames and metafunc.definition.path.parent.name in ON_BOTH_DATABASES:
+    layer = metafunc.definition.path.relative_to(Path(__file__).parent).parts[0]
+    if "database" in metafunc.fixturenames and layer in ON_BOTH_DATABASES:
         metafunc.parametrize("database", ["sqlite", "postgresql"])
 
 

@@ -7,7 +7,7 @@ from ladr_lite.api.routing import route
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.message import Channel
 from ladr_lite.http.context import caller, environment
-from ladr_lite.services import entities, users
+from ladr_lite.services.accounts import entities, users
 
 
 class EntityReply(Reply):

@@ -12,7 +12,9 @@ from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.formats.areas.feature import MAX_BYTES
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
-from ladr_lite.services import areas, audit, service_levels
+from ladr_lite.services import audit
+from ladr_lite.services.airspace import areas
+from ladr_lite.services.operation import service_levels
 from ladr_lite.services.paging import Paging
 from ladr_lite.store.audit import AuditRecord
 from ladr_lite.store.uploads import UploadRecord

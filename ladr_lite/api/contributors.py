@@ -10,7 +10,7 @@ from ladr_lite.formats import tables
 from ladr_lite.formats.junit import write_junit
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
-from ladr_lite.services import activation_codes, contributors, verification
+from ladr_lite.services.accreditation import activation_codes, contributors, verification
 from ladr_lite.services.paging import Paging
 
 
@@ -64,10 +64,10 @@ class RunReply(Reply):
 @route("GET", "/contributors/<code>")
 def get_contributor(code: str) -> ContributorReply:
     """A contributor's step, history and heartbeat (itself, or the administrator)."""
-    found = contributors.dossier(environment(), caller(), code)
+    found = contributors.details(environment(), caller(), code)
     steps = [StepReply.of(step, status=step.standing) for step in found.steps]
     return ContributorReply.of(
-        found.contributor, status=found.contributor.standing, last_heard=found.pulse.last_heard, steps=steps
+        found.contributor, status=found.contributor.standing, last_heard=found.heard.last_heard, steps=steps
     )
 
 

@@ -6,13 +6,13 @@ from ladr_lite.api.replies import Reply, Time
 from ladr_lite.domain import hex_id
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.events import Status, Validation
-from ladr_lite.domain.journal import Deed
+from ladr_lite.domain.journal import Action
 from ladr_lite.domain.message import Delivery
 from ladr_lite.domain.records import StoredReport
 from ladr_lite.domain.track import NO_FIX
 from ladr_lite.formats.exports.features import marking
-from ladr_lite.services.events import Listed
-from ladr_lite.services.stakeholders import Stakeholder
+from ladr_lite.services.viewing.events import Listed
+from ladr_lite.services.viewing.stakeholders import Stakeholder
 
 
 class BeaconReply(Reply):
@@ -110,7 +110,7 @@ class StakeholderReply(Reply):
 
 
 class EntryReply(Reply):
-    deed: Deed
+    deed: Action
     time: Time
     user_name: str
     entity_name: str

@@ -15,8 +15,8 @@ from ladr_lite.api.replies import Items, attachment
 from ladr_lite.api.routing import route
 from ladr_lite.domain import journal
 from ladr_lite.http.context import environment, user
-from ladr_lite.services import deeds, events, exports, stakeholders
 from ladr_lite.services.paging import Paging
+from ladr_lite.services.viewing import event_actions, events, exports, stakeholders
 
 _EXPORT_TYPES = tuple(chosen.media_type for chosen in exports.FORMATS.values())
 
@@ -31,14 +31,14 @@ def list_events(query: events.EventQuery) -> Items[EventReply]:
 def get_event(event_id: str) -> EventDetail:
     """One event. The id of an event that was merged into another gives that other."""
     found = events.one(environment(), user(), event_id)
-    entries = deeds.history(environment(), user(), found.event)
+    entries = event_actions.history(environment(), user(), found.event)
     return EventDetail.of(
         event_reply(found),
         stakeholders=[
             stakeholder_reply(one) for one in stakeholders.of_event(environment(), user(), found.event)
         ],
         annotations={name: entry.details[name] for name, entry in journal.annotations(entries).items()},
-        history=[EntryReply.of(entry) for entry in entries if entry.deed is not journal.Deed.SEEN],
+        history=[EntryReply.of(entry) for entry in entries if entry.deed is not journal.Action.SEEN],
     )
 
 
@@ -51,27 +51,27 @@ def list_reports(event_id: str, query: Paging) -> Items[ReportReply]:
 
 
 @route("POST", "/events/<event_id>/validation", 201)
-def validate_event(event_id: str, body: deeds.ValidationForm) -> EventDetail:
+def validate_event(event_id: str, body: event_actions.ValidationForm) -> EventDetail:
     """Record a distress validation (3.1.6). The operator's latest is the event's flag."""
-    return get_event(deeds.validate(environment(), user(), event_id, body))
+    return get_event(event_actions.validate(environment(), user(), event_id, body))
 
 
 @route("POST", "/events/<event_id>/acknowledgement")
 def acknowledge_event(event_id: str) -> EventDetail:
     """Acknowledge the caller's notifications of this event."""
-    return get_event(deeds.acknowledge(environment(), user(), event_id))
+    return get_event(event_actions.acknowledge(environment(), user(), event_id))
 
 
 @route("PATCH", "/events/<event_id>/annotations")
-def annotate_event(event_id: str, body: deeds.AnnotationForm) -> EventDetail:
+def annotate_event(event_id: str, body: event_actions.AnnotationForm) -> EventDetail:
     """Add what the reports lack (3.1.1.5). No report is changed."""
-    return get_event(deeds.annotate(environment(), user(), event_id, body))
+    return get_event(event_actions.annotate(environment(), user(), event_id, body))
 
 
 @route("POST", "/events/<event_id>/steps", 201)
-def record_step(event_id: str, body: deeds.StepForm) -> EventDetail:
+def record_step(event_id: str, body: event_actions.StepForm) -> EventDetail:
     """Record a step of the caller's role, such as an ATS unit's emergency phase."""
-    return get_event(deeds.take_step(environment(), user(), event_id, body))
+    return get_event(event_actions.take_step(environment(), user(), event_id, body))
 
 
 @route("GET", "/events/<event_id>/export", produces=_EXPORT_TYPES)

@@ -2,13 +2,13 @@
 
 from ladr_lite.api.replies import Items, Reply, Time
 from ladr_lite.api.routing import route
-from ladr_lite.domain.exercise import Exercise, Progress
+from ladr_lite.domain.exercise import Exercise, ExerciseStatus
 from ladr_lite.domain.scenario import Ending
 from ladr_lite.formats import toml
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
-from ladr_lite.services import exercises, scenarios
 from ladr_lite.services.paging import Paging
+from ladr_lite.services.workshop import exercises, scenarios
 
 
 class ScenarioReply(Reply):
@@ -22,7 +22,7 @@ class ScenarioReply(Reply):
 
 class ExerciseReply(Reply):
     id: str
-    status: Progress
+    status: ExerciseStatus
     event_ids: list[str]
     scenario: str
     speed: float
@@ -79,9 +79,12 @@ def clear_exercise(exercise_id: str) -> None:
     exercises.clear(environment(), caller(), exercise_id)
 
 
-def _scenario(filed: scenarios.Filed) -> ScenarioReply:
+def _scenario(scenario_file: scenarios.ScenarioFile) -> ScenarioReply:
     return ScenarioReply.of(
-        filed.scenario, name=filed.name, minutes=round(filed.minutes, 1), built_in=filed.built_in
+        scenario_file.scenario,
+        name=scenario_file.name,
+        minutes=round(scenario_file.minutes, 1),
+        built_in=scenario_file.built_in,
     )
 
 

@@ -13,9 +13,10 @@ from ladr_lite.api import gate, messages
 from ladr_lite.domain.errors import Refusal, Throttled
 from ladr_lite.formats.fixm.schema import NeedsExplaining
 from ladr_lite.http import headers
-from ladr_lite.services import ingest, sign_in
+from ladr_lite.services.accounts import sign_in
 from ladr_lite.services.environment import Caller, Environment, now
-from ladr_lite.services.intake import Arrival, Receipt, Sender, Upload
+from ladr_lite.services.uploads import ingest
+from ladr_lite.services.uploads.types import Sender, Upload, UploadResult, ValidatedUpload
 from ladr_lite.store.directory import Directory
 
 # A report takes about 2,500 bytes. Reading a far larger body would hold up the batch.
@@ -57,7 +58,7 @@ def answer(environment: Environment, requests: Sequence[WSGIEnvironment]) -> lis
 def _answer(environment: Environment, requests: Sequence[WSGIEnvironment]) -> list[Result]:
     known = environment.directory()
     results: list[Result] = [None] * len(requests)
-    taken: dict[int, Arrival] = {}
+    taken: dict[int, ValidatedUpload] = {}
     for place, environ in enumerate(requests):
         try:
             if arrival := _arrival(environment, known, environ):
@@ -66,11 +67,11 @@ def _answer(environment: Environment, requests: Sequence[WSGIEnvironment]) -> li
             results[place] = refusal
     receipts = ingest.receive_together(environment, list(taken.values())) if taken else []
     for (place, (_, upload, _)), receipt in zip(taken.items(), receipts, strict=True):
-        results[place] = ingest.ActedFailure() if receipt.fault else _reply(environment, upload, receipt)
+        results[place] = ingest.SimulatedFailure() if receipt.fault else _reply(environment, upload, receipt)
     return results
 
 
-def _arrival(environment: Environment, known: Directory, environ: WSGIEnvironment) -> Arrival | None:
+def _arrival(environment: Environment, known: Directory, environ: WSGIEnvironment) -> ValidatedUpload | None:
     claim = gate.claim_in(environ)
     user = sign_in.recognised(environment, known, claim) if claim else None
     if not (claim and user and user.entity.accredited and user.entity.uploads):
@@ -78,16 +79,16 @@ def _arrival(environment: Environment, known: Directory, environ: WSGIEnvironmen
     body = environ["wsgi.input"].read()
     upload = messages.upload_in(environ, body, len(body))
     try:
-        arrival = ingest.examine(environment, Sender.of(Caller(user, claim.source)), upload, hurried=True)
+        arrival = ingest.examine(environment, Sender.of(Caller(user, claim.source)), upload, fast_only=True)
     except NeedsExplaining:
         # One sender's broken messages must not hold up another's positions.
         return None
-    environment.limits.spend(user, claim.source)
+    environment.rate_limits.count_request(user, claim.source)
     return arrival
 
 
-def _reply(environment: Environment, upload: Upload, receipt: Receipt) -> Answer:
-    environment.meter.reply(receipt.status, (now() - upload.received).total_seconds())
+def _reply(environment: Environment, upload: Upload, receipt: UploadResult) -> Answer:
+    environment.metrics.reply(receipt.status, (now() - upload.received).total_seconds())
     return Answer(
         receipt.status,
         [

@@ -12,7 +12,7 @@ from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Forbidden
 from ladr_lite.http import context, session
 from ladr_lite.http.failures import Failure
-from ladr_lite.services import sign_in
+from ladr_lite.services.accounts import sign_in
 
 _READS = ("GET", "HEAD", "OPTIONS")
 

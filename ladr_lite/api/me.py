@@ -7,8 +7,10 @@ from ladr_lite.domain.accounts import User
 from ladr_lite.domain.message import Channel, Delivery, Envelope, Topic
 from ladr_lite.domain.notifications import Notification
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services import feedback, subscriptions, tokens
+from ladr_lite.services.accounts import tokens
+from ladr_lite.services.notifying import subscriptions
 from ladr_lite.services.paging import Paging
+from ladr_lite.services.viewing import feedback
 
 
 class MeReply(Reply):

@@ -16,8 +16,9 @@ from ladr_lite.domain.findings import Code, Finding, Outcome, Severity, error, w
 from ladr_lite.formats import fields
 from ladr_lite.formats.text import quoted
 from ladr_lite.http import context
-from ladr_lite.services import contributors, ingest
-from ladr_lite.services.intake import Receipt, Upload
+from ladr_lite.services.accreditation import contributors
+from ladr_lite.services.uploads import ingest
+from ladr_lite.services.uploads.types import Upload, UploadResult
 
 
 class UploadOptions(fields.Form):
@@ -83,7 +84,7 @@ def upload_in(environ: WSGIEnvironment, body: bytes, length: int) -> Upload:
     )
 
 
-def reply_headers(upload: Upload, receipt: Receipt) -> list[tuple[str, str]]:
+def reply_headers(upload: Upload, receipt: UploadResult) -> list[tuple[str, str]]:
     media_type = "application/json" if upload.wants_json else "application/xml"
     return [("Content-Type", media_type), ("LADR-Outcome", receipt.verdict.outcome.value)]
 

@@ -9,7 +9,7 @@ from flask import Response, jsonify, request
 from ladr_lite.api.replies import Reply
 from ladr_lite.api.routing import route
 from ladr_lite.http import context
-from ladr_lite.services import sign_in, tokens
+from ladr_lite.services.accounts import sign_in, tokens
 from ladr_lite.store.directory import Token
 
 

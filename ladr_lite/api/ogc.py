@@ -9,9 +9,9 @@ from ladr_lite.api.routing import route
 from ladr_lite.formats.exports.geojson import as_geojson
 from ladr_lite.http import context
 from ladr_lite.http.context import environment, user
-from ladr_lite.services import features
 from ladr_lite.services.environment import now
-from ladr_lite.services.features import COLLECTIONS, Collection, Encoding, ItemsQuery
+from ladr_lite.services.viewing import features
+from ladr_lite.services.viewing.features import COLLECTIONS, Collection, Encoding, ItemsQuery
 
 _ROOT = "/ogc"
 _COLLECTION = '/collections/<any("last-positions", reports, tracks):collection>'

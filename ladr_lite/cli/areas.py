@@ -21,8 +21,8 @@ def areas() -> None:
 def fetch(wheel: Path | None, if_missing: bool, instance: Path) -> None:
     """Load the 255 world FIRs into both environments, from your package index."""
     from ladr_lite.domain.airspace import AreaKind
-    from ladr_lite.services import areas as service
-    from ladr_lite.services import world_firs
+    from ladr_lite.services.airspace import areas as service
+    from ladr_lite.services.airspace import world_firs
 
     held = {
         environment: service.sets(environment).get(AreaKind.FIR)
@@ -65,7 +65,7 @@ def import_(
     from ladr_lite.formats import fields, text
     from ladr_lite.formats.areas.feature import MAX_BYTES
     from ladr_lite.formats.areas.reader import read_areas
-    from ladr_lite.services import areas as service
+    from ladr_lite.services.airspace import areas as service
 
     text.require_size(file.stat().st_size, MAX_BYTES, str(file))
     provenance = fields.parse(service.Provenance, {"source": source or file.name, **more})

@@ -24,7 +24,7 @@ def check(files: tuple[Path, ...], as_json: bool, instance: Path) -> None:
     from ladr_lite.domain.findings import Outcome
     from ladr_lite.formats.fixm.reply import finding_fields
     from ladr_lite.formats.fixm.schema import UploadSchema
-    from ladr_lite.services.examination import check_alone
+    from ladr_lite.services.uploads.validate import check_alone
     from ladr_lite.settings import load_settings
 
     settings = load_settings(instance)

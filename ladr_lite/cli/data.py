@@ -17,7 +17,7 @@ from ladr_lite.formats import archive as archive_format
 @options.instance
 def backup(to: Path | None, only: str | None, instance: Path) -> None:
     """Back up the databases. The server may keep running."""
-    from ladr_lite.services import backups
+    from ladr_lite.services.operation import backups
 
     for environment in options.environments(_existing(instance), only):
         click.echo(backups.take(environment, to or backups.folder(environment) / "manual"))
@@ -32,13 +32,13 @@ def restore(files: tuple[Path, ...], chosen: str | None, instance: Path) -> None
 
     What is replaced is itself backed up, to backups/before-restore.
     """
-    from ladr_lite.services import backups
-    from ladr_lite.services import instance as instances
+    from ladr_lite.services.operation import backups
+    from ladr_lite.services.operation import instance as instances
     from ladr_lite.settings import load_settings
 
     settings = load_settings(instance)
     environments = instances.environments(settings)
-    with instances.sole_use(settings, "Stop it before you restore."):
+    with instances.lock_instance(settings, "Stop it before you restore."):
         for file in files:
             if (name := chosen or backups.environment_of(file)) is None:
                 raise InvalidInput(
@@ -57,13 +57,15 @@ def restore(files: tuple[Path, ...], chosen: str | None, instance: Path) -> None
 @options.instance
 def move(instance: Path, **urls: str | None) -> None:
     """Copy an instance, whole, to other databases, such as PostgreSQL. Stop the server first."""
-    from ladr_lite.services import backups
-    from ladr_lite.services.instance import sole_use
+    from ladr_lite.services.operation import backups
+    from ladr_lite.services.operation.instance import lock_instance
 
     if not any(urls.values()):
         raise click.UsageError("Give --integration, --preprod, or both.")
     environments = options.environments(_existing(instance))
-    with sole_use(environments[0].settings, "Stop it first, or what arrives meanwhile would be left behind."):
+    with lock_instance(
+        environments[0].settings, "Stop it first, or what arrives meanwhile would be left behind."
+    ):
         for environment in environments:
             if url := urls[environment.name]:
                 counts, name = backups.move(environment, url), environment.name
@@ -85,7 +87,7 @@ def archive() -> None:
 @options.instance
 def run_archive(only: str | None, instance: Path) -> None:
     """Archive what is past its retention now. The server does this every hour."""
-    from ladr_lite.services import archives
+    from ladr_lite.services.operation import archives
 
     for environment in options.environments(_existing(instance), only):
         while file := archives.archive_batch(environment):
@@ -120,13 +122,13 @@ def read_archive(files: tuple[Path, ...], table: str | None, messages: Path | No
 @options.instance
 def password(user: str, only: str | None, instance: Path) -> None:
     """Give a user, such as admin, a new generated password, and print it."""
-    from ladr_lite.services import account, passwords
+    from ladr_lite.services.accounts import own_password, passwords
 
     secret = passwords.generate()
     changed = [
         one.name
         for one in options.environments(_existing(instance), only)
-        if account.set_from_console(one, user, secret)
+        if own_password.set_from_console(one, user, secret)
     ]
     if not changed:
         raise NotFound(f"There is no user {user} in {instance}.")

@@ -12,7 +12,7 @@ from ladr_lite.cli import options
 @options.instance
 def doctor(instance: Path) -> None:
     """Check SpatiaLite, the databases, the areas and each channel. Exit 1 if any check fails."""
-    from ladr_lite.services.doctor import examine
+    from ladr_lite.services.operation.doctor import examine
     from ladr_lite.settings import load_settings
 
     failed = False

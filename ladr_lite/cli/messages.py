@@ -13,7 +13,7 @@ from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.formats import text, zips
 
 if TYPE_CHECKING:
-    from ladr_lite.services.client import Answer
+    from ladr_lite.services.accreditation.client import Answer
 
 MAX_FILE_BYTES = 128 * 1024 * 1024
 

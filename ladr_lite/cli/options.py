@@ -15,7 +15,7 @@ from ladr_lite.formats.text import one_line
 from ladr_lite.resources import DEMO_PASSWORD_FILE
 
 if TYPE_CHECKING:
-    from ladr_lite.services.client import Client
+    from ladr_lite.services.accreditation.client import Client
     from ladr_lite.services.environment import Environment
 
 Command = Callable[..., None]
@@ -34,7 +34,7 @@ only = click.option("--env", "only", type=ENVIRONMENT, help="Only this environme
 
 
 def environments(folder: Path, only: str | None = None) -> "list[Environment]":
-    from ladr_lite.services.instance import open_environments
+    from ladr_lite.services.operation.instance import open_environments
     from ladr_lite.settings import load_settings
 
     return [
@@ -61,7 +61,7 @@ class Target:
 
     def client(self, demo_code: str | None = None) -> "Client":
         """With no identity given, it signs in as the demo's contributor of that code."""
-        from ladr_lite.services.client import Access, Client
+        from ladr_lite.services.accreditation.client import Access, Client
 
         user = self.user if self.has_identity else f"contributor-{demo_code or '001'}"
         secret = self.token or self.password or (self._demo_password() if user else None)

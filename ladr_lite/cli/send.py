@@ -28,7 +28,7 @@ def send(
     Exit 1 if any is rejected or incomplete.
     """
     from ladr_lite.formats.fixm.retime import peek, shifted_to
-    from ladr_lite.services.client import Answer
+    from ladr_lite.services.accreditation.client import Answer
 
     messages = messages_in(paths)
     if shift:

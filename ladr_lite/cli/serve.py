@@ -13,7 +13,7 @@ from ladr_lite.cli import options
 from ladr_lite.domain.errors import Conflict
 
 if TYPE_CHECKING:
-    from ladr_lite.services.instance import Welcome
+    from ladr_lite.services.operation.instance import FirstAccounts
 
 _NO_TLS = (
     "Warning: serving beyond this machine without TLS, so passwords travel in the clear. "
@@ -40,8 +40,8 @@ def serve(demo: bool, host: str, port: int, instance: Path, **tls_files: Path | 
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     with tuning.starting():
         from ladr_lite.server import run
-        from ladr_lite.services import instance as instances
-        from ladr_lite.services.tls import server_context
+        from ladr_lite.services.operation import instance as instances
+        from ladr_lite.services.operation.tls import server_context
         from ladr_lite.settings import load_settings
 
         given = {f"LADR_{name.upper()}": str(file) for name, file in tls_files.items() if file}
@@ -53,7 +53,9 @@ def serve(demo: bool, host: str, port: int, instance: Path, **tls_files: Path | 
         environments = instances.open_environments(settings, site)
         server = run.Server(environments, tls)
     on_sqlite = any(environment.database.is_sqlite for environment in environments.values())
-    with instances.sole_use(settings, "Stop it, or give this one another --instance.", shared=not on_sqlite):
+    with instances.lock_instance(
+        settings, "Stop it, or give this one another --instance.", shared=not on_sqlite
+    ):
         click.echo(_greeting(site.url, instances.prepare_accounts(environments, demo=demo)))
         if not tls and not ip_address(listener.getsockname()[0]).is_loopback:
             click.echo(_NO_TLS, err=True)
@@ -69,8 +71,8 @@ def certificate(hosts: tuple[str, ...], days: int, instance: Path) -> None:
 
     Name each host name or address that participants will type. This machine's name and loopback are included.
     """
-    from ladr_lite.services.certificates import fingerprint, self_signed
-    from ladr_lite.services.instance import keep_private
+    from ladr_lite.services.accounts.certificates import fingerprint, self_signed
+    from ladr_lite.services.operation.instance import keep_private
 
     public, private = instance / "certificate.pem", instance / "certificate-key.pem"
     if private.exists():
@@ -88,14 +90,14 @@ def certificate(hosts: tuple[str, ...], days: int, instance: Path) -> None:
     )
 
 
-def _greeting(url: str, welcome: "Welcome") -> str:
+def _greeting(url: str, accounts: "FirstAccounts") -> str:
     lines = ["", "LADR Lite: a test system, not for real distress.", "", f"  Open {url}/", ""]
-    if welcome.demo_accounts:
-        lines.append(f"  Demo password: {welcome.demo_password or 'as LADR_DEMO_PASSWORD gave it'}")
-        lines += [f"    {name:<17}{entity}" for name, entity in welcome.demo_accounts.items()]
+    if accounts.demo_accounts:
+        lines.append(f"  Demo password: {accounts.demo_password or 'as LADR_DEMO_PASSWORD gave it'}")
+        lines += [f"    {name:<17}{entity}" for name, entity in accounts.demo_accounts.items()]
         lines.append("")
-    if welcome.admin_password:
-        lines.append(f"  Administrator: admin, password {welcome.admin_password} (shown only this once)")
+    if accounts.admin_password:
+        lines.append(f"  Administrator: admin, password {accounts.admin_password} (shown only this once)")
     else:
         lines.append("  Administrator: admin (for a new password, run: ladr-lite password admin)")
     return "\n".join([*lines, "", "Press Ctrl+C to stop."])

@@ -29,12 +29,12 @@ def simulate(
     from ladr_lite.domain import flight
     from ladr_lite.domain.rules import Rules
     from ladr_lite.formats.scenario import read_scenario
-    from ladr_lite.services import scenarios, simulation
+    from ladr_lite.services.workshop import scenarios, simulation
 
     shipped = scenarios.built_in()
     if scenario_name is None:
-        for filed in shipped.values():
-            click.echo(f"{filed.name:<20}{filed.minutes:3.0f} min  {filed.scenario.description}")
+        for file in shipped.values():
+            click.echo(f"{file.name:<20}{file.minutes:3.0f} min  {file.scenario.description}")
         return
     if Path(scenario_name).is_file():
         scenario = read_scenario(Path(scenario_name).read_bytes(), scenario_name)

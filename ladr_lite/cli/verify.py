@@ -21,7 +21,7 @@ _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 @options.target
 def verify(fault: str | None, junit: Path | None, json_file: Path | None, target: options.Target) -> None:
     """Do a verification run as a reference contributor. Exit 1 if it fails."""
-    from ladr_lite.services.reference_contributor import ReferenceContributor
+    from ladr_lite.services.accreditation.reference_contributor import ReferenceContributor
 
     client = target.client()
     run = ReferenceContributor(client, fault).run()

@@ -17,7 +17,7 @@ from ladr_lite.domain.report import NO_OPERATOR, Report
 from ladr_lite.domain.rules import Rules
 
 # Each identity that the reports gave, with its first time, earliest first.
-Sightings = tuple[tuple[datetime, Identity], ...]
+IdentityHistory = tuple[tuple[datetime, Identity], ...]
 
 
 class Status(StrEnum):
@@ -32,7 +32,7 @@ class Validation(StrEnum):
     UNDETERMINED = "UNDETERMINED"
 
 
-class Mark(NamedTuple):
+class TimeMark(NamedTuple):
     """A report's place in time. A cancellation sorts after a report of the same time."""
 
     time: datetime
@@ -77,14 +77,14 @@ class Aircraft:
 class Summary:
     """What is known from some reports: all of an event's, or those that one contributor sent."""
 
-    first: Mark
-    last: Mark
+    first: TimeMark
+    last: TimeMark
     first_received: datetime
     last_received: datetime
     last_report_id: int  # ids rise in order of receipt
     report_count: int
     last_position: PositionRank
-    identities: Sightings
+    identities: IdentityHistory
     areas: Whereabouts
     live_areas: Whereabouts | None  # of the reports that are not historic; None if all are
 
@@ -99,7 +99,7 @@ class Summary:
         cancels: bool,
         historic: bool,
     ) -> "Summary":
-        mark = Mark(report.time, cancels)
+        mark = TimeMark(report.time, cancels)
         return cls(
             first=mark,
             last=mark,
@@ -212,7 +212,7 @@ def events_joined(newcomer: Summary, events: Mapping[str, Summary], rules: Rules
     return [event_id for event_id in chain if event_id]
 
 
-def _united(mine: Sightings, theirs: Sightings) -> Sightings:
+def _united(mine: IdentityHistory, theirs: IdentityHistory) -> IdentityHistory:
     if len(mine) == len(theirs) == 1 and mine[0][1] == theirs[0][1]:
         return mine if mine[0][0] <= theirs[0][0] else theirs
     first_seen: dict[Identity, datetime] = {}
@@ -226,7 +226,7 @@ def _united(mine: Sightings, theirs: Sightings) -> Sightings:
     )
 
 
-def _continues(end: Mark, start: Mark, rules: Rules) -> bool:
+def _continues(end: TimeMark, start: TimeMark, rules: Rules) -> bool:
     if start <= end:
         return True
     restarts = end.cancels and not start.cancels

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from ladr_lite.domain import flight
-from ladr_lite.domain.flight import Transmission, Turn
+from ladr_lite.domain.flight import TimedEnding, Transmission
 from ladr_lite.domain.report import Report
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.scenario import Ending, Scenario
@@ -22,13 +22,13 @@ from ladr_lite.domain.scenario import Ending, Scenario
 FASTEST = 600
 
 
-class Progress(StrEnum):
+class ExerciseStatus(StrEnum):
     RUNNING = "running"
     PAUSED = "paused"
     FINISHED = "finished"
 
 
-class Stretch(NamedTuple):
+class ClockSegment(NamedTuple):
     """From `elapsed` on, each second of the scenario moves the clock by `rate` seconds."""
 
     elapsed: float
@@ -43,13 +43,13 @@ class Exercise:
     scenario: Scenario
     started: datetime
     started_by: str
-    status: Progress
+    status: ExerciseStatus
     speed: float
     length: float  # seconds of scenario
     elapsed: float  # what was due before this has been sent
     ticked: datetime
-    stretches: tuple[Stretch, ...]
-    forced: tuple[Turn, ...] = ()
+    stretches: tuple[ClockSegment, ...]
+    forced: tuple[TimedEnding, ...] = ()
     cleared: bool = False
 
     def stamp(self, seconds: float) -> datetime:
@@ -64,13 +64,13 @@ class Exercise:
     @property
     def pace(self) -> float:
         """Seconds on its clock for each real second."""
-        return self.speed * self.stretches[-1].rate if self.status is Progress.RUNNING else 0
+        return self.speed * self.stretches[-1].rate if self.status is ExerciseStatus.RUNNING else 0
 
     @property
     def can_be_forced(self) -> tuple[Ending, ...]:
         """A beacon that has cancelled or fallen silent does nothing more, and an aircraft crashes once."""
         past = [ending for at, ending in flight.turns(self.scenario, self.forced) if at <= self.elapsed]
-        if self.status is Progress.FINISHED or past[-1:] not in ([], [Ending.CRASH]):
+        if self.status is ExerciseStatus.FINISHED or past[-1:] not in ([], [Ending.CRASH]):
             return ()
         return tuple(ending for ending in Ending if ending not in past)
 
@@ -94,14 +94,14 @@ class Exercise:
             self,
             elapsed=seconds,
             ticked=now,
-            status=Progress.FINISHED if seconds >= self.length else self.status,
+            status=ExerciseStatus.FINISHED if seconds >= self.length else self.status,
         )
 
     def replanned(self, now: datetime) -> "Exercise":
         """Call after the speed or the length has changed."""
         remaining = max(self.length - self.elapsed, 1)
         available = max(0, (now - self.clock).total_seconds()) + remaining / self.speed
-        stretch = Stretch(self.elapsed, self.clock, min(1, available / remaining))
+        stretch = ClockSegment(self.elapsed, self.clock, min(1, available / remaining))
         return replace(self, stretches=(*self.stretches, stretch))
 
     def reach(self, now: datetime, longest_step_seconds: float) -> float:
@@ -122,16 +122,16 @@ def begin(
         scenario=scenario,
         started=now,
         started_by=by,
-        status=Progress.RUNNING,
+        status=ExerciseStatus.RUNNING,
         speed=speed,
         length=length,
         elapsed=0,
         ticked=now,
-        stretches=(Stretch(0, clock, 1),),
+        stretches=(ClockSegment(0, clock, 1),),
     )
 
 
-def length_of(scenario: Scenario, forced: Sequence[Turn], rules: Rules) -> float:
+def length_of(scenario: Scenario, forced: Sequence[TimedEnding], rules: Rules) -> float:
     """An ending in silence runs on until the silence shows. A forced ending drops the briefings after it."""
     last_at, last_ending = flight.turns(scenario, forced)[-1]
     moments = [transmission.arrives for transmission in flight.transmissions(scenario, rules, forced)[-1:]]

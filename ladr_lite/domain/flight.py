@@ -15,7 +15,7 @@ from ladr_lite.domain.scenario import Activation, Ending, Scenario
 _CODES = {Activation.MANUAL: "100001", Activation.BEACON: "100002", Activation.AVIONICS: "100003"}
 _CANCELLATION_CODE = "100004"
 
-Turn = tuple[float, Ending]  # seconds after activation, and what happens then
+TimedEnding = tuple[float, Ending]  # seconds after activation, and what happens then
 
 
 class Burst(NamedTuple):
@@ -68,13 +68,13 @@ def state_at(scenario: Scenario, seconds: float) -> State:
     return State(Position(stand.latitude, stand.longitude), stand.altitude_ft, 0, None)
 
 
-def turns(scenario: Scenario, forced: Sequence[Turn]) -> list[Turn]:
+def turns(scenario: Scenario, forced: Sequence[TimedEnding]) -> list[TimedEnding]:
     """The scenario's own ending applies unless the facilitator forced one before it."""
     natural = (flight_seconds(scenario), scenario.ending)
     return list(forced) if forced and forced[0][0] <= natural[0] else [natural, *forced]
 
 
-def bursts(scenario: Scenario, forced: Sequence[Turn] = ()) -> Iterator[Burst]:
+def bursts(scenario: Scenario, forced: Sequence[TimedEnding] = ()) -> Iterator[Burst]:
     endings = turns(scenario, forced)
     flight_ends = endings[0][0]
     for start, stop in scenario.active_minutes or ((0, flight_ends / 60 + 1),):
@@ -91,7 +91,7 @@ def bursts(scenario: Scenario, forced: Sequence[Turn] = ()) -> Iterator[Burst]:
                 yield Burst(at + 10 * number, _CANCELLATION_CODE, crashed_at)
 
 
-def transmissions(scenario: Scenario, rules: Rules, forced: Sequence[Turn] = ()) -> list[Transmission]:
+def transmissions(scenario: Scenario, rules: Rules, forced: Sequence[TimedEnding] = ()) -> list[Transmission]:
     """In order of arrival. The same transmission twice is a contributor's repeat."""
     sent: list[Transmission] = []
     episode, before = 0, None

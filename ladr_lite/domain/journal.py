@@ -9,7 +9,7 @@ from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.events import Validation
 
 
-class Deed(StrEnum):
+class Action(StrEnum):
     SEEN = "seen"
     ACKNOWLEDGED = "acknowledged"
     VALIDATED = "validated"
@@ -25,7 +25,7 @@ class Deed(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Entry:
-    deed: Deed
+    deed: Action  # the field keeps the name under which it is stored
     time: datetime
     user_id: str
     user_name: str
@@ -37,12 +37,12 @@ class Entry:
 
 def validation_flag(entries: Iterable[Entry]) -> Validation | None:
     """The operator's latest finding, or without one the latest of all (3.1.6). Entries come oldest first."""
-    findings = [entry for entry in entries if entry.deed is Deed.VALIDATED]
+    findings = [entry for entry in entries if entry.deed is Action.VALIDATED]
     deciding = [entry for entry in findings if entry.profile is Profile.OPERATOR] or findings
     return Validation(deciding[-1].details["finding"]) if deciding else None
 
 
 def annotations(entries: Iterable[Entry]) -> dict[str, Entry]:
     """For each annotated field, the entry that last set it. An empty value clears the field."""
-    latest = {name: entry for entry in entries if entry.deed is Deed.ANNOTATED for name in entry.details}
+    latest = {name: entry for entry in entries if entry.deed is Action.ANNOTATED for name in entry.details}
     return {name: entry for name, entry in latest.items() if entry.details[name]}

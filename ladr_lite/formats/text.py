@@ -56,8 +56,8 @@ def decode(data: bytes, what: str, encoding: str | None = None) -> tuple[str, st
 def _reads_as_western(text: str) -> bool:
     """Another script shows as runs of accented letters or stray symbols."""
     unusual = set(re.findall(r"[^\x00-\x7f]", text))
-    letters = all(unicodedata.category(c) in ("Ll", "Lu") or c in _WESTERN_PUNCTUATION for c in unusual)
-    return letters and not re.search(r"[^\x00-\x7f]{3}", text)
+    contents = all(unicodedata.category(c) in ("Ll", "Lu") or c in _WESTERN_PUNCTUATION for c in unusual)
+    return contents and not re.search(r"[^\x00-\x7f]{3}", text)
 
 
 def quoted(value: str, limit: int = 60) -> str:

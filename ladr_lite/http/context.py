@@ -44,7 +44,7 @@ def received() -> datetime:
 
 def admit(user: User | None) -> None:
     """Every request passes here once, with whoever it turned out to be from."""
-    environment().limits.spend(user, source())
+    environment().rate_limits.count_request(user, source())
     g.caller = user and Caller(user, source())
 
 

@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTo
 from ladr_lite.domain import errors
 from ladr_lite.http import context
 from ladr_lite.services import audit
-from ladr_lite.services.ingest import ActedFailure
+from ladr_lite.services.uploads.ingest import SimulatedFailure
 
 _STATUSES = (
     (errors.TooLarge, 413),
@@ -63,6 +63,6 @@ def _refusal(error: errors.Refusal) -> Failure:
     if status == 403 and (caller := context.known_caller()):
         with suppress(errors.TryLater):
             audit.refusal(context.environment(), caller, f"{request.method} {request.path}")
-    g.acted_failure = isinstance(error, ActedFailure)
+    g.acted_failure = isinstance(error, SimulatedFailure)
     headers = {"Retry-After": str(error.retry_after_seconds)} if isinstance(error, errors.TryLater) else {}
     return Failure(status, str(error), headers)

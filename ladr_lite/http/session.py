@@ -9,7 +9,7 @@ from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.http import context
-from ladr_lite.services import sign_in
+from ladr_lite.services.accounts import sign_in
 from ladr_lite.services.environment import Environment
 
 

@@ -19,9 +19,9 @@ from ladr_lite.http import context, headers, session
 from ladr_lite.http.failures import failure_of
 from ladr_lite.server.lazy_rule import LazyRule
 from ladr_lite.server.proxy import behind_proxies
-from ladr_lite.services import instance
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.worker import Worker
+from ladr_lite.services.operation import instance
+from ladr_lite.services.operation.worker import Worker
 from ladr_lite.settings import Settings, load_settings
 from ladr_lite.web import routes as web
 
@@ -83,7 +83,7 @@ def create_app(environment: Environment) -> Flask:
     @app.after_request
     def measure(response: Response) -> Response:
         seconds = (now() - context.received()).total_seconds()
-        environment.meter.reply(response.status_code, seconds, acted=g.get("acted_failure", False))
+        environment.metrics.reply(response.status_code, seconds, simulated=g.get("acted_failure", False))
         return response
 
     @app.errorhandler(Exception)

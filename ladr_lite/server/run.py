@@ -13,7 +13,7 @@ from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.http.context import CERTIFICATE_SUBJECT
 from ladr_lite.server.bridge import Bridge
 from ladr_lite.services.environment import Environment, Site
-from ladr_lite.services.worker import Worker
+from ladr_lite.services.operation.worker import Worker
 from ladr_lite.settings import Settings
 
 _HEAD_SECONDS = 30
@@ -31,7 +31,7 @@ class _Protocol(HttpToolsProtocol):
         super().connection_made(transport)
         tls = transport.get_extra_info("ssl_object")
         if tls and (certificate := tls.getpeercert(binary_form=True)):
-            from ladr_lite.services.certificates import subject_of  # slow to import, and few need it
+            from ladr_lite.services.accounts.certificates import subject_of  # slow to import, and few need it
 
             self.app_state = {CERTIFICATE_SUBJECT: subject_of(certificate)}
         self._patience = self.loop.call_later(_HEAD_SECONDS, transport.close)

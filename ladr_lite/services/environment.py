@@ -15,8 +15,8 @@ from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import Airspace, AreaKind
 from ladr_lite.domain.errors import Forbidden
 from ladr_lite.formats.fixm.schema import UploadSchema
-from ladr_lite.services.limits import Limits
-from ladr_lite.services.meter import Meter
+from ladr_lite.services.metrics import Metrics
+from ladr_lite.services.rate_limits import RateLimits
 from ladr_lite.settings import Settings
 from ladr_lite.store import areas, directory, revisions
 from ladr_lite.store.database import Connection, Database
@@ -50,7 +50,7 @@ class Site:
     loopback_only: bool
 
 
-class _Stamped(Generic[Value]):
+class _StampedCache(Generic[Value]):
     """A value that is loaded again whenever its stamp in the database has changed."""
 
     def __init__(self, load: Callable[[Connection], Value]) -> None:
@@ -80,11 +80,11 @@ class Environment:
         self.schema = schema
         self.site = site
         self.database = Database(settings.database_url(name))
-        self.meter = Meter()
-        self.limits = Limits(settings)
+        self.metrics = Metrics()
+        self.rate_limits = RateLimits(settings)
         self.started = now()
-        self._directory = _Stamped(directory.load)
-        self._airspace = _Stamped(self._load_airspace)
+        self._directory = _StampedCache(directory.load)
+        self._airspace = _StampedCache(self._load_airspace)
 
     @property
     def is_preprod(self) -> bool:
@@ -101,7 +101,7 @@ class Environment:
         return self._current(self._airspace, "areas", connection, revision)
 
     def revision(self) -> Revision:
-        with self.database.glance() as connection:
+        with self.database.quick_read() as connection:
             return revisions.current(connection)
 
     @cached_property
@@ -111,11 +111,11 @@ class Environment:
         It is in the database so that every process has the same.
         """
         with self.database.read() as connection:
-            secret = revisions.recall(connection, "secret")
+            secret = revisions.get_value(connection, "secret")
         if secret is None:
             with self.database.write() as connection:
-                secret = revisions.recall(connection, "secret") or secrets.token_hex(32)
-                revisions.remember(connection, "secret", secret)
+                secret = revisions.get_value(connection, "secret") or secrets.token_hex(32)
+                revisions.set_value(connection, "secret", secret)
         return secret
 
     def signer(self, purpose: str) -> URLSafeTimedSerializer:
@@ -124,7 +124,7 @@ class Environment:
         return URLSafeTimedSerializer(self.secret, salt=purpose, signer_kwargs=options)
 
     def _current(
-        self, cache: _Stamped[Value], part: str, connection: Connection | None, revision: Revision | None
+        self, cache: _StampedCache[Value], part: str, connection: Connection | None, revision: Revision | None
     ) -> Value:
         if connection is not None:
             return cache.get(connection, getattr(revision or revisions.current(connection), part))

@@ -44,4 +44,4 @@ def replace(connection: Connection, area_set: AreaSet, members: list[Area]) -> N
     ]
     connection.execute(areas.insert().values(kind=area_set.kind, shape=from_wkb("wkb")), rows)
     revisions.put(connection, area_sets, asdict(area_set))
-    revisions.restamp(connection, "areas")
+    revisions.mark_changed(connection, "areas")

@@ -32,9 +32,9 @@ class Database:
     def __init__(self, url: str) -> None:
         self.engine = _engine(url)
         self.is_sqlite = self.engine.dialect.name == "sqlite"
-        self._writer, self._glancer = _Seat(self), _Seat(self)
+        self._writer, self._quick_reader = _HeldConnection(self), _HeldConnection(self)
         # What writers have learnt from their transactions. A rollback may make it untrue, and empties it.
-        self.remembered: dict[object, Any] = {}
+        self.write_cache: dict[object, Any] = {}
         driver = self.engine.dialect.loaded_dbapi
         self._outages = (
             sa.exc.OperationalError,
@@ -65,9 +65,9 @@ class Database:
             _log.warning("%s: %s", self, cause)
             raise Unavailable(f"The database is not available ({cause}). Try again shortly.") from failure
 
-    def glance(self) -> AbstractContextManager[Connection]:
+    def quick_read(self) -> AbstractContextManager[Connection]:
         """For one very quick statement, such as every request makes."""
-        return self._glancer if self.is_sqlite else self.connect()
+        return self._quick_reader if self.is_sqlite else self.connect()
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -85,7 +85,7 @@ class Database:
                 yield connection
                 connection.commit()
             except BaseException:
-                self.remembered.clear()
+                self.write_cache.clear()
                 raise
 
     def _begin(self, connection: Connection, sqlite: str, postgresql: str) -> None:
@@ -96,7 +96,7 @@ class Database:
             connection.exec_driver_sql(postgresql)
 
     @contextmanager
-    def sole_turn(self, job: str) -> Iterator[bool]:
+    def exclusive_job(self, job: str) -> Iterator[bool]:
         """True in at most one process at a time.
 
         The turn ends with the process, so a crash holds nothing up.
@@ -126,27 +126,27 @@ class Database:
         return f"{self} is sound."
 
     def close(self) -> None:
-        self._writer.vacate()
-        self._glancer.vacate()
+        self._writer.close()
+        self._quick_reader.close()
         self.engine.dispose()
 
 
-class _Seat:
+class _HeldConnection:
     """A connection for one thread at a time. On SQLite it stays open between turns, with its page cache."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         self._opened = ExitStack()
         self._connection: Connection | None = None
 
     def __enter__(self) -> Connection:
-        if not self._turn.acquire(timeout=_WAIT_SECONDS):
+        if not self._lock.acquire(timeout=_WAIT_SECONDS):
             raise Unavailable("The database is busy. Try again shortly.")
         try:
             self._connection = self._connection or self._opened.enter_context(self._database.connect())
         except BaseException:
-            self._turn.release()
+            self._lock.release()
             raise
         return self._connection
 
@@ -156,10 +156,10 @@ class _Seat:
                 self._connection = None
                 self._opened.__exit__(*failure)
         finally:
-            self._turn.release()
+            self._lock.release()
 
-    def vacate(self) -> None:
-        with self._turn:
+    def close(self) -> None:
+        with self._lock:
             self._connection = None
             self._opened.close()
 

@@ -98,7 +98,7 @@ def load(connection: Connection) -> Directory:
 
 def save_entity(connection: Connection, entity: Entity) -> None:
     revisions.put(connection, entities, {"key": entity.key, "entity": entity})
-    revisions.restamp(connection, "directory")
+    revisions.mark_changed(connection, "directory")
 
 
 def add_user(connection: Connection, user_id: str, name: str, entity_key: str, **columns: Any) -> None:
@@ -149,7 +149,7 @@ def save_contributor(connection: Connection, contributor: Contributor, step: Ste
     fresh = {} if earlier else {"activation_codes": (), "silent": False}
     row = {"code": contributor.code, "contributor": contributor, "steps": (*earlier, step), **fresh}
     revisions.put(connection, contributors, row)
-    revisions.restamp(connection, "directory")
+    revisions.mark_changed(connection, "directory")
 
 
 def steps(connection: Connection, code: str) -> tuple[Step, ...]:
@@ -165,4 +165,4 @@ def save_activation_codes(connection: Connection, code: str, table: list[Activat
 
 def _change(connection: Connection, statement: sa.Executable) -> None:
     connection.execute(statement)
-    revisions.restamp(connection, "directory")
+    revisions.mark_changed(connection, "directory")

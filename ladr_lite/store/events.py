@@ -26,7 +26,7 @@ from ladr_lite.store.tables import (
 Summaries = dict[str, Summary]  # by source
 
 # The tables whose rows belong to one event, and follow it through a merge.
-BELONGINGS = (reports, journal, notifications, outbox, event_aliases)
+EVENT_TABLES = (reports, journal, notifications, outbox, event_aliases)
 
 _UPDATE_SUMMARY = Prepared(
     summaries.update().where(
@@ -55,7 +55,7 @@ _TOUCH = Prepared(summaries.update().where(summaries.c.event_id.in_(listed("even
 
 
 @dataclass(frozen=True, slots=True)
-class Realm:
+class EventScope:
     name: str = ""
     quarantined: bool = False
     exercise_id: str | None = None
@@ -66,11 +66,17 @@ class Realm:
 
 
 def candidates(
-    connection: Connection, realm: Realm, identifiers: Iterable[str], earliest: datetime, latest: datetime
+    connection: Connection,
+    event_scope: EventScope,
+    identifiers: Iterable[str],
+    earliest: datetime,
+    latest: datetime,
 ) -> dict[str, Summaries]:
     """The events that share an identifier and overlap the period."""
     names = [tag("aircraft", name) for name in identifiers]
-    rows = _CANDIDATES.run(connection, tags=names, realm=realm.name, earliest=earliest, latest=latest)
+    rows = _CANDIDATES.run(
+        connection, tags=names, realm=event_scope.name, earliest=earliest, latest=latest
+    )
     found: dict[str, Summaries] = {}
     for event_id, source, summary in rows:
         found.setdefault(event_id, {})[source] = summary
@@ -98,12 +104,12 @@ def cancellations(connection: Connection, event_id: str) -> int:
     )
 
 
-def create(connection: Connection, event_id: str, realm: Realm) -> None:
+def create(connection: Connection, event_id: str, event_scope: EventScope) -> None:
     row = {
         "id": event_id,
-        "realm": realm.name,
-        "quarantined": realm.quarantined,
-        "exercise_id": realm.exercise_id,
+        "realm": event_scope.name,
+        "quarantined": event_scope.quarantined,
+        "exercise_id": event_scope.exercise_id,
     }
     _INSERT_EVENT.insert(connection, [row])
 
@@ -132,17 +138,17 @@ def save(connection: Connection, event_id: str, before: Summaries, after: Summar
 
 def absorb(connection: Connection, survivor: str, absorbed: str) -> None:
     """The absorbed event's id keeps working, and all that hangs on it moves over."""
-    for table in BELONGINGS:
+    for table in EVENT_TABLES:
         connection.execute(table.update().where(table.c.event_id == absorbed).values(event_id=survivor))
     connection.execute(event_aliases.insert().values(alias=absorbed, event_id=survivor))
     remove(connection, [absorbed])
 
 
 def remove(connection: Connection, event_ids: Collection[str]) -> None:
-    for table in (*BELONGINGS, tags, summaries):
+    for table in (*EVENT_TABLES, tags, summaries):
         connection.execute(table.delete().where(table.c.event_id.in_(event_ids)))
     connection.execute(events.delete().where(events.c.id.in_(event_ids)))
-    revisions.restamp(connection, "removals")
+    revisions.mark_changed(connection, "removals")
 
 
 def set_findings(

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from ladr_lite.domain.exercise import Exercise, Progress
+from ladr_lite.domain.exercise import Exercise, ExerciseStatus
 from ladr_lite.store import revisions
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared
@@ -10,7 +10,7 @@ from ladr_lite.store.tables import exercises, scenarios
 
 _UNFINISHED = Prepared(
     sa.select(exercises.c.exercise).where(
-        (exercises.c.status == Progress.RUNNING) | (exercises.c.status == Progress.PAUSED)
+        (exercises.c.status == ExerciseStatus.RUNNING) | (exercises.c.status == ExerciseStatus.PAUSED)
     )
 )
 

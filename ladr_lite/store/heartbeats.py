@@ -9,7 +9,7 @@ from ladr_lite.store.database import Connection
 from ladr_lite.store.tables import contributors, uploads
 
 
-class Pulse(NamedTuple):
+class Heartbeat(NamedTuple):
     last_heard: datetime | None
     silent: bool  # the administrator has been told that it stopped
 
@@ -22,7 +22,7 @@ def mark(connection: Connection, code: str, *, silent: bool) -> None:
     connection.execute(contributors.update().where(contributors.c.code == code).values(silent=silent))
 
 
-def pulses(connection: Connection) -> dict[str, Pulse]:
+def latest(connection: Connection) -> dict[str, Heartbeat]:
     """An upload counts as a heartbeat. It is read from the audit log, which spares each upload a write."""
     last_upload = (
         sa.select(uploads.c.received)
@@ -34,4 +34,4 @@ def pulses(connection: Connection) -> dict[str, Pulse]:
     rows = connection.execute(
         sa.select(contributors.c.code, contributors.c.silent, contributors.c.last_heartbeat, last_upload)
     )
-    return {code: Pulse(max(filter(None, heard), default=None), silent) for code, silent, *heard in rows}
+    return {code: Heartbeat(max(filter(None, heard), default=None), silent) for code, silent, *heard in rows}

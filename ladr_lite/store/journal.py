@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import sqlalchemy as sa
 
-from ladr_lite.domain.journal import Deed, Entry
+from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared, listed
 from ladr_lite.store.tables import journal
@@ -13,7 +13,7 @@ _OF_EVENTS = journal.c.event_id.in_(listed("events"))
 _SEEN = Prepared(sa.select(journal.c.event_id).where(_OF_EVENTS, journal.c.user_id == sa.bindparam("user")))
 _ANNOTATIONS = Prepared(
     sa.select(journal.c.event_id, journal.c.entry)
-    .where(_OF_EVENTS, journal.c.deed == Deed.ANNOTATED)
+    .where(_OF_EVENTS, journal.c.deed == Action.ANNOTATED)
     .order_by(journal.c.number)
 )
 

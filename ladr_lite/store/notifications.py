@@ -32,7 +32,7 @@ def of_event(connection: Connection, event_id: str) -> list[Notification]:
     return [Notification(**row) for row in connection.execute(query).mappings()]
 
 
-def told(connection: Connection, event_id: str) -> dict[str, frozenset[str]]:
+def notified_firs(connection: Connection, event_id: str) -> dict[str, frozenset[str]]:
     """The FIRs that each user's notifications have covered."""
     covered: dict[str, frozenset[str]] = {}
     for user_id, firs in _TOLD.run(connection, event=event_id):
@@ -40,7 +40,7 @@ def told(connection: Connection, event_id: str) -> dict[str, frozenset[str]]:
     return covered
 
 
-def first_told(connection: Connection, event_id: str) -> dict[str, datetime]:
+def first_notified(connection: Connection, event_id: str) -> dict[str, datetime]:
     """By user."""
     return {row[0]: row[1] for row in _FIRST_TOLD.run(connection, event=event_id)}
 

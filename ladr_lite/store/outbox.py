@@ -101,7 +101,7 @@ def backlog(connection: Connection) -> dict[str, int]:
     return {channel: count for channel, count in connection.execute(query)}  # noqa: C416
 
 
-def troubles(connection: Connection, limit: int) -> list[Envelope]:
+def recent_failures(connection: Connection, limit: int) -> list[Envelope]:
     """The latest of the recent messages whose last attempt failed."""
     newest = sa.select(sa.func.max(outbox.c.number)).scalar_subquery()
     query = outbox.select().where(

@@ -69,7 +69,7 @@ def records(connection: Connection, batch: Batch) -> Iterator[dict[str, Any]]:
         (events, events.c.id.in_(batch.event_cursors)),
         *(
             (table, table.c.event_id.in_(batch.event_cursors))
-            for table in (summaries, *event_store.BELONGINGS)
+            for table in (summaries, *event_store.EVENT_TABLES)
         ),
         *_log_selections(batch),
     ]

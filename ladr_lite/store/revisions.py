@@ -32,16 +32,16 @@ def advance(connection: Connection, steps: int = 1) -> Revision:
     return Revision(*next(_ADVANCE.run(connection, steps=steps)))
 
 
-def restamp(connection: Connection, part: Literal["directory", "areas", "removals"]) -> None:
+def mark_changed(connection: Connection, part: Literal["directory", "areas", "removals"]) -> None:
     # Random, so a stamp from a transaction that was rolled back can never come round again.
     connection.execute(revisions.update().values({part: secrets.token_hex(4)}))
 
 
-def recall(connection: Connection, name: str) -> str | None:
+def get_value(connection: Connection, name: str) -> str | None:
     return connection.scalars(sa.select(memos.c.value).where(memos.c.name == name)).first()
 
 
-def remember(connection: Connection, name: str, value: str) -> None:
+def set_value(connection: Connection, name: str, value: str) -> None:
     put(connection, memos, {"name": name, "value": value})
 
 

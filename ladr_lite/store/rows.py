@@ -45,7 +45,7 @@ def copy_all(source: Connection, target: Connection) -> dict[str, int]:
             )
     uploads.clear_index(target)
     for part in ("directory", "areas", "removals"):
-        revisions.restamp(target, part)
+        revisions.mark_changed(target, part)
     return counts
 
 

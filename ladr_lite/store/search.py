@@ -23,7 +23,7 @@ from ladr_lite.store.tables import event_aliases, events, journal, reports, summ
 
 
 @dataclass(frozen=True, slots=True)
-class Present:
+class Clocks:
     """The time against which events are judged. An exercise under way has a clock of its own."""
 
     now: datetime
@@ -94,26 +94,24 @@ def event(connection: Connection, scope: Scope, event_id: str) -> Event | None:
     return _event(row) if row else None
 
 
-def find(
-    connection: Connection, scope: Scope, criteria: Criteria, present: Present, limit: int
-) -> list[Event]:
+def find(connection: Connection, scope: Scope, criteria: Criteria, clocks: Clocks, limit: int) -> list[Event]:
     """Latest receipt first."""
     return [
         _event(row)
-        for row in connection.execute(event_query(connection, scope, criteria, present).limit(limit))
+        for row in connection.execute(event_query(connection, scope, criteria, clocks).limit(limit))
     ]
 
 
-def matching_ids(connection: Connection, scope: Scope, criteria: Criteria, present: Present) -> list[str]:
-    query = event_query(connection, scope, criteria, present)
+def matching_ids(connection: Connection, scope: Scope, criteria: Criteria, clocks: Clocks) -> list[str]:
+    query = event_query(connection, scope, criteria, clocks)
     return list(connection.scalars(query.with_only_columns(events.c.id)))
 
 
 def versions(
-    connection: Connection, scope: Scope, criteria: Criteria, present: Present, limit: int
+    connection: Connection, scope: Scope, criteria: Criteria, clocks: Clocks, limit: int
 ) -> list[Version]:
     """What `find` would give, as keys under which an event that was loaded before can be kept."""
-    query = event_query(connection, scope, criteria, present).limit(limit)
+    query = event_query(connection, scope, criteria, clocks).limit(limit)
     keys = query.with_only_columns(summaries.c.event_id, summaries.c.source, summaries.c.cursor)
     return [Version(*row) for row in connection.execute(keys)]
 
@@ -134,8 +132,8 @@ def _changes_query(scope: Scope) -> Prepared:
     )
 
 
-def event_query(connection: Connection, scope: Scope, criteria: Criteria, present: Present) -> sa.Select[Any]:
-    return _EVENTS.where(_visible(scope), *_conditions(connection, criteria, present)).order_by(
+def event_query(connection: Connection, scope: Scope, criteria: Criteria, clocks: Clocks) -> sa.Select[Any]:
+    return _EVENTS.where(_visible(scope), *_conditions(connection, criteria, clocks)).order_by(
         summaries.c.last_report_id.desc()
     )
 
@@ -213,7 +211,7 @@ def _tagged(condition: sa.ColumnElement[bool]) -> sa.ColumnElement[bool]:
     )
 
 
-def _conditions(connection: Connection, criteria: Criteria, present: Present) -> list[sa.ColumnElement[bool]]:
+def _conditions(connection: Connection, criteria: Criteria, clocks: Clocks) -> list[sa.ColumnElement[bool]]:
     found = between(reports.c.time, criteria.last_position_during)
     found += between(summaries.c.last_time, (criteria.during[0], None))
     found += between(summaries.c.first_time, (None, criteria.during[1]))
@@ -243,9 +241,9 @@ def _conditions(connection: Connection, criteria: Criteria, present: Present) ->
     if criteria.last_position_in:
         found.append(spatial.inside(criteria.last_position_in))
     if criteria.status:
-        found.append(_with_status(criteria.status, present))
+        found.append(_with_status(criteria.status, clocks))
     if criteria.prominent is not None:
-        found.append(_prominent(present) if criteria.prominent else ~_prominent(present))
+        found.append(_prominent(clocks) if criteria.prominent else ~_prominent(clocks))
     if criteria.since:
         found.append(summaries.c.last_received >= criteria.since)
     if criteria.unseen_by:
@@ -269,20 +267,20 @@ def _has_report_in(connection: Connection, box: Bounds) -> sa.ColumnElement[bool
     return summaries.c.event_id.in_(hits) & ((summaries.c.source == WHOLE) | own)
 
 
-def _ago(present: Present, span: timedelta) -> sa.ColumnElement[Any]:
-    usual = sa.literal(present.now - span, Time)
-    clocks = {key: sa.literal(exercise.clock - span, Time) for key, exercise in present.exercises.items()}
-    return sa.case(clocks, value=events.c.exercise_id, else_=usual) if clocks else usual
+def _ago(clocks: Clocks, span: timedelta) -> sa.ColumnElement[Any]:
+    usual = sa.literal(clocks.now - span, Time)
+    own = {key: sa.literal(exercise.clock - span, Time) for key, exercise in clocks.exercises.items()}
+    return sa.case(own, value=events.c.exercise_id, else_=usual) if own else usual
 
 
-def _with_status(status: Status, present: Present) -> sa.ColumnElement[bool]:
+def _with_status(status: Status, clocks: Clocks) -> sa.ColumnElement[bool]:
     if status is Status.CANCELLED:
         return summaries.c.cancelled == sa.true()
-    recent = summaries.c.last_time >= _ago(present, timedelta(minutes=present.rules.transmitting_minutes))
+    recent = summaries.c.last_time >= _ago(clocks, timedelta(minutes=clocks.rules.transmitting_minutes))
     return ~summaries.c.cancelled & (recent if status is Status.TRANSMITTING else ~recent)
 
 
-def _prominent(present: Present) -> sa.ColumnElement[bool]:
-    fresh = summaries.c.last_time > _ago(present, timedelta(hours=present.rules.prominent_hours))
+def _prominent(clocks: Clocks) -> sa.ColumnElement[bool]:
+    fresh = summaries.c.last_time > _ago(clocks, timedelta(hours=clocks.rules.prominent_hours))
     not_false = sa.func.coalesce(events.c.validation, "") != Validation.FALSE_ACTIVATION
-    return _with_status(Status.TRANSMITTING, present) | (~summaries.c.cancelled & fresh & not_false)
+    return _with_status(Status.TRANSMITTING, clocks) | (~summaries.c.cancelled & fresh & not_false)

@@ -113,7 +113,7 @@ def find(connection: Connection, wanted: LogFilter, limit: int, *, refused_only:
 def has_unindexed(connection: Connection) -> bool:
     if connection.dialect.name != "sqlite":
         return False
-    after = int(revisions.recall(connection, _INDEXED_UP_TO) or 0)
+    after = int(revisions.get_value(connection, _INDEXED_UP_TO) or 0)
     return (
         connection.scalar(sa.select(uploads.c.id).where(uploads.c.id > after).offset(_INDEX_BATCH).limit(1))
         is not None
@@ -122,7 +122,7 @@ def has_unindexed(connection: Connection) -> bool:
 
 def index_more(connection: Connection) -> None:
     """SQLite's word index is filled in batches, off the path of an upload. PostgreSQL keeps its own."""
-    after = int(revisions.recall(connection, _INDEXED_UP_TO) or 0)
+    after = int(revisions.get_value(connection, _INDEXED_UP_TO) or 0)
     batch = (
         sa.select(uploads.c.id, uploads.c.search)
         .where(uploads.c.id > after)
@@ -131,7 +131,7 @@ def index_more(connection: Connection) -> None:
     )
     connection.execute(_WORDS.insert().from_select(["rowid", "search"], batch))
     last = connection.scalar(sa.select(sa.func.max(batch.subquery().c.id)))
-    revisions.remember(connection, _INDEXED_UP_TO, str(last or after))
+    revisions.set_value(connection, _INDEXED_UP_TO, str(last or after))
 
 
 def unindex(connection: Connection, upload_ids: list[int]) -> None:
@@ -142,13 +142,13 @@ def unindex(connection: Connection, upload_ids: list[int]) -> None:
 def clear_index(connection: Connection) -> None:
     if connection.dialect.name == "sqlite":
         connection.execute(_WORDS.delete())
-    revisions.remember(connection, _INDEXED_UP_TO, "0")
+    revisions.set_value(connection, _INDEXED_UP_TO, "0")
 
 
 def _indexed_boundary(connection: Connection) -> int:
     boundary = (connection.scalar(sa.select(sa.func.max(uploads.c.id))) or 0) - RECENT_ROWS
     if connection.dialect.name == "sqlite":
-        return min(boundary, int(revisions.recall(connection, _INDEXED_UP_TO) or 0))
+        return min(boundary, int(revisions.get_value(connection, _INDEXED_UP_TO) or 0))
     return boundary
 
 

@@ -5,7 +5,7 @@ from werkzeug import Response
 
 from ladr_lite.http import context, session
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services import account, tokens
+from ladr_lite.services.accounts import own_password, tokens
 from ladr_lite.web.gate import done, pages
 
 blueprint = pages(__name__)
@@ -18,7 +18,7 @@ def page() -> str:
 
 @blueprint.post("/account/password")
 def change_password() -> Response:
-    account.change_password(environment(), caller(), context.form(account.PasswordChange))
+    own_password.change_password(environment(), caller(), context.form(own_password.PasswordChange))
     session.begin(user())
     return done(url_for(".page"), "Your password is changed, and your other sign-ins have ended.")
 

@@ -1,4 +1,4 @@
-"""The administrator's desk, areas and service levels."""
+"""The administrator's overview, areas and service levels."""
 
 from collections.abc import Callable
 
@@ -11,13 +11,17 @@ from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
-from ladr_lite.services import archives, areas, contributors, enrolment, feedback, reset, service_levels
-from ladr_lite.services.service_levels import (
+from ladr_lite.services.accounts import enrolment
+from ladr_lite.services.accreditation import contributors
+from ladr_lite.services.airspace import areas
+from ladr_lite.services.operation import archives, reset, service_levels
+from ladr_lite.services.operation.service_levels import (
     AVAILABILITY_PERCENT,
     FIRST_BYTE_SECONDS,
     LATENCY_SECONDS,
     Period,
 )
+from ladr_lite.services.viewing import feedback
 from ladr_lite.web.charts import chart, outlines
 from ladr_lite.web.gate import done, pages
 
@@ -43,9 +47,9 @@ class _Window(fields.Form):
 
 
 @blueprint.get("/admin")
-def desk() -> str:
+def overview() -> str:
     return render_template(
-        "admin/desk.html",
+        "admin/overview.html",
         requests=enrolment.waiting_requests(environment(), caller()),
         requirements=REQUIREMENTS,
         feedback=feedback.waiting(environment(), caller()),
@@ -56,19 +60,19 @@ def desk() -> str:
 @blueprint.post("/admin/requests/<request_id>")
 def decide(request_id: str) -> Response:
     decided = enrolment.decide(environment(), caller(), request_id, context.form(enrolment.Decision))
-    return done(url_for(".desk"), f"The request of {decided.form['organisation']} is {decided.status}.")
+    return done(url_for(".overview"), f"The request of {decided.form['organisation']} is {decided.status}.")
 
 
 @blueprint.post("/admin/feedback/<feedback_id>/close")
 def close_feedback(feedback_id: str) -> Response:
     feedback.close(environment(), caller(), feedback_id)
-    return done(url_for(".desk"))
+    return done(url_for(".overview"))
 
 
 @blueprint.post("/admin/reset")
 def reset_environment() -> Response:
     reset.reset(environment(), caller(), accounts_too="accounts" in request.form)
-    return done(url_for(".desk"), "The environment is reset. What it held is in backups/before-reset.")
+    return done(url_for(".overview"), "The environment is reset. What it held is in backups/before-reset.")
 
 
 @blueprint.get("/admin/areas")

@@ -8,7 +8,9 @@ from ladr_lite.domain.accreditation import NEXT_STEPS
 from ladr_lite.domain.verification.run import DISCLAIMER
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services import activation_codes, audit, contributors, tokens, verification
+from ladr_lite.services import audit
+from ladr_lite.services.accounts import tokens
+from ladr_lite.services.accreditation import activation_codes, contributors, verification
 from ladr_lite.web.gate import done, pages
 
 blueprint = pages(__name__)
@@ -16,10 +18,10 @@ blueprint = pages(__name__)
 
 @blueprint.get("/contributors/<code>")
 def page(code: str) -> str:
-    found = contributors.dossier(environment(), caller(), code)
+    found = contributors.details(environment(), caller(), code)
     return render_template(
         "contributors/page.html",
-        dossier=found,
+        details=found,
         next_steps=NEXT_STEPS[found.contributor.standing],
         tokens=tokens.of_user(environment(), user()),
         uploads=audit.search(
@@ -53,7 +55,7 @@ def replace_codes(code: str) -> Response:
 @blueprint.get("/contributors/<code>/certificate")
 def certificate(code: str) -> str:
     found = contributors.certified(environment(), caller(), code)
-    return render_template("contributors/certificate.html", dossier=found, disclaimer=DISCLAIMER)
+    return render_template("contributors/certificate.html", details=found, disclaimer=DISCLAIMER)
 
 
 @blueprint.post("/runs")

@@ -106,5 +106,5 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "decimal": decimal,
     "beacon": beacon,
     "field": field,
-    "deed": procedure.describe,
+    "action": procedure.describe,
 }

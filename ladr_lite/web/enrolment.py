@@ -6,7 +6,7 @@ from werkzeug import Response
 from ladr_lite.domain.accounts import DATA_USERS
 from ladr_lite.http import context, session
 from ladr_lite.http.context import environment, source
-from ladr_lite.services import enrolment, sign_in
+from ladr_lite.services.accounts import enrolment, sign_in
 from ladr_lite.web.gate import done, pages, public
 
 blueprint = pages(__name__)

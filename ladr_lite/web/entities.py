@@ -7,7 +7,7 @@ from ladr_lite.domain.accounts import FILTER_KINDS, Profile
 from ladr_lite.domain.message import Channel
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services import entities, users
+from ladr_lite.services.accounts import entities, users
 from ladr_lite.web.gate import done, pages
 
 blueprint = pages(__name__)

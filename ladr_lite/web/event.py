@@ -7,11 +7,11 @@ from werkzeug import Response
 
 from ladr_lite.domain import procedure
 from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.domain.journal import Deed
+from ladr_lite.domain.journal import Action
 from ladr_lite.http import context
 from ladr_lite.http.context import environment, user
-from ladr_lite.services import deeds, events, situation
 from ladr_lite.services.paging import Paging
+from ladr_lite.services.viewing import event_actions, event_view, events
 from ladr_lite.web import viewer
 from ladr_lite.web.charts import chart
 from ladr_lite.web.display import REPORT_FIELDS, USUAL_FIELDS
@@ -22,7 +22,7 @@ blueprint = pages(__name__)
 
 @blueprint.get("/events/<event_id>")
 def page(event_id: str) -> Response | str:
-    found = situation.situation(environment(), user(), event_id)
+    found = event_view.load(environment(), user(), event_id)
     if found.row.event.id != event_id:
         return redirect(url_for(".page", event_id=found.row.event.id))
     return viewer.page(**_panel(found), **_fields())
@@ -30,7 +30,7 @@ def page(event_id: str) -> Response | str:
 
 @blueprint.get("/events/<event_id>/panel")
 def panel(event_id: str) -> Response | str:
-    found = situation.situation(environment(), user(), event_id)
+    found = event_view.load(environment(), user(), event_id)
     if found.row.event.id != event_id:
         return done(
             url_for(".page", event_id=found.row.event.id), "A late report joined your event to this one."
@@ -49,62 +49,65 @@ def reports(event_id: str) -> str:
 
 @blueprint.get("/events/<event_id>/reports/<int:report_id>")
 def report(event_id: str, report_id: int) -> str:
-    event, stored, doubt = situation.report(environment(), user(), event_id, report_id)
+    event, stored, doubt = event_view.report(environment(), user(), event_id, report_id)
     return render_template("event/report.html", event=event, stored=stored, doubt=doubt, **_fields())
 
 
 @blueprint.post("/report-fields")
 def choose_fields() -> Response:
-    choice = context.form(situation.FieldChoice)
+    choice = context.form(event_view.FieldChoice)
     if not choice.shown or not set(choice.shown) <= set(REPORT_FIELDS):
         raise InvalidInput("Choose at least one of the fields.")
-    situation.choose_fields(environment(), user(), choice)
+    event_view.choose_fields(environment(), user(), choice)
     return said("Saved. Select a point on the map to see them.")
 
 
 @blueprint.post("/events/<event_id>/acknowledgement")
 def acknowledge(event_id: str) -> Response:
-    deeds.acknowledge(environment(), user(), event_id)
+    event_actions.acknowledge(environment(), user(), event_id)
     return said("Acknowledged.")
 
 
 @blueprint.post("/events/<event_id>/validation")
 def validate(event_id: str) -> Response:
-    deeds.validate(environment(), user(), event_id, context.form(deeds.ValidationForm))
+    event_actions.validate(environment(), user(), event_id, context.form(event_actions.ValidationForm))
     return said("Your finding is recorded.")
 
 
 @blueprint.post("/events/<event_id>/annotations")
 def annotate(event_id: str) -> Response:
     cleared = dict.fromkeys(request.form.getlist("clear"))
-    deeds.annotate(
-        environment(), user(), event_id, context.form(deeds.AnnotationForm, cleared, ignore=("clear",))
+    event_actions.annotate(
+        environment(),
+        user(),
+        event_id,
+        context.form(event_actions.AnnotationForm, cleared, ignore=("clear",)),
     )
     return said("Saved.")
 
 
 @blueprint.post("/events/<event_id>/steps")
 def take_step(event_id: str) -> Response:
-    deeds.take_step(environment(), user(), event_id, context.form(deeds.StepForm))
+    event_actions.take_step(environment(), user(), event_id, context.form(event_actions.StepForm))
     return said("Recorded.")
 
 
 def _fields() -> dict[str, Any]:
-    chosen = situation.chosen_fields(environment(), user()) or USUAL_FIELDS
+    chosen = event_view.chosen_fields(environment(), user()) or USUAL_FIELDS
     return {"report_fields": REPORT_FIELDS, "shown": [name for name in chosen if name in REPORT_FIELDS]}
 
 
-def _panel(found: situation.Situation) -> dict[str, Any]:
+def _panel(found: event_view.EventView) -> dict[str, Any]:
     summary, entries = found.row.event.summary, found.entries
     span = (summary.first.time, summary.last.time)
     return {
-        "situation": found,
+        "view": found,
         "charts": [
             chart("Altitude, ft", ((time, altitude) for time, altitude, _ in found.profile), span=span),
             chart("Ground speed, kt", ((time, speed) for time, _, speed in found.profile), span=span),
         ],
         "phases": procedure.PHASES,
-        "phase": procedure.latest(entries, Deed.DECLARED_PHASE),
+        "phase": procedure.latest(entries, Action.DECLARED_PHASE),
         "coordinator": procedure.coordinator(entries),
         "handover": procedure.open_handover(entries),
     }

@@ -6,7 +6,8 @@ from werkzeug import Response
 
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services import debrief, exercises, layers, scenarios
+from ladr_lite.services.airspace import layers
+from ladr_lite.services.workshop import debrief, exercises, scenarios
 from ladr_lite.web.gate import done, pages, said
 
 blueprint = pages(__name__)

@@ -11,8 +11,9 @@ from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services import feedback, post, subscriptions
+from ladr_lite.services.notifying import outgoing, subscriptions
 from ladr_lite.services.paging import Paging
+from ladr_lite.services.viewing import feedback
 from ladr_lite.web.gate import done, pages, said
 
 blueprint = pages(__name__)
@@ -31,7 +32,7 @@ def settings() -> str:
         set_up=[
             channel
             for channel in user().entity.options.channels
-            if post.is_set_up(environment().settings, channel)
+            if outgoing.is_set_up(environment().settings, channel)
         ],
         stand_in=environment().airspace().firs_stand_in_for_srrs,
     )

@@ -5,7 +5,7 @@ from flask import Response, render_template, request, send_file
 from ladr_lite import resources
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
-from ladr_lite.services import roster
+from ladr_lite.services.workshop import roster
 from ladr_lite.web.gate import pages
 
 blueprint = pages(__name__)

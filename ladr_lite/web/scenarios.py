@@ -5,7 +5,8 @@ from werkzeug import Response
 
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services import layers, scenarios
+from ladr_lite.services.airspace import layers
+from ladr_lite.services.workshop import scenarios
 from ladr_lite.web.gate import done, pages
 
 blueprint = pages(__name__)
@@ -18,9 +19,9 @@ def sketch() -> str:
 
 
 @blueprint.post("/scenarios/reach")
-def reach() -> str:
-    found = scenarios.reach_of_sketch(environment(), caller(), context.form(scenarios.Sketch))
-    return render_template("exercises/reach.html", reach=found)
+def coverage() -> str:
+    found = scenarios.coverage_of_sketch(environment(), caller(), context.form(scenarios.Sketch))
+    return render_template("exercises/coverage.html", coverage=found)
 
 
 @blueprint.post("/scenarios/new")
@@ -37,11 +38,11 @@ def upload() -> Response:
 
 @blueprint.get("/scenarios/<name>.toml")
 def download(name: str) -> Response:
-    filed = scenarios.named(environment(), caller(), name)
+    scenario_file = scenarios.named(environment(), caller(), name)
     return Response(
-        filed.text,
+        scenario_file.text,
         mimetype="application/toml",
-        headers={"Content-Disposition": f"attachment; filename={filed.name}.toml"},
+        headers={"Content-Disposition": f"attachment; filename={scenario_file.name}.toml"},
     )
 
 
@@ -51,5 +52,5 @@ def delete(name: str) -> Response:
     return done(url_for("exercises.index"), "The scenario is deleted.")
 
 
-def _saved(filed: scenarios.Filed) -> Response:
-    return done(url_for("exercises.index"), f"Saved as {filed.name}. Start it or download it below.")
+def _saved(scenario_file: scenarios.ScenarioFile) -> Response:
+    return done(url_for("exercises.index"), f"Saved as {scenario_file.name}. Start it or download it below.")

@@ -12,7 +12,7 @@ from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Forbidden, NotFound, Throttled
 from ladr_lite.http import context, session
 from ladr_lite.http.context import environment, source
-from ladr_lite.services import account, enrolment, sign_in
+from ladr_lite.services.accounts import enrolment, own_password, sign_in
 from ladr_lite.web.gate import done, pages, public, said
 
 blueprint = pages(__name__)
@@ -80,7 +80,7 @@ def oidc_callback() -> Response:
 def ask_for_reset() -> Response | str:
     if request.method != "POST":
         return render_template("sign_in/forgotten.html")
-    account.ask_for_reset(environment(), request.form.get("username", ""), source())
+    own_password.ask_for_reset(environment(), request.form.get("username", ""), source())
     return said("If that account exists, a link is on its way. Without e-mail, its super user has been told.")
 
 
@@ -88,8 +88,8 @@ def ask_for_reset() -> Response | str:
 @public
 def reset(key: str) -> Response | str:
     if request.method != "POST":
-        return render_template("sign_in/reset.html", user=account.resetting(environment(), key))
-    account.reset_password(environment(), key, context.form(account.NewPassword), source())
+        return render_template("sign_in/reset.html", user=own_password.resetting(environment(), key))
+    own_password.reset_password(environment(), key, context.form(own_password.NewPassword), source())
     return done(url_for(".login"), "Your password is set. Sign in with it.")
 
 

@@ -8,8 +8,8 @@ from ladr_lite.formats import xml
 from ladr_lite.formats.fixm.retime import shifted_to
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services import examination, ingest
-from ladr_lite.services.intake import Upload
+from ladr_lite.services.uploads import ingest, validate
+from ladr_lite.services.uploads.types import Upload
 from ladr_lite.web.gate import pages
 from ladr_lite.web.listing import listing
 
@@ -44,4 +44,4 @@ def _judged(body: bytes, *, submitted: bool) -> Verdict:
     if submitted or user().entity.contributor_code:
         upload = Upload(body=body, length=len(body), received=context.received(), dry_run=not submitted)
         return ingest.receive(environment(), caller(), upload).verdict
-    return examination.check_alone(body, environment().schema, environment().rules)
+    return validate.check_alone(body, environment().schema, environment().rules)

@@ -16,7 +16,9 @@ from ladr_lite.domain.events import Status
 from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services import deeds, events, exercises, exports, layers, live, sit185_lookup
+from ladr_lite.services.airspace import layers
+from ladr_lite.services.viewing import event_actions, events, exports, live, sit185_lookup
+from ladr_lite.services.workshop import exercises
 from ladr_lite.store.reports import TrackPoint
 from ladr_lite.web.gate import done, pages
 
@@ -58,7 +60,7 @@ def page(**more: Any) -> str:
 
 @blueprint.get("/")
 def index() -> str:
-    return page(situation=None)
+    return page(view=None)
 
 
 @blueprint.get("/live")
@@ -94,7 +96,7 @@ def tracks() -> Response:
 
 @blueprint.post("/seen")
 def seen() -> Response:
-    deeds.mark_seen(environment(), user(), context.form(_Events).ids)
+    event_actions.mark_seen(environment(), user(), context.form(_Events).ids)
     return Response(status=204)
 
 

@@ -87,7 +87,7 @@ def test_what_users_type_is_shown_as_typed(server, visit):
     press(page, "Save fields")
     expect(page.locator("form.keeps output")).not_to_be_empty()
     page.locator(".last-position").click()
-    for place in (".leaflet-popup", "#event-told", "#event-history"):
+    for place in (".leaflet-popup", "#event-stakeholders", "#event-history"):
         expect(page.locator(place)).to_contain_text(TYPED)
     expect(page.locator("img[src=x]")).to_have_count(0)
 
@@ -106,7 +106,7 @@ def test_the_list_is_searched_and_opened_by_keyboard_alone(server, visit):
     page.keyboard.press("Enter")
     expect(page).to_have_url(f"{server.url}/events/{event}?q=kzma")
     page.locator("#do-acknowledge").press("Enter")
-    expect(page.locator("#event-told")).to_contain_text("Acknowledged")
+    expect(page.locator("#event-stakeholders")).to_contain_text("Acknowledged")
     page.get_by_role("button", name="last known position").press("Enter")
     expect(page.locator(".leaflet-popup")).to_contain_text("N27°30.0'")
 

@@ -13,7 +13,7 @@ from ladr_lite.cli.main import main
 from ladr_lite.domain.findings import Code, Outcome
 from ladr_lite.domain.verification.mistakes import MISTAKES
 from ladr_lite.formats.scenario import read_scenario
-from ladr_lite.services import scenarios
+from ladr_lite.services.workshop import scenarios
 from ladr_lite.settings import Settings, load_settings
 
 ROOT = Path(__file__).parents[2]

@@ -11,7 +11,7 @@ from ladr_lite.domain.airspace import Airspace, AreaKind
 from ladr_lite.domain.geodesy import METRES_PER_NM, WGS84, Position, travel
 from ladr_lite.domain.shapes import edges_on_antimeridian, geodesic_buffer
 from ladr_lite.formats.areas.reader import read_areas
-from ladr_lite.services import world_firs
+from ladr_lite.services.airspace import world_firs
 from tests.support.messages import box, collection, polygon
 
 

@@ -10,7 +10,7 @@ from ladr_lite.domain import exercise, flight
 from ladr_lite.domain.geodesy import Position, distance_nm
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.scenario import Waypoint
-from ladr_lite.services.scenarios import built_in
+from ladr_lite.services.workshop.scenarios import built_in
 
 
 def gaps(bursts):

@@ -29,7 +29,7 @@ from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.formats.roster import read_roster
 from ladr_lite.formats.scenario import read_scenario
 from ladr_lite.formats.sit185 import read_sit185
-from ladr_lite.services.examination import check_alone
+from ladr_lite.services.uploads.validate import check_alone
 from ladr_lite.settings import load_settings
 from tests.formats import test_areas, test_tables
 from tests.formats.test_fixm import SCHEMA

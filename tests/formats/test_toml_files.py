@@ -2,7 +2,7 @@ import pytest
 
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.formats.scenario import read_scenario
-from ladr_lite.services.scenarios import built_in
+from ladr_lite.services.workshop.scenarios import built_in
 from ladr_lite.settings import load_settings
 
 SCENARIO = built_in()["caribbean"].text.replace("Mexico", "México")

@@ -7,7 +7,7 @@ from geoalchemy2 import alembic_helpers  # noqa: F401 - teaches Alembic about sp
 
 from ladr_lite.domain.access import Scope
 from ladr_lite.domain.errors import InvalidInput, Unavailable
-from ladr_lite.services import events
+from ladr_lite.services.viewing import events
 from ladr_lite.store import reports, search, spatial, tables, upgrade
 from ladr_lite.store.database import Database
 from ladr_lite.store.search import Criteria
@@ -50,9 +50,9 @@ def test_a_database_from_a_later_release_is_refused_untouched(ladr):
 def test_a_transaction_that_raises_leaves_nothing(ladr):
     with pytest.raises(ZeroDivisionError), ladr.environment.database.write() as connection:
         connection.execute(tables.users.delete())
-        ladr.environment.database.remembered["users"] = "none"
+        ladr.environment.database.write_cache["users"] = "none"
         _ = 1 / 0
-    assert ladr.environment.database.remembered == {}
+    assert ladr.environment.database.write_cache == {}
     assert ladr.get("/me")["name"] == "admin"
 
 
@@ -91,7 +91,7 @@ def test_an_area_query_over_100_000_reports_scans_none_of_them(ladr, database):
             connection,
             Scope(everything=True),
             Criteria(bbox=BOX),
-            events.present(ladr.environment, connection),
+            events.clocks(ladr.environment, connection),
         )
         explain = "EXPLAIN QUERY PLAN" if database == "sqlite" else "EXPLAIN"
         text = query.compile(connection, compile_kwargs={"literal_binds": True})

@@ -5,8 +5,8 @@ import time
 
 from ladr_lite.domain.report import Report
 from ladr_lite.formats.fixm.writer import write_upload
-from ladr_lite.services.client import Answer
-from ladr_lite.services.reference_contributor import ReferenceContributor
+from ladr_lite.services.accreditation.client import Answer
+from ladr_lite.services.accreditation.reference_contributor import ReferenceContributor
 from tests.support.messages import message
 
 PASSWORD = "correct horse"

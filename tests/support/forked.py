@@ -7,7 +7,7 @@ import sys
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
     [
-        *("ladr_lite.cli.main", "ladr_lite.server.run", "ladr_lite.services.certificates"),
+        *("ladr_lite.cli.main", "ladr_lite.server.run", "ladr_lite.services.accounts.certificates"),
         *("alembic.command", "folium", "psycopg", "requests", "rich.progress", "uvloop", "xmlschema"),
     ]
 )

@@ -8,7 +8,8 @@ from werkzeug import Response
 from werkzeug.test import Client
 
 from ladr_lite.server.factory import create_app
-from ladr_lite.services import delivery, instance
+from ladr_lite.services.notifying import delivery
+from ladr_lite.services.operation import instance
 from ladr_lite.settings import load_settings
 from ladr_lite.store import rows
 from ladr_lite.store.tables import metadata
@@ -67,8 +68,8 @@ class InProcess(Calls):
         return pages
 
     def deliver(self):
-        for lane, connect in delivery.lanes(self.environment).items():
-            while delivery.deliver(self.environment, lane, connect):
+        for destination, connect in delivery.destinations(self.environment).items():
+            while delivery.deliver(self.environment, destination, connect):
                 pass
 
     def rows(self):

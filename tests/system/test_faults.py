@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing
 
 import psutil
 
-from ladr_lite.services.worker import Worker
+from ladr_lite.services.operation.worker import Worker
 from tests.support.calls import PASSWORD, eventually
 from tests.support.messages import edited, message, report
 from tests.support.peers import deaf_server, is_listening
@@ -137,7 +137,7 @@ def test_a_job_that_raises_is_run_again(ladr):
             worker.stop()
 
     worker.repeat(ladr.environment, "division", 0, job)
-    assert (divisors, ladr.environment.meter.failing_jobs) == ([], {})
+    assert (divisors, ladr.environment.metrics.failing_jobs) == ([], {})
     assert "ZeroDivisionError" in ladr.inbox("admin")[0]["body"]
 
 

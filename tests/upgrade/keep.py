@@ -9,7 +9,8 @@ import tempfile
 from pathlib import Path
 
 from ladr_lite import resources
-from ladr_lite.services import backups, instance, playback, service_levels
+from ladr_lite.services.operation import backups, instance, service_levels
+from ladr_lite.services.workshop import playback
 from ladr_lite.store import upgrade
 from tests.api.route_table import UNTIL
 from tests.support.calls import PASSWORD

@@ -9,7 +9,7 @@ from ladr_lite.domain.geodesy import Position, distance_nm
 _NEAR_MISS_NM = 3
 
 
-def deal(random: Random) -> tuple[Position, ...]:
+def random_card(random: Random) -> tuple[Position, ...]:
     """One point in each quadrant, and one on each side of the antimeridian."""
     # No two points share a number of degrees, so a wrong one cannot be taken for another.
     latitudes = random.sample(range(10, 44, 2), 6)

@@ -37,7 +37,7 @@ class _Accepted(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class _Case:
+class _Observed:
     run: Run
     uploads: Sequence[Evidence]
     accepted: Sequence[_Accepted]
@@ -49,8 +49,8 @@ PENDING, PASSED, FAILED = CheckStatus.PENDING, CheckStatus.PASSED, CheckStatus.F
 
 def judge(run: Run, uploads: Sequence[Evidence], rules: Rules) -> tuple[Check, ...]:
     accepted = [_Accepted(u, u.report) for u in uploads if u.report and u.outcome is Outcome.ACCEPTED]
-    case = _Case(run, uploads, accepted, rules)
-    results = ((code, title, check(case)) for code, title, check in _CHECKS)
+    observed = _Observed(run, uploads, accepted, rules)
+    results = ((code, title, check(observed)) for code, title, check in _CHECKS)
     return tuple(
         Check(code, title, result.status, result.detail, tuple(upload.id for upload in result.uploads)[:12])
         for code, title, result in results
@@ -67,38 +67,40 @@ def concluded(checks: Iterable[Check]) -> tuple[Check, ...]:
     )
 
 
-def _heartbeat(case: _Case) -> _Result:
-    if case.run.heartbeats:
-        return _Result(PASSED, f"Heartbeats received: {case.run.heartbeats}.")
+def _heartbeat(observed: _Observed) -> _Result:
+    if observed.run.heartbeats:
+        return _Result(PASSED, f"Heartbeats received: {observed.run.heartbeats}.")
     return _Result(PENDING, "Send POST /heartbeat, as your system must while it has nothing to upload.")
 
 
-def _valid(case: _Case) -> _Result:
-    refused = [u for u in case.uploads if u.outcome in (Outcome.REJECTED, Outcome.INCOMPLETE)]
+def _valid(observed: _Observed) -> _Result:
+    refused = [u for u in observed.uploads if u.outcome in (Outcome.REJECTED, Outcome.INCOMPLETE)]
     if refused:
         return _Result(
             FAILED, f"A message was {refused[0].outcome}: {refused[0].findings[0].message}", refused
         )
-    if thin := [upload for upload in case.uploads if upload.finding(Code.HEX_ID_ONLY)]:
+    if thin := [upload for upload in observed.uploads if upload.finding(Code.HEX_ID_ONLY)]:
         detail = (
             "Only a Hex ID named the aircraft. "
             "Appendix A asks for an address, registration, SELCAL or call sign."
         )
         return _Result(FAILED, detail, thin)
-    if case.accepted:
+    if observed.accepted:
         return _Result(
-            PASSED, f"Valid and complete messages: {len(case.accepted)}.", (a.upload for a in case.accepted)
+            PASSED,
+            f"Valid and complete messages: {len(observed.accepted)}.",
+            (a.upload for a in observed.accepted),
         )
     return _Result(PENDING, "Send a message to POST /messages.")
 
 
-def _card(case: _Case) -> _Result:
-    tolerance, found, missing = case.rules.card_tolerance_nm, [], []
-    for number, point in enumerate(case.run.card, start=1):
-        if hit := next((a for a in case.accepted if distance_nm(a.position, point) <= tolerance), None):
+def _card(observed: _Observed) -> _Result:
+    tolerance, found, missing = observed.rules.card_tolerance_nm, [], []
+    for number, point in enumerate(observed.run.card, start=1):
+        if hit := next((a for a in observed.accepted if distance_nm(a.position, point) <= tolerance), None):
             found.append(hit.upload)
             continue
-        for attempt in case.accepted:
+        for attempt in observed.accepted:
             if cause := diagnose(point, attempt.position, tolerance):
                 sent = f"{attempt.report.latitude:.10g} {attempt.report.longitude:.10g}"
                 detail = f"Point {number}, {degrees_and_minutes(point)}, came as {sent}: {cause}."
@@ -109,10 +111,10 @@ def _card(case: _Case) -> _Result:
     return _Result(PASSED, f"All {len(found)} points came within {tolerance:g} NM.", found)
 
 
-def _clock(case: _Case) -> _Result:
-    limit, worst = timedelta(seconds=case.rules.clock_tolerance_seconds), timedelta()
+def _clock(observed: _Observed) -> _Result:
+    limit, worst = timedelta(seconds=observed.rules.clock_tolerance_seconds), timedelta()
     tried: set[str] = set()
-    for upload in case.uploads:
+    for upload in observed.uploads:
         if future := upload.finding(Code.POSITION_IN_FUTURE):
             return _Result(FAILED, future.message, [upload])
         # A resend rightly keeps its first timestamp.
@@ -136,19 +138,19 @@ def _clock(case: _Case) -> _Result:
                 FAILED, f"A position time was {ahead} in the future. Set the clock by NTP.", [upload]
             )
         worst = max(worst, abs(error))
-    if not case.accepted:
+    if not observed.accepted:
         return _Result(PENDING, "Send a message whose timestamp is the present time in UTC.")
-    uploads = [accepted.upload for accepted in case.accepted]
-    if all(a.upload.received - a.report.time > _TIME_ZONE_LAG for a in case.accepted):
+    uploads = [accepted.upload for accepted in observed.accepted]
+    if all(a.upload.received - a.report.time > _TIME_ZONE_LAG for a in observed.accepted):
         return _Result(
             FAILED, "Every position time is about an hour old or more. Send UTC, not local time.", uploads
         )
     return _Result(PASSED, f"Timestamps were within {times.duration(worst)} of their receipt.", uploads)
 
 
-def _track(case: _Case) -> _Result:
-    first_use = {accepted.report.message_id: accepted for accepted in case.accepted}
-    for upload in case.uploads:
+def _track(observed: _Observed) -> _Result:
+    first_use = {accepted.report.message_id: accepted for accepted in observed.accepted}
+    for upload in observed.uploads:
         earlier = first_use.get(upload.message_id or "")
         if earlier and upload.report and replace(upload.report, sent=earlier.report.sent) != earlier.report:
             detail = (
@@ -157,9 +159,9 @@ def _track(case: _Case) -> _Result:
             )
             return _Result(FAILED, detail, [earlier.upload, upload])
 
-    rules = case.rules
+    rules = observed.rules
     flown = sorted(
-        (a for a in case.accepted if not a.upload.cancels and not _aims_at_card(a, case)),
+        (a for a in observed.accepted if not a.upload.cancels and not _aims_at_card(a, observed)),
         key=lambda a: a.report.time,
     )
     tracks: dict[str | None, list[_Accepted]] = {}
@@ -188,11 +190,11 @@ def _track(case: _Case) -> _Result:
     return _Result(PASSED, detail, (accepted.upload for accepted in track))
 
 
-def _aims_at_card(accepted: _Accepted, case: _Case) -> bool:
-    tolerance = case.rules.card_tolerance_nm
+def _aims_at_card(accepted: _Accepted, observed: _Observed) -> bool:
+    tolerance = observed.rules.card_tolerance_nm
     return any(
         distance_nm(point, accepted.position) <= tolerance or diagnose(point, accepted.position, tolerance)
-        for point in case.run.card
+        for point in observed.run.card
     )
 
 
@@ -209,12 +211,12 @@ def _break_between(one: _Accepted, other: _Accepted, rules: Rules) -> str | None
     return None
 
 
-def _altitude_and_codes(case: _Case) -> _Result:
-    for accepted in case.accepted:
+def _altitude_and_codes(observed: _Observed) -> _Result:
+    for accepted in observed.accepted:
         if doubt := accepted.upload.finding(Code.ALTITUDE_WITHOUT_SOURCE, Code.UNKNOWN_ACTIVATION_CODE):
             return _Result(FAILED, doubt.message, [accepted.upload])
-    with_altitude = [accepted.upload for accepted in case.accepted if accepted.report.altitude]
-    codes = sorted({a.report.activation_code for a in case.accepted if a.report.activation_code})
+    with_altitude = [accepted.upload for accepted in observed.accepted if accepted.report.altitude]
+    codes = sorted({a.report.activation_code for a in observed.accepted if a.report.activation_code})
     if not (with_altitude and codes):
         return _Result(
             PENDING, "Send an altitude with its source, and an activation code that is in your table."
@@ -224,10 +226,10 @@ def _altitude_and_codes(case: _Case) -> _Result:
     )
 
 
-def _cancel_and_restart(case: _Case) -> _Result:
-    distress = [accepted for accepted in case.accepted if not accepted.upload.cancels]
+def _cancel_and_restart(observed: _Observed) -> _Result:
+    distress = [accepted for accepted in observed.accepted if not accepted.upload.cancels]
     events = {accepted.upload.event_id for accepted in distress}
-    cancellations = [a for a in case.accepted if a.upload.cancels and a.upload.event_id in events]
+    cancellations = [a for a in observed.accepted if a.upload.cancels and a.upload.event_id in events]
     for cancellation in cancellations:
         for restart in distress:
             if (
@@ -245,11 +247,11 @@ def _cancel_and_restart(case: _Case) -> _Result:
     )
 
 
-def _recovery(case: _Case) -> _Result:
+def _recovery(observed: _Observed) -> _Result:
     def key(upload: Evidence) -> object:
         return upload.message_id if upload.outcome is Outcome.DUPLICATE else upload.body
 
-    refusals = [upload for upload in case.uploads if upload.outcome not in (None, Outcome.ACCEPTED)]
+    refusals = [upload for upload in observed.uploads if upload.outcome not in (None, Outcome.ACCEPTED)]
     for repeated, count in Counter(map(key, refusals)).items():
         if count >= _LOOP:
             loop = [upload for upload in refusals if key(upload) == repeated]
@@ -259,12 +261,12 @@ def _recovery(case: _Case) -> _Result:
 
     shown: list[Evidence] = []
     for fault in Fault:
-        failed = next((upload for upload in case.uploads if upload.fault is fault), None)
+        failed = next((upload for upload in observed.uploads if upload.fault is fault), None)
         if failed is None:
             return _Result(
                 PENDING, "Keep sending: two messages will get a 503. Send each again as it was.", shown
             )
-        later = [upload for upload in case.uploads if upload.id > failed.id]
+        later = [upload for upload in observed.uploads if upload.id > failed.id]
         if renamed := next((upload for upload in later if _is_renamed(failed, upload)), None):
             detail = (
                 f"After a 503, message {failed.message_id} came again as {renamed.message_id}. "
@@ -288,7 +290,7 @@ def _is_renamed(failed: Evidence, later: Evidence) -> bool:
     return replace(other, message_id=one.message_id, sent=one.sent) == one
 
 
-_CHECKS: tuple[tuple[str, str, Callable[[_Case], _Result]], ...] = (
+_CHECKS: tuple[tuple[str, str, Callable[[_Observed], _Result]], ...] = (
     ("heartbeat", "Heartbeats arrive", _heartbeat),
     ("valid_messages", "Messages are valid and complete", _valid),
     ("position_card", "The position card is reported", _card),

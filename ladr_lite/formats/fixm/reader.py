@@ -52,11 +52,11 @@ class Reading:
         return found[0].text or "" if found else None
 
 
-def read_upload(body: bytes, schema: UploadSchema, *, hurried: bool = False) -> Reading:
+def read_upload(body: bytes, schema: UploadSchema, *, fast_only: bool = False) -> Reading:
     root = parse_or_explain(body)
     if isinstance(root, Finding):
         return Reading([root])
-    reading = Reading(schema.findings(root, hurried=hurried))
+    reading = Reading(schema.findings(root, fast_only=fast_only))
     if local_name(root.tag) != ROOT:
         return reading
     for element in root.iter():

@@ -36,11 +36,11 @@ class UploadSchema:
             self._quick = None
             _ = self._full
 
-    def findings(self, root: Element, *, hurried: bool = False) -> list[Finding]:
+    def findings(self, root: Element, *, fast_only: bool = False) -> list[Finding]:
         with self._quick_lock:
             if self._quick is not None and self._quick.validate(root):
                 return []
-        if hurried:
+        if fast_only:
             raise NeedsExplaining
         with self._full_lock:
             complaint = self._first_complaint(root)

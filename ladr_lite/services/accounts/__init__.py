@@ -1,0 +1,1 @@
+"""Entities and users, and how they prove who they are."""

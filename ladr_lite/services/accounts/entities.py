@@ -1,0 +1,147 @@
+"""Entities: what the administrator sets (1.5.2), and the options that their super users set (1.5.1.2)."""
+
+import re
+from collections.abc import Container
+from dataclasses import replace
+from itertools import chain, count
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from ladr_lite.domain.access import manages_users_of
+from ladr_lite.domain.accounts import Entity, Options, Profile
+from ladr_lite.domain.accreditation import Sponsorship
+from ladr_lite.domain.airspace import Airspace
+from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
+from ladr_lite.domain.message import Channel
+from ladr_lite.domain.report import NO_OPERATOR
+from ladr_lite.formats import fields
+from ladr_lite.formats.text import unaccented
+from ladr_lite.services import audit
+from ladr_lite.services.accreditation import contributors
+from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.store import directory
+from ladr_lite.store.database import Connection
+
+
+def _as_text(contact: object) -> object:
+    return (
+        ", ".join(f"{name}: {value}" for name, value in contact.items())
+        if isinstance(contact, dict)
+        else contact
+    )
+
+
+class _Key(fields.Form):
+    key: fields.Key
+
+
+class EntityForm(fields.Form):
+    name: fields.Name
+    profile: Annotated[Profile, fields.AnyCase]
+    designators: fields.Designators = ()
+    firs: fields.AreaCodes = ()
+    srrs: fields.AreaCodes = ()
+    contributor_code: fields.ContributorCode | None = None
+    contact: Annotated[fields.Note | None, BeforeValidator(_as_text)] = Field(
+        None, description="The operational contact."
+    )
+    accredited: bool | None = Field(
+        None, description="False withdraws all access (1.5.2.4). Left out, it stays."
+    )
+
+
+class OptionsForm(fields.Form):
+    channels: Annotated[tuple[Channel, ...], Field(min_length=1), fields.Listed]
+    filters: Annotated[tuple[Literal["operators", "firs", "srrs"], ...], fields.Listed] = ()
+
+
+def listed(environment: Environment, caller: Caller) -> list[Entity]:
+    caller.require_administrator()
+    return sorted(environment.directory().entities.values(), key=lambda entity: (entity.profile, entity.name))
+
+
+def managed(environment: Environment, caller: Caller, key: str) -> Entity:
+    entity = environment.directory().entities.get(key)
+    if entity is None or not manages_users_of(caller.user, entity):
+        raise NotFound("There is no such entity that you manage.")
+    return entity
+
+
+def put(
+    environment: Environment, caller: Caller, key: str, form: EntityForm, *, only_new: bool = False
+) -> tuple[Entity, bool]:
+    """The entity, and whether it is new."""
+    caller.require_administrator()
+    key = fields.parse(_Key, {"key": key}).key
+    if key == caller.user.entity.key and (
+        form.profile is not Profile.ADMINISTRATOR or form.accredited is False
+    ):
+        raise Conflict("You cannot take the administrator's rights from your own entity.")
+    with environment.database.write() as connection:
+        is_new = key not in environment.directory(connection).entities
+        if only_new and not is_new:
+            raise Conflict(f"There is already an entity with the key {key}.")
+        return save(environment, connection, caller, key, form), is_new
+
+
+def save(
+    environment: Environment,
+    connection: Connection,
+    caller: Caller | None,
+    key: str,
+    form: EntityForm,
+    sponsorship: Sponsorship | None = None,
+) -> Entity:
+    known, code = environment.directory(connection), form.contributor_code
+    before = known.entities.get(key)
+    if NO_OPERATOR in form.designators:
+        raise InvalidInput(
+            f"designators: {NO_OPERATOR} means that an aircraft has no 3LD, so no entity can hold it."
+        )
+    if code and (holder := known.holder_of(code)) and holder.key != key:
+        raise Conflict(f"Contributor code {code} belongs to {holder.name}.")
+    entity = replace(
+        before or Entity(key=key, name=form.name, profile=form.profile),
+        **form.model_dump(exclude={"accredited"}),
+    )
+    if form.accredited is not None:
+        entity = replace(entity, accredited=form.accredited)
+    directory.save_entity(connection, entity)
+    if code and not (before and before.contributor_code == code):
+        contributors.enrol(connection, code, caller.user.name if caller else "(server)", sponsorship)
+    domain = " ".join((*entity.designators, *entity.firs, *entity.srrs))
+    detail = f"{key}: {entity.name}, {entity.profile} {domain}{'' if entity.accredited else ', withdrawn'}"
+    audit.administration(connection, caller, "entity changed" if before else "entity created", detail, code)
+    return entity
+
+
+def set_options(environment: Environment, caller: Caller, key: str, form: OptionsForm) -> Options:
+    if caller.user.entity.profile is Profile.DIRECTORY:
+        raise Forbidden("The directory manages users only.")
+    managed(environment, caller, key)
+    options = Options(tuple(dict.fromkeys(form.channels)), tuple(dict.fromkeys(form.filters)))
+    with environment.database.write() as connection:
+        directory.save_entity(
+            connection, replace(environment.directory(connection).entities[key], options=options)
+        )
+        audit.administration(
+            connection, caller, "options changed", f"{key}: {' '.join(options.channels + options.filters)}"
+        )
+    return options
+
+
+def doubts(entity: Entity, airspace: Airspace) -> list[str]:
+    """Why the entity's users may see less than was meant."""
+    found = [f"{code} is not in the FIR set." for code in entity.firs if code not in airspace.firs.areas]
+    found += [f"{code} is not in the SRR set." for code in entity.srrs if code not in airspace.srrs.areas]
+    if entity.profile is Profile.ANSP and not entity.firs:
+        found.append("An ANSP with no FIR sees nothing.")
+    if entity.profile in (Profile.OPERATOR, Profile.STATE) and not entity.designators:
+        found.append("With no 3LD, this entity sees nothing.")
+    return found
+
+
+def free_key(name: str, taken: Container[str]) -> str:
+    stem = re.sub(r"[^a-z0-9]+", "-", unaccented(name).lower()).strip("-")[:60] or "entity"
+    return next(key for key in chain([stem], (f"{stem}-{number}" for number in count(2))) if key not in taken)

@@ -1,0 +1,42 @@
+"""Password hashing (3.2.15)."""
+
+import secrets
+import threading
+from functools import cache
+from typing import Annotated
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+from pydantic import Field
+
+Password = Annotated[str, Field(min_length=8, max_length=256)]
+
+# OWASP's figures for Argon2id. Each hash takes 19 MiB, so only two run at once.
+_HASHER = PasswordHasher(time_cost=2, memory_cost=19456, parallelism=1)
+_HASHING = threading.Semaphore(2)
+_UNAMBIGUOUS = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+def generate() -> str:
+    """Easy to type from a printed card."""
+    return "-".join("".join(secrets.choice(_UNAMBIGUOUS) for _ in range(4)) for _ in range(3))
+
+
+def hashed(password: str) -> str:
+    with _HASHING:
+        return _HASHER.hash(password.encode(errors="replace"))
+
+
+def matches(password_hash: str | None, password: str) -> bool:
+    """Takes as long with no hash, so the time does not tell which names exist."""
+    against = password_hash or _decoy()
+    with _HASHING:
+        try:
+            return _HASHER.verify(against, password.encode(errors="replace")) and password_hash is not None
+        except VerificationError:
+            return False
+
+
+@cache
+def _decoy() -> str:
+    return hashed(secrets.token_hex())

@@ -1,0 +1,148 @@
+"""Users, managed by the administrator, the directory (3.1.8.5) and their own super users (1.5.1.4)."""
+
+from typing import Any
+from uuid import uuid4
+
+from pydantic import Field
+
+from ladr_lite.domain.access import manages_users_of
+from ladr_lite.domain.accounts import Profile, User
+from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
+from ladr_lite.formats import fields
+from ladr_lite.services import audit
+from ladr_lite.services.accounts import entities, passwords
+from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.store import directory
+from ladr_lite.store.database import Connection
+from ladr_lite.store.directory import Credentials, Directory
+
+_OUTSIDE_IDENTITIES = ("oidc_subject", "certificate_subject")
+
+
+class _Name(fields.Form):
+    name: fields.Key
+
+
+class UserForm(fields.Form):
+    """For a user who exists, a field that is left out stays as it is."""
+
+    entity: fields.Key
+    email: fields.Email | None = None
+    password: passwords.Password | None = None
+    super_user: bool = False
+    oidc_subject: fields.Name | None = Field(
+        None, description="The `sub` claim at the OpenID Connect provider."
+    )
+    certificate_subject: fields.Name | None = Field(None, description="As in RFC 4514: CN=uplink,O=Example.")
+
+
+def of_entity(environment: Environment, caller: Caller, key: str) -> list[tuple[User, Credentials]]:
+    """For the entity's own page. No API route or export lists users (3.1.8.7)."""
+    entities.managed(environment, caller, key)
+    known = environment.directory()
+    return [(user, known.credentials[user.id]) for user in known.users_of(key)]
+
+
+def put(
+    environment: Environment, caller: Caller, name: str, form: UserForm, *, only_new: bool = False
+) -> bool:
+    """True if the user is new."""
+    _require_manager(caller)
+    name = fields.parse(_Name, {"name": name}).name
+    columns: dict[str, Any] = form.model_dump(exclude={"entity", "password"}, exclude_unset=True)
+    if form.password:
+        columns["password_hash"] = passwords.hashed(form.password)
+    with environment.database.write() as connection:
+        known = environment.directory(connection)
+        existing, entity = known.user_named(name), known.entities.get(form.entity)
+        if entity is None and manages_everyone(caller):
+            raise InvalidInput(f"entity: there is no entity {form.entity}. Create it first.")
+        if not all(
+            one and manages_users_of(caller.user, one)
+            for one in (entity, existing.entity if existing else entity)
+        ):
+            raise Forbidden(
+                "You may manage only your own entity's users, and the name must be free or one of theirs."
+            )
+        _require_own_identities(caller, known, existing, columns)
+        if existing is None:
+            add(environment, connection, caller, name, form.entity, **columns)
+            return True
+        if only_new:
+            raise Conflict(f"The user name {name} is taken.")
+        if form.entity != existing.entity.key or columns.get("super_user") is False:
+            _require_another_super_user(known, existing)
+        directory.update_user(connection, existing.id, entity_key=form.entity, **columns)
+        changed = ", ".join(column.removesuffix("_hash") for column in columns)
+        audit.administration(
+            connection, caller, "user changed", f"{existing.name} of {form.entity}: {changed}"
+        )
+    return False
+
+
+def add(
+    environment: Environment,
+    connection: Connection,
+    caller: Caller | None,
+    name: str,
+    entity_key: str,
+    **columns: Any,
+) -> str:
+    """The new user's id. It is never reused, so a later user of the same name inherits nothing."""
+    if environment.directory(connection).user_named(name):
+        raise Conflict(f"The user name {name} is taken.")
+    user_id = str(uuid4())
+    directory.add_user(connection, user_id, name, entity_key, **columns)
+    role = "super user" if columns.get("super_user") else "user"
+    audit.administration(connection, caller, "user created", f"{name}, {role} of {entity_key}")
+    return user_id
+
+
+def delete(environment: Environment, caller: Caller, name: str) -> None:
+    _require_manager(caller)
+    with environment.database.write() as connection:
+        known = environment.directory(connection)
+        user = known.user_named(name)
+        if user is None or not manages_users_of(caller.user, user.entity):
+            raise NotFound("There is no such user that you manage.")
+        _require_another_super_user(known, user)
+        directory.delete_user(connection, user.id)
+        audit.administration(connection, caller, "user removed", f"{user.name} of {user.entity.key}")
+
+
+def manages_everyone(caller: Caller) -> bool:
+    return caller.user.entity.profile in (Profile.ADMINISTRATOR, Profile.DIRECTORY)
+
+
+def _require_manager(caller: Caller) -> None:
+    if not (caller.user.super_user or manages_everyone(caller)):
+        raise Forbidden("Only a super user, the directory or the administrator may manage users.")
+
+
+def _require_own_identities(
+    caller: Caller, known: Directory, existing: User | None, columns: dict[str, Any]
+) -> None:
+    for column in _OUTSIDE_IDENTITIES:
+        if not columns.get(column):
+            continue
+        holders = [
+            user_id for user_id, held in known.credentials.items() if getattr(held, column) == columns[column]
+        ]
+        if holders == [existing.id if existing else None]:
+            continue
+        # A super user could otherwise claim a stranger's identity and have that person land in the wrong
+        # account.
+        if not manages_everyone(caller):
+            raise Forbidden(f"Only the directory or the administrator may set {column}.")
+        if holders:
+            raise Conflict(f"Another user has that {column}.")
+
+
+def _require_another_super_user(known: Directory, user: User) -> None:
+    if user.super_user and not any(
+        other.super_user and other.id != user.id for other in known.users_of(user.entity.key)
+    ):
+        raise Conflict(
+            f"{user.name} is the only super user of {user.entity.name}, which must keep one. "
+            "Name another first."
+        )

@@ -1,0 +1,1 @@
+"""A contributor's verification and status, and the client that sends as one."""

@@ -1,0 +1,185 @@
+"""A contributor's step on the path to accreditation (1.4.2, 1.4.3), and its heartbeat (3.1.1.4)."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Annotated
+
+from ladr_lite.domain.access import speaks_for_contributor
+from ladr_lite.domain.accounts import Entity, Standing
+from ladr_lite.domain.accreditation import Contributor, Sponsorship, Step, require_earned
+from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
+from ladr_lite.domain.message import Topic
+from ladr_lite.domain.verification.run import DISCLAIMER, Run, RunStatus
+from ladr_lite.formats import fields
+from ladr_lite.services import audit
+from ladr_lite.services.environment import Caller, Environment, now
+from ladr_lite.services.notifying import outgoing
+from ladr_lite.store import directory, heartbeats, verification
+from ladr_lite.store.database import Connection
+from ladr_lite.store.directory import Directory
+from ladr_lite.store.heartbeats import Heartbeat
+
+_RUNS_SHOWN = 20
+
+
+class StatusChange(fields.Form):
+    status: Annotated[Standing, fields.AnyCase]
+    reason: fields.Note = ""
+
+
+class DeclaredChange(fields.Form):
+    description: fields.Statement
+
+
+@dataclass(frozen=True, slots=True)
+class ContributorDetails:
+    contributor: Contributor
+    entity: Entity | None
+    steps: tuple[Step, ...]
+    runs: list[Run]
+    heard: Heartbeat
+
+    @property
+    def passed_run(self) -> Run | None:
+        return next((run for run in self.runs if run.status is RunStatus.PASSED), None)
+
+    @property
+    def verified(self) -> bool:
+        """A run that started during the present step has passed."""
+        return self.passed_run is not None and self.passed_run.started >= self.contributor.since
+
+
+def require_own(caller: Caller, known: Directory, code: str) -> Contributor:
+    if not speaks_for_contributor(caller.user, code):
+        raise Forbidden(f"Only contributor {code} and the administrator may do this.")
+    if code not in known.contributors:
+        raise NotFound(f"There is no contributor {code}.")
+    return known.contributors[code]
+
+
+def details(environment: Environment, caller: Caller, code: str) -> ContributorDetails:
+    with environment.database.read() as connection:
+        return _details(environment, connection, caller, code)
+
+
+def overview(environment: Environment, caller: Caller) -> list[tuple[Contributor, Entity, Heartbeat]]:
+    caller.require_administrator()
+    with environment.database.read() as connection:
+        known, heard = environment.directory(connection), heartbeats.latest(connection)
+    holders = ((contributor, known.holder_of(code)) for code, contributor in known.contributors.items())
+    return [(contributor, entity, heard[contributor.code]) for contributor, entity in holders if entity]
+
+
+def certified(environment: Environment, caller: Caller, code: str) -> ContributorDetails:
+    found = details(environment, caller, code)
+    if found.contributor.standing is not Standing.ACCREDITED:
+        raise NotFound(f"Contributor {code} is {found.contributor.standing}, so it has no certificate.")
+    return found
+
+
+def enrol(connection: Connection, code: str, actor: str, sponsorship: Sponsorship | None = None) -> None:
+    contributor = Contributor(
+        code=code, standing=Standing.DEVELOPMENTAL, since=now(), sponsorship=sponsorship
+    )
+    step = Step(time=contributor.since, standing=contributor.standing, actor=actor, reason="Enrolled")
+    directory.save_contributor(connection, contributor, step)
+    directory.save_activation_codes(connection, code, [])
+
+
+def change_status(environment: Environment, caller: Caller, code: str, change: StatusChange) -> Contributor:
+    caller.require_administrator()
+    with environment.database.write() as connection:
+        found = _details(environment, connection, caller, code)
+        if change.status is found.contributor.standing:
+            return found.contributor
+        require_earned(found.contributor, change.status, verified=found.verified)
+        return _step(environment, connection, caller, found, change.status, change.reason)
+
+
+def declare_change(
+    environment: Environment, caller: Caller, code: str, change: DeclaredChange
+) -> Contributor:
+    """A change to the ADT system sends the contributor back for verification (1.4.3)."""
+    with environment.database.write() as connection:
+        found = _details(environment, connection, caller, code)
+        if found.contributor.standing is Standing.SUSPENDED:
+            raise Conflict("A suspension is lifted only by the administrator.")
+        reason = f"Change declared: {change.description}"
+        outgoing.to_administrators(
+            environment, connection, f"Contributor {code} declared a change", reason, f"/contributors/{code}"
+        )
+        return _step(environment, connection, caller, found, Standing.DEVELOPMENTAL, reason)
+
+
+def heartbeat(environment: Environment, caller: Caller) -> datetime:
+    entity, time = caller.user.entity, now()
+    if entity.contributor_code:
+        with environment.database.write() as connection:
+            heartbeats.record(connection, entity.contributor_code, time)
+            if run := verification.running(connection, entity.contributor_code):
+                verification.save(connection, replace(run, heartbeats=run.heartbeats + 1))
+    elif not entity.uploads:
+        raise Forbidden(f"The account {caller.user.name} belongs to no contributor.")
+    return time
+
+
+def _details(
+    environment: Environment, connection: Connection, caller: Caller, code: str
+) -> ContributorDetails:
+    known = environment.directory(connection)
+    return ContributorDetails(
+        require_own(caller, known, code),
+        known.holder_of(code),
+        directory.steps(connection, code),
+        verification.of_contributor(connection, code, _RUNS_SHOWN),
+        heartbeats.latest(connection)[code],
+    )
+
+
+def _step(
+    environment: Environment,
+    connection: Connection,
+    caller: Caller,
+    found: ContributorDetails,
+    standing: Standing,
+    reason: str,
+) -> Contributor:
+    contributor = replace(found.contributor, standing=standing, since=now())
+    code = contributor.code
+    step = Step(time=contributor.since, standing=standing, actor=caller.user.name, reason=reason)
+    directory.save_contributor(connection, contributor, step)
+    audit.administration(connection, caller, f"contributor {standing}", reason, code)
+    content = outgoing.OutgoingMessage(
+        topic=Topic.NOTICE,
+        subject=f"Contributor {code} is now {standing}",
+        text=f"Contributor {code} is now {standing}. {reason}",
+        link=environment.link(f"/contributors/{code}"),
+    )
+    if found.entity:
+        outgoing.to_super_users(environment, connection, found.entity.key, content)
+    if standing is Standing.ACCREDITED:
+        _tell_state(environment, connection, contributor, found.entity.name if found.entity else code)
+    return contributor
+
+
+def _tell_state(
+    environment: Environment, connection: Connection, contributor: Contributor, name: str
+) -> None:
+    """1.4.2.1 e. The administrator gets a copy, to pass on where there is no address or no mail server."""
+    sponsor = contributor.sponsorship
+    subject = f"Notice to {sponsor.state if sponsor else 'the State'}: {name} is accredited"
+    system = f"its ADT system, {sponsor.adt_system}," if sponsor else "its ADT system"
+    text = (
+        f"{name} has passed verification, and {system} is suitable for contributor code "
+        f"{contributor.code}.\n\n{DISCLAIMER}"
+    )
+    if sponsor and sponsor.state_email:
+        outgoing.to_address(
+            environment,
+            connection,
+            sponsor.state_email,
+            outgoing.OutgoingMessage(topic=Topic.NOTICE, subject=subject, text=text),
+        )
+    outgoing.to_administrators(
+        environment, connection, subject, text, f"/contributors/{contributor.code}/certificate"
+    )

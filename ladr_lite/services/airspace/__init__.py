@@ -1,0 +1,1 @@
+"""FIRs, SRRs, airports and the map layers made of them."""

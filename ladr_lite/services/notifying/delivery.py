@@ -1,0 +1,109 @@
+"""Emptying the outbox: at least once, with back-off, and each channel or peer by itself."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+
+from ladr_lite.channels import aftn, amqp, email, peer, sms
+from ladr_lite.channels.sender import Connect
+from ladr_lite.domain.message import Channel, Delivery, DeliveryError, Envelope, Topic
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.notifying import outgoing
+from ladr_lite.store import events, outbox
+
+_BATCH = 100
+_LONGEST_WAIT_SECONDS = 60
+_log = logging.getLogger(__name__)
+
+
+def destinations(environment: Environment) -> dict[str, Connect]:
+    """The channels that are set up, and the peers."""
+    settings = environment.settings
+    channels: dict[Channel, Connect] = {
+        Channel.EMAIL: partial(email.connect, settings),
+        Channel.SMS: partial(sms.connect, settings),
+        Channel.AMQP: partial(amqp.connect, settings),
+    }
+    if settings.aftn_spool:
+        channels[Channel.AFTN] = partial(aftn.connect, settings.aftn_spool)
+    found: dict[str, Connect] = {
+        name: connect for name, connect in channels.items() if outgoing.is_set_up(settings, name)
+    }
+    for url in settings.peers(environment.name):
+        found[peer.public_address(url)] = partial(peer.connect, url, settings.delivery_timeout_seconds)
+    return found
+
+
+def deliver(environment: Environment, destination: str, connect: Connect) -> bool:
+    """Send one batch. True if more may be due."""
+    with environment.database.quick_read() as connection:
+        if not outbox.is_any_due(connection, destination, now()):
+            return False
+    with environment.database.exclusive_job(f"deliver {destination}") as mine:
+        batch = _due(environment, destination) if mine else []
+        if batch:
+            attempted = [
+                _settled(environment, envelope, failure) for envelope, failure in _attempts(batch, connect)
+            ]
+            with environment.database.write() as connection:
+                outbox.settle(connection, attempted)
+                # Open viewers show who has been reached.
+                settled = (envelope for envelope, _ in attempted if envelope.status is not Delivery.PENDING)
+                if shown := {e.event_id for e in settled if e.event_id and e.topic is Topic.NOTIFICATION}:
+                    events.touch(connection, shown)
+    return bool(batch)
+
+
+def _due(environment: Environment, destination: str) -> list[Envelope]:
+    with environment.database.connect() as connection:
+        return outbox.due(connection, destination, now(), _BATCH)
+
+
+def _attempts(batch: list[Envelope], connect: Connect) -> Iterator[tuple[Envelope, DeliveryError | None]]:
+    """A message that breaks the connection backs off, and those behind it go in the next batch."""
+    tried = 0
+    try:
+        with connect() as send:
+            for envelope in batch:
+                tried += 1
+                try:
+                    send(envelope.message)
+                except DeliveryError as failure:
+                    yield envelope, failure
+                    if not failure.only_this_message:
+                        return
+                except Exception as failure:
+                    # One message that a library cannot handle must not stop the others.
+                    _log.exception("Message %s could not be sent", envelope.message.id)
+                    reason = f"It could not be sent: {type(failure).__name__}"
+                    yield envelope, DeliveryError(reason, permanent=False)
+                    return
+                else:
+                    yield envelope, None
+    except DeliveryError as failure:
+        yield from ((envelope, failure) for envelope in batch[tried:])
+
+
+def _settled(
+    environment: Environment, envelope: Envelope, failure: DeliveryError | None
+) -> tuple[Envelope, datetime | None]:
+    time = now()
+    age = time - envelope.created
+    envelope = replace(
+        envelope, attempts=envelope.attempts + 1, error=str(failure)[:500] if failure else None
+    )
+    # A report for a peer is data, not news, so it is never too late for it.
+    stale = (
+        age > timedelta(hours=environment.settings.delivery_give_up_hours)
+        and envelope.topic is not Topic.FORWARD
+    )
+    status = Delivery.DELIVERED
+    if failure:
+        status = Delivery.FAILED if failure.permanent or stale else Delivery.PENDING
+    environment.metrics.delivery(envelope.channel, status, None if failure else age.total_seconds())
+    if status is Delivery.PENDING:
+        wait = min(2 ** min(envelope.attempts - 1, 10), _LONGEST_WAIT_SECONDS)
+        return envelope, time + timedelta(seconds=wait)
+    return replace(envelope, status=status, finished=time), None

@@ -1,0 +1,179 @@
+"""Putting messages in the outbox, worded for each channel and always marked as coming from a test system."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ladr_lite.domain.accounts import User
+from ladr_lite.domain.message import Channel, Delivery, Envelope, Message, Topic
+from ladr_lite.formats.aftn import aftn_message
+from ladr_lite.formats.text import one_line
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.ids import new_id
+from ladr_lite.settings import Settings
+from ladr_lite.store import outbox, revisions
+from ladr_lite.store.database import Connection
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OutgoingMessage:
+    topic: Topic
+    subject: str
+    text: str
+    link: str | None = None
+    exercise: bool = False
+    event_id: str | None = None
+    notification_id: str | None = None
+    data: dict[str, Any] = field(default_factory=dict)  # for programs, on AMQP
+
+
+def is_set_up(settings: Settings, channel: Channel) -> bool:
+    needs = {
+        Channel.EMAIL: settings.mail_server,
+        Channel.SMS: settings.sms_url,
+        Channel.AFTN: settings.aftn_spool,
+        Channel.AMQP: settings.amqp_url,
+    }
+    return bool(needs[channel])
+
+
+def address_of(environment: Environment, user: User, channel: Channel) -> str | None:
+    if channel is Channel.AMQP:
+        return environment.settings.amqp_address.replace("{environment}", environment.name).replace(
+            "{user}", user.name
+        )
+    return {
+        Channel.EMAIL: user.email,
+        Channel.SMS: user.chosen.phone,
+        Channel.AFTN: user.chosen.aftn_address,
+    }[channel]
+
+
+def envelopes(
+    environment: Environment,
+    connection: Connection,
+    user: User,
+    content: OutgoingMessage,
+    channels: Iterable[Channel] | None = None,
+) -> list[Envelope]:
+    """One for each of the user's channels."""
+    made = []
+    for channel in channels or user.subscription.channels:
+        address = address_of(environment, user, channel)
+        message_id = new_id()
+        body = _body(environment, connection, content, channel, address, message_id)
+        message = Message(
+            id=message_id, address=address or "", subject=_subject(environment, content), body=body
+        )
+        made.append(_envelope(environment, content, channel, message, user))
+    return made
+
+
+def to_user(
+    environment: Environment,
+    connection: Connection,
+    user: User,
+    content: OutgoingMessage,
+    channels: Iterable[Channel] | None = None,
+    *,
+    inbox_only: bool = False,
+) -> None:
+    made = envelopes(environment, connection, user, content, channels)
+    if inbox_only:
+        made = [
+            replace(envelope, status=Delivery.INBOX, error="You are not subscribed.") for envelope in made
+        ]
+    outbox.add(connection, made)
+
+
+def to_administrators(
+    environment: Environment, connection: Connection, subject: str, text: str, path: str
+) -> None:
+    content = OutgoingMessage(topic=Topic.NOTICE, subject=subject, text=text, link=environment.link(path))
+    for user in environment.directory(connection).users.values():
+        if user.is_administrator:
+            to_user(environment, connection, user, content)
+
+
+def to_super_users(
+    environment: Environment, connection: Connection, entity_key: str, content: OutgoingMessage
+) -> None:
+    for user in environment.directory(connection).users_of(entity_key):
+        if user.super_user:
+            to_user(environment, connection, user, content)
+
+
+def to_address(
+    environment: Environment, connection: Connection, address: str, content: OutgoingMessage
+) -> None:
+    """E-mail to someone who has no account."""
+    body = _body(environment, connection, content, Channel.EMAIL, address, "")
+    message = Message(id=new_id(), address=address, subject=_subject(environment, content), body=body)
+    outbox.add(connection, [_envelope(environment, content, Channel.EMAIL, message, None)])
+
+
+def _envelope(
+    environment: Environment, content: OutgoingMessage, channel: Channel, message: Message, user: User | None
+) -> Envelope:
+    status, reason = Delivery.PENDING, None
+    if user and user.demo:
+        status, reason = Delivery.INBOX, "A demo account never causes a real message."
+    elif not is_set_up(environment.settings, channel):
+        status, reason = Delivery.INBOX, "This channel is not set up on this server."
+    elif not message.address:
+        status, reason = Delivery.FAILED, "The account has no address for this channel."
+    return Envelope(
+        message=message,
+        channel=channel,
+        topic=content.topic,
+        status=status,
+        error=reason,
+        created=now(),
+        user_id=user.id if user else None,
+        event_id=content.event_id,
+        notification_id=content.notification_id,
+    )
+
+
+def _subject(environment: Environment, content: OutgoingMessage) -> str:
+    return one_line(
+        f"{'EXERCISE ' * content.exercise}[LADR Lite TEST, {environment.name}] {content.subject}"
+    )[:250]
+
+
+def _body(
+    environment: Environment,
+    connection: Connection,
+    content: OutgoingMessage,
+    channel: Channel,
+    address: str | None,
+    message_id: str,
+) -> str:
+    if channel is Channel.SMS:
+        marks = f"{'EXERCISE ' * content.exercise}LADR Lite TEST {environment.name}"
+        return one_line(f"{marks}: {content.subject}. Not an alert. {content.link or ''}")
+    if channel is Channel.AMQP:
+        marks_for_programs = {"test": True, "environment": environment.name, "exercise": content.exercise}
+        wording = {"subject": _subject(environment, content), "text": content.text, "link": content.link}
+        identity = {
+            "id": message_id,
+            "topic": content.topic,
+            "event_id": content.event_id,
+            "notification_id": content.notification_id,
+        }
+        return json.dumps(identity | marks_for_programs | wording | content.data, indent=1)
+    heading = f"LADR Lite, {environment.name} environment: a test system, not for real distress."
+    paragraphs = ["EXERCISE EXERCISE EXERCISE" * content.exercise, heading, content.text.strip()]
+    if channel is Channel.EMAIL:
+        return "\n\n".join(filter(None, [*paragraphs, content.link])) + "\n"
+    serial = int(revisions.get_value(connection, "aftn serial") or 0) + 1
+    revisions.set_value(connection, "aftn serial", str(serial))
+    originator = environment.settings.aftn_originator
+    return aftn_message(
+        "\n".join(paragraphs),
+        addressee=address or "ZZZZZZZZ",
+        originator=originator,
+        filed=now(),
+        serial=serial,
+    )

@@ -1,0 +1,1 @@
+"""Running an instance: starting it, its background jobs, backups, archives and health."""

@@ -1,0 +1,77 @@
+"""Telling the administrator of validation failures (3.1.3.5) and of silent contributors (3.1.1.4)."""
+
+from collections import Counter
+from datetime import datetime, timedelta
+
+from ladr_lite.domain import times
+from ladr_lite.domain.accounts import Standing
+from ladr_lite.services import audit
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.notifying import outgoing
+from ladr_lite.store import heartbeats, revisions, uploads
+from ladr_lite.store.database import Connection
+
+_DIGEST = "last digest"
+_CAUSES_LISTED = 15
+
+
+def digest_failures(environment: Environment) -> None:
+    """The first failure is told at once; later ones wait and are told together."""
+    with environment.database.read() as connection:
+        if (after := _digest_due_after(environment, connection)) is None:
+            return
+        up_to = revisions.current(connection).cursor
+        causes = Counter(
+            (record.user_name, record.outcome, record.findings[0].code)
+            for record in uploads.refused_after(connection, after)
+        )
+    lines = [
+        f"{n:,} {outcome} from {name}: {code}"
+        for (name, outcome, code), n in causes.most_common(_CAUSES_LISTED)
+    ]
+    subject = f"Validation failures: {causes.total():,}"
+    with environment.database.write() as connection:
+        if _digest_due_after(environment, connection) == after:
+            outgoing.to_administrators(
+                environment, connection, subject, "\n".join(lines), "/audit/validation"
+            )
+            revisions.set_value(connection, _DIGEST, f"{up_to} {times.iso(now())}")
+
+
+def watch_heartbeats(environment: Environment) -> None:
+    with environment.database.read() as connection:
+        if not _changes(environment, connection):
+            return
+    with environment.database.write() as connection:
+        for code, (silent, last_heard) in _changes(environment, connection).items():
+            subject = f"The heartbeat of contributor {code} has {'stopped' if silent else 'returned'}"
+            heartbeats.mark(connection, code, silent=silent)
+            text = f"{subject}. It was last heard at {times.plain(last_heard)}."
+            outgoing.to_administrators(environment, connection, subject, text, f"/contributors/{code}")
+            audit.administration(
+                connection, None, "heartbeat stopped" if silent else "heartbeat returned", text, code
+            )
+
+
+def _digest_due_after(environment: Environment, connection: Connection) -> int | None:
+    after, _, last = (revisions.get_value(connection, _DIGEST) or "0").partition(" ")
+    if last and now() - datetime.fromisoformat(last) < timedelta(minutes=environment.settings.digest_minutes):
+        return None
+    return int(after) if any(uploads.refused_after(connection, int(after), 1)) else None
+
+
+def _changes(environment: Environment, connection: Connection) -> dict[str, tuple[bool, datetime]]:
+    """A contributor is watched from the first time it is heard."""
+    limit, known, changed = (
+        timedelta(minutes=environment.settings.heartbeat_minutes),
+        environment.directory(connection),
+        {},
+    )
+    for code, (last_heard, told_silent) in heartbeats.latest(connection).items():
+        if last_heard is None or known.contributors[code].standing is Standing.SUSPENDED:
+            continue
+        # Nobody could be heard while this server was down.
+        silent = now() - (last_heard if told_silent else max(last_heard, environment.started)) > limit
+        if silent != told_silent:
+            changed[code] = (silent, last_heard)
+    return changed

@@ -1,0 +1,57 @@
+"""Moving old data and logs to archive files (3.2.4).
+
+Nothing is removed until its archive has been read back.
+"""
+
+from datetime import timedelta
+from pathlib import Path
+
+from ladr_lite.domain import times
+from ladr_lite.domain.errors import Unavailable
+from ladr_lite.formats import archive
+from ladr_lite.services import audit
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.operation.backups import make_durable
+from ladr_lite.store import retention
+
+
+def folder(environment: Environment) -> Path:
+    return environment.settings.instance / "archives"
+
+
+def existing(environment: Environment) -> list[Path]:
+    return sorted(folder(environment).glob(f"{environment.name}-*.jsonl.gz"))
+
+
+def archive_batch(environment: Environment) -> Path | None:
+    """The new file, or None when nothing more is old enough."""
+    cutoff = now() - timedelta(days=environment.settings.retention_days)
+    file = folder(environment) / f"{environment.name}-{now():%Y%m%dT%H%M%S.%fZ}.jsonl.gz"
+    unfinished, checksum = file.with_suffix(".part"), archive.checksum_file(file)
+    verified = False
+    try:
+        with environment.database.read() as connection:
+            batch = retention.next_batch(connection, cutoff)
+            if not batch:
+                return None
+            file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            heading = {"environment": environment.name, "older_than": times.iso(cutoff)}
+            written = archive.write(unfinished, heading, retention.records(connection, batch))
+        make_durable(unfinished, file)
+        unfinished.write_text(archive.checksum_line(file), encoding="ascii")
+        make_durable(unfinished, checksum)
+        verified = archive.content_digest(file) == written
+    except OSError as failure:
+        raise Unavailable(f"The archive cannot be written to {file.parent}: {failure.strerror}.") from None
+    finally:
+        for useless in () if verified else (unfinished, file, checksum):
+            if useless.exists():
+                useless.unlink()
+    if not verified:
+        raise Unavailable(f"{file.name} did not read back as it was written, so nothing was removed.")
+    with environment.database.write() as connection:
+        # If an event changed meanwhile it stays, and a later archive holds it again, whole.
+        if retention.remove(connection, batch):
+            counts = f"{len(batch.event_cursors)} events, {len(batch.upload_ids)} uploads"
+            audit.administration(connection, None, "archived", f"{file.name}: {counts}")
+    return file

@@ -1,0 +1,127 @@
+"""The background jobs. Each has a thread of its own, so one that hangs holds up no other."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+
+from ladr_lite.domain.errors import Refusal, TryLater
+from ladr_lite.services.accreditation import verification
+from ladr_lite.services.airspace import areas
+from ladr_lite.services.environment import Environment
+from ladr_lite.services.notifying import delivery, outgoing
+from ladr_lite.services.operation import admin_alerts, archives, backups, service_levels
+from ladr_lite.services.workshop import playback
+from ladr_lite.store import uploads
+
+# A job returns something true when it has more to do at once.
+Job = Callable[[], object]
+
+_LONGEST_PAUSE_AFTER_ERROR = 5
+_log = logging.getLogger(__name__)
+
+
+class Worker:
+    def __init__(self, environments: Iterable[Environment]) -> None:
+        self._stopping = threading.Event()
+        self._threads = [
+            threading.Thread(
+                target=self.repeat,
+                args=(environment, name, *job),
+                name=f"{environment.name} {name}",
+                daemon=True,
+            )
+            for environment in environments
+            for name, job in _jobs(environment).items()
+        ]
+
+    def start(self) -> None:
+        for thread in self._threads:
+            thread.start()
+
+    def stop(self, seconds: float = 5) -> None:
+        """A job that is cut off after that loses nothing: what it had not recorded is done again."""
+        self._stopping.set()
+        deadline = time.monotonic() + seconds
+        for thread in self._threads:
+            thread.join(max(0, deadline - time.monotonic()))
+
+    def repeat(self, environment: Environment, name: str, seconds: float, job: Job) -> None:
+        failures = 0
+        # Those that run seldom let the server finish starting first.
+        self._stopping.wait(min(seconds, 1))
+        while not self._stopping.is_set():
+            try:
+                # Even a busy job pauses a moment, so that uploads get their turn to write.
+                pause = 0.005 if job() else seconds
+                environment.metrics.failing_jobs.pop(name, None)
+                failures = 0
+            except Exception as failure:
+                _report(environment, name, failure)
+                failures += 1
+                pause = max(seconds, min(failures / 2, _LONGEST_PAUSE_AFTER_ERROR))
+            self._stopping.wait(pause)
+
+
+def _jobs(environment: Environment) -> dict[str, tuple[float, Job]]:
+    def alone(job: Callable[[Environment], object]) -> Job:
+        def run() -> object:
+            with environment.database.exclusive_job(job.__name__) as mine:
+                return mine and job(environment)
+
+        return run
+
+    jobs: dict[str, tuple[float, Job]] = {
+        "exercises": (0.25, partial(playback.play, environment)),
+        "watch": (2, alone(_watch)),
+        "upkeep": (10, alone(_upkeep)),
+        "samples": (20, partial(service_levels.take_sample, environment)),
+        "backup": (30, alone(backups.take_if_due)),
+        "archive": (3600, alone(archives.archive_batch)),
+    }
+    for destination, connect in delivery.destinations(environment).items():
+        jobs[f"delivery by {destination}"] = (
+            0.1,
+            partial(delivery.deliver, environment, destination, connect),
+        )
+    return jobs
+
+
+def _watch(environment: Environment) -> None:
+    admin_alerts.digest_failures(environment)
+    admin_alerts.watch_heartbeats(environment)
+    verification.finish_abandoned(environment)
+
+
+def _upkeep(environment: Environment) -> bool:
+    areas.match_stored_events(environment)
+    with environment.database.read() as connection:
+        if not uploads.has_unindexed(connection):
+            return False
+    with environment.database.write() as connection:
+        uploads.index_more(connection)
+    return True
+
+
+def _report(environment: Environment, name: str, failure: Exception) -> None:
+    reason = (
+        str(failure) if isinstance(failure, Refusal) else f"{type(failure).__name__}: see the server's log"
+    )
+    is_news = environment.metrics.failing_jobs.get(name) != reason
+    environment.metrics.job_failed(name, reason)
+    if is_news:
+        trace = None if isinstance(failure, Refusal) else failure
+        _log.error(
+            "The %s job '%s' failed and will be tried again: %s",
+            environment.name,
+            name,
+            reason,
+            exc_info=trace,
+        )
+        # If the database is what failed, the log and the status page are all there is.
+        with suppress(TryLater), environment.database.write() as connection:
+            outgoing.to_administrators(
+                environment, connection, f"The background job '{name}' failed", reason, "/admin/service"
+            )

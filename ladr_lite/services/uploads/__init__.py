@@ -1,0 +1,1 @@
+"""From an uploaded message to a stored report. Start at `ingest`."""

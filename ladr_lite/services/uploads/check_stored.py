@@ -1,0 +1,115 @@
+"""What the database has to say of an upload (3.1.3). These steps only read, so a dry run takes them all."""
+
+from ladr_lite.domain import checks
+from ladr_lite.domain.accounts import Standing
+from ladr_lite.domain.events import Summary
+from ladr_lite.domain.findings import Code, Finding, error, has_errors
+from ladr_lite.domain.report import Report
+from ladr_lite.domain.track import Fix
+from ladr_lite.services.accreditation import activation_codes
+from ladr_lite.services.uploads import assign_event
+from ladr_lite.services.uploads.types import IngestContext, PendingUpload, Sender, ValidatedUpload
+from ladr_lite.store import reports
+from ladr_lite.store.directory import Directory
+from ladr_lite.store.events import EventScope
+
+
+def start(context: IngestContext, upload_id: int, validated: ValidatedUpload) -> PendingUpload:
+    sender, _, reading = validated
+    findings = [*_sender_errors(sender, reading.contributor_code, context.directory), *reading.findings]
+    return PendingUpload(upload_id, validated, findings, None if has_errors(findings) else reading.report)
+
+
+def _check_for_a_copy(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    if copy := reports.earlier_copy(context.connection, report):
+        pending.findings, pending.event_id, pending.report = [_duplicate(report, copy)], copy.event_id, None
+
+
+def _interpret(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    sender, upload, _ = pending.validated
+    tables = {} if sender.simulated else context.directory.activation_codes
+    pending.activation = activation_codes.look_up(tables.get(report.contributor_code, {}), report)
+    if report.activation_code and not pending.activation:
+        pending.findings.append(checks.unknown_activation_code(report))
+    # An exercise that was paused overnight is still live.
+    is_old = not sender.simulated and checks.is_old(report.time, upload.received, context.environment.rules)
+    if is_old:
+        pending.findings.append(checks.age_warning(report.time, upload.received))
+    pending.historic = is_old or upload.historic
+
+
+def _locate(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    pending.here = context.airspace.locate(report.position)
+
+
+def _find_event(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    sender, upload, _ = pending.validated
+    newcomer = Summary.of(
+        pending.id, report, upload.received, pending.here, cancels=pending.cancels, historic=pending.historic
+    )
+    code = report.contributor_code
+    event_scope = _scope(context, sender, code)
+    pending.plan = assign_event.plan(
+        context.connection, newcomer, code, event_scope, context.environment.rules
+    )
+
+
+def _check_track(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    if pending.plan and pending.plan.event_id:
+        fix = Fix(report.time, report.position, pending.cancels, pending.validated.sender.flight_seconds)
+        earlier = reports.fixes_up_to(context.connection, pending.plan.event_id, report.time)
+        pending.findings += checks.track_warnings(
+            fix, earlier, report.contributor_code, context.environment.rules
+        )
+
+
+STEPS = (_check_for_a_copy, _interpret, _locate, _find_event, _check_track)
+
+
+def _sender_errors(sender: Sender, claimed: str | None, directory: Directory) -> list[Finding]:
+    code = claimed if sender.is_peer else sender.contributor_code
+    if sender.simulated:
+        return []
+    if not (code or sender.is_peer):
+        message = (
+            f"The account {sender.name} belongs to no contributor. Upload with a contributor's credentials."
+        )
+        return [error(Code.NOT_A_CONTRIBUTOR, message)]
+    if claimed and claimed != code:
+        message = (
+            f"The message says contributor {claimed}, but {sender.name} sends for {code}. Write {code} there."
+        )
+        return [error(Code.WRONG_CONTRIBUTOR_CODE, message, "contributorCode")]
+    contributor = directory.contributors.get(code or "")
+    if contributor and contributor.standing is Standing.SUSPENDED:
+        message = (
+            f"Contributor {code} is suspended. Ask the administrator; "
+            "your contributor's page gives the reason."
+        )
+        return [error(Code.CONTRIBUTOR_SUSPENDED, message, "contributorCode")]
+    return []
+
+
+def _duplicate(report: Report, copy: reports.EarlierCopy) -> Finding:
+    stored = f"is already stored, in event {copy.event_id}."
+    if copy.message_id != report.message_id:
+        message = f"An equal message, {copy.message_id}, {stored} Do not send it again."
+        return error(Code.DUPLICATE_CONTENT, message, "identifier")
+    advice = (
+        "Do not send it again." if copy.same_content else "This one differs: a new report needs a new UUID."
+    )
+    return error(Code.DUPLICATE_IDENTIFIER, f"Message {report.message_id} {stored} {advice}", "identifier")
+
+
+def _scope(context: IngestContext, sender: Sender, code: str) -> EventScope:
+    if simulated := sender.simulated:
+        return EventScope(
+            f"exercise {simulated.exercise_id} {simulated.episode}", exercise_id=simulated.exercise_id
+        )
+    contributor = context.directory.contributors.get(code)
+    on_trial = code in context.directory.verifying or (
+        contributor is not None and contributor.standing is Standing.DEVELOPMENTAL
+    )
+    if context.environment.is_preprod and on_trial:
+        return EventScope(f"quarantine {code}", quarantined=True)
+    return EventScope()

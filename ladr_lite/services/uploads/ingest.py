@@ -1,0 +1,186 @@
+"""The upload (3.1.1, 3.1.3): validate, store and notify in one durable transaction, then reply."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from ladr_lite.domain.errors import Unavailable
+from ladr_lite.domain.findings import Outcome, Verdict, has_errors
+from ladr_lite.domain.records import StoredReport
+from ladr_lite.domain.report import Report
+from ladr_lite.domain.verification.run import Fault
+from ladr_lite.formats.fixm.reader import Reading
+from ladr_lite.formats.fixm.reply import json_reply, xml_reply
+from ladr_lite.services.accreditation import verification
+from ladr_lite.services.environment import Caller, Environment, now
+from ladr_lite.services.ids import new_id
+from ladr_lite.services.notifying import notify
+from ladr_lite.services.uploads import assign_event, check_stored, forwarding, upload_log, validate
+from ladr_lite.services.uploads.types import (
+    IngestContext,
+    PendingUpload,
+    Sender,
+    Upload,
+    UploadResult,
+    ValidatedUpload,
+)
+from ladr_lite.store import reports, revisions
+from ladr_lite.store.database import Connection
+
+_Step = Callable[[IngestContext, PendingUpload, Report], None]
+
+
+class SimulatedFailure(Unavailable):
+    """The 503 that a verification run puts on."""
+
+    def __init__(self) -> None:
+        super().__init__("The upload could not be processed. Send it again under the same identifier.", 1)
+
+
+def receive(environment: Environment, caller: Caller, upload: Upload) -> UploadResult:
+    sender, threats = Sender.of(caller), validate.virus_findings(upload.body, environment.settings)
+    is_clean = not has_errors(threats)
+    validated = (
+        examine(environment, sender, upload) if is_clean else ValidatedUpload(sender, upload, Reading())
+    )
+    validated.reading.findings += threats
+    (result,) = receive_together(environment, [validated])
+    if result.fault:
+        raise SimulatedFailure
+    return result
+
+
+def examine(
+    environment: Environment, sender: Sender, upload: Upload, *, fast_only: bool = False
+) -> ValidatedUpload:
+    """In a hurry, a breach of the schema raises NeedsExplaining."""
+    reading = validate.examine(
+        upload.body,
+        upload.length,
+        upload.received,
+        environment.schema,
+        environment.rules,
+        fast_only=fast_only,
+    )
+    reading.findings += upload.faults
+    return ValidatedUpload(sender, upload, reading)
+
+
+def receive_together(environment: Environment, uploads: Sequence[ValidatedUpload]) -> list[UploadResult]:
+    """As if one after another, but with one commit. If this raises, none of them is stored."""
+    with environment.database.write() as connection:
+        results = record(environment, connection, uploads)
+    for validated, result in zip(uploads, results, strict=True):
+        if not result.fault:
+            seconds = (now() - validated.upload.received).total_seconds()
+            environment.metrics.upload(result.verdict.outcome, seconds)
+    return results
+
+
+def record(
+    environment: Environment, connection: Connection, uploads: Sequence[ValidatedUpload]
+) -> list[UploadResult]:
+    """The steps that need the database, in order.
+
+    Uploads that have nothing to do with each other take each step together, which keeps its code in the
+    processor's cache. The result is that of taking them one by one.
+    """
+    revision = revisions.advance(connection, len(uploads))
+    context = IngestContext.of(environment, connection, revision)
+    numbered = list(enumerate(uploads, start=revision.cursor - len(uploads) + 1))
+    decided: list[PendingUpload] = []
+    while waiting := numbered[len(decided) :]:
+        group = _unrelated(check_stored.start(context, *each) for each in waiting)
+        _take(context, group, check_stored.STEPS)
+        # Two that name an aircraft differently may have turned out to meet in one event.
+        group = _unrelated(group)
+        _take(context, group, (_hold_back, _join_event, _store, _notify, _forward))
+        decided += group
+    results = [_answer(pending) for pending in decided]
+    for validated, result in zip(uploads, results, strict=True):
+        upload_log.write(connection, validated, result, environment.rules)
+    return results
+
+
+def _unrelated(group: Iterable[PendingUpload]) -> list[PendingUpload]:
+    """The first cases, up to one whose result could depend on an earlier one's."""
+    taken: list[PendingUpload] = []
+    names: set[str] = set()
+    for pending in group:
+        if not names.isdisjoint(own := pending.names):
+            break
+        names |= own
+        taken.append(pending)
+    return taken
+
+
+def _take(context: IngestContext, group: list[PendingUpload], steps: Iterable[_Step]) -> None:
+    for step in steps:
+        for pending in group:
+            if pending.report:
+                step(context, pending, pending.report)
+
+
+def _hold_back(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    """A dry run goes no further, nor does an upload that a verification run is to fail."""
+    sender, upload, _ = pending.validated
+    code = report.contributor_code
+    if code in context.directory.verifying and not (upload.dry_run or sender.simulated or sender.is_peer):
+        pending.fault = verification.fault_for_next_message(context.connection, code)
+    if upload.dry_run or pending.fault is Fault.UNAVAILABLE:
+        pending.report = None
+
+
+def _join_event(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    assert pending.plan
+    pending.event_id, pending.summaries = assign_event.apply(context.connection, pending.plan, pending.id)
+
+
+def _store(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    assert pending.event_id
+    pending.stored = StoredReport(
+        id=pending.id,
+        event_id=pending.event_id,
+        report=report,
+        received=pending.validated.upload.received,
+        cancels=pending.cancels,
+        activation_meaning=pending.activation.meaning if pending.activation else None,
+        historic=pending.historic,
+        flight_seconds=pending.validated.sender.flight_seconds,
+    )
+    reports.add(context.connection, pending.stored)
+
+
+def _notify(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    assert pending.plan and pending.stored
+    if not pending.historic:
+        notify.of_report(
+            context.environment,
+            context.connection,
+            context.directory,
+            context.directory_stamp,
+            pending.plan.event_scope,
+            pending.stored,
+            pending.summaries,
+            pending.here,
+        )
+
+
+def _forward(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    assert pending.plan and pending.stored
+    # What a peer sent is never passed on, so two instances that point at each other make no loop.
+    if pending.plan.event_scope.is_open and not pending.validated.sender.is_peer:
+        forwarding.forward(context.environment, context.connection, pending.stored)
+
+
+def _answer(pending: PendingUpload) -> UploadResult:
+    _, upload, reading = pending.validated
+    findings = reading.located(pending.findings)
+    verdict = Verdict(findings, reading.message_id, pending.event_id, reading.contributor_code)
+    if pending.fault:
+        status, reply = 503, b"503 Service Unavailable, acted out for a verification run."
+    else:
+        # A dry run creates nothing, so it does not say 201.
+        status = 200 if upload.dry_run and verdict.outcome is Outcome.ACCEPTED else verdict.http_status
+        reply = (
+            json_reply(verdict) if upload.wants_json else xml_reply(verdict, new_id(), upload.received, now())
+        )
+    return UploadResult(pending.id, verdict, status, reply, pending.stored, pending.fault)

@@ -1,0 +1,137 @@
+"""Finding events and their reports (3.1.4), always as the caller may see them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+from pydantic import Field
+
+from ladr_lite.domain import track
+from ladr_lite.domain.access import scope_of
+from ladr_lite.domain.accounts import MACHINES, User
+from ladr_lite.domain.errors import Forbidden, NotFound
+from ladr_lite.domain.events import Status
+from ladr_lite.domain.identity import plain_identifier
+from ladr_lite.domain.records import Event, StoredReport
+from ladr_lite.formats import fields
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.paging import Page, Paging, page
+from ladr_lite.store import exercises, reports, search
+from ladr_lite.store.database import Connection
+from ladr_lite.store.search import Clocks, Criteria
+
+_BATCH = 500
+
+
+class EventFilter(fields.Form):
+    operator: fields.Designator | None = None
+    aircraft: fields.Name | None = Field(None, description="Any identifier. Case and hyphens do not count.")
+    q: fields.Name | None = Field(None, description="The start of an identifier, or a 3LD or FIR.")
+    fir: fields.AreaCode | None = Field(None, description="A report lies in this FIR.")
+    bbox: fields.Box | None = Field(
+        None, description="A report lies in west,south,east,north. It may cross 180."
+    )
+    status: Annotated[Status, fields.AnyCase] | None = None
+    since: fields.Instant | None = Field(None, description="A report was received at or after this time.")
+
+    def criteria(self) -> Criteria:
+        return Criteria(
+            operator=self.operator,
+            aircraft=[plain_identifier(self.aircraft)] if self.aircraft else (),
+            text=(plain_identifier(self.q) or self.q) if self.q else None,
+            fir=self.fir,
+            bbox=self.bbox,
+            status=self.status,
+            since=self.since,
+        )
+
+
+class EventQuery(EventFilter, Paging):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    event: Event
+    status: Status
+
+
+def clocks(environment: Environment, connection: Connection) -> Clocks:
+    return Clocks(now(), environment.rules, {one.id: one for one in exercises.unfinished(connection)})
+
+
+def require_reader(user: User) -> None:
+    if user.entity.profile in MACHINES:
+        raise Forbidden(f"A {user.entity.profile} account may not read events.")
+
+
+def visible(connection: Connection, user: User, event_id: str) -> Event:
+    event = search.event(connection, scope_of(user.entity), event_id.lower())
+    if event is None:
+        raise NotFound("There is no such event, or your profile does not cover it.")
+    return event
+
+
+def one(environment: Environment, user: User, event_id: str) -> Listed:
+    with environment.database.read() as connection:
+        event = visible(connection, user, event_id)
+        return Listed(event, clocks(environment, connection).status(event))
+
+
+def find(environment: Environment, user: User, criteria: Criteria, paging: Paging) -> Page[Listed]:
+    require_reader(user)
+    with environment.database.read() as connection:
+        at = clocks(environment, connection)
+        found = search.find(
+            connection, scope_of(user.entity), replace(criteria, before=paging.cursor), at, paging.limit + 1
+        )
+    return page(
+        [Listed(event, at.status(event)) for event in found],
+        paging.limit,
+        lambda item: item.event.summary.last_report_id,
+    )
+
+
+def every(environment: Environment, user: User, criteria: Criteria) -> Iterator[Listed]:
+    """The ids are taken first: an event that gets a report meanwhile would move, and paging would miss it."""
+    scope = scope_of(user.entity)
+    with environment.database.read() as connection:
+        ids = search.matching_ids(connection, scope, criteria, clocks(environment, connection))
+    for start in range(0, len(ids), _BATCH):
+        yield from find(
+            environment, user, Criteria(ids=ids[start : start + _BATCH]), Paging(limit=_BATCH)
+        ).items
+
+
+def reports_of(
+    environment: Environment, user: User, event_id: str, paging: Paging
+) -> tuple[Event, Page[StoredReport]]:
+    with environment.database.read() as connection:
+        event = visible(connection, user, event_id)
+        found = reports.of_event(
+            connection, event.id, event.source, after=paging.cursor, limit=paging.limit + 1
+        )
+    return event, page(found, paging.limit, lambda stored: stored.id)
+
+
+def every_report(environment: Environment, event: Event) -> Iterator[StoredReport]:
+    """A batch at a time, with no transaction held open in between."""
+    after = None
+    while True:
+        with environment.database.read() as connection:
+            batch = reports.of_event(connection, event.id, event.source, after=after, limit=_BATCH)
+        yield from batch
+        if len(batch) < _BATCH:
+            return
+        after = batch[-1].id
+
+
+def doubts(environment: Environment, event: Event) -> dict[int, str]:
+    """Why each doubtful report is so, by its id.
+
+    It follows from the whole track, not from the order of arrival.
+    """
+    with environment.database.read() as connection:
+        points = reports.track(connection, event.id, event.source)
+    reasons = track.doubts((point.fix for point in points), environment.rules)
+    return {point.id: reason for point, reason in zip(points, reasons, strict=True) if reason}

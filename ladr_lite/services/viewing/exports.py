@@ -1,0 +1,67 @@
+"""Exporting one event or a filtered list (3.1.4.3), cut to the user's profile."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Annotated, Literal, NamedTuple
+
+from ladr_lite.domain.accounts import User
+from ladr_lite.formats import fields
+from ladr_lite.formats.exports import fixm, geojson, markup, spreadsheet
+from ladr_lite.formats.exports.features import Exported, marking
+from ladr_lite.services.environment import Environment
+from ladr_lite.services.viewing import events
+
+
+class _Format(NamedTuple):
+    title: str
+    extension: str
+    media_type: str
+    write: Callable[[Iterable[Exported]], Iterator[bytes]]
+
+
+FORMATS = {
+    "geojson": _Format("GeoJSON", "geojson", "application/geo+json", geojson.write),
+    "gml": _Format("GML", "gml", "application/gml+xml", markup.write_gml),
+    "kml": _Format("KML", "kml", "application/vnd.google-earth.kml+xml", markup.write_kml),
+    "csv": _Format("CSV", "csv", "text/csv", spreadsheet.write_csv),
+    "xlsx": _Format(
+        "Excel",
+        "xlsx",
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        spreadsheet.write_xlsx,
+    ),
+    "fixm": _Format("FIXM", "zip", "application/zip", fixm.write_event),
+}
+
+
+class FormatChoice(fields.Form):
+    format: Annotated[Literal["geojson", "gml", "kml", "csv", "xlsx", "fixm"], fields.AnyCase] = "geojson"
+
+
+class ListExport(events.EventFilter, FormatChoice):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Download:
+    file_name: str
+    media_type: str
+    chunks: Iterator[bytes]
+
+
+def of_event(environment: Environment, user: User, event_id: str, choice: FormatChoice) -> Download:
+    found, chosen = events.one(environment, user, event_id), FORMATS[choice.format]
+    name = f"{marking(exercise=found.event.exercise_id is not None)}-{found.event.id}.{chosen.extension}"
+    return Download(name, chosen.media_type, chosen.write([_exported(environment, found)]))
+
+
+def of_list(environment: Environment, user: User, query: ListExport) -> Download:
+    events.require_reader(user)
+    chosen = FORMATS[query.format]
+    write = fixm.write_list if query.format == "fixm" else chosen.write
+    exported = (_exported(environment, found) for found in events.every(environment, user, query.criteria()))
+    return Download(f"TEST-{environment.name}-events.{chosen.extension}", chosen.media_type, write(exported))
+
+
+def _exported(environment: Environment, found: events.Listed) -> Exported:
+    return Exported(found.event, found.status, events.every_report(environment, found.event))

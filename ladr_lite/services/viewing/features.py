@@ -1,0 +1,112 @@
+"""The collections of OGC API - Features, cut to the user's profile."""
+
+from dataclasses import replace
+from datetime import datetime as Time
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
+
+from ladr_lite.domain.access import scope_of
+from ladr_lite.domain.accounts import User
+from ladr_lite.domain.errors import NotFound
+from ladr_lite.formats import fields
+from ladr_lite.formats.exports import features
+from ladr_lite.formats.exports.features import Feature
+from ladr_lite.services.environment import Environment
+from ladr_lite.services.paging import Page, Paging, page
+from ladr_lite.services.viewing import events
+from ladr_lite.store import reports, search
+from ladr_lite.store.search import Criteria
+
+COLLECTIONS = {
+    "last-positions": "The last known position of each event",
+    "reports": "Every position report",
+    "tracks": "The track of each event",
+}
+Collection = Literal["last-positions", "reports", "tracks"]
+# A track can hold thousands of positions.
+_TRACKS_ON_A_PAGE = 50
+
+
+def _ends(value: object) -> object:
+    ends = [None if end in ("", "..") else end for end in str(value).split("/")]
+    if len(ends) > 2 or not any(ends):
+        raise ValueError("give a time, or start/end with .. for an open end")
+    return ends[0], ends[-1]
+
+
+def _in_order(period: tuple[Time | None, Time | None]) -> tuple[Time | None, Time | None]:
+    if period[0] and period[1] and period[0] > period[1]:
+        raise ValueError("the start is after the end")
+    return period
+
+
+_Period = Annotated[
+    tuple[fields.Instant | None, fields.Instant | None],
+    BeforeValidator(_ends),
+    AfterValidator(_in_order),
+    WithJsonSchema({"type": "string", "examples": ["2026-03-01T00:00:00Z/.."]}),
+]
+
+
+class Encoding(fields.Form):
+    f: Literal["json", "geojson"] = "json"
+
+
+class ItemsQuery(Encoding):
+    # The standard says that a limit above the maximum is no error.
+    limit: Annotated[int, Field(ge=1), AfterValidator(lambda limit: min(limit, 1000))] = 100
+    cursor: int | None = Field(None, ge=0, lt=2**63)
+    bbox: fields.Box | None = None
+    datetime: _Period | None = None
+
+
+def items(environment: Environment, user: User, collection: Collection, query: ItemsQuery) -> Page[Feature]:
+    period = query.datetime or (None, None)
+    if collection == "reports":
+        found = _reports(
+            environment, user, bbox=query.bbox, during=period, before=query.cursor, limit=query.limit + 1
+        )
+        return page(found, query.limit, lambda feature: int(feature.id))
+    criteria = Criteria(last_position_in=query.bbox, last_position_during=period)
+    if collection == "tracks":
+        criteria = Criteria(bbox=query.bbox, during=period)
+    limit = min(query.limit, _TRACKS_ON_A_PAGE) if collection == "tracks" else query.limit
+    listed = events.find(environment, user, criteria, Paging(limit=limit, cursor=query.cursor))
+    return Page([_of_event(environment, collection, one) for one in listed.items], listed.next_cursor)
+
+
+def item(environment: Environment, user: User, collection: Collection, feature_id: str) -> Feature:
+    if collection != "reports":
+        return _of_event(environment, collection, events.one(environment, user, feature_id))
+    is_number = feature_id.isdecimal() and len(feature_id) < 19
+    for feature in _reports(environment, user, report_id=int(feature_id), limit=1) if is_number else ():
+        return feature
+    raise NotFound("There is no such report, or your profile does not cover it.")
+
+
+def _reports(environment: Environment, user: User, **wanted: Any) -> list[Feature]:
+    events.require_reader(user)
+    with environment.database.read() as connection:
+        found = search.find_reports(connection, scope_of(user.entity), **wanted)
+    return [
+        Feature(str(one.id), features.report_properties(one, exercise=exercise), one.position)
+        for one, exercise in found
+    ]
+
+
+def _of_event(environment: Environment, collection: Collection, listed: events.Listed) -> Feature:
+    event, last = listed.event, listed.event.last_position
+    if collection == "last-positions":
+        properties = features.report_properties(last, exercise=event.exercise_id is not None)
+        return Feature(event.id, properties | features.event_properties(event, listed.status), last.position)
+    with environment.database.read() as connection:
+        flown = [
+            point.fix.position
+            for point in reports.track(connection, event.id, event.source)
+            if point.fix.usable
+        ]
+    track = features.track_feature(event, listed.status, flown)
+    # An aircraft that has not moved still has a place: a line of no length.
+    spot = (last.position.longitude, last.position.latitude)
+    return replace(track, id=event.id, lines=track.lines or [[spot, spot]])

@@ -1,0 +1,73 @@
+"""Who an event concerns, and whether they have been told (3.1.5.8).
+
+Entities are listed, never their users.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from ladr_lite.domain.access import scope_of, tags_of
+from ladr_lite.domain.accounts import DATA_USERS, Entity, User
+from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.message import Delivery
+from ladr_lite.domain.records import Event
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.store import journal, notifications, outbox
+from ladr_lite.store.database import Connection
+
+# An entity has been reached if any one message got through, so the best result counts.
+_BEST_FIRST = (Delivery.DELIVERED, Delivery.PENDING, Delivery.FAILED, Delivery.INBOX)
+
+
+@dataclass(frozen=True, slots=True)
+class Stakeholder:
+    entity: Entity
+    subscribed: bool
+    notified: datetime | None
+    delivery: Delivery | None
+    failures: int
+    blocked: bool
+    acknowledged: datetime | None
+
+
+def of_event(environment: Environment, viewer: User, event: Event) -> list[Stakeholder]:
+    with environment.database.read() as connection:
+        return listed(environment, connection, viewer, event, journal.of_event(connection, event.id))
+
+
+def listed(
+    environment: Environment, connection: Connection, viewer: User, event: Event, entries: list[Entry]
+) -> list[Stakeholder]:
+    known, tags, time = environment.directory(connection), tags_of(event.summary), now()
+    # To a contributor that sees only its own reports, the list would show where the others' reports lie.
+    concerned = {
+        entity.key: entity
+        for entity in (known.entities.values() if event.whole else [viewer.entity])
+        if entity.profile in DATA_USERS
+        and (not event.whole or scope_of(entity).sees_whole(tags, quarantined=event.quarantined))
+    }
+    members: dict[str, list[User]] = {key: [] for key in concerned}
+    for user in known.users.values():
+        members.get(user.entity.key, []).append(user)
+    first_notified = notifications.first_notified(connection, event.id)
+    results = outbox.notification_results(connection, event.id)
+
+    found = []
+    for key, entity in concerned.items():
+        users = members[key]
+        statuses = [status for user in users for status in results.get(user.id, ())]
+        stakeholder = Stakeholder(
+            entity=entity,
+            subscribed=any(user.subscription.enabled for user in users),
+            notified=min(
+                (first_notified[user.id] for user in users if user.id in first_notified), default=None
+            ),
+            delivery=next((status for status in _BEST_FIRST if status in statuses), None),
+            failures=statuses.count(Delivery.FAILED),
+            blocked=any(user.block_on(event.summary.identifiers, time) for user in users),
+            acknowledged=next(
+                (e.time for e in entries if e.deed is Action.ACKNOWLEDGED and e.entity_key == key), None
+            ),
+        )
+        found.append(stakeholder)
+    return sorted(found, key=lambda one: (DATA_USERS.index(one.entity.profile), one.entity.name))

@@ -1,0 +1,1 @@
+"""Exercises, their scenarios and debriefs, and the roster of participants."""
