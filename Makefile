@@ -6,7 +6,7 @@ INSTANCE ?= $(or $(LADR_INSTANCE),instance)
 BIN := .venv/bin
 SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 TEST_PACKAGES := chromium-headless-shell fonts-dejavu-core poppler-utils gdal-bin postgresql \
-	postgresql-postgis rabbitmq-server clamav-daemon nginx-light gcc python3-dev libssl-dev
+	postgresql-postgis rabbitmq-server clamav-daemon nginx-light curl gcc python3-dev libssl-dev
 
 # Installs those of the Debian packages that are missing.
 define apt_install

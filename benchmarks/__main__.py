@@ -1,7 +1,4 @@
-"""`python -m benchmarks [uploads] [latency] [scale] [viewer]` prints a table.
-
-With no name it runs all four.
-"""
+"""`python -m benchmarks [PART]...` prints a table. With no part named it runs them all."""
 
 import os
 import platform
@@ -14,12 +11,13 @@ from statistics import median
 
 import psutil
 
-from benchmarks import latency, scale, uploads, viewer, world
+from benchmarks import latency, long_jobs, scale, uploads, viewer, world
 from benchmarks.world import Figure
 from tests.support.messages import message
-from tests.support.server import Server
+from tests.support.peers import Postgres
+from tests.support.server import Server, under_waitress
 
-PARTS = ("uploads", "latency", "scale", "viewer")
+PARTS = ("uploads", "latency", "jobs", "elsewhere", "scale", "viewer")
 
 
 def under_load(folder: Path, parts: list[str]) -> Iterator[Figure]:
@@ -35,13 +33,32 @@ def under_load(folder: Path, parts: list[str]) -> Iterator[Figure]:
                 yield from latency.latency(server, mail)
             yield memory(server)
             yield start_up(server)
+            if "jobs" in parts:
+                yield from long_jobs.beside_long_jobs(server)
         finally:
             server.stop()
 
 
+def elsewhere(folder: Path) -> Iterator[Figure]:
+    with world.Mail() as mail:
+        world.prepare(folder / "wsgi")
+        with under_waitress(folder / "wsgi", **mail.settings) as site:
+            world.subscribe(site)
+            yield from uploads.throughput(site, folder, "under `app.py` on waitress")
+        with Postgres(durable=True) as cluster:
+            database = {"integration_database_url": cluster.new_database()}
+            world.prepare(folder / "postgresql", **database)
+            server = Server(folder / "postgresql", **mail.settings, **database).start()
+            try:
+                world.subscribe(server)
+                yield from uploads.throughput(server, folder, "on PostgreSQL")
+            finally:
+                server.stop()
+
+
 def memory(server: Server) -> Figure:
     """With all that is loaded only on demand: the map, its layers, the full validator, and preprod."""
-    cookie = world.cookie(server, "ansp")
+    cookie = server.cookie("ansp")
     for path in (
         "/map.js",
         *(f"/layers/{name}" for name in ("states", "firs", "buffer", "airports", "airfields")),
@@ -68,8 +85,10 @@ def start_up(server: Server) -> Figure:
 
 
 def figures(folder: Path, parts: list[str]) -> Iterator[Figure]:
-    if {"uploads", "latency"} & set(parts):
+    if {"uploads", "latency", "jobs"} & set(parts):
         yield from under_load(folder, parts)
+    if "elsewhere" in parts:
+        yield from elsewhere(folder)
     if "viewer" in parts:
         yield from viewer.viewer(folder)
     if "scale" in parts:

@@ -26,7 +26,7 @@ def latency(server: Server, mail: world.Mail) -> Iterator[Figure]:
     )
     world.wait_for_mail(server)
     watched = [event["id"] for event in server.items("/events", limit=ON_AN_EVENT_PAGE)] + [None] * VIEWERS
-    cookies = [world.cookie(server, f"user{10 * (n // 5) + n % 5}") for n in range(VIEWERS)]
+    cookies = [server.cookie(f"user{10 * (n // 5) + n % 5}") for n in range(VIEWERS)]
     for cookie, event_id in zip(cookies, watched[:ON_AN_EVENT_PAGE], strict=False):
         server.request("GET", f"/events/{event_id}", headers=cookie).raise_for_status()
     start, opened = time.time() + 10, {}

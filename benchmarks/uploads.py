@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from itertools import cycle
 from pathlib import Path
 from statistics import median
 
@@ -13,37 +14,42 @@ from tests.support.server import Server
 
 ROUNDS = 5
 UPLOADS_IN_A_ROUND = 1000
+_SEVERAL = f"{load.CONNECTIONS} tokens, as from so many senders"
 
 
-def throughput(server: Server, folder: Path) -> Iterator[Figure]:
+def throughput(server: Server, folder: Path, setting: str = "") -> Iterator[Figure]:
+    """The target is for `serve` on SQLite. Any other `setting` is named, and measured with a token only."""
     aircraft, port = world.fleet(world.AIRCRAFT), peers.free_port()
-    secrets = {"a token": server.token("contributor-001"), "a password": PASSWORD}
+    secrets = {"a token": [server.token("contributor-001")]}
+    if not setting:
+        secrets["a password"] = [PASSWORD]
+        secrets[_SEVERAL] = [server.token("contributor-001") for _ in range(load.CONNECTIONS)]
     # The events open first: their 2,500 opening notifications are measured as latency, not here.
     load.per_second(server.port, [world.upload(one) for one in world.flying(aircraft, 4 * world.AIRCRAFT)])
     floors: list[float] = []
     rates: dict[str, list[float]] = {name: [] for name in secrets}
     with peers.running(
-        [sys.executable, Path(__file__).with_name("floor.py"), "floor.sqlite", str(port)], port, folder
+        [sys.executable, Path(__file__).with_name("floor.py"), f"floor-{port}.sqlite", str(port)],
+        port,
+        folder,
     ):
         for _ in range(ROUNDS):
             world.wait_for_mail(server)
             batches = {
-                name: [world.upload(one, secret) for one in world.flying(aircraft, UPLOADS_IN_A_ROUND)]
-                for name, secret in secrets.items()
+                name: list(map(world.upload, world.flying(aircraft, UPLOADS_IN_A_ROUND), cycle(own)))
+                for name, own in secrets.items()
             }
             floors.append(load.per_second(port, batches["a token"]))
             for name, batch in batches.items():
                 world.wait_for_mail(server)
                 rates[name].append(load.per_second(server.port, batch))
-    yield Figure("The floor", f"{median(floors):,.0f} a second")
+    if not setting:
+        yield Figure("The floor", f"{median(floors):,.0f} a second")
     for name, measured in rates.items():
         ratio = median(rate / floor for rate, floor in zip(measured, floors, strict=True))
-        yield Figure(
-            f"Uploads with {name}",
-            f"{median(measured):,.0f} a second, {ratio:.2f} of the floor",
-            "0.35; aim 0.6",
-            ratio >= 0.35,
-        )
+        target = () if setting or name == _SEVERAL else ("0.35; aim 0.6", ratio >= 0.35)
+        value = f"{median(measured):,.0f} a second, {ratio:.2f} of the floor"
+        yield Figure(f"Uploads {setting or f'with {name}'}", value, *target)
 
 
 def long_event(server: Server) -> Iterator[Figure]:

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import requests
+from shapely.geometry import mapping
 
 from benchmarks import load
 from ladr_lite.domain.airspace import AreaKind
@@ -22,11 +22,11 @@ from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.airspace import airports, areas, world_firs
 from ladr_lite.services.operation import instance
 from ladr_lite.settings import load_settings
-from tests.support.calls import PASSWORD, csrf_token, eventually
-from tests.support.in_process import FIRST_PASSWORDS
+from tests.support.calls import PASSWORD, eventually
+from tests.support.in_process import FIRST_PASSWORDS, variables
 from tests.support.messages import report
 from tests.support.peers import MailServer
-from tests.support.server import Server
+from tests.support.server import Remote
 
 AIRCRAFT = 50
 SUBSCRIBERS = 100
@@ -99,8 +99,8 @@ class Mail(MailServer):
         return "250 OK"
 
 
-def prepare(folder: Path) -> None:
-    environments = instance.open_environments(load_settings(folder, FIRST_PASSWORDS))
+def prepare(folder: Path, **settings: str) -> None:
+    environments = instance.open_environments(load_settings(folder, FIRST_PASSWORDS | variables(settings)))
     for environment in environments.values():
         areas.install(environment, None, AreaKind.FIR, _world(), world_firs.PROVENANCE)
     instance.prepare_accounts(environments, demo=True)
@@ -108,7 +108,7 @@ def prepare(folder: Path) -> None:
         environment.database.close()
 
 
-def subscribe(server: Server) -> None:
+def subscribe(server: Remote) -> None:
     """Half are RCC users who hear of everything; the rest are 10 operators and 40 ANSPs."""
     codes = [area.code for area in _world().areas]
     for number in range(SUBSCRIBERS):
@@ -119,17 +119,18 @@ def subscribe(server: Server) -> None:
         server.add(f"user{number}", profile, subscription={}, **domain)
 
 
-def wait_for_mail(server: Server) -> None:
+def wait_for_mail(server: Remote) -> None:
     eventually(
         lambda: "ladr_outbox_backlog 0.0" in server.call("GET", "/metrics").text or time.sleep(0.3), 300
     )
 
 
-def cookie(server: Server, user: str) -> dict[str, str]:
-    session, url = requests.Session(), f"{server.url}/login"
-    form = {"username": user, "password": PASSWORD, "csrf_token": csrf_token(session.get(url).text)}
-    session.post(url, form, allow_redirects=False).raise_for_status()
-    return {"Cookie": f"ladr_integration={session.cookies['ladr_integration']}", "HX-Request": "true"}
+def firs_as_geojson() -> dict[str, Any]:
+    features = [
+        {"type": "Feature", "properties": {"code": area.code}, "geometry": mapping(area.shape)}
+        for area in _world().areas
+    ]
+    return {"type": "FeatureCollection", "features": features}
 
 
 @cache

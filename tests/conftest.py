@@ -1,9 +1,11 @@
 import os
 import shutil
 import signal
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
+import time_machine
 from hypothesis import HealthCheck, settings
 
 from ladr_lite.services.airspace import world_firs
@@ -108,6 +110,13 @@ def open_ladr(request, folder, database):
 @pytest.fixture
 def ladr(open_ladr):
     return open_ladr()
+
+
+@pytest.fixture
+def clock():
+    """It stands still until it is shifted."""
+    with time_machine.travel(datetime.now(UTC), tick=False) as traveller:
+        yield traveller
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from pydantic import Field
 from ladr_lite.api.replies import Reply
 from ladr_lite.api.routing import route
 from ladr_lite.domain.accounts import Profile
+from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.message import Channel
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.accounts import entities, users
@@ -55,7 +56,10 @@ def put_options(key: str, body: entities.OptionsForm) -> OptionsReply:
 def put_user(name: str, body: users.UserForm) -> tuple[SavedUser, int]:
     """Create or change a user (the administrator, the directory, or the entity's super user)."""
     is_new = users.put(environment(), caller(), name, body)
-    return SavedUser(name=name, entity=body.entity), 201 if is_new else 200
+    saved = environment().directory().user_named(name)
+    if saved is None:
+        raise NotFound(f"The user {name} has just been removed.")
+    return SavedUser(name=name, entity=saved.entity.key), 201 if is_new else 200
 
 
 @route("DELETE", "/users/<name>", 204)

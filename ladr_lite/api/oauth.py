@@ -1,10 +1,11 @@
 """OAuth 2.0 client credentials (3.1.8.2), by Authlib. The client is a user, and its secret an API token."""
 
+from io import BytesIO
 from typing import Any
 
 from authlib.oauth2.rfc6749 import AuthorizationServer, ClientMixin
 from authlib.oauth2.rfc6749.grants import ClientCredentialsGrant
-from flask import Response, jsonify, request
+from flask import Request, Response, jsonify, request
 
 from ladr_lite.api.replies import Reply
 from ladr_lite.api.routing import route
@@ -57,8 +58,10 @@ class _Server(AuthorizationServer):  # type: ignore[misc]
     def create_oauth2_request(self, _: object) -> Any:
         from authlib.integrations.flask_oauth2.requests import FlaskOAuth2Request  # slow to import
 
+        form = context.body(context.MAX_JSON_BYTES, "The request")
+        unpacked = {"wsgi.input": BytesIO(form), "CONTENT_LENGTH": str(len(form))}
         # Authlib refuses plain HTTP. Whether to use TLS is settled for every route when the server starts.
-        return FlaskOAuth2Request(request.__class__(request.environ | {"wsgi.url_scheme": "https"}))
+        return FlaskOAuth2Request(Request(request.environ | unpacked | {"wsgi.url_scheme": "https"}))
 
     def handle_response(self, status: int, body: dict[str, Any], headers: list[tuple[str, str]]) -> Response:
         response = jsonify(body)

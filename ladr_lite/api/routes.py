@@ -6,7 +6,6 @@ from ladr_lite.api import (
     contributors,
     events,
     exercises,
-    gate,
     me,
     messages,
     oauth,
@@ -15,6 +14,6 @@ from ladr_lite.api import (
 )
 from ladr_lite.api.routing import PREFIXES, blueprint
 
-MODULES = (gate, messages, contributors, events, me, accounts, administration, exercises, ogc, oauth, openapi)
+MODULES = (messages, contributors, events, me, accounts, administration, exercises, ogc, oauth, openapi)
 
 __all__ = ["PREFIXES", "blueprint"]

@@ -4,13 +4,14 @@ Its type hints parse the request, shape the reply and write the OpenAPI document
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar, get_args, get_type_hints
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, request
 from pydantic import BaseModel
 
-from ladr_lite.http import context
+from ladr_lite.api import authentication
+from ladr_lite.http import context, session
 
 PREFIXES = ("/api/", "/ogc")
 View = TypeVar("View", bound=Callable[..., Any])
@@ -25,13 +26,13 @@ class Operation:
     name: str
     group: str
     description: str
-    hints: dict[str, Any]
+    hints: dict[str, Any] = field(default_factory=dict)
     statuses: tuple[int, ...]
     consumes: tuple[str, ...]
     produces: tuple[str, ...]
     reply: type[BaseModel] | None
     lenient_query: type[BaseModel] | None
-    public: bool
+    public: bool = False
 
 
 OPERATIONS: dict[str, Operation] = {}  # by Flask endpoint
@@ -72,17 +73,34 @@ def route(
             lenient_query=lenient_query,
             public=public,
         )
-        OPERATIONS[f"api.{operation.name}"] = operation
-        blueprint.add_url_rule(
-            operation.path,
-            operation.name,
-            lambda **parts: _call(view, operation, parts),
-            methods=[method],
-            strict_slashes=False,
-        )
+        declare(operation, lambda **parts: _call(view, operation, parts))
         return view
 
     return register
+
+
+def declare(operation: Operation, view: Callable[..., Response] | None = None) -> None:
+    """With no view it is answered before Flask, which needs the rule only for links and for a 405."""
+    OPERATIONS[f"api.{operation.name}"] = operation
+    blueprint.add_url_rule(
+        operation.path, operation.name, view, methods=[operation.method], strict_slashes=False
+    )
+
+
+@blueprint.before_request
+def _authenticate() -> None:
+    authentication.require_same_site(request.environ)
+    if OPERATIONS[request.endpoint or ""].public:
+        context.set_caller(None)
+        return
+    # The viewer's download links. A cookie never authorises a change here, so the API needs no CSRF token.
+    by_cookie = request.method in authentication.READS and not authentication.claim_in(request.environ)
+    context.set_caller(
+        session.signed_in_user()
+        if by_cookie
+        else authentication.user_of(context.environment(), request.environ)
+    )
+    context.caller()
 
 
 def _call(view: Callable[..., Any], operation: Operation, arguments: dict[str, Any]) -> Response:

@@ -4,7 +4,8 @@ import smtplib
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
+from copy import copy
+from functools import cache, partial
 
 import flask
 import flask_mail
@@ -13,10 +14,6 @@ from ladr_lite.channels.sender import Send
 from ladr_lite.domain.message import DeliveryError, Message
 from ladr_lite.formats.text import one_line
 from ladr_lite.settings import Settings
-
-# Flask-Mail would look up this machine's name for each message, which can hang where there is no network.
-# The identifier that it makes of it is replaced anyway.
-vars(flask_mail)["make_msgid"] = str
 
 
 class _Connection(flask_mail.Connection):
@@ -58,13 +55,9 @@ def connect(settings: Settings) -> Iterator[Send]:
         raise DeliveryError(f"The mail server cannot be used: {failure}", permanent=False) from None
 
     def send(message: Message) -> None:
-        mail = flask_mail.Message(
-            subject=one_line(message.subject),
-            recipients=[message.address],
-            body=message.body,
-            sender=("LADR Lite test system", settings.mail_sender),
-            extra_headers={"Auto-Submitted": "auto-generated"},
-        )
+        mail = copy(_blank_message())
+        mail.subject, mail.recipients, mail.body = one_line(message.subject), [message.address], message.body
+        mail.sender, mail.date = f"LADR Lite test system <{settings.mail_sender}>", None
         mail.msgId = f"<{message.id}@{settings.mail_sender.partition('@')[2]}>"
         try:
             connection.send(mail)
@@ -83,6 +76,12 @@ def connect(settings: Settings) -> Iterator[Send]:
         with suppress(OSError):
             host.quit()
         host.close()
+
+
+@cache
+def _blank_message() -> flask_mail.Message:
+    """Made once and copied: making one looks up this machine's name, which is slow with no network."""
+    return flask_mail.Message(sender="unset", extra_headers={"Auto-Submitted": "auto-generated"})
 
 
 def _refused(code: int, reason: bytes | str) -> DeliveryError:

@@ -12,6 +12,22 @@ class Outcome(StrEnum):
     DUPLICATE = "duplicate"
 
 
+class NoVerdict(StrEnum):
+    """Stands for the outcome, in the audit log and the metrics, of an upload that was not judged."""
+
+    UNAUTHENTICATED = "unauthenticated"
+    FORBIDDEN = "forbidden"
+    UNREADABLE = "unreadable"
+    THROTTLED = "throttled"
+    UNAVAILABLE = "unavailable"
+    FAILED = "failed"
+
+    @classmethod
+    def of(cls, http_status: int) -> "NoVerdict":
+        named = {401: cls.UNAUTHENTICATED, 403: cls.FORBIDDEN, 429: cls.THROTTLED, 503: cls.UNAVAILABLE}
+        return named.get(http_status, cls.UNREADABLE if http_status < 500 else cls.FAILED)
+
+
 class Severity(StrEnum):
     ERROR = "error"
     WARNING = "warning"
@@ -27,6 +43,7 @@ class Code(StrEnum):
     # The bytes
     TOO_LARGE = "too_large"
     VIRUS_FOUND = "virus_found"
+    BAD_CONTENT_ENCODING = "bad_content_encoding"
     NOT_XML = "not_xml"
     DOCTYPE_FORBIDDEN = "doctype_forbidden"
     BAD_PARAMETER = "bad_parameter"
@@ -50,6 +67,8 @@ class Code(StrEnum):
     # Duplicate
     DUPLICATE_IDENTIFIER = "duplicate_identifier"
     DUPLICATE_CONTENT = "duplicate_content"
+    # Only in the audit log
+    NO_VERDICT = "no_verdict"
     # Warnings
     HEX_ID_ONLY = "hex_id_only"
     HEX_ID_ADDRESS_MISMATCH = "hex_id_address_mismatch"

@@ -7,7 +7,7 @@ from lxml import etree
 
 from ladr_lite.formats.text import marked_encoding
 
-Element = etree._Element
+Element = etree.Element
 
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _PROLOG_THEN_DOCTYPE = re.compile(r"(?:[^<]++|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL | re.IGNORECASE)

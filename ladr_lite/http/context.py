@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from datetime import datetime
 from urllib.parse import urlencode
-from wsgiref.types import WSGIEnvironment
 
 from flask import current_app, g, request
 from werkzeug.datastructures import MultiDict
@@ -11,17 +10,14 @@ from werkzeug.datastructures import MultiDict
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.formats import fields, json_text, text
-from ladr_lite.services.environment import Caller, Environment, now
+from ladr_lite.http.bodies import read_body
+from ladr_lite.http.environ import receipt_time, source_of
+from ladr_lite.http.failures import NotSignedIn
+from ladr_lite.services.environment import Caller, Environment
 
 MAX_JSON_BYTES = 256 * 1024
-# Keys that the server adds to the WSGI environ.
-RECEIVED = "ladr.received"
-CERTIFICATE_SUBJECT = "ladr.certificate_subject"
-REFUSAL = "ladr.refusal"  # already decided, and only to be worded
-
-
-class NotSignedIn(Exception):
-    """Answered 401, or with the sign-in page."""
+# What a page adds to each of its forms.
+PAGE_FIELDS = ("csrf_token", "page_user", "page_before", "confirm_question")
 
 
 def environment() -> Environment:
@@ -33,16 +29,11 @@ def source() -> str:
     return source_of(request.environ)
 
 
-def source_of(environ: WSGIEnvironment) -> str:
-    return environ.get("REMOTE_ADDR") or "unknown"
-
-
 def received() -> datetime:
-    time: datetime = request.environ.setdefault(RECEIVED, now())
-    return time
+    return receipt_time(request.environ)
 
 
-def admit(user: User | None) -> None:
+def set_caller(user: User | None) -> None:
     """Every request passes here once, with whoever it turned out to be from."""
     environment().rate_limits.count_request(user, source())
     g.caller = user and Caller(user, source())
@@ -70,7 +61,7 @@ def query(model: type[fields.Model], *, ignore: tuple[str, ...] = ()) -> fields.
 def form(
     model: type[fields.Model], more: Mapping[str, object] | None = None, *, ignore: tuple[str, ...] = ()
 ) -> fields.Model:
-    return fields.parse(model, values_of(request.form, (*ignore, "csrf_token")) | dict(more or {}), _label)
+    return fields.parse(model, values_of(request.form, (*ignore, *PAGE_FIELDS)) | dict(more or {}), _label)
 
 
 def emptied(*names: str) -> dict[str, None]:
@@ -83,9 +74,12 @@ def json_body(model: type[fields.Model]) -> fields.Model:
 
 
 def body(limit: int, what: str) -> bytes:
-    """The bytes as sent, whatever the Content-Type says."""
-    text.require_size(request.content_length or 0, limit, what)
-    return request.get_data()
+    """The bytes as sent, whatever the Content-Type says, and unpacked."""
+    read = read_body(request.environ, limit)
+    if read.error:
+        raise read.error
+    text.require_size(read.length, limit, what)
+    return read.data
 
 
 def uploaded_file() -> tuple[bytes, str]:

@@ -60,7 +60,10 @@ def begin(user: User) -> None:
 
 def end() -> None:
     flask_login.logout_user()
+    # Pages that are open in other tabs hold tokens made from this.
+    kept = {name: session[name] for name in ["csrf_token"] if name in session}
     session.clear()
+    session.update(kept)
 
 
 def _load(key: str) -> _SignedIn | None:

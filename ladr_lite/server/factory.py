@@ -1,5 +1,6 @@
 """Two Flask apps from one factory, and the small one in front that leads to both."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from wsgiref.types import WSGIApplication
@@ -7,21 +8,25 @@ from wsgiref.types import WSGIApplication
 from flask import Flask, Response, g, jsonify, render_template, request
 from flask_wtf import CSRFProtect
 from htmx_flask import Htmx
+from werkzeug.exceptions import NotFound, RequestEntityTooLarge
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from ladr_lite import resources
-from ladr_lite.api import gate
 from ladr_lite.api import routes as api
-from ladr_lite.domain.errors import Unavailable
+from ladr_lite.api import uploads
+from ladr_lite.api.problems import problem
+from ladr_lite.domain.errors import TooLarge, TryLater, Unavailable
 from ladr_lite.formats import tables
 from ladr_lite.formats.areas import feature
 from ladr_lite.http import context, headers, session
+from ladr_lite.http.environ import require_whole_and_in_time
 from ladr_lite.http.failures import failure_of
-from ladr_lite.server.lazy_rule import LazyRule
 from ladr_lite.server.proxy import behind_proxies
+from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.operation import instance
 from ladr_lite.services.operation.worker import Worker
+from ladr_lite.services.uploads.ingest import SimulatedFailure
 from ladr_lite.settings import Settings, load_settings
 from ladr_lite.web import routes as web
 
@@ -73,29 +78,49 @@ def create_app(environment: Environment) -> Flask:
     app.register_blueprint(api.blueprint)
     web.set_up(app)
 
-    @app.before_request
-    def begin() -> None:
-        context.received()
-        # An oversized upload gets a verdict and an audit row, so that route does its own counting.
-        if request.endpoint != "api.upload_message":
-            request.max_content_length = body_limit(request.path, environment.settings)
-
-    @app.after_request
-    def measure(response: Response) -> Response:
-        seconds = (now() - context.received()).total_seconds()
-        environment.metrics.reply(response.status_code, seconds, simulated=g.get("acted_failure", False))
-        return response
-
-    @app.errorhandler(Exception)
-    def refuse(error: Exception) -> Any:
-        failure = failure_of(error)
-        return gate.problem(failure) if request.path.startswith(api.PREFIXES) else web.error_page(failure)
-
+    app.before_request(_check_request)
+    app.after_request(_count_reply)
+    app.register_error_handler(Exception, _refuse)
+    app.wsgi_app = uploads.in_front_of(app.wsgi_app, environment)  # type: ignore[method-assign, assignment]
     return app
+
+
+def _check_request() -> None:
+    context.received()
+    request.max_content_length = body_limit(request.path, context.environment().settings)
+    # No name holds a zero byte, and PostgreSQL cannot even look for one.
+    if "\0" in request.path:
+        raise NotFound
+
+
+def _count_reply(response: Response) -> Response:
+    seconds = (now() - context.received()).total_seconds()
+    context.environment().metrics.reply(response.status_code, seconds, simulated=g.get("simulated", False))
+    return response
+
+
+def _refuse(error: Exception) -> Any:
+    environment = context.environment()
+    if isinstance(error, RequestEntityTooLarge):
+        error = TooLarge(f"The request is too large. The limit here is {request.max_content_length:,} bytes.")
+    # The rule, not the path: a path can hold a password reset key.
+    failure = failure_of(error, f"{request.method} {request.url_rule}")
+    g.simulated = isinstance(error, SimulatedFailure)
+    if failure.status == 403 and (caller := context.known_caller()):
+        with suppress(TryLater):
+            audit.refusal(environment, caller, f"{request.method} {request.path}")
+    if not request.path.startswith(api.PREFIXES):
+        return web.error_page(failure)
+    answer = problem(environment, request.environ, failure)
+    return Response(answer.body, answer.status, answer.headers)
 
 
 def _front(environments: dict[str, Environment]) -> Flask:
     app = _flask(next(iter(environments.values())).settings)
+
+    @app.errorhandler(Unavailable)
+    def unavailable(error: Unavailable) -> tuple[Response, int, dict[str, str]]:
+        return jsonify(status="unavailable", detail=str(error)), 503, failure_of(error, request.path).headers
 
     @app.get("/")
     def choose() -> str:
@@ -121,7 +146,7 @@ def _state(environment: Environment) -> str:
 
 def _flask(settings: Settings) -> Flask:
     app = Flask("ladr_lite", static_folder=resources.STATIC, template_folder=resources.TEMPLATES)
-    app.url_rule_class = LazyRule
+    app.before_request(lambda: require_whole_and_in_time(request.environ))
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.after_request(lambda response: headers.secure(response, settings.tile_url))

@@ -7,7 +7,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from ladr_lite.http.context import CERTIFICATE_SUBJECT
+from ladr_lite.http.environ import CERTIFICATE_SUBJECT
 from ladr_lite.settings import Settings
 
 # With no application behind it, all that it does is to change the environ.

@@ -1,65 +1,22 @@
 """Listening, TLS (Appendix C), and running until told to stop."""
 
-import asyncio
+import logging
 import signal
 import socket
 import ssl
 from ipaddress import ip_address
 
 import uvicorn
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.http.context import CERTIFICATE_SUBJECT
+from ladr_lite.server.asgi_request import HEAD_BYTES
 from ladr_lite.server.bridge import Bridge
+from ladr_lite.server.connections import Protocol
 from ladr_lite.services.environment import Environment, Site
 from ladr_lite.services.operation.worker import Worker
 from ladr_lite.settings import Settings
 
-_HEAD_SECONDS = 30
-_HEAD_BYTES = 64 * 1024
 _SECONDS_TO_FINISH = 20
-
-
-class _Protocol(HttpToolsProtocol):
-    """Adds what uvicorn lacks: the client's certificate, and time and size limits for a request's head."""
-
-    _head_bytes: int | None = None  # counted only while a head is arriving
-    _patience: asyncio.TimerHandle | None = None
-
-    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(transport)
-        tls = transport.get_extra_info("ssl_object")
-        if tls and (certificate := tls.getpeercert(binary_form=True)):
-            from ladr_lite.services.accounts.certificates import subject_of  # slow to import, and few need it
-
-            self.app_state = {CERTIFICATE_SUBJECT: subject_of(certificate)}
-        self._patience = self.loop.call_later(_HEAD_SECONDS, transport.close)
-
-    def data_received(self, data: bytes) -> None:
-        super().data_received(data)
-        if self._head_bytes is not None:
-            self._head_bytes += len(data)
-            self._patience = self._patience or self.loop.call_later(_HEAD_SECONDS, self.transport.close)
-            if self._head_bytes > _HEAD_BYTES:
-                self.transport.close()
-
-    def on_message_begin(self) -> None:
-        self._head_bytes = 0
-        super().on_message_begin()
-
-    def on_headers_complete(self) -> None:
-        self._stop_waiting()
-        super().on_headers_complete()
-
-    def connection_lost(self, exc: Exception | None) -> None:
-        self._stop_waiting()
-        super().connection_lost(exc)
-
-    def _stop_waiting(self) -> None:
-        if self._patience:
-            self._patience.cancel()
-        self._patience = self._head_bytes = None
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -91,7 +48,8 @@ class Server:
         config = uvicorn.Config(
             Bridge(environments),
             interface="asgi3",
-            http=_Protocol,
+            http=Protocol,
+            h11_max_incomplete_event_size=HEAD_BYTES,
             ws="none",
             lifespan="off",
             proxy_headers=False,
@@ -103,6 +61,7 @@ class Server:
             ssl_context_factory=(lambda *_: tls) if tls else None,
         )
         self._server = uvicorn.Server(config)
+        logging.getLogger("uvicorn.error").addFilter(_is_worth_logging)
 
     def run(self, listener: socket.socket) -> None:
         """SIGTERM and SIGINT let the requests under way finish."""
@@ -118,3 +77,8 @@ class Server:
             worker.stop()
             for environment in self._environments:
                 environment.database.close()
+
+
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """uvicorn warns twice of each offer to upgrade that it ignores, which is every request from Java."""
+    return not str(record.msg).startswith(("Unsupported upgrade request", "No supported WebSocket library"))

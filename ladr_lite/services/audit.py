@@ -1,5 +1,6 @@
 """Writing and searching the audit logs (3.1.9.1)."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 from pydantic import Field
@@ -38,31 +39,25 @@ def record(
     detail: str = "",
     contributor_code: str | None = None,
 ) -> None:
-    entry = AuditRecord(
-        log=log,
-        time=now(),
-        actor=actor,
-        source=source,
-        action=action,
-        detail=one_line(detail),
-        contributor_code=contributor_code,
-    )
-    audit.add(connection, entry)
+    audit.add(connection, _entry(log, actor, source, action, detail, contributor_code))
 
 
 def administration(
     connection: Connection, caller: Caller | None, action: str, detail: str, code: str | None = None
 ) -> None:
     """With no caller, it was done on the server itself: a command, or a background job."""
-    record(
-        connection,
-        "admin",
-        caller.user.name if caller else "(server)",
-        caller.source if caller else "",
-        action,
-        detail,
-        code,
-    )
+    administration_of_each(connection, caller, action, [detail], code)
+
+
+def administration_of_each(
+    connection: Connection,
+    caller: Caller | None,
+    action: str,
+    details: Sequence[str],
+    code: str | None = None,
+) -> None:
+    actor, source = (caller.user.name, caller.source) if caller else ("(server)", "")
+    audit.add(connection, *(_entry("admin", actor, source, action, detail, code) for detail in details))
 
 
 def security(connection: Connection, caller: Caller, action: str, detail: str = "") -> None:
@@ -119,3 +114,15 @@ def intrusion_report(environment: Environment, caller: Caller, code: str) -> lis
     actions = (SIGN_IN_FAILED, SOURCE_THROTTLED, WRONG_CODE_USED)
     with environment.database.read() as connection:
         return audit.find(connection, "security", LogFilter(contributor=code), 200, actions)
+
+
+def _entry(log: str, actor: str, source: str, action: str, detail: str, code: str | None) -> AuditRecord:
+    return AuditRecord(
+        log=log,
+        time=now(),
+        actor=actor,
+        source=source,
+        action=action,
+        detail=one_line(detail),
+        contributor_code=code,
+    )

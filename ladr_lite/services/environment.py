@@ -17,6 +17,7 @@ from ladr_lite.domain.errors import Forbidden
 from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.services.metrics import Metrics
 from ladr_lite.services.rate_limits import RateLimits
+from ladr_lite.services.unlogged_uploads import UnloggedUploads
 from ladr_lite.settings import Settings
 from ladr_lite.store import areas, directory, revisions
 from ladr_lite.store.database import Connection, Database
@@ -82,6 +83,7 @@ class Environment:
         self.database = Database(settings.database_url(name))
         self.metrics = Metrics()
         self.rate_limits = RateLimits(settings)
+        self.unlogged_uploads = UnloggedUploads()
         self.started = now()
         self._directory = _StampedCache(directory.load)
         self._airspace = _StampedCache(self._load_airspace)

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 from prometheus_client import CollectorRegistry, Counter, Histogram
 
+from ladr_lite.domain.findings import NoVerdict
 from ladr_lite.store.samples import Sample
 
 # The last two before infinity are the limits of 3.2.9 and 3.2.10.
@@ -31,7 +32,7 @@ class Metrics:
         self._sample = Sample(_UNSET)
 
     def reply(self, status: int, seconds: float, *, simulated: bool = False) -> None:
-        """`acted`: the failure was put on for a verification run, and is no outage."""
+        """A failure that is simulated for a verification run is no outage."""
         self._requests.labels(status).inc()
         self._first_byte.observe(seconds)
         with self._lock:
@@ -45,6 +46,9 @@ class Metrics:
         with self._lock:
             self._sample.uploads += 1
             self._sample.slowest_upload_seconds = max(seconds, self._sample.slowest_upload_seconds)
+
+    def upload_without_verdict(self, reason: NoVerdict) -> None:
+        self._uploads.labels(reason).inc()
 
     def delivery(self, channel: str, result: str, seconds: float | None) -> None:
         self._attempts.labels(channel, result).inc()

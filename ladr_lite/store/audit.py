@@ -1,6 +1,6 @@
 """The security (3.2.16) and administration logs."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -22,9 +22,12 @@ class AuditRecord:
     id: int = 0  # set once stored
 
 
-def add(connection: Connection, record: AuditRecord) -> None:
+_WRITTEN = [field.name for field in fields(AuditRecord) if field.name != "id"]
+
+
+def add(connection: Connection, record: AuditRecord, *more: AuditRecord) -> None:
     connection.execute(
-        audit.insert(), {name: value for name, value in asdict(record).items() if name != "id"}
+        audit.insert(), [{name: getattr(one, name) for name in _WRITTEN} for one in (record, *more)]
     )
 
 

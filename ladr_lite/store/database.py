@@ -18,6 +18,7 @@ from geoalchemy2.admin.dialects.sqlite import init_spatialite
 from ladr_lite.domain.errors import InvalidInput, Unavailable
 from ladr_lite.store import spatialite
 from ladr_lite.store.prepared import driver_of
+from ladr_lite.store.priority import Priority
 
 Connection = sa.Connection
 
@@ -33,6 +34,7 @@ class Database:
         self.engine = _engine(url)
         self.is_sqlite = self.engine.dialect.name == "sqlite"
         self._writer, self._quick_reader = _HeldConnection(self), _HeldConnection(self)
+        self.priority = Priority()
         # What writers have learnt from their transactions. A rollback may make it untrue, and empties it.
         self.write_cache: dict[object, Any] = {}
         driver = self.engine.dialect.loaded_dbapi
@@ -79,7 +81,9 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """Durable once the block ends, and rolled back if it raises."""
-        with self._writer as connection:
+        with ExitStack() as held:
+            with self.priority.urgent():
+                connection = held.enter_context(self._writer)
             self._begin(connection, "BEGIN IMMEDIATE", f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})")
             try:
                 yield connection

@@ -1,5 +1,6 @@
 """Entities, users, tokens and contributors: written row by row, read as one snapshot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -102,11 +103,13 @@ def save_entity(connection: Connection, entity: Entity) -> None:
 
 
 def add_user(connection: Connection, user_id: str, name: str, entity_key: str, **columns: Any) -> None:
+    add_users(connection, [columns | {"id": user_id, "name": name, "entity_key": entity_key}])
+
+
+def add_users(connection: Connection, rows: Sequence[dict[str, Any]]) -> None:
     defaults = {"super_user": False, "demo": False, "subscription": Subscription(), "blocks": ()}
-    _change(
-        connection,
-        users.insert().values({**defaults, **columns}).values(id=user_id, name=name, entity_key=entity_key),
-    )
+    connection.execute(users.insert(), [dict.fromkeys(users.c.keys()) | defaults | row for row in rows])
+    revisions.mark_changed(connection, "directory")
 
 
 def update_user(connection: Connection, user_id: str, **columns: Any) -> None:

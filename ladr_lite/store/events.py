@@ -74,9 +74,7 @@ def candidates(
 ) -> dict[str, Summaries]:
     """The events that share an identifier and overlap the period."""
     names = [tag("aircraft", name) for name in identifiers]
-    rows = _CANDIDATES.run(
-        connection, tags=names, realm=event_scope.name, earliest=earliest, latest=latest
-    )
+    rows = _CANDIDATES.run(connection, tags=names, realm=event_scope.name, earliest=earliest, latest=latest)
     found: dict[str, Summaries] = {}
     for event_id, source, summary in rows:
         found.setdefault(event_id, {})[source] = summary

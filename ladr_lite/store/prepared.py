@@ -5,6 +5,7 @@ with the same SQL and the same column types. On PostgreSQL the round trip domina
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ class _Compiled(NamedTuple):
     sql: str
     names: list[str]
     fixed: list[Any]  # the value of each parameter that is not given
+    sql_for_lengths: Callable[..., str]  # takes the length of each list
     lists: list[int]  # the places of the parameters of an IN, last first
     going_in: _Converters
     coming_out: _Converters
@@ -27,9 +29,11 @@ class _Compiled(NamedTuple):
         return _converted(map(values.get, self.names, self.fixed), self.going_in)
 
     def expand(self, values: Mapping[str, Any]) -> tuple[str, list[Any]]:
-        sql, bound = self.sql, self.bind(values)
+        bound = self.bind(values)
+        if not self.lists:
+            return self.sql, bound
+        sql = self.sql_for_lengths(*(len(bound[place]) for place in self.lists))
         for place in self.lists:
-            sql = sql.replace(f"__[POSTCOMPILE_{self.names[place]}]", ",".join("?" * len(bound[place])))
             bound[place : place + 1] = bound[place]
         return sql, bound
 
@@ -72,11 +76,21 @@ class Prepared:
             column.type.dialect_impl(dialect).result_processor(dialect, None)
             for column in self._statement.exported_columns
         )
+        lists = [place for place, bind in enumerate(binds) if bind.expanding][::-1]
+
+        @lru_cache(maxsize=32)
+        def sql_for_lengths(*lengths: int) -> str:
+            values: dict[str, Any] = dict.fromkeys(compiled.positiontup)
+            for place, length in zip(lists, lengths, strict=True):
+                values[compiled.positiontup[place]] = [None] * length
+            return str(compiled.construct_expanded_state(values).statement)
+
         self._compiled = _Compiled(
             str(compiled),
             list(compiled.positiontup),
             [bind.value for bind in binds],
-            [place for place, bind in enumerate(binds) if bind.expanding][::-1],
+            sql_for_lengths,
+            lists,
             [(place, convert) for place, convert in enumerate(going_in) if convert],
             [(place, convert) for place, convert in enumerate(coming_out) if convert],
         )

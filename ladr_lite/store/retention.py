@@ -19,11 +19,12 @@ from ladr_lite.store.tables import audit, events, journal, outbox, reports, summ
 
 _EVENTS_AT_ONCE = 10
 _LOG_ROWS_AT_ONCE = 5000
+_LOG_ROWS_IN_A_PART = 100
 
 
 @dataclass(frozen=True, slots=True)
 class Batch:
-    """Small enough to remove without holding up an upload."""
+    """What goes into one archive file."""
 
     event_cursors: dict[str, int]
     upload_ids: list[int]
@@ -32,6 +33,14 @@ class Batch:
 
     def __bool__(self) -> bool:
         return bool(self.event_cursors or self.upload_ids or self.audit_ids or self.outbox_numbers)
+
+    def parts(self) -> Iterator["Batch"]:
+        """Each is small enough to remove without holding up an upload."""
+        for event_id, cursor in self.event_cursors.items():
+            yield Batch({event_id: cursor}, [], [], [])
+        logs = (self.upload_ids, self.audit_ids, self.outbox_numbers)
+        for start in range(0, max(map(len, logs)), _LOG_ROWS_IN_A_PART):
+            yield Batch({}, *(ids[start : start + _LOG_ROWS_IN_A_PART] for ids in logs))
 
 
 def next_batch(connection: Connection, cutoff: datetime) -> Batch:

@@ -16,7 +16,7 @@ from ladr_lite.domain.records import WHOLE, Event, StoredReport
 from ladr_lite.domain.rules import Rules
 from ladr_lite.store import reports as report_store
 from ladr_lite.store import spatial
-from ladr_lite.store.columns import Time, between
+from ladr_lite.store.columns import Time, Words, between
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import event_aliases, events, journal, reports, summaries, tags
@@ -89,7 +89,9 @@ def event(connection: Connection, scope: Scope, event_id: str) -> Event | None:
     merged_into = (
         sa.select(event_aliases.c.event_id).where(event_aliases.c.alias == event_id).scalar_subquery()
     )
-    query = _EVENTS.where(summaries.c.event_id == sa.func.coalesce(merged_into, event_id), _visible(scope))
+    query = _EVENTS.where(
+        summaries.c.event_id == sa.func.coalesce(merged_into, sa.literal(event_id, Words)), _visible(scope)
+    )
     row = connection.execute(query).first()
     return _event(row) if row else None
 

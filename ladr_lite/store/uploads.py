@@ -9,7 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from ladr_lite.domain.findings import Finding
+from ladr_lite.domain.findings import Finding, Outcome
 from ladr_lite.store import revisions
 from ladr_lite.store.columns import between
 from ladr_lite.store.database import Connection
@@ -19,10 +19,12 @@ from ladr_lite.store.tables import uploads
 # Part of a word is found in this many of the newest rows; older ones are found by whole words, from an index.
 RECENT_ROWS = 10_000
 SIMULATOR = "simulator"  # the source of an exercise's uploads
-_INDEX_BATCH = 2000
+_INDEX_BATCH = 200  # few enough that an upload need not wait long for them
 _INDEXED_UP_TO = "uploads indexed up to"
 _WORDS = sa.table("upload_words", sa.column("rowid"), sa.column("search"))
-_REFUSED = uploads.c.outcome != sa.literal_column("'accepted'")
+_JUDGED = uploads.c.outcome.in_([outcome.value for outcome in Outcome])
+# The first half is the condition of a partial index.
+_REFUSED = (uploads.c.outcome != sa.literal_column("'accepted'")) & _JUDGED
 _INSERT = Prepared(uploads.insert().inline(), uploads.c.keys())
 
 
@@ -79,13 +81,14 @@ def one(connection: Connection, upload_id: int) -> tuple[UploadRecord, bytes, by
 def sent_after(
     connection: Connection, code: str, upload_id: int, limit: int
 ) -> list[tuple[UploadRecord, bytes, bytes]]:
-    """One contributor's real uploads, oldest first."""
+    """One contributor's real uploads that were judged or failed on purpose, oldest first."""
     query = _RECORDS.where(uploads.c.contributor_code == code, uploads.c.id > upload_id, ~uploads.c.dry_run)
+    query = query.where(_JUDGED | uploads.c.fault.is_not(None))
     return _with_bodies(connection, query.order_by(uploads.c.id).limit(limit))
 
 
 def refused_after(connection: Connection, upload_id: int, limit: int | None = None) -> Iterator[UploadRecord]:
-    """Less dry runs, acted failures and an exercise's scripted repeats: nobody need hear of those."""
+    """Less dry runs, simulated failures and an exercise's scripted repeats: nobody need hear of those."""
     real = (~uploads.c.dry_run, uploads.c.fault.is_(None), uploads.c.source != SIMULATOR)
     query = _RECORDS.where(_REFUSED, uploads.c.id > upload_id, *real).order_by(uploads.c.id).limit(limit)
     with connection.execute(query) as rows:
@@ -94,7 +97,7 @@ def refused_after(connection: Connection, upload_id: int, limit: int | None = No
 
 def find(connection: Connection, wanted: LogFilter, limit: int, *, refused_only: bool) -> list[UploadRecord]:
     """Newest first."""
-    query = _RECORDS.where(_REFUSED, uploads.c.outcome != "unavailable") if refused_only else _RECORDS
+    query = _RECORDS.where(_REFUSED) if refused_only else _RECORDS
     query = wanted.narrow(query, uploads.c.received)
     if not wanted.text:
         return _records(connection, query.order_by(uploads.c.id.desc()).limit(limit))

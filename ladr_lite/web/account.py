@@ -6,7 +6,8 @@ from werkzeug import Response
 from ladr_lite.http import context, session
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.accounts import own_password, tokens
-from ladr_lite.web.gate import done, pages
+from ladr_lite.web.access import pages
+from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
 
@@ -20,7 +21,7 @@ def page() -> str:
 def change_password() -> Response:
     own_password.change_password(environment(), caller(), context.form(own_password.PasswordChange))
     session.begin(user())
-    return done(url_for(".page"), "Your password is changed, and your other sign-ins have ended.")
+    return go_to(url_for(".page"), "Your password is changed, and your other sign-ins have ended.")
 
 
 @blueprint.post("/account/tokens")
@@ -36,4 +37,10 @@ def revoke_token(token_id: str) -> str:
 
 
 def _tokens(secret: str | None) -> str:
-    return render_template("account/tokens.html", tokens=tokens.of_user(environment(), user()), secret=secret)
+    return fragment(
+        "account/tokens.html",
+        "Account",
+        target="tokens",
+        tokens=tokens.of_user(environment(), user()),
+        secret=secret,
+    )

@@ -22,8 +22,9 @@ from ladr_lite.services.operation.service_levels import (
     Period,
 )
 from ladr_lite.services.viewing import feedback
+from ladr_lite.web.access import pages
 from ladr_lite.web.charts import chart, outlines
-from ladr_lite.web.gate import done, pages
+from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
 
@@ -60,19 +61,19 @@ def overview() -> str:
 @blueprint.post("/admin/requests/<request_id>")
 def decide(request_id: str) -> Response:
     decided = enrolment.decide(environment(), caller(), request_id, context.form(enrolment.Decision))
-    return done(url_for(".overview"), f"The request of {decided.form['organisation']} is {decided.status}.")
+    return go_to(url_for(".overview"), f"The request of {decided.form['organisation']} is {decided.status}.")
 
 
 @blueprint.post("/admin/feedback/<feedback_id>/close")
 def close_feedback(feedback_id: str) -> Response:
     feedback.close(environment(), caller(), feedback_id)
-    return done(url_for(".overview"))
+    return go_to(url_for(".overview"))
 
 
 @blueprint.post("/admin/reset")
 def reset_environment() -> Response:
     reset.reset(environment(), caller(), accounts_too="accounts" in request.form)
-    return done(url_for(".overview"), "The environment is reset. What it held is in backups/before-reset.")
+    return go_to(url_for(".overview"), "The environment is reset. What it held is in backups/before-reset.")
 
 
 @blueprint.get("/admin/areas")
@@ -90,12 +91,17 @@ def import_areas() -> Response | str:
     form = context.form(_AreaForm, {"source": request.form.get("source") or name})
     file = areas.preview(environment(), caller(), form.kind, data, form)
     if form.action != "import":
-        return render_template(
-            "admin/areas_preview.html", file=file, kind=form.kind, drawing=outlines(file.areas)
+        return fragment(
+            "admin/areas_preview.html",
+            "Areas",
+            again=True,
+            file=file,
+            kind=form.kind,
+            drawing=outlines(file.areas),
         )
     areas.install(environment(), caller(), form.kind, file, form)
     loaded = f"{len(file.areas)} {form.kind.upper()}s are loaded."
-    return done(url_for(".area_sets"), f"{loaded} Stored events were matched, and nobody was notified.")
+    return go_to(url_for(".area_sets"), f"{loaded} Stored events were matched, and nobody was notified.")
 
 
 @blueprint.get("/admin/service")

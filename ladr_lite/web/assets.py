@@ -1,13 +1,14 @@
 """What needs no sign-in: libraries from their packages, the map's script, the schemas and the API's page."""
 
 from functools import cache
+from typing import Any
 
 from flask import Blueprint, Response, render_template, send_from_directory
 from markupsafe import escape
 
 from ladr_lite import resources
 from ladr_lite.http import session
-from ladr_lite.http.context import admit, environment
+from ladr_lite.http.context import environment, set_caller
 
 blueprint = Blueprint("assets", __name__)
 
@@ -40,7 +41,7 @@ def schema(name: str) -> Response:
 
 @blueprint.get("/api-docs")
 def api_docs() -> str:
-    admit(session.signed_in_user())
+    set_caller(session.signed_in_user())
     folder = environment().schema.folder
     schemas = sorted(file.relative_to(folder).with_suffix("").as_posix() for file in folder.rglob("*.xsd"))
     return render_template("api_docs.html", schemas=schemas)
@@ -55,8 +56,14 @@ def _folium_script(tile_url: str, attribution: str) -> str:
     """
     import folium  # slow to import, and an instance that only takes uploads never needs it
 
-    world = folium.Map(location=(20, 0), zoom_start=2, tiles=None, prefer_canvas=True, minZoom=0, maxZoom=15)
-    world._id = "ladr"
+    class NamedMap(folium.Map):
+        def get_name(self) -> str:
+            """The id of its element in the page, which would otherwise be random."""
+            return "map_ladr"
+
+    # Tiles that were still fading in would print blank.
+    options: dict[str, Any] = {"minZoom": 0, "maxZoom": 15, "fadeAnimation": False}
+    world = NamedMap(location=(20, 0), zoom_start=2, tiles=None, prefer_canvas=True, **options)
     for name, z_index in (("land", 150), ("backdrop", 300)):
         folium.map.CustomPane(name, z_index=z_index).add_to(world)
     tiles = folium.TileLayer(

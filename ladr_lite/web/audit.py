@@ -5,7 +5,7 @@ from flask import render_template
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services import audit
-from ladr_lite.web.gate import pages
+from ladr_lite.web.access import pages
 from ladr_lite.web.listing import listing
 
 blueprint = pages(__name__)

@@ -11,7 +11,8 @@ from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import tokens
 from ladr_lite.services.accreditation import activation_codes, contributors, verification
-from ladr_lite.web.gate import done, pages
+from ladr_lite.web.access import pages
+from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)
 
@@ -37,19 +38,19 @@ def change_status(code: str) -> Response:
     changed = contributors.change_status(
         environment(), caller(), code, context.form(contributors.StatusChange)
     )
-    return done(url_for(".page", code=code), f"Contributor {code} is now {changed.standing}.")
+    return go_to(url_for(".page", code=code), f"Contributor {code} is now {changed.standing}.")
 
 
 @blueprint.post("/contributors/<code>/changes")
 def declare_change(code: str) -> Response:
     contributors.declare_change(environment(), caller(), code, context.form(contributors.DeclaredChange))
-    return done(url_for(".page", code=code), "The change is recorded. Pass a new verification run to go on.")
+    return go_to(url_for(".page", code=code), "The change is recorded. Pass a new verification run to go on.")
 
 
 @blueprint.post("/contributors/<code>/activation-codes")
 def replace_codes(code: str) -> Response:
     stored = activation_codes.replace(environment(), caller(), code, context.uploaded_file()[0])
-    return done(url_for(".page", code=code), f"Your table now has {len(stored)} codes.")
+    return go_to(url_for(".page", code=code), f"Your table now has {len(stored)} codes.")
 
 
 @blueprint.get("/contributors/<code>/certificate")
@@ -60,7 +61,7 @@ def certificate(code: str) -> str:
 
 @blueprint.post("/runs")
 def start_run() -> Response:
-    return done(url_for(".run", run_id=verification.start(environment(), caller()).id))
+    return go_to(url_for(".run", run_id=verification.start(environment(), caller()).id))
 
 
 @blueprint.get("/runs/<run_id>")
@@ -73,4 +74,4 @@ def run(run_id: str) -> str:
 
 @blueprint.post("/runs/<run_id>/finish")
 def finish_run(run_id: str) -> Response:
-    return done(url_for(".run", run_id=verification.finish(environment(), caller(), run_id).id))
+    return go_to(url_for(".run", run_id=verification.finish(environment(), caller(), run_id).id))

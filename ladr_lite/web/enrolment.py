@@ -7,7 +7,8 @@ from ladr_lite.domain.accounts import DATA_USERS
 from ladr_lite.http import context, session
 from ladr_lite.http.context import environment, source
 from ladr_lite.services.accounts import enrolment, sign_in
-from ladr_lite.web.gate import done, pages, public
+from ladr_lite.web.access import pages, public
+from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)
 
@@ -32,10 +33,10 @@ def apply() -> Response:
     ):
         session.begin(user)
         code = user.entity.contributor_code
-        return done(
+        return go_to(
             url_for("contributors.page", code=code), f"You are enrolled as developmental submitter {code}."
         )
-    return done(url_for(".status", request_id=made.id))
+    return go_to(url_for(".status", request_id=made.id))
 
 
 @blueprint.get("/request/<request_id>")

@@ -8,7 +8,8 @@ from ladr_lite.domain.message import Channel
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.accounts import entities, users
-from ladr_lite.web.gate import done, pages
+from ladr_lite.web.access import pages
+from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)
 
@@ -25,7 +26,7 @@ def create() -> Response:
     form = context.form(entities.EntityForm)
     key = entities.free_key(form.name, environment().directory().entities)
     entity, _ = entities.put(environment(), caller(), key, form, only_new=True)
-    return done(url_for(".page", key=entity.key), f"{entity.name} is created. Now add its super user.")
+    return go_to(url_for(".page", key=entity.key), f"{entity.name} is created. Now add its super user.")
 
 
 @blueprint.get("/entities/<key>")
@@ -50,13 +51,13 @@ def save(key: str) -> Response:
         key,
         context.form(entities.EntityForm, {"accredited": "accredited" in request.form}),
     )
-    return done(url_for(".page", key=key), "Saved.")
+    return go_to(url_for(".page", key=key), "Saved.")
 
 
 @blueprint.post("/entities/<key>/options")
 def save_options(key: str) -> Response:
     entities.set_options(environment(), caller(), key, context.form(entities.OptionsForm))
-    return done(url_for(".page", key=key), "The options are saved.")
+    return go_to(url_for(".page", key=key), "The options are saved.")
 
 
 @blueprint.post("/entities/<key>/users")
@@ -69,7 +70,7 @@ def save_user(key: str) -> Response:
     )
     is_new = users.put(environment(), caller(), typed.get("name", ""), form, only_new="new" in typed)
     gave_up_rights = typed.get("name") == user().name and not form.super_user and not user().is_administrator
-    return done(
+    return go_to(
         url_for("account.page") if gave_up_rights else url_for(".page", key=key),
         "The user is added." if is_new else "Saved.",
     )
@@ -78,4 +79,4 @@ def save_user(key: str) -> Response:
 @blueprint.post("/entities/<key>/users/<name>/remove")
 def remove_user(key: str, name: str) -> Response:
     users.delete(environment(), caller(), name)
-    return done(url_for(".page", key=key), f"{name} is removed.")
+    return go_to(url_for(".page", key=key), f"{name} is removed.")

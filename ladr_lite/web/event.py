@@ -13,9 +13,10 @@ from ladr_lite.http.context import environment, user
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import event_actions, event_view, events
 from ladr_lite.web import viewer
+from ladr_lite.web.access import pages
 from ladr_lite.web.charts import chart
 from ladr_lite.web.display import REPORT_FIELDS, USUAL_FIELDS
-from ladr_lite.web.gate import done, pages, said
+from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)
 
@@ -32,7 +33,7 @@ def page(event_id: str) -> Response | str:
 def panel(event_id: str) -> Response | str:
     found = event_view.load(environment(), user(), event_id)
     if found.row.event.id != event_id:
-        return done(
+        return go_to(
             url_for(".page", event_id=found.row.event.id), "A late report joined your event to this one."
         )
     return render_template("event/refresh.html", **_panel(found))
@@ -59,19 +60,19 @@ def choose_fields() -> Response:
     if not choice.shown or not set(choice.shown) <= set(REPORT_FIELDS):
         raise InvalidInput("Choose at least one of the fields.")
     event_view.choose_fields(environment(), user(), choice)
-    return said("Saved. Select a point on the map to see them.")
+    return stay("Saved. Select a point on the map to see them.")
 
 
 @blueprint.post("/events/<event_id>/acknowledgement")
 def acknowledge(event_id: str) -> Response:
     event_actions.acknowledge(environment(), user(), event_id)
-    return said("Acknowledged.")
+    return stay("Acknowledged.")
 
 
 @blueprint.post("/events/<event_id>/validation")
 def validate(event_id: str) -> Response:
     event_actions.validate(environment(), user(), event_id, context.form(event_actions.ValidationForm))
-    return said("Your finding is recorded.")
+    return stay("Your finding is recorded.")
 
 
 @blueprint.post("/events/<event_id>/annotations")
@@ -83,13 +84,13 @@ def annotate(event_id: str) -> Response:
         event_id,
         context.form(event_actions.AnnotationForm, cleared, ignore=("clear",)),
     )
-    return said("Saved.")
+    return stay("Saved.")
 
 
 @blueprint.post("/events/<event_id>/steps")
 def take_step(event_id: str) -> Response:
     event_actions.take_step(environment(), user(), event_id, context.form(event_actions.StepForm))
-    return said("Recorded.")
+    return stay("Recorded.")
 
 
 def _fields() -> dict[str, Any]:

@@ -8,7 +8,8 @@ from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
 from ladr_lite.services.workshop import debrief, exercises, scenarios
-from ladr_lite.web.gate import done, pages, said
+from ladr_lite.web.access import pages
+from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)
 
@@ -26,13 +27,13 @@ def index() -> str:
 @blueprint.post("/exercises")
 def start() -> Response:
     started = exercises.start(environment(), caller(), context.form(exercises.Start))
-    return done(url_for(".index"), f"{started.scenario.title} has started.")
+    return go_to(url_for(".index"), f"{started.scenario.title} has started.")
 
 
 @blueprint.post("/first-flight")
 def first_flight() -> Response:
     flying = exercises.start_first_flight(environment(), caller()).scenario
-    return said(
+    return stay(
         f"{flying.call_sign} is flying from Mexico towards Miami. It appears once your profile covers it."
     )
 
@@ -40,13 +41,13 @@ def first_flight() -> Response:
 @blueprint.post("/exercises/<exercise_id>/control")
 def control(exercise_id: str) -> Response:
     exercises.control(environment(), caller(), exercise_id, context.form(exercises.Control))
-    return done(url_for(".index"))
+    return go_to(url_for(".index"))
 
 
 @blueprint.post("/exercises/<exercise_id>/clear")
 def clear(exercise_id: str) -> Response:
     exercises.clear(environment(), caller(), exercise_id)
-    return done(url_for(".index"), "The exercise's events are cleared. The audit logs stay.")
+    return go_to(url_for(".index"), "The exercise's events are cleared. The audit logs stay.")
 
 
 @blueprint.get("/exercises/<exercise_id>/debrief")

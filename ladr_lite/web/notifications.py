@@ -14,7 +14,8 @@ from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.notifying import outgoing, subscriptions
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import feedback
-from ladr_lite.web.gate import done, pages, said
+from ladr_lite.web.access import pages
+from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)
 
@@ -51,13 +52,13 @@ def save() -> Response:
     subscriptions.subscribe(
         environment(), caller(), context.form(subscriptions.SubscriptionForm, more, ignore=FILTER_KINDS)
     )
-    return done(url_for(".settings"), "Your notification settings are saved.")
+    return go_to(url_for(".settings"), "Your notification settings are saved.")
 
 
 @blueprint.post("/settings/test")
 def test() -> Response:
     subscriptions.send_test(environment(), caller())
-    return said("A test is on its way on each saved channel.")
+    return stay("A test is on its way on each saved channel.")
 
 
 @blueprint.get("/settings/results")
@@ -97,9 +98,9 @@ def inbox() -> str:
 @blueprint.post("/feedback")
 def send_feedback() -> Response:
     feedback.send(environment(), caller(), context.form(feedback.FeedbackForm))
-    return said("Sent to the administrator.")
+    return stay("Sent to the administrator.")
 
 
 def _changed(message: str) -> Response:
     """The event page stays as it is, with its map."""
-    return said(message) if request.form.get("stay") else done(url_for(".settings"), message)
+    return stay(message) if request.form.get("stay") else go_to(url_for(".settings"), message)

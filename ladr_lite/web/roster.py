@@ -6,7 +6,8 @@ from ladr_lite import resources
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.workshop import roster
-from ladr_lite.web.gate import pages
+from ladr_lite.web.access import pages
+from ladr_lite.web.responses import fragment
 
 blueprint = pages(__name__)
 
@@ -28,8 +29,10 @@ def load() -> str:
     caller().require_administrator()
     data, _ = context.uploaded_file()
     if request.form.get("action") != "import":
-        return render_template("roster/preview.html", plan=roster.preview(environment(), caller(), data))
+        return fragment(
+            "roster/preview.html", "Roster", again=True, plan=roster.preview(environment(), caller(), data)
+        )
     # The facilitator's own address bar may say 127.0.0.1, which is no use on a card.
     is_own_machine = request.host.partition(":")[0] in ("127.0.0.1", "localhost")
     url = environment().link("/") if is_own_machine else request.url_root
-    return render_template("roster/cards.html", cards=roster.apply(environment(), caller(), data), url=url)
+    return fragment("roster/cards.html", "Roster", cards=roster.apply(environment(), caller(), data), url=url)

@@ -4,11 +4,13 @@ from importlib import import_module
 from typing import Any
 
 from flask import Flask
+from flask_wtf.csrf import generate_csrf
+from htmx_flask import request as htmx_request
 from jinja2 import StrictUndefined
 
 from ladr_lite.http import context
 from ladr_lite.web import display
-from ladr_lite.web.gate import error_page
+from ladr_lite.web.responses import error_page
 
 _MODULES = (
     "account", "administration", "assets", "audit", "contributors", "enrolment", "entities", "event",
@@ -21,6 +23,7 @@ __all__ = ["error_page", "set_up"]
 def set_up(app: Flask) -> None:
     app.jinja_env.undefined = StrictUndefined
     app.jinja_env.filters.update(display.FILTERS)
+    app.jinja_env.globals["fields_of_the_page"] = _page_fields
     app.context_processor(_common)
     for name in _MODULES:
         app.register_blueprint(import_module(f"ladr_lite.web.{name}").blueprint)
@@ -29,3 +32,11 @@ def set_up(app: Flask) -> None:
 def _common() -> dict[str, Any]:
     caller = context.known_caller()
     return {"env": context.environment(), "me": caller.user if caller else None, "now": context.received()}
+
+
+def _page_fields() -> dict[str, str]:
+    caller = context.known_caller()
+    # HTMX sends the token as a header. In a fragment it would differ each time, and so defeat the check that
+    # leaves an unchanged part alone.
+    token = {} if htmx_request.htmx else {"csrf_token": generate_csrf()}
+    return token | {"page_user": caller.user.id if caller else ""}

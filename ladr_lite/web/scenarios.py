@@ -7,7 +7,8 @@ from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
 from ladr_lite.services.workshop import scenarios
-from ladr_lite.web.gate import done, pages
+from ladr_lite.web.access import pages
+from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)
 
@@ -49,8 +50,8 @@ def download(name: str) -> Response:
 @blueprint.post("/scenarios/<name>/delete")
 def delete(name: str) -> Response:
     scenarios.delete(environment(), caller(), name)
-    return done(url_for("exercises.index"), "The scenario is deleted.")
+    return go_to(url_for("exercises.index"), "The scenario is deleted.")
 
 
 def _saved(scenario_file: scenarios.ScenarioFile) -> Response:
-    return done(url_for("exercises.index"), f"Saved as {scenario_file.name}. Start it or download it below.")
+    return go_to(url_for("exercises.index"), f"Saved as {scenario_file.name}. Start it or download it below.")

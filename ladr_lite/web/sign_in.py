@@ -1,7 +1,6 @@
 """Signing in and out: with a password, or through an OpenID Connect provider (3.1.8.1-2)."""
 
 import logging
-import re
 from typing import Any
 
 from flask import current_app, redirect, render_template, request, url_for
@@ -13,7 +12,9 @@ from ladr_lite.domain.errors import Forbidden, NotFound, Throttled
 from ladr_lite.http import context, session
 from ladr_lite.http.context import environment, source
 from ladr_lite.services.accounts import enrolment, own_password, sign_in
-from ladr_lite.web.gate import done, pages, public, said
+from ladr_lite.web.access import pages, public
+from ladr_lite.web.forms import is_local_path
+from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)
 
@@ -42,10 +43,13 @@ def login() -> Response:
 
 
 @blueprint.post("/logout")
+@public
 def logout() -> Response:
-    sign_in.signed_out(environment(), context.caller())
+    # Another tab may have signed out already.
+    if caller := context.known_caller():
+        sign_in.signed_out(environment(), caller)
     session.end()
-    return done(url_for(".login"))
+    return go_to(url_for(".login"))
 
 
 @blueprint.get("/login/oidc")
@@ -54,8 +58,6 @@ def oidc() -> Response:
     provider = _provider()
     cookie["next"] = request.args.get("next")
     try:
-        # Asked afresh, so that a provider that has gone down is noticed here and not as a dead page.
-        provider.server_metadata.pop("_loaded_at", None)
         response: Response = provider.authorize_redirect(url_for(".oidc_callback", _external=True))
     except (OSError, ValueError, RuntimeError) as failure:
         return _provider_failed(failure)
@@ -81,7 +83,7 @@ def ask_for_reset() -> Response | str:
     if request.method != "POST":
         return render_template("sign_in/forgotten.html")
     own_password.ask_for_reset(environment(), request.form.get("username", ""), source())
-    return said("If that account exists, a link is on its way. Without e-mail, its super user has been told.")
+    return stay("If that account exists, a link is on its way. Without e-mail, its super user has been told.")
 
 
 @blueprint.route("/password-reset/<key>", methods=["GET", "POST"])
@@ -90,7 +92,7 @@ def reset(key: str) -> Response | str:
     if request.method != "POST":
         return render_template("sign_in/reset.html", user=own_password.resetting(environment(), key))
     own_password.reset_password(environment(), key, context.form(own_password.NewPassword), source())
-    return done(url_for(".login"), "Your password is set. Sign in with it.")
+    return go_to(url_for(".login"), "Your password is set. Sign in with it.")
 
 
 def _form(error: str | None, status: int, headers: dict[str, str] | None = None) -> Response:
@@ -101,7 +103,7 @@ def _form(error: str | None, status: int, headers: dict[str, str] | None = None)
 def _enter(user: User, wanted: str | None) -> Response:
     session.begin(user)
     # Only a path inside this environment, so that a link cannot send someone elsewhere after signing in.
-    is_local = wanted and re.fullmatch(r"/(?![/\\])[\x21-\x7e]*", wanted) and ".." not in wanted
+    is_local = wanted and is_local_path(wanted)
     return redirect(f"{request.script_root}{wanted if is_local else '/'}")
 
 
@@ -112,21 +114,20 @@ def _provider_failed(failure: Exception) -> Response:
 
 
 def _provider() -> Any:
+    """Made afresh, so that a provider that has gone down is noticed here and not as a dead page."""
     settings = environment().settings
     if not settings.oidc_issuer:
         raise NotFound("OpenID Connect is not set up on this server.")
-    if "oidc" not in current_app.extensions:
-        from authlib.integrations.flask_client import OAuth  # slow to import, and most have no provider
+    from authlib.integrations.flask_client import OAuth  # slow to import, and most have no provider
 
-        current_app.extensions["oidc"] = OAuth(current_app).register(
-            "provider",
-            client_id=settings.oidc_client_id,
-            client_secret=settings.oidc_client_secret and settings.oidc_client_secret.get_secret_value(),
-            server_metadata_url=f"{settings.oidc_issuer}/.well-known/openid-configuration",
-            client_kwargs={
-                "scope": "openid",
-                "code_challenge_method": "S256",
-                "default_timeout": _PROVIDER_TIMEOUT_SECONDS,
-            },
-        )
-    return current_app.extensions["oidc"]
+    return OAuth(current_app).register(
+        "provider",
+        client_id=settings.oidc_client_id,
+        client_secret=settings.oidc_client_secret and settings.oidc_client_secret.get_secret_value(),
+        server_metadata_url=f"{settings.oidc_issuer}/.well-known/openid-configuration",
+        client_kwargs={
+            "scope": "openid",
+            "code_challenge_method": "S256",
+            "default_timeout": _PROVIDER_TIMEOUT_SECONDS,
+        },
+    )

@@ -10,8 +10,9 @@ from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.uploads import ingest, validate
 from ladr_lite.services.uploads.types import Upload
-from ladr_lite.web.gate import pages
+from ladr_lite.web.access import pages
 from ladr_lite.web.listing import listing
+from ladr_lite.web.responses import fragment
 
 blueprint = pages(__name__)
 
@@ -33,7 +34,7 @@ def verdict() -> str:
     submitted = request.form.get("action") == "submit"
     found = _judged(body, submitted=submitted)
     shown = listing(body[: environment().rules.max_upload_bytes], found.findings)
-    return render_template("try/verdict.html", verdict=found, submitted=submitted, listing=shown)
+    return fragment("try/verdict.html", "Try a message", verdict=found, submitted=submitted, listing=shown)
 
 
 def _renewed(body: bytes) -> bytes:

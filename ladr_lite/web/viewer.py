@@ -20,7 +20,8 @@ from ladr_lite.services.airspace import layers
 from ladr_lite.services.viewing import event_actions, events, exports, live, sit185_lookup
 from ladr_lite.services.workshop import exercises
 from ladr_lite.store.reports import TrackPoint
-from ladr_lite.web.gate import done, pages
+from ladr_lite.web.access import pages
+from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
 
@@ -120,13 +121,13 @@ def sit185() -> Response | str:
         return render_template("sit185/page.html")
     message, event = sit185_lookup.look_up(environment(), user(), request.form.get("text", ""))
     if event is None:
-        return render_template("sit185/unmatched.html", message=message)
+        return fragment("sit185/unmatched.html", "SIT 185", message=message)
     which = (
         f"address {message.address}"
         if message.address in event.summary.identifiers
         else f"Hex ID {message.hex_id}"
     )
-    return done(
+    return go_to(
         url_for("event.page", event_id=event.id),
         f"The SIT 185 matches this event by {which}. Check that the times agree.",
     )

@@ -9,6 +9,9 @@ const banner = $("#alarm");
 const title = document.title;
 const open = $("#panel")?.dataset.event;
 const unseen = new Map();
+const seenHere = new Set();
+const untold = new Set();
+let telling = false;
 let soundedAt = 0;
 let lost = false;
 
@@ -24,31 +27,48 @@ function show() {
   showTitle();
 }
 
-// If this fails the alarm goes on, which is the safe way to fail.
-const markSeen = (ids) => request(`${root}/seen`, { ids: ids.join(" ") }).then(poll, console.warn);
+// The sound stops at once, even with no connection. The server is told as soon as it can be.
+function markSeen(ids) {
+  for (const id of ids) unseen.delete(id), seenHere.add(id), untold.add(id);
+  show();
+  tellServer();
+}
+
+async function tellServer() {
+  if (!untold.size || telling || lost) return;
+  telling = true;
+  const ids = [...untold].slice(0, 500);
+  try {
+    await request(`${root}/seen`, { ids: ids.join(" ") });
+    ids.forEach((id) => untold.delete(id));
+    poll();
+  } catch (error) {
+    console.warn(error);
+  }
+  telling = false;
+}
 
 function sound() {
   if (unseen.size && Date.now() - soundedAt >= REPEAT_MS && play("event")) soundedAt = Date.now();
 }
 
-let markingOpen = false;
 live.addEventListener("update", ({ detail: update }) => {
   const before = [...unseen].join();
   if (update.complete) [...unseen.keys()].filter((id) => !update.alarms[id]).forEach((id) => unseen.delete(id));
   for (const [id, label] of Object.entries(update.alarms)) {
-    if (!label) unseen.delete(id);
+    if (!label || seenHere.has(id)) unseen.delete(id);
     else if (id !== open || document.hidden) unseen.set(id, label);
-    else if (!markingOpen) (markingOpen = true), markSeen([id]);
+    else markSeen([id]);
   }
   if (!unseen.size) soundedAt = 0;
   if ([...unseen].join() !== before) show();
   sound();
 });
-live.addEventListener("tick", sound);
+live.addEventListener("tick", () => (sound(), tellServer()));
 live.addEventListener("connection", ({ detail }) => {
   lost = detail.lost;
   if (lost) play("lost");
   showTitle();
 });
 document.addEventListener("visibilitychange", () => !document.hidden && unseen.has(open) && markSeen([open]));
-banner.querySelector("button").addEventListener("click", () => markSeen([...unseen.keys()].slice(0, 500)));
+banner.querySelector("button").addEventListener("click", () => markSeen([...unseen.keys()]));

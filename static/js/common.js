@@ -3,6 +3,8 @@
 export const root = document.body.dataset.root;
 export const $ = (selector) => document.querySelector(selector);
 
+export const pageHeaders = { "X-CSRFToken": document.body.dataset.csrf, "LADR-Page-User": document.body.dataset.user };
+
 const storageKey = (name) => `ladr ${root} ${document.body.dataset.user} ${name}`;
 
 // Storage can be switched off or full; a choice is then just not remembered.
@@ -28,7 +30,7 @@ export function element(tag, className, text = "") {
 
 // Asked as HTMX asks, so that a refusal is a status and never the sign-in page.
 export async function request(url, form) {
-  const headers = { "HX-Request": "true", "X-CSRFToken": document.body.dataset.csrf };
+  const headers = { "HX-Request": "true", ...pageHeaders };
   const response = await fetch(url, form ? { method: "POST", headers, body: new URLSearchParams(form) } : { headers });
   if (!response.ok) throw new Error(await response.text());
   return response;

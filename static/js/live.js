@@ -6,19 +6,19 @@ const poller = $("#live");
 const banner = $("#connection");
 const position = { cursor: 0, epoch: "" };
 let lastHeard = Date.now();
-let signedOut = false;
+let refusal = null; // why the server last refused, if that was for who is signed in
 
 // "ask" lets a listener add parameters; "update" carries the changes; "tick" comes every second.
 export const live = new EventTarget();
 const announce = (name, detail) => live.dispatchEvent(new CustomEvent(name, { detail }));
-export const poll = () => htmx.trigger(poller, "poll");
+export const poll = () => window.htmx?.trigger(poller, "poll");
 
 function showConnection(lost) {
-  const words = signedOut
-    ? "Your sign-in has ended, so nothing here is up to date."
-    : `Nothing here has been updated since ${clock(lastHeard / 1000)}. Trying again.`;
+  const waiting = window.htmx ? "Trying again." : "A part of the page did not load.";
+  const words = refusal?.words ?? `Nothing here has been updated since ${clock(lastHeard / 1000)}. ${waiting}`;
   if (lost && banner.querySelector("span").textContent !== words) banner.querySelector("span").textContent = words;
-  banner.querySelector("a").hidden = !signedOut;
+  banner.querySelector(".sign-in").hidden = refusal?.status !== 401;
+  banner.querySelector(".reload").hidden = refusal?.status !== 409 && Boolean(window.htmx);
   if (banner.hidden === lost) {
     banner.hidden = !lost;
     document.body.classList.toggle("disconnected", lost);
@@ -37,8 +37,9 @@ const isOurs = (xhr) => xhr.getResponseHeader("LADR-Test-System") !== null;
 poller.addEventListener("htmx:beforeSwap", ({ detail }) => (detail.shouldSwap &&= isOurs(detail.xhr)));
 
 poller.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
-  if (xhr.status) signedOut = xhr.status === 401;
-  if (signedOut) showConnection(true);
+  const words = { 401: "Your sign-in has ended, so nothing here is up to date.", 409: xhr.responseText }[xhr.status];
+  if (xhr.status) refusal = words ? { status: xhr.status, words } : null;
+  if (refusal) showConnection(true);
   if (![200, 204].includes(xhr.status) || !isOurs(xhr)) return;
   lastHeard = Date.now();
   showConnection(false);

@@ -1,5 +1,5 @@
 // What every page does: forms that keep what was typed, running ages, copying and printing.
-import { $, clock, duration } from "./common.js";
+import { $, clock, duration, pageHeaders } from "./common.js";
 
 const on = (name, listener) => document.addEventListener(name, listener);
 
@@ -13,7 +13,7 @@ function tell(source, text, refused) {
 
 const isForm = (detail) => detail.requestConfig.verb === "post";
 
-on("htmx:configRequest", ({ detail }) => (detail.headers["X-CSRFToken"] = document.body.dataset.csrf));
+on("htmx:configRequest", ({ detail }) => Object.assign(detail.headers, pageHeaders));
 on("htmx:beforeRequest", ({ detail }) => isForm(detail) && tell(detail.elt, "", false));
 on("htmx:responseError", ({ detail }) => isForm(detail) && tell(detail.elt, detail.xhr.responseText, true));
 on("htmx:sendError", ({ detail }) => {
@@ -97,5 +97,5 @@ count();
 setInterval(count, 1000);
 on("htmx:afterSettle", count);
 
-// HTMX would wait for the map's scripts too, and until then a form would be sent without its token.
-htmx.process(document.body);
+// HTMX would wait for the map's scripts too, and until then each form would load a new page.
+window.htmx?.process(document.body);

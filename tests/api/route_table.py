@@ -51,9 +51,9 @@ ROUTES = [
     *_alike(VIEWERS, "GET /events/<event_id>", "GET /events/<event_id>/panel"),
     *_alike(VIEWERS, "GET /events/<event_id>/reports", "GET /events/<event_id>/reports/<report_id>"),
     *(
-        (f"{method} {root}/events/<event_id>/{deed}", allowed, body)
+        (f"{method} {root}/events/<event_id>/{action}", allowed, body)
         for root in ("/api/v1", "")
-        for method, deed, allowed, body in (
+        for method, action, allowed, body in (
             ("POST", "acknowledgement", VIEWERS, None),
             ("POST", "validation", VIEWERS, {"finding": "GENUINE"}),
             ("PATCH" if root else "POST", "annotations", VIEWERS, {"note": "Noted"}),
@@ -120,8 +120,8 @@ ROUTES = [
         for route in ("PUT /api/v1/areas/<kind>", "POST /admin/areas")
     ),
     *(
-        (f"POST {root}/contributors/<code>/{deed}", allowed, body)
-        for deed, allowed, body in (
+        (f"POST {root}/contributors/<code>/{action}", allowed, body)
+        for action, allowed, body in (
             ("changes", OWN_CONTRIBUTOR, {"description": "New software"}),
             ("status", ADMIN, {"status": "suspended", "reason": "Test"}),
         )
@@ -129,7 +129,7 @@ ROUTES = [
     ),
     *_alike(ADMIN, "POST /admin/reset"),
     ("POST /account/password", PEOPLE, {"current": PASSWORD, "password": "short"}),
-    *_alike(PEOPLE, "POST /logout"),
+    *_alike(ANYONE, "POST /logout"),
 ]
 
 # Each proves who the caller is, so who is signed in already does not matter. They have tests of their own.

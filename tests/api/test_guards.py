@@ -80,3 +80,33 @@ def test_an_idle_update_is_empty(ladr):
     idle = pages.get(f"/live?listed=1&cursor={cursor}&epoch={epoch}", htmx=True)
     assert idle.status_code == 204
     assert len(str(idle.headers)) < 1024
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"Sec-Fetch-Site": "same-origin"}, 200),
+        ({"Origin": "http://localhost"}, 200),
+        ({"Origin": "http://localhost:8080"}, 400),
+        ({"Origin": "null"}, 400),
+        ({"Sec-Fetch-Site": "same-site", "Origin": "http://localhost"}, 400),
+    ],
+)
+def test_without_a_token_only_the_browsers_word_for_this_very_site_will_do(ladr, headers, status):
+    path = f"/events/{ladr.send()}/acknowledgement"
+    assert (
+        ladr.request("POST", path, client=ladr.browser("rcc").client, headers=headers).status_code == status
+    )
+
+
+def test_a_pages_token_outlives_signing_out_and_in(ladr):
+    pages = ladr.browser("rcc")
+    pages.post("/logout")
+    pages.post("/login", {"username": "rcc", "password": PASSWORD}, htmx=False)
+    assert pages.post("/seen", {"ids": ladr.send()}).status_code == 204
+
+
+@pytest.mark.parametrize("before", ["https://example.org//example.org", "/\\example.org", "http://[", ""])
+def test_a_plain_form_leads_back_only_into_this_environment(ladr, before):
+    form = {"text": "Hello", "page_user": "", "page_before": before}
+    assert ladr.browser("rcc").post("/feedback", form, htmx=False).location == "/"

@@ -131,7 +131,7 @@ def test_an_ended_sign_in_is_announced_and_no_form_lands_in_the_page(server, vis
     expect(page.locator("#connection")).to_contain_text("Your sign-in has ended")
     page.locator("#task-finding").get_by_label("Genuine").check()
     page.locator("#task-finding button").click()
-    expect(page.locator("#task-finding output")).to_contain_text("Copy what you typed")
+    expect(page.locator("#task-finding output")).to_contain_text("Sign in again in another tab")
     expect(page.locator("#task-finding-note")).to_have_value("kept")
     expect(page.locator("[type=password]")).to_have_count(0)
 

@@ -103,6 +103,11 @@ class Calls:
     def pass_verification(self, user):
         assert self.verify(user)["status"] == "passed"
 
+    def metric(self, name):
+        """`name` as Prometheus writes it, with its labels. One that is not there yet is 0."""
+        found = re.search(rf"^{re.escape(name)} (\S+)", self.call("GET", "/metrics").text, re.MULTILINE)
+        return float(found[1]) if found else 0
+
     def token(self, user):
         return self.must("POST", "/me/tokens", user, json={})["token"]
 

@@ -151,8 +151,9 @@ def clamd(folder):
 
 
 class Postgres:
-    def __init__(self, primary=None):
+    def __init__(self, primary=None, *, durable=False):
         """With a primary, this is its streaming replica."""
+        self._fsync = "on" if durable else "off"
         self._bin = max(
             Path("/usr/lib/postgresql").glob("*/bin"), key=lambda path: float(path.parent.name), default=""
         )
@@ -187,7 +188,7 @@ class Postgres:
     def start(self):
         options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
         # No test cuts the power, and without fsync a new database is made far sooner.
-        self.control("start", "-l", "log", "-o", f"{options} -c fsync=off")
+        self.control("start", "-l", "log", "-o", f"{options} -c fsync={self._fsync}")
 
     def stop(self):
         if (self.folder / "data" / "postmaster.pid").exists():

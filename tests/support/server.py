@@ -2,14 +2,18 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
+from pathlib import Path
 from tempfile import NamedTemporaryFile
 
 import requests
 
-from tests.support.calls import Calls, eventually
+from tests.support import peers
+from tests.support.calls import PASSWORD, Calls, csrf_token, eventually
 from tests.support.forked import Forked
 from tests.support.in_process import FIRST_PASSWORDS, variables
 
@@ -34,6 +38,25 @@ class Remote(Calls):
 
     def request(self, method, path, **options):
         return requests.request(method, self.url + path, **{"timeout": 60, "verify": self._trust} | options)
+
+    def cookie(self, user):
+        """The headers with which a signed-in page asks."""
+        session, url = requests.Session(), f"{self.url}/login"
+        form = {"username": user, "password": PASSWORD, "csrf_token": csrf_token(session.get(url).text)}
+        session.post(url, form, allow_redirects=False).raise_for_status()
+        return {"Cookie": f"ladr_integration={session.cookies['ladr_integration']}", "HX-Request": "true"}
+
+
+@contextmanager
+def under_waitress(folder, **settings):
+    """`app.py`, as another WSGI server runs it. Yields its integration environment."""
+    port = peers.free_port()
+    shutil.copy(Path(__file__).parents[2] / "app.py", folder)
+    waitress = [sys.executable, "-m", "waitress", f"--listen=127.0.0.1:{port}", "app:app"]
+    with peers.running(waitress, port, folder, env=clean_environment(instance=folder, **settings)):
+        site = Remote(f"http://127.0.0.1:{port}/integration")
+        site.port = port
+        yield site
 
 
 class Server(Remote):

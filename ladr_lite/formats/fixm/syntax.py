@@ -31,8 +31,10 @@ def _plain_cause(body: bytes) -> str | None:
     start = text.lstrip()
     if not start:
         return "The request has no body. Send the XML as the body (with curl: --data-binary @message.xml)."
-    if body.startswith((b"\x1f\x8b", b"PK\x03\x04")):
-        return "The body is compressed. Send one plain XML message in each request."
+    if body.startswith(b"\x1f\x8b"):
+        return "The body is compressed. Send it with the header Content-Encoding: gzip, or as plain XML."
+    if body.startswith(b"PK\x03\x04"):
+        return "The body is a compressed ZIP file. Send one plain XML message in each request."
     if start.startswith(("{", "[")):
         return "The body is JSON. Send a FIXM 4.2 XML message."
     if start.startswith("--") and "content-disposition" in start[:300].lower():

@@ -22,6 +22,7 @@ from ladr_lite.services.accreditation import contributors
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.store import directory
 from ladr_lite.store.database import Connection
+from ladr_lite.store.directory import Directory
 
 
 def _as_text(contact: object) -> object:
@@ -92,8 +93,11 @@ def save(
     key: str,
     form: EntityForm,
     sponsorship: Sponsorship | None = None,
+    *,
+    known: Directory | None = None,
 ) -> Entity:
-    known, code = environment.directory(connection), form.contributor_code
+    """Whoever saves many passes `known`, because the directory is read again after each change."""
+    known, code = known or environment.directory(connection), form.contributor_code
     before = known.entities.get(key)
     if NO_OPERATOR in form.designators:
         raise InvalidInput(

@@ -21,6 +21,14 @@ _VERIFIED: set[bytes] = set()
 _VERIFIED_KEPT = 5000
 
 
+class AccreditationWithdrawn(Forbidden):
+    def __init__(self, user: User) -> None:
+        super().__init__(
+            f"The accreditation of {user.entity.name} has been withdrawn. Ask the LADR administrator."
+        )
+        self.user = user
+
+
 class Claim(NamedTuple):
     """What a program's request says of who sent it."""
 
@@ -50,8 +58,8 @@ def recognised(environment: Environment, known: Directory, claim: Claim) -> User
     return None
 
 
-def by_claim(environment: Environment, claim: Claim) -> User | None:
-    known = environment.directory()
+def by_claim(environment: Environment, claim: Claim, known: Directory | None = None) -> User | None:
+    known = known or environment.directory()
     if user := recognised(environment, known, claim):
         return _admitted(user)
     if claim.kind == "basic":
@@ -148,9 +156,7 @@ def _actor(environment: Environment, user: User | None, typed: str) -> str:
 
 def _admitted(user: User) -> User:
     if not user.entity.accredited:
-        raise Forbidden(
-            f"The accreditation of {user.entity.name} has been withdrawn. Ask the LADR administrator."
-        )
+        raise AccreditationWithdrawn(user)
     return user
 
 

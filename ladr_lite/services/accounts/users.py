@@ -1,5 +1,6 @@
 """Users, managed by the administrator, the directory (3.1.8.5) and their own super users (1.5.1.4)."""
 
+from collections.abc import Sequence
 from typing import Any
 from uuid import uuid4
 
@@ -26,7 +27,7 @@ class _Name(fields.Form):
 class UserForm(fields.Form):
     """For a user who exists, a field that is left out stays as it is."""
 
-    entity: fields.Key
+    entity: fields.Key | None = Field(None, description="A new user needs one.")
     email: fields.Email | None = None
     password: passwords.Password | None = None
     super_user: bool = False
@@ -54,9 +55,13 @@ def put(
         columns["password_hash"] = passwords.hashed(form.password)
     with environment.database.write() as connection:
         known = environment.directory(connection)
-        existing, entity = known.user_named(name), known.entities.get(form.entity)
+        existing = known.user_named(name)
+        key = form.entity or (existing.entity.key if existing else None)
+        if key is None:
+            raise InvalidInput(f"entity: there is no user {name}, and a new user needs an entity.")
+        entity = known.entities.get(key)
         if entity is None and manages_everyone(caller):
-            raise InvalidInput(f"entity: there is no entity {form.entity}. Create it first.")
+            raise InvalidInput(f"entity: there is no entity {key}. Create it first.")
         if not all(
             one and manages_users_of(caller.user, one)
             for one in (entity, existing.entity if existing else entity)
@@ -66,17 +71,15 @@ def put(
             )
         _require_own_identities(caller, known, existing, columns)
         if existing is None:
-            add(environment, connection, caller, name, form.entity, **columns)
+            add(environment, connection, caller, name, key, **columns)
             return True
         if only_new:
             raise Conflict(f"The user name {name} is taken.")
-        if form.entity != existing.entity.key or columns.get("super_user") is False:
+        if key != existing.entity.key or columns.get("super_user") is False:
             _require_another_super_user(known, existing)
-        directory.update_user(connection, existing.id, entity_key=form.entity, **columns)
+        directory.update_user(connection, existing.id, entity_key=key, **columns)
         changed = ", ".join(column.removesuffix("_hash") for column in columns)
-        audit.administration(
-            connection, caller, "user changed", f"{existing.name} of {form.entity}: {changed}"
-        )
+        audit.administration(connection, caller, "user changed", f"{existing.name} of {key}: {changed}")
     return False
 
 
@@ -91,11 +94,19 @@ def add(
     """The new user's id. It is never reused, so a later user of the same name inherits nothing."""
     if environment.directory(connection).user_named(name):
         raise Conflict(f"The user name {name} is taken.")
-    user_id = str(uuid4())
-    directory.add_user(connection, user_id, name, entity_key, **columns)
-    role = "super user" if columns.get("super_user") else "user"
-    audit.administration(connection, caller, "user created", f"{name}, {role} of {entity_key}")
-    return user_id
+    return add_all(connection, caller, [columns | {"name": name, "entity_key": entity_key}])[0]
+
+
+def add_all(connection: Connection, caller: Caller | None, accounts: Sequence[dict[str, Any]]) -> list[str]:
+    """Each account is a user's columns. The names must be known to be free."""
+    rows = [account | {"id": str(uuid4())} for account in accounts]
+    directory.add_users(connection, rows)
+    details = [
+        f"{row['name']}, {'super user' if row.get('super_user') else 'user'} of {row['entity_key']}"
+        for row in rows
+    ]
+    audit.administration_of_each(connection, caller, "user created", details)
+    return [row["id"] for row in rows]
 
 
 def delete(environment: Environment, caller: Caller, name: str) -> None:

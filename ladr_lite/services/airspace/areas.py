@@ -83,9 +83,11 @@ def match_stored_events(environment: Environment) -> None:
             return
         airspace, event_ids = environment.airspace(connection, revision), events.all_ids(connection)
     for event_id in reversed(event_ids):
+        environment.database.priority.give_way()
         with environment.database.read() as connection:
             read = events.summaries_of(connection, event_id)
             found = _whereabouts(connection, airspace, event_id)
+        environment.database.priority.give_way()
         with environment.database.write() as connection:
             if revisions.current(connection).areas != revision.areas:
                 return

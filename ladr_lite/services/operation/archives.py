@@ -49,9 +49,17 @@ def archive_batch(environment: Environment) -> Path | None:
                 useless.unlink()
     if not verified:
         raise Unavailable(f"{file.name} did not read back as it was written, so nothing was removed.")
-    with environment.database.write() as connection:
-        # If an event changed meanwhile it stays, and a later archive holds it again, whole.
-        if retention.remove(connection, batch):
-            counts = f"{len(batch.event_cursors)} events, {len(batch.upload_ids)} uploads"
-            audit.administration(connection, None, "archived", f"{file.name}: {counts}")
+    _remove(environment, batch, file)
     return file
+
+
+def _remove(environment: Environment, batch: retention.Batch, file: Path) -> None:
+    """A little at a time, so that uploads go on. What a crash leaves, a later archive holds again."""
+    with environment.database.write() as connection:
+        counts = f"{len(batch.event_cursors)} events, {len(batch.upload_ids)} uploads"
+        audit.administration(connection, None, "archived", f"{file.name}: {counts}")
+    for part in batch.parts():
+        environment.database.priority.give_way()
+        with environment.database.write() as connection:
+            # An event that has changed meanwhile stays, and a later archive holds it again, whole.
+            retention.remove(connection, part)

@@ -13,6 +13,7 @@ from ladr_lite.services.airspace import areas
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.notifying import delivery, outgoing
 from ladr_lite.services.operation import admin_alerts, archives, backups, service_levels
+from ladr_lite.services.uploads import upload_log
 from ladr_lite.services.workshop import playback
 from ladr_lite.store import uploads
 
@@ -25,6 +26,7 @@ _log = logging.getLogger(__name__)
 
 class Worker:
     def __init__(self, environments: Iterable[Environment]) -> None:
+        self._environments = environments = list(environments)
         self._stopping = threading.Event()
         self._threads = [
             threading.Thread(
@@ -47,6 +49,8 @@ class Worker:
         deadline = time.monotonic() + seconds
         for thread in self._threads:
             thread.join(max(0, deadline - time.monotonic()))
+        for environment in self._environments:
+            upload_log.write_refusals(environment, sums_too=True)
 
     def repeat(self, environment: Environment, name: str, seconds: float, job: Job) -> None:
         failures = 0
@@ -54,7 +58,7 @@ class Worker:
         self._stopping.wait(min(seconds, 1))
         while not self._stopping.is_set():
             try:
-                # Even a busy job pauses a moment, so that uploads get their turn to write.
+                # Even a busy job pauses a moment, so that other processes get their turn to write.
                 pause = 0.005 if job() else seconds
                 environment.metrics.failing_jobs.pop(name, None)
                 failures = 0
@@ -76,6 +80,7 @@ def _jobs(environment: Environment) -> dict[str, tuple[float, Job]]:
     jobs: dict[str, tuple[float, Job]] = {
         "exercises": (0.25, partial(playback.play, environment)),
         "watch": (2, alone(_watch)),
+        "refused uploads": (2, partial(upload_log.write_refusals, environment, sums_too=True)),
         "upkeep": (10, alone(_upkeep)),
         "samples": (20, partial(service_levels.take_sample, environment)),
         "backup": (30, alone(backups.take_if_due)),
@@ -100,6 +105,7 @@ def _upkeep(environment: Environment) -> bool:
     with environment.database.read() as connection:
         if not uploads.has_unindexed(connection):
             return False
+    environment.database.priority.give_way()
     with environment.database.write() as connection:
         uploads.index_more(connection)
     return True

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from ladr_lite.domain.errors import Unavailable
-from ladr_lite.domain.findings import Outcome, Verdict, has_errors
+from ladr_lite.domain.findings import Code, Outcome, Verdict, has_errors
 from ladr_lite.domain.records import StoredReport
 from ladr_lite.domain.report import Report
 from ladr_lite.domain.verification.run import Fault
@@ -29,29 +29,35 @@ _Step = Callable[[IngestContext, PendingUpload, Report], None]
 
 
 class SimulatedFailure(Unavailable):
-    """The 503 that a verification run puts on."""
+    """The 503 with which a verification run tests a contributor's retries."""
 
     def __init__(self) -> None:
         super().__init__("The upload could not be processed. Send it again under the same identifier.", 1)
 
 
 def receive(environment: Environment, caller: Caller, upload: Upload) -> UploadResult:
-    sender, threats = Sender.of(caller), validate.virus_findings(upload.body, environment.settings)
-    is_clean = not has_errors(threats)
-    validated = (
-        examine(environment, sender, upload) if is_clean else ValidatedUpload(sender, upload, Reading())
-    )
-    validated.reading.findings += threats
-    (result,) = receive_together(environment, [validated])
+    """One upload that did not come through the API, such as one pasted into a page."""
+    (result,) = receive_together(environment, [scan_and_examine(environment, Sender.of(caller), upload)])
     if result.fault:
         raise SimulatedFailure
     return result
 
 
+def scan_and_examine(environment: Environment, sender: Sender, upload: Upload) -> ValidatedUpload:
+    threats = validate.virus_findings(upload.body, environment.settings)
+    if has_errors(threats):
+        return ValidatedUpload(sender, upload, Reading(threats))
+    validated = examine(environment, sender, upload)
+    validated.reading.findings += threats
+    return validated
+
+
 def examine(
     environment: Environment, sender: Sender, upload: Upload, *, fast_only: bool = False
 ) -> ValidatedUpload:
-    """In a hurry, a breach of the schema raises NeedsExplaining."""
+    """With `fast_only`, a breach of the schema raises NeedsExplaining."""
+    if any(fault.code in (Code.TOO_LARGE, Code.BAD_CONTENT_ENCODING) for fault in upload.faults):
+        return ValidatedUpload(sender, upload, Reading(list(upload.faults)))
     reading = validate.examine(
         upload.body,
         upload.length,

@@ -1,5 +1,8 @@
 """Playing running exercises. Each report takes the same path as any upload."""
 
+import math
+from collections.abc import Callable
+
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.exercise import Exercise, ExerciseStatus
@@ -17,25 +20,62 @@ from ladr_lite.store import events, exercises, journal, search
 from ladr_lite.store.database import Connection
 from ladr_lite.store.uploads import SIMULATOR
 
-# Bounds how long one step holds the database, also after the server has been down.
-_LONGEST_STEP_SECONDS = 0.5
+# After a longer wait, as when the server was down, the rest counts as a pause. The second limit keeps a fast
+# exercise from delaying the others for long.
+_LONGEST_STEP_SECONDS = 5
+_LONGEST_STEP_FLIGHT_SECONDS = 300
 
 
 def play(environment: Environment) -> None:
     with environment.database.quick_read() as connection:
-        running = [one.id for one in exercises.unfinished(connection) if one.status is ExerciseStatus.RUNNING]
-    for exercise_id in running:
-        # The reports and the progress are one transaction, so a crash neither loses nor repeats any.
+        running = [one for one in exercises.unfinished(connection) if one.status is ExerciseStatus.RUNNING]
+    for exercise in running:
+        _step(environment, exercise.id)
+
+
+def _step(environment: Environment, exercise_id: str) -> None:
+    """Up to the present, in as many short transactions as it takes.
+
+    Each holds its reports and the progress, so a crash neither loses nor repeats any.
+    """
+    time, until = now(), math.inf
+    while True:
+        must_stop = environment.database.priority.give_way()
         with environment.database.write() as connection:
+            # Read afresh, because the facilitator may have changed it in between.
             exercise = exercises.one(connection, exercise_id)
-            if exercise and exercise.status is ExerciseStatus.RUNNING:
-                _step(environment, connection, exercise)
+            if exercise is None or exercise.status is not ExerciseStatus.RUNNING:
+                return
+            longest = min(_LONGEST_STEP_SECONDS, _LONGEST_STEP_FLIGHT_SECONDS / exercise.speed)
+            until = max(exercise.elapsed, min(until, exercise.reach(time, longest)))
+            reached = _send_reports(environment, connection, exercise, until, must_stop)
+            for briefing in exercise.scenario.briefings:
+                if exercise.elapsed <= briefing.minute * 60 < reached:
+                    _brief(environment, connection, exercise, briefing)
+            is_done = reached >= until
+            advanced = exercise.advanced_to(
+                reached, max(time, exercise.ticked) if is_done else exercise.ticked
+            )
+            exercises.save(connection, advanced)
+            if advanced.status is ExerciseStatus.FINISHED:
+                events.touch(connection, events.all_ids(connection, exercise.id))
+        if is_done:
+            return
 
 
-def _step(environment: Environment, connection: Connection, exercise: Exercise) -> None:
-    time = now()
-    until = exercise.reach(time, _LONGEST_STEP_SECONDS)
+def _send_reports(
+    environment: Environment,
+    connection: Connection,
+    exercise: Exercise,
+    until: float,
+    must_stop: Callable[[], bool],
+) -> float:
+    """Returns how far into the scenario it got. Reports of one moment are never parted."""
+    previous = math.inf
     for transmission, report in exercise.reports_until(until, environment.rules):
+        if transmission.arrives > previous and must_stop():
+            return transmission.arrives
+        previous = transmission.arrives
         body = write_upload(report, "EXERCISE")
         simulated = Simulated(exercise.id, transmission.episode, transmission.burst.seconds)
         sender = Sender(
@@ -45,13 +85,7 @@ def _step(environment: Environment, connection: Connection, exercise: Exercise) 
         validated = ingest.examine(environment, sender, upload)
         if stored := ingest.record(environment, connection, [validated])[0].stored:
             _send_sit_185(environment, connection, stored)
-    for briefing in exercise.scenario.briefings:
-        if exercise.elapsed <= briefing.minute * 60 < until:
-            _brief(environment, connection, exercise, briefing)
-    advanced = exercise.advanced_to(until, time)
-    exercises.save(connection, advanced)
-    if advanced.status is ExerciseStatus.FINISHED:
-        events.touch(connection, events.all_ids(connection, exercise.id))
+    return until
 
 
 def _send_sit_185(environment: Environment, connection: Connection, stored: StoredReport) -> None:

@@ -31,6 +31,12 @@ class Group:
     settled: dict[str, Any]  # its profile, domain and contact so far
     members: dict[int, Participant] = field(default_factory=dict)
 
+    @property
+    def super_users(self) -> set[int]:
+        """Their rows. A new entity needs one; unless one is marked, that is its first row."""
+        marked = {row for row, person in self.members.items() if person.super_user}
+        return marked if marked or self.existing else {min(self.members)}
+
 
 @dataclass(frozen=True, slots=True)
 class Plan:
@@ -61,44 +67,45 @@ def preview(environment: Environment, caller: Caller, data: bytes) -> Plan:
 
 def apply(environment: Environment, caller: Caller, data: bytes) -> list[Card]:
     """The passwords exist only in the cards that this returns."""
-    plan = preview(environment, caller, data)
+    roster = _require_no_errors(preview(environment, caller, data)).roster
+    secrets = {row: passwords.generate() for row in roster.participants}
+    hashes = {row: passwords.hashed(secret) for row, secret in secrets.items()}
+    cards, accounts = [], []
+    environment.database.priority.give_way()
+    with environment.database.write() as connection:
+        known = environment.directory(connection)
+        keys = set(known.entities)
+        # Planned again, because a name may have been taken during the hashing.
+        for group in _require_no_errors(_plan(roster, known)).groups:
+            if (entity := group.existing) is None:
+                keys.add(key := entities.free_key(group.name, keys))
+                form = entities.EntityForm(name=group.name, **group.settled)
+                entity = entities.save(environment, connection, caller, key, form, known=known)
+            super_users = group.super_users
+            for row, person in group.members.items():
+                accounts.append(
+                    {
+                        "name": person.username,
+                        "entity_key": entity.key,
+                        "email": person.email,
+                        "password_hash": hashes[row],
+                        "super_user": row in super_users,
+                        "subscription": Subscription(enabled=True),
+                    }
+                )
+                cards.append(Card(person.username, secrets[row], entity))
+        if accounts:
+            users.add_all(connection, caller, accounts)
+    return cards
+
+
+def _require_no_errors(plan: Plan) -> Plan:
     if errors := plan.roster.errors:
         first = min(errors)
         raise InvalidInput(
             f"Nothing was imported. Row {first}: {errors[first]} Preview shows every row with an error."
         )
-    secrets = {row: passwords.generate() for row in plan.roster.participants}
-    hashes = {row: passwords.hashed(secret) for row, secret in secrets.items()}
-    cards = []
-    with environment.database.write() as connection:
-        for group in plan.groups:
-            key = entities.free_key(group.name, environment.directory(connection).entities)
-            entity = group.existing or entities.save(
-                environment, connection, caller, key, entities.EntityForm(name=group.name, **group.settled)
-            )
-            # A new entity needs a super user; unless one is marked, that is its first row.
-            default = (
-                None
-                if group.existing or any(one.super_user for one in group.members.values())
-                else min(group.members)
-            )
-            for row, person in group.members.items():
-                account = {
-                    "email": person.email,
-                    "password_hash": hashes[row],
-                    "subscription": Subscription(enabled=True),
-                }
-                users.add(
-                    environment,
-                    connection,
-                    caller,
-                    person.username,
-                    entity.key,
-                    super_user=person.super_user or row == default,
-                    **account,
-                )
-                cards.append(Card(person.username, secrets[row], entity))
-    return cards
+    return plan
 
 
 def _plan(roster: Roster, known: Directory) -> Plan:

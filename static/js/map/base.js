@@ -1,8 +1,9 @@
 // The map that Folium made, with its switchable layers (3.1.7.6).
-import { $, recall, remember, request } from "../common.js";
+import { $, element, recall, remember, request } from "../common.js";
 import { AIRPORT_ZOOMS, backdrop, prepare } from "./backdrop.js";
 
 const CLOSEST_FIT = 10;
+const SCALE_PIXELS = 100;
 const POLAR_LATITUDE = 80;
 const PRINTED_SIZE = { width: "700px", height: "280px" };
 const NEEDED_FROM_ZOOM = { airports: AIRPORT_ZOOMS[0], airfields: AIRPORT_ZOOMS[2] };
@@ -16,13 +17,19 @@ mercator.bounds = L.bounds([mercator.bounds.min.x, 3 * mercator.bounds.min.y], [
 tiles.options.bounds = L.latLngBounds([-85, -1e5], [85, 1e5]);
 
 map.attributionControl.setPrefix("Leaflet").addAttribution("Natural Earth. Boundaries are not official. Not for navigation.");
-const NauticalScale = L.Control.Scale.extend({
-  _updateScales(metres) {
-    const miles = metres < 1852 ? Math.floor(metres / 185.2) / 10 : this._getRoundNum(metres / 1852);
-    this._updateScale(this._mScale, `${miles} NM`, (miles * 1852) / metres);
-  },
-});
-new NauticalScale({ imperial: false }).addTo(map);
+
+// Leaflet's own scale has no nautical miles.
+const scale = element("div", "leaflet-control-scale-line");
+Object.assign(L.control({ position: "bottomleft" }), { onAdd: () => scale }).addTo(map);
+function showScale() {
+  const middle = map.getSize().y / 2;
+  const miles = map.distance(map.containerPointToLatLng([0, middle]), map.containerPointToLatLng([SCALE_PIXELS, middle])) / 1852;
+  const power = 10 ** Math.floor(Math.log10(miles));
+  const round = Number((power * [5, 3, 2, 1].find((step) => step * power <= miles)).toPrecision(1));
+  scale.textContent = `${round} NM`;
+  scale.style.width = `${Math.round((SCALE_PIXELS * round) / miles)}px`;
+}
+map.on("move", showScale).whenReady(showScale);
 
 const switches = [...document.querySelectorAll("#layers input")];
 const loaded = new Map([["graticule", []]]);
@@ -98,7 +105,6 @@ let beforePrint;
 addEventListener("beforeprint", () => {
   beforePrint = { centre: map.getCenter(), zoom: map.getZoom(), isUsers: view.isUsers };
   Object.assign(map.getContainer().style, PRINTED_SIZE);
-  map._fadeAnimated = false; // tiles that are still fading in would print blank
   resized();
   fit();
   for (const layer of [land, lines]) layer.redraw();

@@ -235,3 +235,16 @@ def test_a_reset_empties_integration_and_keeps_a_backup(open_ladr):
         and ladr.upload(sent).status_code == 201
     )
     assert len(list((ladr.folder / "backups" / "before-reset").glob("*.sqlite"))) == 1
+
+
+def test_what_a_change_to_a_user_leaves_out_stays(ladr):
+    ladr.add_user("clerk", "demo-operator", super_user=True)
+    assert ladr.must("PUT", "/users/clerk", "operator", json={"password": "a new password"}) == {
+        "name": "clerk",
+        "entity": "demo-operator",
+    }
+    kept = ladr.must("GET", "/me", "clerk", password="a new password")
+    assert (kept["entity"]["key"], kept["super_user"]) == ("demo-operator", True)
+    assert ladr.call("PUT", "/users/clerk", "rcc", json={"password": PASSWORD}).status_code == 403
+    nobody = ladr.call("PUT", "/users/nobody", json={"password": PASSWORD})
+    assert (nobody.status_code, "a new user needs an entity" in nobody.text) == (400, True)

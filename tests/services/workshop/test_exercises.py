@@ -3,7 +3,6 @@ import zipfile
 from datetime import UTC, datetime, timedelta
 
 import pytest
-import time_machine
 
 from ladr_lite.services.workshop import playback
 
@@ -11,12 +10,6 @@ ROSTER = (
     "username,entity,profile,designators,firs\nana,Air One,operator,XLD,\nben,air one,operator,,\n"
     "cy,Centre,ansp,,MUFH\n"
 )
-
-
-@pytest.fixture
-def clock():
-    with time_machine.travel(datetime.now(UTC), tick=False) as traveller:
-        yield traveller
 
 
 def start(ladr, scenario, speed=600):

@@ -1,0 +1,36 @@
+"""What the server adds to a request's WSGI environ. Under another WSGI server none of it is there."""
+
+import time
+from datetime import datetime
+from wsgiref.types import WSGIEnvironment
+
+from ladr_lite.domain.errors import Unavailable
+from ladr_lite.services.environment import now
+
+RECEIVED = "ladr.received"
+CERTIFICATE_SUBJECT = "ladr.certificate_subject"
+DEADLINE = "ladr.deadline"  # by which work on the request must begin, on the monotonic clock
+READ_ERROR = "ladr.read_error"  # the exception for a request that the server could not take in whole
+
+
+class Overloaded(Unavailable):
+    def __init__(self) -> None:
+        super().__init__("The server is busy. Nothing was stored; try again.")
+
+
+def source_of(environ: WSGIEnvironment) -> str:
+    return environ.get("REMOTE_ADDR") or "unknown"
+
+
+def receipt_time(environ: WSGIEnvironment) -> datetime:
+    received: datetime = environ.get(RECEIVED) or environ.setdefault(RECEIVED, now())
+    return received
+
+
+def require_whole_and_in_time(environ: WSGIEnvironment) -> None:
+    """The application raises the server's refusals, so that they are worded and counted like any other."""
+    if error := environ.get(READ_ERROR):
+        raise error
+    # Better a prompt "try again" than work for a client that has stopped waiting.
+    if DEADLINE in environ and time.monotonic() > environ[DEADLINE]:
+        raise Overloaded

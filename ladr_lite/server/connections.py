@@ -1,0 +1,71 @@
+"""What uvicorn lacks for a connection: the client's certificate, and a time limit for a request's head."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from uvicorn.protocols.http.h11_impl import H11Protocol
+
+CONNECTION = "ladr.connection"  # its key in the ASGI scope's state
+HEAD_SECONDS = 30
+
+
+class Connection:
+    def __init__(self) -> None:
+        self.certificate_subject: str | None = None
+        self._transport: asyncio.BaseTransport | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._requests = 0
+
+    def opened(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = transport
+        tls = transport.get_extra_info("ssl_object")
+        if tls and (certificate := tls.getpeercert(binary_form=True)):
+            # It is slow to import, and few servers need it.
+            from ladr_lite.services.accounts.certificates import subject_of
+
+            self.certificate_subject = subject_of(certificate)
+        self.await_head()
+
+    def await_head(self) -> None:
+        """Starts the time limit, unless it is running or these bytes belong to a request under way."""
+        if self._transport and not (self._timer or self._requests):
+            self._timer = asyncio.get_running_loop().call_later(HEAD_SECONDS, self._transport.close)
+
+    def stop_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+            self._timer = None
+
+    @contextmanager
+    def request(self) -> Iterator[None]:
+        self.stop_timer()
+        self._requests += 1
+        try:
+            yield
+        finally:
+            self._requests -= 1
+
+
+class Protocol(H11Protocol):
+    """On h11, because with httptools a request that offers an upgrade loses its body.
+
+    Java's HttpClient makes that offer by default, and a server may ignore it (RFC 9110, 7.8).
+    """
+
+    def __init__(self, *, app_state: dict[str, Any], **options: Any) -> None:
+        self.client_connection = Connection()
+        super().__init__(app_state=app_state | {CONNECTION: self.client_connection}, **options)
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self.client_connection.opened(transport)
+
+    def data_received(self, data: bytes) -> None:
+        self.client_connection.await_head()
+        super().data_received(data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.client_connection.stop_timer()
+        super().connection_lost(exc)

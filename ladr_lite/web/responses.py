@@ -1,0 +1,70 @@
+"""How the result of a form is shown: in place by HTMX, or else as a page."""
+
+from http import HTTPStatus
+from typing import Any
+
+from flask import flash, redirect, render_template, request, url_for
+from htmx_flask import request as htmx_request
+from werkzeug import Response
+
+from ladr_lite.http.failures import Failure
+from ladr_lite.web import forms
+
+_SIGNED_OUT = "Your sign-in has ended. Sign in again in another tab, then send this once more."
+
+
+def go_to(url: str, message: str | None = None) -> Response:
+    """After a change: go to a page, and say there what happened."""
+    if message:
+        flash(message)
+    return Response(status=204, headers={"HX-Redirect": url}) if htmx_request.htmx else redirect(url, 303)
+
+
+def stay(message: str) -> Response:
+    """After a change that leaves the page as it is. The words appear in the form."""
+    if forms.is_plain():
+        return go_to(forms.page_before(), message)
+    return Response(message, mimetype="text/plain", headers={"HX-Reswap": "none", "HX-Trigger": "saved"})
+
+
+def fragment(
+    template: str, title: str, /, *, target: str = "result", again: bool = False, **values: Any
+) -> str:
+    """A part of the page, for the element with the id `target`.
+
+    With `again`, it holds a button that sends the form and its file once more.
+    """
+    if not forms.is_plain():
+        return render_template(template, **values)
+    fields = [(name, value) for name, value in forms.own_fields() if name != "action"] if again else None
+    page = {
+        "template": template,
+        "title": title,
+        "target": target,
+        "fields": fields,
+        "back": forms.page_before(),
+    }
+    return render_template("forms/result.html", result=page, **values)
+
+
+def error_page(failure: Failure) -> Response:
+    detail = _SIGNED_OUT if failure.status == 401 else failure.detail
+    # A fragment never gets a page, least of all the sign-in form. The script shows these words in the form,
+    # which keeps what was typed.
+    if htmx_request.htmx:
+        return Response(detail, failure.status, failure.headers, mimetype="text/plain")
+    is_form = forms.is_plain()
+    if failure.status == 401 and not is_form:
+        wanted = request.full_path.rstrip("?") if request.method == "GET" else "/"
+        return redirect(url_for("sign_in.login", next=None if wanted == "/" else wanted))
+    page = render_template(
+        "error.html",
+        title=HTTPStatus(failure.status).phrase,
+        detail=detail,
+        back=forms.page_before() if is_form else None,
+        # Going back may not bring it back.
+        typed=[field for field in forms.own_fields() if field[1] and "password" not in field[0]]
+        if is_form
+        else [],
+    )
+    return Response(page, failure.status, failure.headers, mimetype="text/html")
