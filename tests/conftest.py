@@ -23,7 +23,7 @@ settings.register_profile(
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
-# As `serve` sets it, for the processes that the others are forked from.
+# A process that others are forked from must have no threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 ON_BOTH_DATABASES = ("store", "services")

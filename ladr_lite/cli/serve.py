@@ -35,23 +35,21 @@ _NO_TLS = (
 @options.instance
 def serve(demo: bool, host: str, port: int, instance: Path, **tls_files: Path | None) -> None:
     """Serve the integration and pre-production environments."""
-    from ladr_lite.server import tuning
+    from ladr_lite.server import memory, run
+    from ladr_lite.services.operation import instance as instances
+    from ladr_lite.services.operation.tls import server_context
+    from ladr_lite.settings import load_settings
 
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
-    with tuning.starting():
-        from ladr_lite.server import run
-        from ladr_lite.services.operation import instance as instances
-        from ladr_lite.services.operation.tls import server_context
-        from ladr_lite.settings import load_settings
-
-        given = {f"LADR_{name.upper()}": str(file) for name, file in tls_files.items() if file}
-        settings = load_settings(instance, {**os.environ, **given})
-        tls = server_context(settings)
-        # Before anything is made, so that a busy port does not use up the one showing of a password.
-        listener = run.listen(host, port)
-        site = run.site_of(listener, settings)
-        environments = instances.open_environments(settings, site)
-        server = run.Server(environments, tls)
+    memory.return_freed_memory()
+    given = {f"LADR_{name.upper()}": str(file) for name, file in tls_files.items() if file}
+    settings = load_settings(instance, {**os.environ, **given})
+    tls = server_context(settings)
+    # Before anything is made, so that a busy port does not use up the one showing of a password.
+    listener = run.listen(host, port)
+    site = run.site_of(listener, settings)
+    environments = instances.open_environments(settings, site)
+    server = run.Server(environments, tls)
     on_sqlite = any(environment.database.is_sqlite for environment in environments.values())
     with instances.lock_instance(
         settings, "Stop it, or give this one another --instance.", shared=not on_sqlite

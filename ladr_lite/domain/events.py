@@ -188,7 +188,7 @@ def events_joined(newcomer: Summary, events: Mapping[str, Summary], rules: Rules
     matching = {event_id: event for event_id, event in events.items() if _same_aircraft(newcomer, event)}
     addresses = {event.address for event in matching.values() if event.address}
     if len(addresses) > 1:
-        # A weak identifier fits two aircraft. It must not weld them, so it goes with the nearer in time.
+        # A weak identifier fits two aircraft. It must not merge them, so it goes with the nearer in time.
         nearest = min(
             (event for event in matching.values() if event.address),
             key=lambda event: max(

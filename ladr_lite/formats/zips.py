@@ -13,7 +13,7 @@ def is_zip(data: bytes) -> bool:
 
 
 def unpack(data: bytes, what: str, limit: int, most_members: int = 5000) -> dict[str, bytes]:
-    """Every file in it, by name, less the litter that macOS adds."""
+    """Every file in it, by name, less the metadata files that macOS adds."""
     try:
         with zipfile.ZipFile(BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if _is_content(member.filename)]

@@ -20,9 +20,6 @@ class _Pool(NamedTuple):
 
 
 _POOLS = (
-    # Side by side these would be no faster, and an upload would wait behind each of them every time it
-    # released the interpreter lock.
-    _Pool(re.compile(r".*/(?:live|events/[^/]+/panel)"), 1, 1),
     # A layer takes seconds to make the first time, and must not hold up the pages.
     _Pool(re.compile(r".*/layers/[^/]+"), 2, 1),
     _Pool(re.compile(r".*", re.DOTALL), 8, 2),

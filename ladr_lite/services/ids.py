@@ -5,5 +5,5 @@ from uuid import UUID
 
 
 def new_id() -> str:
-    # uuid4 asks the operating system, and so gives up the interpreter in the middle of a transaction.
+    # uuid4 makes a system call, which releases the interpreter lock in the middle of a transaction.
     return str(UUID(int=getrandbits(128), version=4))

@@ -35,7 +35,7 @@ class Database:
         self.is_sqlite = self.engine.dialect.name == "sqlite"
         self._writer, self._quick_reader = _HeldConnection(self), _HeldConnection(self)
         self.priority = Priority()
-        # What writers have learnt from their transactions. A rollback may make it untrue, and empties it.
+        # Results that writers keep between transactions. A rollback may make it untrue, and empties it.
         self.write_cache: dict[object, Any] = {}
         driver = self.engine.dialect.loaded_dbapi
         self._outages = (
@@ -103,7 +103,7 @@ class Database:
     def exclusive_job(self, job: str) -> Iterator[bool]:
         """True in at most one process at a time.
 
-        The turn ends with the process, so a crash holds nothing up.
+        The lock ends with the process, so a crash holds nothing up.
         """
         if self.is_sqlite:
             yield True

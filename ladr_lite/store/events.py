@@ -56,6 +56,8 @@ _TOUCH = Prepared(summaries.update().where(summaries.c.event_id.in_(listed("even
 
 @dataclass(frozen=True, slots=True)
 class EventScope:
+    """Reports join only within one: the open one, a contributor's quarantine, or an exercise's episode."""
+
     name: str = ""
     quarantined: bool = False
     exercise_id: str | None = None
@@ -135,7 +137,7 @@ def save(connection: Connection, event_id: str, before: Summaries, after: Summar
 
 
 def absorb(connection: Connection, survivor: str, absorbed: str) -> None:
-    """The absorbed event's id keeps working, and all that hangs on it moves over."""
+    """The absorbed event's id keeps working, and all its rows move over."""
     for table in EVENT_TABLES:
         connection.execute(table.update().where(table.c.event_id == absorbed).values(event_id=survivor))
     connection.execute(event_aliases.insert().values(alias=absorbed, event_id=survivor))

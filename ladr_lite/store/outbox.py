@@ -25,7 +25,9 @@ _ENVELOPE = (
 _WAITING = outbox.c.next_attempt.is_not(None)
 _DUE = (
     outbox.select()
-    .where(_WAITING, outbox.c.channel == sa.bindparam("lane"), outbox.c.next_attempt <= sa.bindparam("now"))
+    .where(
+        _WAITING, outbox.c.channel == sa.bindparam("on_channel"), outbox.c.next_attempt <= sa.bindparam("now")
+    )
     .order_by(outbox.c.next_attempt, outbox.c.number)
     .limit(sa.bindparam("most"))
 )
@@ -47,17 +49,17 @@ def add(connection: Connection, envelopes: Sequence[Envelope]) -> None:
 
 
 def is_any_due(connection: Connection, channel: str, now: datetime) -> bool:
-    return any(_ANY_DUE.run(connection, lane=channel, now=now, most=1))
+    return any(_ANY_DUE.run(connection, on_channel=channel, now=now, most=1))
 
 
 def due(connection: Connection, channel: str, now: datetime, limit: int) -> list[Envelope]:
-    return _envelopes(connection, _DUE, {"lane": channel, "now": now, "most": limit})
+    return _envelopes(connection, _DUE, {"on_channel": channel, "now": now, "most": limit})
 
 
 def settle(connection: Connection, attempted: Sequence[tuple[Envelope, datetime | None]]) -> None:
     """Record each attempt, with the time of the next if there is to be one."""
     # Those with the same result in the same second share a statement, so that uploads wait for few.
-    for _, alike in groupby(attempted, _likeness):
+    for _, alike in groupby(attempted, _result_and_second):
         envelopes, next_attempts = zip(*alike, strict=True)
         result = {name: getattr(envelopes[-1], name) for name in _RESULT}
         numbers = [envelope.number for envelope in envelopes]
@@ -110,7 +112,7 @@ def recent_failures(connection: Connection, limit: int) -> list[Envelope]:
     return _envelopes(connection, query.order_by(outbox.c.number.desc()).limit(limit))
 
 
-def _likeness(attempt: tuple[Envelope, datetime | None]) -> object:
+def _result_and_second(attempt: tuple[Envelope, datetime | None]) -> object:
     envelope, next_attempt = attempt
     time = next_attempt or envelope.finished
     return envelope.status, envelope.attempts, envelope.error, time and time.replace(microsecond=0)

@@ -59,8 +59,8 @@ class Prepared:
             if rows:
                 connection.execute(self._statement, rows)
             return
-        # Many rows in one statement: the driver gives up the interpreter for each statement, and a writer
-        # that waits to get it back keeps every upload waiting.
+        # Many rows in one statement: the driver releases the interpreter lock for each statement, and a
+        # writer that waits to get it back keeps every upload waiting.
         compiled = self._compiled or self._compile(connection.dialect)
         head, _, row = compiled.sql.partition(" VALUES ")
         for start in range(0, len(rows), _ROWS_IN_AN_INSERT):

@@ -1,4 +1,4 @@
-"""The live-update cursor, the stamps that keep caches honest, and small named values."""
+"""The live-update cursor, the stamps that show when a cache is stale, and small named values."""
 
 import secrets
 from typing import Literal, NamedTuple

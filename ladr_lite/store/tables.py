@@ -171,7 +171,7 @@ events = Table(
     "events",
     metadata,
     _key("id"),
-    # Reports join only within a realm: the open one, one contributor's quarantine, or an exercise's episode.
+    # The name of its EventScope.
     _required("realm"),
     _required("quarantined", Boolean),
     _optional("exercise_id", index=True),

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from pkgutil import resolve_name
 from urllib.parse import unquote
 
 import click
@@ -10,7 +11,7 @@ import pytest
 from ladr_lite.api import routes  # noqa: F401 - importing it registers the routes
 from ladr_lite.api.routing import OPERATIONS
 from ladr_lite.cli.main import main
-from ladr_lite.domain.findings import Code, Outcome
+from ladr_lite.domain.findings import Code, NoVerdict, Outcome
 from ladr_lite.domain.verification.mistakes import MISTAKES
 from ladr_lite.formats.scenario import read_scenario
 from ladr_lite.services.workshop import scenarios
@@ -112,7 +113,7 @@ def test_the_api_page_lists_exactly_the_routes():
 
 
 def test_the_findings_page_lists_exactly_the_outcomes_and_codes():
-    assert row_heads("findings") == {*Outcome, *Code}
+    assert row_heads("findings") == {*Outcome, *NoVerdict, *Code}
 
 
 def test_the_contributors_guide_names_every_check_and_mistake():
@@ -123,6 +124,15 @@ def test_the_scenarios_page_lists_those_that_ship_and_its_example_flies():
     assert set(scenarios.built_in()) - row_heads("scenarios") == set()
     (example,) = examples("scenarios", "toml")
     assert read_scenario(example.encode(), "scenarios.md").waypoints
+
+
+def test_the_python_names_that_are_offered_exist_and_so_do_the_files_that_the_architecture_names():
+    offered = [head for head in row_heads("architecture") if head.startswith("ladr_lite.")]
+    assert len(offered) >= 4
+    assert all(callable(resolve_name(name)) for name in offered)
+    files = set(re.findall(r"`((?:\w+/)*(?!0002)\w+\.py)`", page("architecture"))) - {"app.py"}
+    sources = [file.as_posix() for part in ("ladr_lite", "tests") for file in (ROOT / part).rglob("*.py")]
+    assert [name for name in files if not any(source.endswith(f"/{name}") for source in sources)] == []
 
 
 def test_the_readme_links_to_every_page():

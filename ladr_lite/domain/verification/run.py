@@ -24,7 +24,7 @@ class CheckStatus(StrEnum):
 
 
 class Fault(StrEnum):
-    """A failure that the LADR acts out to test recovery (1.4.1.3)."""
+    """A failure that the LADR simulates to test recovery (1.4.1.3)."""
 
     UNAVAILABLE = "unavailable"
     LOST_REPLY = "lost_reply"
@@ -64,7 +64,7 @@ class Evidence:
 
     id: int
     received: datetime
-    outcome: Outcome | None  # None when the LADR acted unavailable
+    outcome: Outcome | None  # None for a simulated 503
     fault: Fault | None
     findings: tuple[Finding, ...]
     body: bytes

@@ -19,7 +19,7 @@ from ladr_lite.store.database import Connection
 from ladr_lite.store.directory import Directory
 from ladr_lite.store.events import EventScope, Summaries
 
-_QUIET_KEPT = 2000
+_STATES_KEPT = 2000
 
 
 def of_report(
@@ -40,8 +40,8 @@ def of_report(
     )  # fmt: skip
     # Most reports repeat the state of the one before, and need not go through every user again. If
     # nobody was due a notification then, nobody is until a block ends.
-    quiet_until = environment.database.write_cache
-    if state in quiet_until and time < (quiet_until[state] or datetime.max.replace(tzinfo=UTC)):
+    nothing_due_until = environment.database.write_cache
+    if state in nothing_due_until and time < (nothing_due_until[state] or datetime.max.replace(tzinfo=UTC)):
         return
 
     told, tags = notifications.notified_firs(connection, stored.event_id), tags_of(whole)
@@ -73,9 +73,9 @@ def of_report(
         notifications.add(connection, made)
         outbox.add(connection, envelopes)
     else:
-        if len(quiet_until) >= _QUIET_KEPT:
-            quiet_until.clear()
-        quiet_until[state] = min(block_ends, default=None)
+        if len(nothing_due_until) >= _STATES_KEPT:
+            nothing_due_until.clear()
+        nothing_due_until[state] = min(block_ends, default=None)
 
 
 def _content(

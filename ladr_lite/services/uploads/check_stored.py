@@ -1,4 +1,4 @@
-"""What the database has to say of an upload (3.1.3). These steps only read, so a dry run takes them all."""
+"""Checks that need stored data (3.1.3): duplicates, the event, the track. They only read, as in a dry run."""
 
 from ladr_lite.domain import checks
 from ladr_lite.domain.accounts import Standing
@@ -20,12 +20,12 @@ def start(context: IngestContext, upload_id: int, validated: ValidatedUpload) ->
     return PendingUpload(upload_id, validated, findings, None if has_errors(findings) else reading.report)
 
 
-def _check_for_a_copy(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+def _check_for_duplicate(context: IngestContext, pending: PendingUpload, report: Report) -> None:
     if copy := reports.earlier_copy(context.connection, report):
         pending.findings, pending.event_id, pending.report = [_duplicate(report, copy)], copy.event_id, None
 
 
-def _interpret(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+def _read_code_and_age(context: IngestContext, pending: PendingUpload, report: Report) -> None:
     sender, upload, _ = pending.validated
     tables = {} if sender.simulated else context.directory.activation_codes
     pending.activation = activation_codes.look_up(tables.get(report.contributor_code, {}), report)
@@ -63,7 +63,7 @@ def _check_track(context: IngestContext, pending: PendingUpload, report: Report)
         )
 
 
-STEPS = (_check_for_a_copy, _interpret, _locate, _find_event, _check_track)
+STEPS = (_check_for_duplicate, _read_code_and_age, _locate, _find_event, _check_track)
 
 
 def _sender_errors(sender: Sender, claimed: str | None, directory: Directory) -> list[Finding]:

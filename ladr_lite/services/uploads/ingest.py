@@ -95,19 +95,19 @@ def record(
     decided: list[PendingUpload] = []
     while waiting := numbered[len(decided) :]:
         group = _unrelated(check_stored.start(context, *each) for each in waiting)
-        _take(context, group, check_stored.STEPS)
+        _run_steps(context, group, check_stored.STEPS)
         # Two that name an aircraft differently may have turned out to meet in one event.
         group = _unrelated(group)
-        _take(context, group, (_hold_back, _join_event, _store, _notify, _forward))
+        _run_steps(context, group, (_stop_if_not_to_store, _join_event, _store, _notify, _forward))
         decided += group
-    results = [_answer(pending) for pending in decided]
+    results = [_result(pending) for pending in decided]
     for validated, result in zip(uploads, results, strict=True):
         upload_log.write(connection, validated, result, environment.rules)
     return results
 
 
 def _unrelated(group: Iterable[PendingUpload]) -> list[PendingUpload]:
-    """The first cases, up to one whose result could depend on an earlier one's."""
+    """The first uploads, up to one whose result could depend on an earlier one's."""
     taken: list[PendingUpload] = []
     names: set[str] = set()
     for pending in group:
@@ -118,14 +118,14 @@ def _unrelated(group: Iterable[PendingUpload]) -> list[PendingUpload]:
     return taken
 
 
-def _take(context: IngestContext, group: list[PendingUpload], steps: Iterable[_Step]) -> None:
+def _run_steps(context: IngestContext, group: list[PendingUpload], steps: Iterable[_Step]) -> None:
     for step in steps:
         for pending in group:
             if pending.report:
                 step(context, pending, pending.report)
 
 
-def _hold_back(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+def _stop_if_not_to_store(context: IngestContext, pending: PendingUpload, report: Report) -> None:
     """A dry run goes no further, nor does an upload that a verification run is to fail."""
     sender, upload, _ = pending.validated
     code = report.contributor_code
@@ -177,12 +177,12 @@ def _forward(context: IngestContext, pending: PendingUpload, report: Report) -> 
         forwarding.forward(context.environment, context.connection, pending.stored)
 
 
-def _answer(pending: PendingUpload) -> UploadResult:
+def _result(pending: PendingUpload) -> UploadResult:
     _, upload, reading = pending.validated
     findings = reading.located(pending.findings)
     verdict = Verdict(findings, reading.message_id, pending.event_id, reading.contributor_code)
     if pending.fault:
-        status, reply = 503, b"503 Service Unavailable, acted out for a verification run."
+        status, reply = 503, b"503 Service Unavailable, simulated for a verification run."
     else:
         # A dry run creates nothing, so it does not say 201.
         status = 200 if upload.dry_run and verdict.outcome is Outcome.ACCEPTED else verdict.http_status

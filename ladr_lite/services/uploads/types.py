@@ -64,7 +64,7 @@ class Upload:
 
 
 class ValidatedUpload(NamedTuple):
-    """An upload that has been examined, and is ready for the database."""
+    """An upload with the findings that need no stored data."""
 
     sender: Sender
     upload: Upload
@@ -72,7 +72,7 @@ class ValidatedUpload(NamedTuple):
 
 
 class IngestContext(NamedTuple):
-    """One transaction, and what holds throughout it."""
+    """One transaction, with the directory and the airspace as they are in it."""
 
     environment: Environment
     connection: Connection
@@ -89,7 +89,7 @@ class IngestContext(NamedTuple):
 
 @dataclass(slots=True)
 class PendingUpload:
-    """An arrival, and what the steps so far have made of it."""
+    """A validated upload, and the results of the steps so far."""
 
     id: int
     validated: ValidatedUpload

@@ -1,4 +1,4 @@
-"""What can be said of an upload without the database: its size, viruses, the schema and the rules."""
+"""Checks that need no stored data: an upload's size, viruses, the schema and the rules."""
 
 from datetime import datetime
 

@@ -82,7 +82,7 @@ def test_a_late_cancellation_never_splits_an_event(ladr):
     assert ladr.items("/events")[0]["status"] == "transmitting"
 
 
-def test_a_shared_registration_never_welds_two_addresses(ladr):
+def test_a_shared_registration_never_merges_two_addresses(ladr):
     one = ladr.send(ago=10, registrations=("N1",))
     other = ladr.send(ago=2, registrations=("N1",), address="D00002", operator="XLB")
     assert ladr.send(ago=1, registrations=("N1",), address=None, operator="XLB") == other != one

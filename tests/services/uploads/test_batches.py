@@ -15,7 +15,7 @@ from tests.support.messages import CANCELS, HAVANA, MEXICO, MIAMI, report
 NOW = datetime.now(UTC)
 
 
-def tangle(seed):
+def mixed_reports(seed):
     """Few aircraft, named now one way and now another, with gaps, cancellations, repeats and mistakes."""
     chance, made = random.Random(seed), []
     for _ in range(50):
@@ -60,7 +60,7 @@ def outcome_of(ladr, batches):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_batch_gives_what_one_upload_after_another_gives(ladr, seed):
-    reports = tangle(seed)
+    reports = mixed_reports(seed)
     one_by_one = outcome_of(ladr, [[one] for one in reports])
     ladr.browser("admin").post("/admin/reset")
     assert outcome_of(ladr, [reports[:20], reports[20:]]) == one_by_one
