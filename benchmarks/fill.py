@@ -9,6 +9,7 @@ from benchmarks import world
 from ladr_lite.domain.events import Summary
 from ladr_lite.domain.records import WHOLE
 from ladr_lite.formats.fixm.writer import write_upload
+from ladr_lite.services.judgement import tracks
 from ladr_lite.services.operation import instance
 from ladr_lite.services.uploads import ingest
 from ladr_lite.services.uploads.types import Sender, Upload
@@ -25,8 +26,8 @@ def fill(folder: Path, aircraft: list[world.Aircraft], reports_each: int) -> Non
         body = write_upload(first)
         upload = Upload(body=body, length=len(body), received=first.time, historic=True)
         with environment.database.write() as connection:
-            arrival = ingest.examine(environment, sender, upload)
-            opened = ingest.record(environment, connection, [arrival])[0].stored
+            validated = ingest.examine(environment, sender, upload)
+            opened = ingest.record(environment, connection, [validated])[0].stored
             assert opened is not None
             pattern = dict(
                 connection.execute(tables.uploads.select().where(tables.uploads.c.id == opened.id))
@@ -62,6 +63,8 @@ def fill(folder: Path, aircraft: list[world.Aircraft], reports_each: int) -> Non
                 for s in stored[::-20]
             ]
             whole = replace(reduce(add, sampled, before[WHOLE]), report_count=reports_each)
+            judge = tracks.Judge(connection, airspace, environment.rules)
+            whole = replace(whole, track=judge.afresh({opened.event_id: whole}, WHOLE).track)
             events.save(connection, opened.event_id, before, dict.fromkeys(before, whole), stored[-1].id)
             if uploads.has_unindexed(connection):
                 uploads.index_more(connection)

@@ -38,7 +38,7 @@ def _peer(url: SecretStr) -> SecretStr:
 _Peers = Annotated[tuple[Annotated[SecretStr, AfterValidator(_peer)], ...], fields.Listed]
 _RULE_FIELDS: dict[str, Any] = {
     rule.name: (_Count if rule.type is int else _Amount, rule.default) for rule in dataclasses.fields(Rules)
-}
+} | {"lowest_altitude_ft": (Annotated[float, Field(ge=-(10**6), le=0)], Rules().lowest_altitude_ft)}
 if TYPE_CHECKING:
     _RuleSettings = fields.Form
 else:

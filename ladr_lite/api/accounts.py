@@ -59,7 +59,7 @@ def put_user(name: str, body: users.UserForm) -> tuple[SavedUser, int]:
     saved = environment().directory().user_named(name)
     if saved is None:
         raise NotFound(f"The user {name} has just been removed.")
-    return SavedUser(name=name, entity=saved.entity.key), 201 if is_new else 200
+    return SavedUser(name=saved.name, entity=saved.entity.key), 201 if is_new else 200
 
 
 @route("DELETE", "/users/<name>", 204)

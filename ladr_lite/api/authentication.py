@@ -70,7 +70,7 @@ def challenge(environment: Environment, environ: WSGIEnvironment) -> tuple[str, 
 
 def _decoded(basic: str) -> str | None:
     try:
-        pair = b64decode(basic)
+        pair = b64decode(basic.strip(), validate=True)
     except ValueError:
         return None
     if b":" not in pair:

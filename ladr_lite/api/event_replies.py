@@ -3,14 +3,16 @@
 from pydantic import Field
 
 from ladr_lite.api.replies import Reply, Time
-from ladr_lite.domain import hex_id
+from ladr_lite.domain import hex_id, journal, phase
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.events import Status, Validation
 from ladr_lite.domain.journal import Action
 from ladr_lite.domain.message import Delivery
+from ladr_lite.domain.motion import Motion, MotionState
 from ladr_lite.domain.records import StoredReport
-from ladr_lite.domain.track import NO_FIX
+from ladr_lite.domain.responsibility import Role
 from ladr_lite.formats.exports.features import marking
+from ladr_lite.services.viewing import event_view
 from ladr_lite.services.viewing.events import Listed
 from ladr_lite.services.viewing.stakeholders import Stakeholder
 
@@ -24,6 +26,7 @@ class BeaconReply(Reply):
     approval: int | None
     serial: int | None
     test: bool
+    other_protocol: str | None = Field(description="Of a first-generation ELT that is no ELT(DT).")
 
 
 class MeasureReply(Reply):
@@ -55,9 +58,7 @@ class ReportReply(Reply):
     activation_meaning: str | None
     cancels: bool
     historic: bool
-    doubt: str | None = Field(
-        description="Why the position is doubtful. In `last_position` only 0,0 is told."
-    )
+    doubt: str | None = Field(description="Why the position is doubtful, if it is.")
     operator: str
     address: str | None
     registration: str | None
@@ -84,12 +85,21 @@ class EventReply(Reply):
     aircraft: AircraftReply
     report_count: int
     last_position: ReportReply
-    firs: list[str]
+    last_trusted_position: ReportReply | None = Field(
+        description="The same as `last_position` unless that is doubtful."
+    )
+    current_fir: str | None = Field(description="It holds the last trusted position.")
+    phase: str | None = Field(description="The highest that stands: INCERFA, ALERFA or DETRESFA.")
+    firs_flown: list[str] = Field(description="Those with a trusted position, in the order flown.")
+    firs: list[str] = Field(
+        description="The same, then those with only a doubtful position or a cancellation."
+    )
     firs_within_buffer: list[str]
     srrs: list[str]
     first_time: Time
     last_time: Time
     last_received: Time
+    test_coded: bool = Field(description="A Hex ID of the aircraft is coded for tests.")
     historic: bool
     quarantined: bool
     marking: str = Field(description="TEST, or EXERCISE.")
@@ -113,12 +123,32 @@ class EntryReply(Reply):
     deed: Action
     time: Time
     user_name: str
+    entity_key: str
     entity_name: str
     profile: Profile
     details: dict[str, str]
 
 
+class MotionReply(Reply):
+    state: MotionState = Field(description="Of an event that is not transmitting, what it was doing.")
+    speed_kt: float | None = None
+    course: float | None = None
+    still_seconds: float | None = Field(None, description="For how long the position has not changed.")
+
+
+class ResponsibleReply(Reply):
+    operator: str | None = None
+    ats_unit: str | None = None
+    rcc: str | None = None
+
+
 class EventDetail(EventReply):
+    motion: MotionReply
+    cancelled_at: Time | None
+    responsible: ResponsibleReply = Field(description="Entity keys.")
+    missing: list[Role] = Field(description="The responsible roles that are unknown or have not been told.")
+    phases: list[EntryReply] = Field(description="Each unit's declaration that has not been replaced.")
+    remarks: list[EntryReply] = Field(description="Contributors' findings and annotations.")
     stakeholders: list[StakeholderReply]
     annotations: dict[str, str]
     history: list[EntryReply] = Field(
@@ -135,27 +165,59 @@ def report_reply(stored: StoredReport, doubt: str | None) -> ReportReply:
             name: getattr(stored, name)
             for name in ("id", "received", "activation_meaning", "cancels", "historic")
         },
-        doubt=doubt or (NO_FIX if report.at_null_island else None),
+        doubt=doubt,
         registration=" ".join(report.registrations) or None,
         beacons=[BeaconReply.of(beacon, hex_id=carried) for carried, beacon in decoded if beacon],
     )
 
 
 def event_reply(listed: Listed) -> EventReply:
-    event, summary = listed.event, listed.event.summary
+    event, summary, trusted = listed.event, listed.event.summary, listed.event.last_trusted_position
     return EventReply.of(
         summary,
-        **{name: getattr(event, name) for name in ("id", "validation", "quarantined", "exercise_id")},
+        **{
+            name: getattr(event, name) for name in ("id", "validation", "phase", "quarantined", "exercise_id")
+        },
         status=listed.status,
-        last_position=report_reply(event.last_position, None),
-        firs=sorted(summary.areas.firs),
-        firs_within_buffer=sorted(summary.areas.near_firs),
+        last_position=report_reply(event.last_position, event.doubt.reason if event.doubt else None),
+        last_trusted_position=trusted and report_reply(trusted, None),
+        test_coded=summary.aircraft.test_coded,
+        current_fir=summary.judged.current_fir,
+        firs_flown=summary.judged.firs_flown,
+        firs=summary.firs_in_order,
+        firs_within_buffer=[*summary.firs_in_order, *sorted(summary.areas.near_firs - summary.areas.firs)],
         srrs=sorted(summary.areas.srrs),
         first_time=summary.first.time,
         last_time=summary.last.time,
         historic=summary.live_areas is None,
         marking=marking(exercise=event.exercise_id is not None),
     )
+
+
+def event_detail(found: event_view.EventDetail) -> EventDetail:
+    entries, roles = found.entries, found.responsible
+    return EventDetail.of(
+        event_reply(found.listed),
+        motion=_motion_reply(found.flight.motion),
+        cancelled_at=found.flight.cancelled_at,
+        responsible={role.value: one.holders[0].entity.key for role, one in roles.items() if one.holders},
+        missing=[role for role, one in roles.items() if one.missing],
+        phases=[EntryReply.of(entry) for entry in phase.declarations(entries).values()],
+        remarks=[EntryReply.of(entry) for entry in entries if entry.is_remark],
+        stakeholders=[stakeholder_reply(one) for one in found.stakeholders],
+        annotations={name: entry.details[name] for name, entry in journal.annotations(entries).items()},
+        history=[EntryReply.of(entry) for entry in entries if entry.deed is not Action.SEEN],
+    )
+
+
+def _motion_reply(motion: Motion | None) -> MotionReply:
+    if motion is None:
+        return MotionReply(state=MotionState.UNKNOWN)
+    if motion.moving:
+        return MotionReply(
+            state=motion.state, speed_kt=round(motion.speed_kt, 1), course=round(motion.course, 1) % 360
+        )
+    return MotionReply(state=motion.state, speed_kt=0 if motion.fixed else None, still_seconds=motion.seconds)
 
 
 def stakeholder_reply(stakeholder: Stakeholder) -> StakeholderReply:

@@ -3,20 +3,18 @@
 from flask import Response
 
 from ladr_lite.api.event_replies import (
-    EntryReply,
     EventDetail,
     EventReply,
     ReportReply,
+    event_detail,
     event_reply,
     report_reply,
-    stakeholder_reply,
 )
 from ladr_lite.api.replies import Items, attachment
 from ladr_lite.api.routing import route
-from ladr_lite.domain import journal
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.paging import Paging
-from ladr_lite.services.viewing import event_actions, events, exports, stakeholders
+from ladr_lite.services.viewing import event_actions, event_view, events, exports, steps
 
 _EXPORT_TYPES = tuple(chosen.media_type for chosen in exports.FORMATS.values())
 
@@ -30,16 +28,7 @@ def list_events(query: events.EventQuery) -> Items[EventReply]:
 @route("GET", "/events/<event_id>")
 def get_event(event_id: str) -> EventDetail:
     """One event. The id of an event that was merged into another gives that other."""
-    found = events.one(environment(), user(), event_id)
-    entries = event_actions.history(environment(), user(), found.event)
-    return EventDetail.of(
-        event_reply(found),
-        stakeholders=[
-            stakeholder_reply(one) for one in stakeholders.of_event(environment(), user(), found.event)
-        ],
-        annotations={name: entry.details[name] for name, entry in journal.annotations(entries).items()},
-        history=[EntryReply.of(entry) for entry in entries if entry.deed is not journal.Action.SEEN],
-    )
+    return event_detail(event_view.detail(environment(), user(), event_id))
 
 
 @route("GET", "/events/<event_id>/reports")
@@ -52,7 +41,7 @@ def list_reports(event_id: str, query: Paging) -> Items[ReportReply]:
 
 @route("POST", "/events/<event_id>/validation", 201)
 def validate_event(event_id: str, body: event_actions.ValidationForm) -> EventDetail:
-    """Record a distress validation (3.1.6). The operator's latest is the event's flag."""
+    """Record a distress validation (3.1.6). A contributor's is only a remark."""
     return get_event(event_actions.validate(environment(), user(), event_id, body))
 
 
@@ -69,9 +58,9 @@ def annotate_event(event_id: str, body: event_actions.AnnotationForm) -> EventDe
 
 
 @route("POST", "/events/<event_id>/steps", 201)
-def record_step(event_id: str, body: event_actions.StepForm) -> EventDetail:
-    """Record a step of the caller's role, such as an ATS unit's emergency phase."""
-    return get_event(event_actions.take_step(environment(), user(), event_id, body))
+def record_step(event_id: str, body: steps.StepForm) -> EventDetail:
+    """Record a step of the caller's role, an emergency phase, or a hand-over."""
+    return get_event(steps.take_step(environment(), user(), event_id, body))
 
 
 @route("GET", "/events/<event_id>/export", produces=_EXPORT_TYPES)

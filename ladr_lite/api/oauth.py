@@ -13,6 +13,13 @@ from ladr_lite.http import context
 from ladr_lite.services.accounts import sign_in, tokens
 from ladr_lite.store.directory import Token
 
+_FORM = "application/x-www-form-urlencoded"
+_ADVICE = {
+    "invalid_client": "The client is a user name, and its secret one of that user's API tokens in this "
+    "environment. A password will not do.",
+    "unsupported_grant_type": "Send the form grant_type=client_credentials as the body.",
+}
+
 
 class TokenResponse(Reply):
     """On success the first three; otherwise the error of RFC 6749, 5.2."""
@@ -21,6 +28,7 @@ class TokenResponse(Reply):
     token_type: str | None = None
     expires_in: int | None = None
     error: str | None = None
+    error_description: str | None = None
 
 
 class _Client(ClientMixin):  # type: ignore[misc]
@@ -60,10 +68,15 @@ class _Server(AuthorizationServer):  # type: ignore[misc]
 
         form = context.body(context.MAX_JSON_BYTES, "The request")
         unpacked = {"wsgi.input": BytesIO(form), "CONTENT_LENGTH": str(len(form))}
+        # Java's HttpClient sends no Content-Type unless it is told to.
+        if request.mimetype != "multipart/form-data":
+            unpacked["CONTENT_TYPE"] = _FORM
         # Authlib refuses plain HTTP. Whether to use TLS is settled for every route when the server starts.
         return FlaskOAuth2Request(Request(request.environ | unpacked | {"wsgi.url_scheme": "https"}))
 
     def handle_response(self, status: int, body: dict[str, Any], headers: list[tuple[str, str]]) -> Response:
+        if advice := _ADVICE.get(body.get("error", "")):
+            body = body | {"error_description": advice}
         response = jsonify(body)
         response.status_code = status
         response.headers.update(headers)
@@ -86,7 +99,7 @@ _SERVER.register_grant(_Grant)
     200,
     400,
     401,
-    consumes=("application/x-www-form-urlencoded",),
+    consumes=(_FORM,),
     reply=TokenResponse,
     public=True,
 )

@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl
 from wsgiref.types import WSGIEnvironment
 
 from pydantic import ConfigDict, Field
-from werkzeug.datastructures import MIMEAccept, MultiDict
+from werkzeug.datastructures import MIMEAccept
 from werkzeug.http import parse_accept_header
 
 from ladr_lite.domain.errors import InvalidInput, TooLarge
@@ -14,7 +14,7 @@ from ladr_lite.domain.rules import Rules
 from ladr_lite.formats import fields
 from ladr_lite.formats.text import quoted
 from ladr_lite.http.bodies import read_body
-from ladr_lite.http.context import values_of
+from ladr_lite.http.context import query_values
 from ladr_lite.http.environ import receipt_time
 from ladr_lite.services.uploads.types import Upload
 
@@ -24,6 +24,9 @@ class UploadOptions(fields.Form):
 
     historic: bool = Field(False, description="Store it, but notify nobody (3.1.5.11).")
     dry_run: bool = Field(False, description="Give the verdict, and store only the audit row.")
+
+
+_EMPTY = [f"{name}=" for name in UploadOptions.model_fields]
 
 
 def upload_in(environ: WSGIEnvironment, rules: Rules) -> Upload:
@@ -55,17 +58,18 @@ def _wants_json(accept: str) -> bool:
 
 @lru_cache(maxsize=32)
 def _options(query: str) -> tuple[UploadOptions, tuple[Finding, ...]]:
-    given = MultiDict(parse_qsl(query, keep_blank_values=True))
-    unknown = [name for name in given if name not in UploadOptions.model_fields][:5]
-    ignored = tuple(
-        warning(
-            Code.VALUE_IGNORED,
-            f"The parameter {quoted(name)} means nothing here; there are historic and dry_run.",
-        )
-        for name in unknown
-    )
+    given = dict(parse_qsl(query, keep_blank_values=True))
+    mistakes = [
+        f"The parameter {quoted(name)} means nothing here; there are historic and dry_run."
+        for name in given
+        if name not in UploadOptions.model_fields
+    ]
+    mistakes += [
+        f"The parameter {part} is empty, and counts as false." for part in query.split("&") if part in _EMPTY
+    ]
+    ignored = tuple(warning(Code.VALUE_IGNORED, mistake) for mistake in mistakes[:5])
     try:
-        return fields.parse(UploadOptions, values_of(given)), ignored
+        return fields.parse(UploadOptions, query_values(query, UploadOptions)), ignored
     except InvalidInput:
         mistake = error(Code.BAD_PARAMETER, "The parameters historic and dry_run must be true or false.")
         return UploadOptions(), (mistake,)

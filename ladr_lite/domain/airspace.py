@@ -119,6 +119,19 @@ class AreaIndex:
                 near = near.union(p.code for p in others if p.is_within(position, direction, nautical_miles))
             return inside, near
 
+    def first_inside(self, code: str, positions: Sequence[Position]) -> int | None:
+        """The place of the first position that the area holds."""
+        latitudes, longitudes = np.array(positions).reshape(-1, 2).T
+        mirrored = np.where(abs(longitudes) == 180, -longitudes, longitudes)
+        with self._lock:
+            inside = [
+                shapely.intersects_xy(part.shape, side, latitudes)
+                for part in self._parts
+                if part.code == code
+                for side in (longitudes, mirrored)
+            ]
+        return next(map(int, np.flatnonzero(np.any(inside, axis=0))), None)
+
     def _survey(self, row: int, column: int, nautical_miles: float) -> _Cell:
         centre = Position(row * _CELL_DEGREES, column * _CELL_DEGREES)
         direction = direction_of(centre)

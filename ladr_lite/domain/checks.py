@@ -1,15 +1,23 @@
 """What the schema cannot say about a report (Doc 10150, 3.1.3). A doubt is a warning, never a refusal."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterator, Sequence
 from datetime import datetime, timedelta
 
 from ladr_lite.domain import hex_id, times
 from ladr_lite.domain.findings import Code, Finding, error, warning
 from ladr_lite.domain.geodesy import Position, distance_nm
 from ladr_lite.domain.identity import PLACEHOLDER_ADDRESSES, identify, names_an_operator
-from ladr_lite.domain.report import Report
+from ladr_lite.domain.report import NO_OPERATOR, Report
 from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.track import Fix, implied_speed_kt
+from ladr_lite.domain.track import (
+    Doubt,
+    Fix,
+    TrackReport,
+    implied_speed_kt,
+    reaches,
+    same_time,
+    seconds_between,
+)
 
 
 def position_errors(latitude: float, longitude: float) -> Iterator[Finding]:
@@ -104,17 +112,30 @@ def unknown_activation_code(report: Report) -> Finding:
     )
 
 
-def track_warnings(
-    fix: Fix, earlier: Iterable[tuple[Fix, str]], sender: str, rules: Rules
+def impossible_measures(report: Report, rules: Rules) -> dict[str, Finding]:
+    """By the name of the report's field."""
+    found, lowest, highest = {}, rules.lowest_altitude_ft, rules.highest_altitude_ft
+    consequence = "It is not shown, and the position is kept. Check the value and its uom."
+    if (feet := report.altitude_ft) is not None and not lowest <= feet <= highest:
+        message = (
+            f"The altitude, {feet:,.9g} ft, is outside {lowest:,.0f} to {highest:,.0f} ft. {consequence}"
+        )
+        found["altitude"] = warning(Code.IMPOSSIBLE_VALUE, message, "altitude")
+    if (knots := report.ground_speed_kt) is not None and knots > (fastest := rules.max_plausible_speed_kt):
+        message = f"The ground speed, {knots:,.9g} kt, is over {fastest:,.0f} kt. {consequence}"
+        found["ground_speed"] = warning(Code.IMPOSSIBLE_VALUE, message, "groundSpeed")
+    return found
+
+
+def neighbour_warnings(
+    new: TrackReport,
+    doubt: Doubt | None,
+    neighbours: Sequence[TrackReport],
+    own: Container[int],
+    rules: Rules,
 ) -> Iterator[Finding]:
-    """`earlier` holds the latest fixes up to this one, latest first, each with its contributor."""
-    before, source, is_repeat = None, None, False
-    for other, code in earlier:
-        is_repeat |= other.time == fix.time and other.position == fix.position
-        if other.usable and other.time < fix.time:
-            before, source = other, code
-            break
-    if is_repeat:
+    """`neighbours` are reports near it in time, and `own` the ids of those that its sender sent."""
+    if any(other.fix[:2] == new.fix[:2] for other in neighbours):
         yield warning(
             Code.REPEATED_POSITION,
             "This position and time came before in another message. "
@@ -122,17 +143,28 @@ def track_warnings(
             "burst: it is kept, and the track shows the point once.",
             "pos",
         )
-    if before and fix.usable and (speed := implied_speed_kt(before, fix)) > rules.max_plausible_speed_kt:
-        # The time and the speed would tell the sender about a report that it may not see.
-        origin = (
-            f"the one at {times.iso(before.time)} takes {speed:,.0f} kt,"
-            if source == sender
-            else "the one before takes"
+    too_far = [other for other in neighbours if other.fix.usable and not reaches(other, new, rules)]
+    if not new.fix.usable:
+        return
+    if rivals := [other for other in too_far if same_time(other, new)]:
+        yield warning(
+            Code.CONFLICTING_POSITION,
+            "Another message gives a distant position for the same time. Both are kept, and the one that "
+            f"does not fit the track is flagged. {_jump_cause(rivals[0].fix, new.fix)}",
+            "pos",
         )
+    elif doubt:
+        nearest = min(too_far, key=lambda other: abs(seconds_between(other.fix, new.fix)), default=None)
+        # The time and the speed would tell the sender about a report that it may not see.
+        step = "this position and the rest of the track takes"
+        if nearest and nearest.id in own:
+            speed = implied_speed_kt(*sorted((nearest.fix, new.fix)))
+            step = f"this position and the one at {times.iso(nearest.fix.time)} takes {speed:,.0f} kt,"
+        cause = _jump_cause(nearest.fix, new.fix) if nearest else "Check the position and its time."
         yield warning(
             Code.IMPLAUSIBLE_SPEED,
-            f"Reaching this position from {origin} more than {rules.max_plausible_speed_kt:,.0f} kt. "
-            f"It is kept and flagged. {_jump_cause(before, fix)}",
+            f"Flying between {step} more than {rules.max_plausible_speed_kt:,.0f} kt. "
+            f"It is kept and flagged. {cause}",
             "pos",
         )
 
@@ -179,8 +211,22 @@ def _beacon_warnings(report: Report) -> Iterator[Finding]:
     stated_address = None if report.address in PLACEHOLDER_ADDRESSES else report.address
     for carried in dict.fromkeys(report.hex_ids):
         beacon = hex_id.decode(carried)
+        if not hex_id.is_hexadecimal(carried):
+            yield warning(
+                Code.HEX_ID_NOT_HEXADECIMAL,
+                f"Hex ID {carried} has letters beyond F, so no beacon sent it. It is kept as it is. "
+                "Check for O in place of 0, or I in place of 1.",
+                "carriedEltHexIdentifier",
+            )
         if beacon is None:
             continue
+        if beacon.test:
+            yield warning(
+                Code.HEX_ID_TEST_CODED,
+                f"Hex ID {carried} is coded for tests. The position is kept, and users are told so. "
+                "If this is no test, check how the beacon is coded.",
+                "carriedEltHexIdentifier",
+            )
         if beacon.address and stated_address and beacon.address != stated_address:
             yield warning(
                 Code.HEX_ID_ADDRESS_MISMATCH,
@@ -189,7 +235,8 @@ def _beacon_warnings(report: Report) -> Iterator[Finding]:
                 "The stated one is used. Check how the beacon is coded.",
                 "aircraftAddress",
             )
-        if beacon.operator and names_an_operator(beacon.operator) and beacon.operator != report.operator:
+        designators = {beacon.operator or NO_OPERATOR, report.operator}
+        if len(designators) > 1 and all(map(names_an_operator, designators)):
             yield warning(
                 Code.HEX_ID_OPERATOR_MISMATCH,
                 f"Hex ID {carried} holds the 3LD {beacon.operator}, but the message states "

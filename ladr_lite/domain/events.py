@@ -4,17 +4,19 @@ A summary is the same whatever order its reports came in.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
+from ladr_lite.domain import hex_id
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.identity import Identity, identify, names_an_operator, same_aircraft
 from ladr_lite.domain.report import NO_OPERATOR, Report
 from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.track import Track
 
 # Each identity that the reports gave, with its first time, earliest first.
 IdentityHistory = tuple[tuple[datetime, Identity], ...]
@@ -60,6 +62,10 @@ class Aircraft:
     hex_ids: tuple[str, ...]
 
     @property
+    def test_coded(self) -> bool:
+        return any(beacon and beacon.test for beacon in map(hex_id.decode, self.hex_ids))
+
+    @property
     def label(self) -> str:
         """What people call it."""
         return self.call_sign or self.registration or self.strongest_identifier
@@ -87,6 +93,8 @@ class Summary:
     identities: IdentityHistory
     areas: Whereabouts
     live_areas: Whereabouts | None  # of the reports that are not historic; None if all are
+    track: Track | None = None  # None until it is judged, as the sum of two summaries must be
+    named_operator: str | None = None  # by an RCC or the administrator
 
     @classmethod
     def of(
@@ -134,20 +142,42 @@ class Summary:
             identities=_united(self.identities, other.identities),
             areas=self.areas | other.areas,
             live_areas=mine | theirs if mine and theirs else mine or theirs,
+            named_operator=self.named_operator or other.named_operator,
         )
+
+    def decoded_again(self) -> "Summary":
+        """With what today's rules read from its Hex IDs."""
+        identities = tuple((time, identity.decoded_again()) for time, identity in self.identities)
+        return replace(self, identities=_united(identities, ()))
+
+    @property
+    def judged(self) -> Track:
+        return self.track or Track()
 
     @property
     def operators(self) -> list[str]:
-        """Every real 3LD that was stated, earliest first.
+        """Those of the reports, or else the one that was named.
 
         Should contributors disagree, each airline is told.
         """
-        stated = (identity.operator for _, identity in self.identities)
-        return list(dict.fromkeys(filter(names_an_operator, stated)))
+        return self.reported_operators or ([self.named_operator] if self.named_operator else [])
+
+    @property
+    def reported_operators(self) -> list[str]:
+        """Every real 3LD that was stated, earliest first. While there is none, those in the Hex IDs."""
+        stated = list(filter(names_an_operator, (identity.operator for _, identity in self.identities)))
+        coded = (designator for _, identity in self.identities for designator in identity.coded_operators)
+        return list(dict.fromkeys(stated or coded))
 
     @property
     def operator(self) -> str:
         return next(iter(self.operators), NO_OPERATOR)
+
+    @property
+    def firs_in_order(self) -> list[str]:
+        """Every FIR with a report: in the order flown, then those that hold no trusted position."""
+        flown = self.judged.firs_flown
+        return [*flown, *sorted(self.areas.firs.difference(flown))]
 
     @property
     def identifiers(self) -> frozenset[str]:

@@ -1,4 +1,4 @@
-"""ELT(DT) Hex IDs of both beacon generations (C/S T.001 and T.018). Bit 1 is the most significant."""
+"""Hex IDs of both beacon generations (C/S T.001 and T.018). Bit 1 is the most significant."""
 
 import re
 from dataclasses import dataclass
@@ -23,12 +23,13 @@ class Beacon:
     approval: int | None = None
     serial: int | None = None
     test: bool = False
+    other_protocol: str | None = None  # of a first-generation ELT that is no ELT(DT)
 
 
 @lru_cache(maxsize=1024)
 def decode(hex_id: str) -> Beacon | None:
-    """What the ID says, or None if it is no ELT(DT)."""
-    if not re.fullmatch(r"[0-9A-F]{15}|[0-9A-F]{23}", hex_id):
+    """What the ID says, or None if its protocol is not known here."""
+    if not is_hexadecimal(hex_id):
         return None
     # The leading space lets slices use the standard's own bit numbers.
     bits = " " + format(int(hex_id, 16), f"0{len(hex_id) * 4}b")
@@ -36,7 +37,15 @@ def decode(hex_id: str) -> Beacon | None:
         return _first_generation(bits)
     if bits[1] == "1" and bits[12:15] == "101":
         return _second_generation(bits)
+    if len(hex_id) == 15 and bits[1] == "0" and bits[12:16] == "0011":
+        return _other_elt(bits, "standard location", bits[16:40])
+    if len(hex_id) == 15 and bits[1] == "1" and bits[12:18] == "011011":
+        return _other_elt(bits, "serial user", bits[19:43])
     return None
+
+
+def is_hexadecimal(hex_id: str) -> bool:
+    return bool(re.fullmatch(r"[0-9A-F]{15}|[0-9A-F]{23}", hex_id))
 
 
 def beacon_name(hex_id: str) -> str:
@@ -67,6 +76,12 @@ def _first_generation(bits: str) -> Beacon:
     if kind == "10":
         return Beacon(generation=1, country=country, approval=int(bits[18:28], 2), serial=int(bits[28:42], 2))
     return Beacon(generation=1, country=country)
+
+
+def _other_elt(bits: str, protocol: str, address: str) -> Beacon:
+    return Beacon(
+        generation=1, country=int(bits[2:12], 2), address=f"{int(address, 2):06X}", other_protocol=protocol
+    )
 
 
 def _second_generation(bits: str) -> Beacon:

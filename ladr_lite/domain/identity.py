@@ -29,6 +29,17 @@ class Identity:
     def beacons(self) -> frozenset[str]:
         return frozenset(hex_id.beacon_name(carried) for carried in self.hex_ids)
 
+    @property
+    def coded_operators(self) -> list[str]:
+        coded = (beacon.operator for beacon in map(hex_id.decode, self.hex_ids) if beacon)
+        return [designator for designator in coded if designator and names_an_operator(designator)]
+
+    def decoded_again(self) -> "Identity":
+        """With what today's rules read from its Hex IDs."""
+        return _identity(
+            self.operator, self.address, self.hex_ids, self.registrations, self.call_sign, self.selcal
+        )
+
 
 def identify(report: Report) -> Identity:
     """The stated address wins over one decoded from a Hex ID."""

@@ -27,6 +27,7 @@ class Delivery(StrEnum):
     DELIVERED = "delivered"
     FAILED = "failed"
     INBOX = "inbox"  # the channel is not set up, or the account is a demo, so it is only shown here
+    WITHHELD = "withheld"  # by the time of sending, the user could no longer see its event
 
 
 class Topic(StrEnum):
@@ -55,6 +56,7 @@ class Envelope:
     error: str | None = None
     finished: datetime | None = None
     number: int = 0  # its place in the outbox, once stored
+    tells_whole: bool = False  # it tells of its event more than the user's own reports would
 
 
 class DeliveryError(Exception):

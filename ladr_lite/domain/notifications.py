@@ -35,26 +35,30 @@ class Notification:
 
 def due(user: User, summary: Summary, here: Whereabouts, told: frozenset[str]) -> list[Due]:
     """`summary` is the user's view of the event, `here` the report's place, `told` the FIRs covered."""
-    subscription, reached = user.subscription, summary.live_areas
-    filters = subscription.filters
-    if not subscription.enabled or reached is None:
+    if not user.subscription.enabled or summary.live_areas is None:
         return []
-    if filters.operators and set(filters.operators).isdisjoint(summary.operators or [summary.operator]):
-        return []
-    in_srr = not reached.srrs.isdisjoint(filters.srrs)
-
-    if user.entity.profile is Profile.ANSP:
-        watched = set(user.entity.firs) & set(filters.firs or user.entity.firs)
-        follows_aircraft = False
-        if filters.srrs and not filters.firs and not in_srr:
-            return []
-    else:
-        watched = set(filters.firs)
-        follows_aircraft = in_srr or not (filters.firs or filters.srrs)
-
-    made = [Due((fir,), by_buffer=True) for fir in sorted((watched & reached.near_firs) - told)]
+    near_watched, follows_aircraft = _interest(user, summary, summary.live_areas)
+    made = [Due((fir,), by_buffer=True) for fir in sorted(near_watched - told)]
     if follows_aircraft:
-        entered = tuple(sorted(here.firs - told - watched))
+        entered = tuple(sorted(here.firs - told - near_watched))
         if entered or not (told or made):
             made.append(Due(entered or (NO_FIR,)))
     return made
+
+
+def passes_filters(user: User, summary: Summary) -> bool:
+    """Whether or not the user's subscription is on."""
+    return not user.subscription.filters or any(_interest(user, summary, summary.areas))
+
+
+def _interest(user: User, summary: Summary, reached: Whereabouts) -> tuple[frozenset[str], bool]:
+    """The user's FIRs that the event has come near, and whether the user follows it through every FIR."""
+    filters = user.subscription.filters
+    if filters.operators and set(filters.operators).isdisjoint(summary.operators or [summary.operator]):
+        return frozenset(), False
+    in_srr = not reached.srrs.isdisjoint(filters.srrs)
+    if user.entity.profile is not Profile.ANSP:
+        return reached.near_firs.intersection(filters.firs), in_srr or not (filters.firs or filters.srrs)
+    if filters.srrs and not filters.firs and not in_srr:
+        return frozenset(), False
+    return reached.near_firs.intersection(user.entity.firs, filters.firs or user.entity.firs), False

@@ -6,6 +6,7 @@ People do these steps and record them. The LADR never declares a phase (Doc 1015
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ladr_lite.domain import phase
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.events import Validation
 from ladr_lite.domain.journal import Action, Entry, validation_flag
@@ -37,24 +38,43 @@ TASKS = {
         Task(Action.DECLARED_PHASE, 7, "Determine the emergency phase"),
         Task(Action.CONTACTED_RCC, 8, "Contact the RCC"),
     ),
-    Profile.RCC: (_ACKNOWLEDGE, Task(Action.CHECKED_POSITION, 9, "Check the last known position")),
+    # The last two are from Cospas-Sarsat's guidance to RCCs on the ELT(DT).
+    Profile.RCC: (
+        _ACKNOWLEDGE,
+        Task(Action.CHECKED_POSITION, 9, "Check the last known position"),
+        Task(Action.CONTACTED_ATS, 9, "Contact the ATS unit or the operator"),
+        Task(Action.PREPARED_SAR, 9, "Prepare for a SAR operation"),
+    ),
     Profile.STATE: (_ACKNOWLEDGE,),
 }
-_ACCEPT = Task(Action.ACCEPTED_HANDOVER, 9, "Accept coordination from the other RCC")
+_ACCEPT = Task(Action.ACCEPTED_HANDOVER, 9, "Accept the hand-over")
+_TAKING_OVER = (Action.ACCEPTED_HANDOVER, Action.TOOK_COORDINATION)
+# Once the activation is found false and no phase stands, nobody need take these.
+_ONLY_IN_DISTRESS = (Action.CONTACTED_RCC, Action.PREPARED_SAR)
 
 
-def checklist(profile: Profile, entity_key: str, journal: Sequence[Entry]) -> list[tuple[Task, Entry | None]]:
-    """The entity's tasks, each with the first entry by which one of its users did it."""
+def checklist(
+    profile: Profile, entity_key: str, journal: Sequence[Entry], *, responsible: bool = True
+) -> list[tuple[Task, Entry | None]]:
+    """The entity's tasks, each with the first entry by which one of its users did it.
+
+    One that is informed only has nothing to do but acknowledge.
+    """
     own = [entry for entry in journal if entry.entity_key == entity_key]
     tasks = [(task, next((e for e in own if e.deed is task.action), None)) for task in TASKS.get(profile, ())]
-    phases = [entry.details["phase"] for entry in own if entry.deed is Action.DECLARED_PHASE]
-    if phases[-1:] == ["NONE"] and validation_flag(journal) is Validation.FALSE_ACTIVATION:
-        tasks = [(task, done) for task, done in tasks if done or task.action is not Action.CONTACTED_RCC]
-    offer = open_handover(journal)
+    is_over = validation_flag(journal) is Validation.FALSE_ACTIVATION and not phase.standing(journal)
+    tasks = [
+        (task, done)
+        for task, done in tasks
+        if done
+        or task is _ACKNOWLEDGE
+        or (responsible and not (is_over and task.action in _ONLY_IN_DISTRESS))
+    ]
+    offer = open_handover(journal, profile)
     if offer and offer.details["to"] == entity_key:
-        tasks.append((_ACCEPT, None))
+        tasks.insert(1, (_ACCEPT, None))
     elif accepted := next((entry for entry in own if entry.deed is Action.ACCEPTED_HANDOVER), None):
-        tasks.append((_ACCEPT, accepted))
+        tasks.insert(1, (_ACCEPT, accepted))
     return tasks
 
 
@@ -62,14 +82,19 @@ def latest(journal: Sequence[Entry], *actions: Action) -> Entry | None:
     return next((entry for entry in reversed(journal) if entry.deed in actions), None)
 
 
-def open_handover(journal: Sequence[Entry]) -> Entry | None:
-    last = latest(journal, Action.OFFERED_HANDOVER, Action.ACCEPTED_HANDOVER)
-    return last if last and last.deed is Action.OFFERED_HANDOVER else None
+def handover_steps(journal: Sequence[Entry], profile: Profile) -> list[Entry]:
+    """ATS units hand over among themselves, as RCCs do (IMO COMSAR.1/Circ.59, paragraph 12)."""
+    steps = (Action.OFFERED_HANDOVER, *_TAKING_OVER)
+    return [entry for entry in journal if entry.profile is profile and entry.deed in steps]
 
 
-def coordinator(journal: Sequence[Entry]) -> Entry | None:
-    """An entry of the RCC that coordinates: the last to accept, or else the one that is handing over."""
-    return latest(journal, Action.ACCEPTED_HANDOVER) or latest(journal, Action.OFFERED_HANDOVER)
+def acceptances(journal: Sequence[Entry], profile: Profile) -> list[Entry]:
+    return [entry for entry in handover_steps(journal, profile) if entry.deed in _TAKING_OVER]
+
+
+def open_handover(journal: Sequence[Entry], profile: Profile = Profile.RCC) -> Entry | None:
+    steps = handover_steps(journal, profile)
+    return steps[-1] if steps and steps[-1].deed is Action.OFFERED_HANDOVER else None
 
 
 def describe(entry: Entry) -> str:
@@ -77,16 +102,20 @@ def describe(entry: Entry) -> str:
     note = f": {details['note']}" if details.get("note") else ""
     match entry.deed:
         case Action.VALIDATED:
-            return f"Recorded {details['finding'].replace('_', ' ').lower()}{note}"
+            verb = "Remarked" if entry.is_remark else "Recorded"
+            return f"{verb} {details['finding'].replace('_', ' ').lower()}{note}"
         case Action.ANNOTATED:
             changes = (f"{name.replace('_', ' ')} {value or 'cleared'}" for name, value in details.items())
-            return f"Annotated {', '.join(changes)}"
+            return f"{'Remarked' if entry.is_remark else 'Annotated'} {', '.join(changes)}"
         case Action.DECLARED_PHASE:
-            return f"Declared {'no phase' if details['phase'] == 'NONE' else details['phase']}{note}"
+            declared = "no phase" if details["phase"] == phase.NO_PHASE else details["phase"]
+            return (
+                f"Declared {declared}{', as the responsible RCC' * (phase.REPLACES_EARLIER in details)}{note}"
+            )
         case Action.CHECKED_POSITION:
             return f"Checked the last known position, {details['position']}{note}"
         case Action.OFFERED_HANDOVER:
-            return f"Offered coordination to {details['to_name']}{note}"
+            return f"Offered the hand-over to {details['to_name']}{note}"
         case Action.BRIEFED:
             return f"Exercise message to the {entry.profile.in_words} role{note}"
     plain = {
@@ -94,6 +123,9 @@ def describe(entry: Entry) -> str:
         Action.ACKNOWLEDGED: "Acknowledged",
         Action.INFORMED_ATS: "Informed the ATS unit",
         Action.CONTACTED_RCC: "Contacted the RCC",
-        Action.ACCEPTED_HANDOVER: "Accepted coordination",
+        Action.ACCEPTED_HANDOVER: "Accepted the hand-over",
+        Action.TOOK_COORDINATION: "Took on the coordination",
+        Action.CONTACTED_ATS: "Contacted the ATS unit or the operator",
+        Action.PREPARED_SAR: "Prepared for a SAR operation",
     }
     return plain[entry.deed] + note

@@ -5,11 +5,15 @@ from datetime import datetime
 
 from ladr_lite.domain.events import Summary, Validation
 from ladr_lite.domain.geodesy import Position
-from ladr_lite.domain.report import Report
-from ladr_lite.domain.track import Fix
+from ladr_lite.domain.report import METRES_IN, Measure, Report
+from ladr_lite.domain.track import Doubt, Fix, TrackReport
 
 # The source of the summary of all an event's reports. Any other source is a contributor's code.
 WHOLE = ""
+
+
+def track_report(report_id: int, fix: Fix, sent: datetime, accuracy: Measure | None) -> TrackReport:
+    return TrackReport(report_id, fix, sent, accuracy.metres / METRES_IN["NM"] if accuracy else 0)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -22,6 +26,8 @@ class StoredReport:
     activation_meaning: str | None
     historic: bool
     flight_seconds: float | None = None
+    # Its measures that are impossible. They are stored, but a report that is read back lacks them.
+    impossible: tuple[str, ...] = ()
 
     @property
     def position(self) -> Position:
@@ -30,6 +36,10 @@ class StoredReport:
     @property
     def fix(self) -> Fix:
         return Fix(self.report.time, self.position, self.cancels, self.flight_seconds)
+
+    @property
+    def for_track(self) -> TrackReport:
+        return track_report(self.id, self.fix, self.report.sent, self.report.accuracy)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,6 +53,9 @@ class Event:
     validation: Validation | None
     quarantined: bool
     exercise_id: str | None
+    phase: str | None = None  # the highest that stands
+    doubt: Doubt | None = None  # about the last known position
+    last_trusted_position: StoredReport | None = None
 
     @property
     def whole(self) -> bool:

@@ -21,3 +21,7 @@ class Rules:
     track_positions: int = 5
     track_gap_seconds: float = 60
     verification_hours: float = 2
+    # Measures and motion
+    lowest_altitude_ft: float = -2000
+    highest_altitude_ft: float = 70_000
+    position_repeat_seconds: float = 60

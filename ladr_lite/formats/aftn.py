@@ -20,6 +20,10 @@ def aftn_message(text: str, *, addressee: str, originator: str, filed: datetime,
     )
 
 
+def readdressed(message: str, addressee: str) -> str:
+    return re.sub(r"(?<=\r\nDD )[A-Z]{8}", addressee, message, count=1)
+
+
 def _permitted(line: str) -> str:
     line = re.sub(r"[^A-Z0-9 \-?:().,'=/+]", " ", unaccented(line).upper())
     for sequence, broken in _FORBIDDEN.items():

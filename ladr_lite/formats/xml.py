@@ -67,3 +67,8 @@ def local_name(tag: object) -> str:
 def legal(text: str) -> str:
     """Text with the characters that XML cannot hold replaced."""
     return _ILLEGAL.sub("\ufffd", text)
+
+
+def comment_text(text: str) -> str:
+    """A comment may not hold two hyphens in a row."""
+    return re.sub("-(?=-)", "- ", legal(text))

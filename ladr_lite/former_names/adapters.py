@@ -1,10 +1,23 @@
-"""Released functions whose arguments changed by more than their names."""
+"""Released functions that have changed by more than their names, in terms of the present ones."""
 
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+
+from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.airspace import Whereabouts
-from ladr_lite.domain.records import StoredReport
+from ladr_lite.domain.checks import neighbour_warnings
+from ladr_lite.domain.findings import Finding
+from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.motion import Motion, motion_of
+from ladr_lite.domain.procedure import handover_steps, latest
+from ladr_lite.domain.records import WHOLE, StoredReport
+from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.track import Fix, TrackReport, bursts_of, judge
 from ladr_lite.services.notifying.notify import of_report
 from ladr_lite.services.uploads.types import IngestContext
+from ladr_lite.store.database import Connection
 from ladr_lite.store.events import EventScope, Summaries
+from ladr_lite.store.tracks import neighbours
 
 
 def notify(
@@ -12,3 +25,40 @@ def notify(
 ) -> None:
     environment, connection, directory, stamp, _ = sitting
     of_report(environment, connection, directory, stamp, realm, stored, summaries, here)
+
+
+def doubts(track: Iterable[Fix], rules: Rules) -> list[str | None]:
+    numbered = _numbered(track)
+    found = judge(numbered, rules).doubts
+    return [found[one.id].reason if one.id in found else None for one in numbered]
+
+
+def motion(track: Sequence[Fix]) -> Motion | None:
+    found = motion_of(bursts_of(_numbered(track)), Rules())
+    # It gave no answer for a position that had been still for under 20 s.
+    return found if found and (found.moving or found.seconds >= 20) else None
+
+
+def track_warnings(
+    fix: Fix, earlier: Iterable[tuple[Fix, str]], sender: str, rules: Rules
+) -> Iterator[Finding]:
+    pairs = list(earlier)
+    *others, new = numbered = _numbered([*(other for other, _ in pairs), fix])
+    own = {place for place, (_, code) in enumerate(pairs) if code == sender}
+    return neighbour_warnings(new, judge(numbered, rules).doubts.get(new.id), others, own, rules)
+
+
+def fixes_up_to(connection: Connection, event_id: str, time: datetime) -> Iterator[tuple[Fix, str]]:
+    before, _ = neighbours(connection, event_id, WHOLE, time)
+    return ((one.report.fix, one.contributor_code) for one in before[:6])
+
+
+def coordinator(journal: Sequence[Entry]) -> Entry | None:
+    steps = handover_steps(journal, Profile.RCC)
+    return latest(steps, Action.ACCEPTED_HANDOVER, Action.TOOK_COORDINATION) or latest(
+        steps, Action.OFFERED_HANDOVER
+    )
+
+
+def _numbered(track: Iterable[Fix]) -> list[TrackReport]:
+    return [TrackReport(place, fix, fix.time) for place, fix in enumerate(track)]

@@ -65,11 +65,21 @@ MODULES = {
 #   "Class.former": "present"
 #   "function(former)": "present", for a parameter
 NAMES: dict[str, dict[str, str]] = {
+    "domain.checks": {"track_warnings": "former_names.adapters:track_warnings"},
     "domain.events": {"Mark": "TimeMark", "Sightings": "IdentityHistory"},
     "domain.exercise": {"Progress": "ExerciseStatus", "Stretch": "ClockSegment"},
     "domain.flight": {"Turn": "TimedEnding"},
     "domain.journal": {"Deed": "Action"},
-    "domain.procedure": {"Task.deed": "action", "Task.__init__(deed)": "action"},
+    "domain.procedure": {
+        "coordinator": "former_names.adapters:coordinator",
+        "Task.deed": "action",
+        "Task.__init__(deed)": "action",
+    },
+    "domain.track": {
+        "Motion": "domain.motion:Motion",
+        "doubts": "former_names.adapters:doubts",
+        "motion": "former_names.adapters:motion",
+    },
     "domain.verification.card": {"deal": "random_card"},
     "formats.fixm.reader": {"read_upload(hurried)": "fast_only"},
     "formats.fixm.schema": {"UploadSchema.findings(hurried)": "fast_only"},
@@ -79,6 +89,7 @@ NAMES: dict[str, dict[str, str]] = {
         "ContributorDetails.pulse": "heard",
         "ContributorDetails.__init__(pulse)": "heard",
     },
+    "services.airspace.areas": {"match_stored_events": "services.judgement.stored_events:bring_up_to_date"},
     "services.environment": {"Environment.limits": "rate_limits", "Environment.meter": "metrics"},
     "services.metrics": {"Meter": "Metrics", "Metrics.reply(acted)": "simulated"},
     "services.notifying.delivery": {"lanes": "destinations", "deliver(lane)": "destination"},
@@ -97,6 +108,7 @@ NAMES: dict[str, dict[str, str]] = {
     },
     "services.rate_limits": {"Limits": "RateLimits", "RateLimits.spend": "count_request"},
     "services.uploads.assign_event": {
+        "refresh_findings": "services.judgement.flags:refresh_findings",
         "Placement": "EventAssignment",
         "EventAssignment.realm": "event_scope",
         "EventAssignment.__init__(realm)": "event_scope",
@@ -124,9 +136,13 @@ NAMES: dict[str, dict[str, str]] = {
     },
     "services.uploads.upload_log": {"write(arrival)": "validated", "write(receipt)": "result"},
     "services.uploads.validate": {"examine(hurried)": "fast_only"},
+    "services.viewing.event_actions": {
+        "StepForm": "services.viewing.steps:StepForm",
+        "take_step": "services.viewing.steps:take_step",
+    },
     "services.viewing.event_view": {"Situation": "EventView", "situation": "load"},
     "services.viewing.events": {"present": "clocks"},
-    "services.viewing.live": {"row_of(present)": "clocks"},
+    "services.viewing.snapshots": {"row_of(present)": "clocks"},
     "services.workshop.scenarios": {
         "Filed": "ScenarioFile",
         "Reach": "Coverage",
@@ -146,6 +162,7 @@ NAMES: dict[str, dict[str, str]] = {
     "store.heartbeats": {"Pulse": "Heartbeat", "pulses": "latest"},
     "store.notifications": {"first_told": "first_notified", "told": "notified_firs"},
     "store.outbox": {"troubles": "recent_failures"},
+    "store.reports": {"fixes_up_to": "former_names.adapters:fixes_up_to"},
     "store.revisions": {"recall": "get_value", "remember": "set_value", "restamp": "mark_changed"},
     "store.search": {
         "Present": "Clocks",

@@ -1,8 +1,9 @@
 """The environment, the caller and the input of the present request."""
 
+import hashlib
 from collections.abc import Mapping
 from datetime import datetime
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from flask import current_app, g, request
 from werkzeug.datastructures import MultiDict
@@ -17,7 +18,7 @@ from ladr_lite.services.environment import Caller, Environment
 
 MAX_JSON_BYTES = 256 * 1024
 # What a page adds to each of its forms.
-PAGE_FIELDS = ("csrf_token", "page_user", "page_before", "confirm_question")
+PAGE_FIELDS = ("csrf_token", "page_user", "page_before", "confirm_question", "previewed_file")
 
 
 def environment() -> Environment:
@@ -55,7 +56,16 @@ def user() -> User:
 
 
 def query(model: type[fields.Model], *, ignore: tuple[str, ...] = ()) -> fields.Model:
-    return fields.parse(model, values_of(request.args, ignore))
+    return fields.parse(model, query_values(request.query_string.decode(errors="replace"), model, ignore))
+
+
+def query_values(
+    query_string: str, model: type[fields.Model], ignore: tuple[str, ...] = ()
+) -> dict[str, object]:
+    """A switch with no value, as in `?dry_run`, is on."""
+    switches = [name for name, field in model.model_fields.items() if field.annotation is bool]
+    parts = [f"{part}=true" if part in switches else part for part in query_string.split("&")]
+    return values_of(MultiDict(parse_qsl("&".join(parts))), ignore)
 
 
 def form(
@@ -86,7 +96,16 @@ def uploaded_file() -> tuple[bytes, str]:
     file = request.files.get("file")
     if not file or not file.filename:
         raise InvalidInput("Choose a file first.")
-    return file.read(), text.one_line(file.filename)[:100]
+    data = file.read()
+    if request.form.get("previewed_file", file_digest(data)) != file_digest(data):
+        raise InvalidInput(
+            "This is not the file that was previewed, so nothing was imported. Preview it first."
+        )
+    return data, text.one_line(file.filename)[:100]
+
+
+def file_digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
 
 
 def next_url(cursor: int | None) -> str | None:

@@ -13,7 +13,15 @@ from ladr_lite.domain.activation import ActivationCode
 from ladr_lite.domain.verification.run import RunStatus
 from ladr_lite.store import revisions
 from ladr_lite.store.database import Connection
-from ladr_lite.store.tables import contributors, entities, outbox, tokens, users, verification_runs
+from ladr_lite.store.tables import (
+    contributors,
+    entities,
+    inbox_marks,
+    outbox,
+    tokens,
+    users,
+    verification_runs,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,7 +131,8 @@ def delete_user(connection: Connection, user_id: str) -> None:
         .where(waiting)
         .values(status="failed", next_attempt=None, error="The user was removed.")
     )
-    connection.execute(tokens.delete().where(tokens.c.user_id == user_id))
+    for table in (tokens, inbox_marks):
+        connection.execute(table.delete().where(table.c.user_id == user_id))
     _change(connection, users.delete().where(users.c.id == user_id))
 
 

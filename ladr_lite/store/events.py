@@ -13,6 +13,7 @@ from ladr_lite.store import revisions
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared, listed
 from ladr_lite.store.tables import (
+    doubts,
     event_aliases,
     events,
     journal,
@@ -26,7 +27,7 @@ from ladr_lite.store.tables import (
 Summaries = dict[str, Summary]  # by source
 
 # The tables whose rows belong to one event, and follow it through a merge.
-EVENT_TABLES = (reports, journal, notifications, outbox, event_aliases)
+EVENT_TABLES = (reports, doubts, journal, notifications, outbox, event_aliases)
 
 _UPDATE_SUMMARY = Prepared(
     summaries.update().where(
@@ -132,7 +133,7 @@ def save(connection: Connection, event_id: str, before: Summaries, after: Summar
             _UPDATE_SUMMARY.run(connection, event=event_id, part=source, **row)
         else:
             _INSERT_SUMMARY.insert(connection, [row | {"event_id": event_id, "source": source}])
-        if not old or (old.identities, old.areas) != (summary.identities, summary.areas):
+        if not old or _tagged_parts(old) != _tagged_parts(summary):
             _retag(connection, event_id, source, tags_of(old) if old else frozenset(), tags_of(summary))
 
 
@@ -166,9 +167,26 @@ def set_findings(
     )
 
 
+def set_phase(connection: Connection, event_id: str, phase: str | None) -> None:
+    connection.execute(events.update().where(events.c.id == event_id).values(phase=phase))
+
+
+def renew_tags(connection: Connection, event_id: str, parts: Summaries) -> None:
+    """For summaries whose stored tags were made under earlier rules."""
+    for source, summary in parts.items():
+        held = sa.select(tags.c.tag).where(
+            tags.c.event_id == event_id, tags.c.source == source, ~tags.c.tag.startswith(tag("noted", ""))
+        )
+        _retag(connection, event_id, source, frozenset(connection.scalars(held)), tags_of(summary))
+
+
 def touch(connection: Connection, event_ids: Collection[str]) -> None:
     """Make open viewers look at these events again."""
     _TOUCH.run(connection, events=list(event_ids), cursor=revisions.advance(connection).cursor)
+
+
+def _tagged_parts(summary: Summary) -> tuple[object, ...]:
+    return summary.identities, summary.areas, summary.named_operator
 
 
 def _retag(

@@ -1,6 +1,7 @@
 """Each event's journal."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -11,11 +12,9 @@ from ladr_lite.store.tables import journal
 
 _OF_EVENTS = journal.c.event_id.in_(listed("events"))
 _SEEN = Prepared(sa.select(journal.c.event_id).where(_OF_EVENTS, journal.c.user_id == sa.bindparam("user")))
-_ANNOTATIONS = Prepared(
-    sa.select(journal.c.event_id, journal.c.entry)
-    .where(_OF_EVENTS, journal.c.deed == Action.ANNOTATED)
-    .order_by(journal.c.number)
-)
+_ENTRIES = sa.select(journal.c.event_id, journal.c.entry).where(_OF_EVENTS).order_by(journal.c.number)
+_OF_ACTIONS = Prepared(_ENTRIES.where(journal.c.deed.in_(listed("actions"))))
+_OF_USER = Prepared(_ENTRIES.where(journal.c.user_id == sa.bindparam("user")))
 
 
 def add(connection: Connection, event_id: str, entry: Entry) -> None:
@@ -35,8 +34,24 @@ def seen_by(connection: Connection, user_id: str, event_ids: Collection[str]) ->
     return {event_id for (event_id,) in _SEEN.run(connection, events=list(event_ids), user=user_id)}
 
 
+def of_events(
+    connection: Connection, event_ids: Collection[str], actions: Collection[Action]
+) -> dict[str, list[Entry]]:
+    return _by_event(
+        _OF_ACTIONS.run(connection, events=list(event_ids), actions=[one.value for one in actions])
+    )
+
+
 def annotations_of(connection: Connection, event_ids: Collection[str]) -> dict[str, list[Entry]]:
+    return of_events(connection, event_ids, [Action.ANNOTATED])
+
+
+def of_user(connection: Connection, user_id: str, event_ids: Collection[str]) -> dict[str, list[Entry]]:
+    return _by_event(_OF_USER.run(connection, events=list(event_ids), user=user_id)) if event_ids else {}
+
+
+def _by_event(rows: Iterable[Sequence[Any]]) -> dict[str, list[Entry]]:
     found: dict[str, list[Entry]] = {}
-    for event_id, entry in _ANNOTATIONS.run(connection, events=list(event_ids)):
+    for event_id, entry in rows:
         found.setdefault(event_id, []).append(entry)
     return found

@@ -5,7 +5,9 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
+from ladr_lite.domain.access import Scope
 from ladr_lite.domain.notifications import Notification
+from ladr_lite.store import search
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared
 from ladr_lite.store.tables import notifications
@@ -45,8 +47,12 @@ def first_notified(connection: Connection, event_id: str) -> dict[str, datetime]
     return {row[0]: row[1] for row in _FIRST_TOLD.run(connection, event=event_id)}
 
 
-def of_user(connection: Connection, user_id: str, before: int | None, limit: int) -> list[Notification]:
+def of_user(
+    connection: Connection, user_id: str, before: int | None, limit: int, scope: Scope | None = None
+) -> list[Notification]:
     query = notifications.select().where(notifications.c.user_id == user_id)
+    if scope:
+        query = query.where(search.sees(scope, notifications.c.event_id))
     if before is not None:
         query = query.where(notifications.c.number < before)
     rows = connection.execute(query.order_by(notifications.c.number.desc()).limit(limit)).mappings()

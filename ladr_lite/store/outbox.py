@@ -2,12 +2,15 @@
 
 from collections.abc import Collection, Sequence
 from datetime import datetime
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
 import sqlalchemy as sa
 
+from ladr_lite.domain.access import Scope
 from ladr_lite.domain.message import Delivery, Envelope, Message, Topic
+from ladr_lite.store import search
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared, listed
 from ladr_lite.store.tables import outbox
@@ -21,6 +24,7 @@ _ENVELOPE = (
     "notification_id",
     "attempts",
     "error",
+    "tells_whole",
 )
 _WAITING = outbox.c.next_attempt.is_not(None)
 _DUE = (
@@ -70,8 +74,24 @@ def settle(connection: Connection, attempted: Sequence[tuple[Envelope, datetime 
         connection.execute(outbox.update().where(outbox.c.number.in_(spent)).values(body=""))
 
 
-def inbox(connection: Connection, user_id: str, before: int | None, limit: int) -> list[Envelope]:
-    query = outbox.select().where(outbox.c.user_id == user_id, outbox.c.topic != Topic.SECRET)
+def readdress(connection: Connection, envelope: Envelope) -> None:
+    changed = {"address": envelope.message.address, "body": envelope.message.body}
+    connection.execute(outbox.update().where(outbox.c.number == envelope.number).values(changed))
+
+
+def is_within(connection: Connection, number: int, scope: Scope) -> bool:
+    """Someone of that scope may read the message."""
+    return any(_within_query(scope).run(connection, row=number))
+
+
+def shown_in_inbox(scope: Scope | None) -> sa.ColumnElement[bool]:
+    return (outbox.c.topic != Topic.SECRET.value) & (_within(scope) if scope else sa.true())
+
+
+def inbox(
+    connection: Connection, user_id: str, before: int | None, limit: int, scope: Scope | None = None
+) -> list[Envelope]:
+    query = outbox.select().where(outbox.c.user_id == user_id, shown_in_inbox(scope))
     if before is not None:
         query = query.where(outbox.c.number < before)
     return _envelopes(connection, query.order_by(outbox.c.number.desc()).limit(limit))
@@ -110,6 +130,15 @@ def recent_failures(connection: Connection, limit: int) -> list[Envelope]:
         outbox.c.number > newest - 5000, outbox.c.attempts > 0, outbox.c.error.is_not(None)
     )
     return _envelopes(connection, query.order_by(outbox.c.number.desc()).limit(limit))
+
+
+def _within(scope: Scope) -> sa.ColumnElement[bool]:
+    return outbox.c.event_id.is_(None) | search.sees(scope, outbox.c.event_id, outbox.c.tells_whole)
+
+
+@lru_cache(maxsize=256)
+def _within_query(scope: Scope) -> Prepared:
+    return Prepared(sa.select(outbox.c.number).where(outbox.c.number == sa.bindparam("row"), _within(scope)))
 
 
 def _result_and_second(attempt: tuple[Envelope, datetime | None]) -> object:

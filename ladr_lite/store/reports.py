@@ -2,7 +2,7 @@
 
 import hashlib
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import fields
 from datetime import datetime
 from functools import lru_cache
@@ -23,7 +23,7 @@ from ladr_lite.store.tables import reports
 _MEASURES = ("altitude", "accuracy", "ground_speed")
 _LISTS = ("registrations", "hex_ids")
 _STATED = [field.name for field in fields(Report) if field.name not in _MEASURES + _LISTS]
-_KEPT = [field.name for field in fields(StoredReport) if field.name != "report"]
+_KEPT = [field.name for field in fields(StoredReport) if field.name not in ("report", "impossible")]
 _stated, _kept = attrgetter(*_STATED), attrgetter(*_KEPT)
 COLUMNS = [column for column in reports.c if column.name not in ("point", "fingerprint")]
 _NAMES = [column.name for column in COLUMNS]
@@ -42,13 +42,6 @@ _EARLIER_COPY = Prepared(
         ),
     )
 )
-_FIXES_UP_TO = Prepared(
-    sa.select(*_FIX, reports.c.contributor_code)
-    .where(reports.c.event_id == sa.bindparam("event"), reports.c.time <= sa.bindparam("at"))
-    .order_by(reports.c.time.desc())
-    .limit(sa.literal_column("6"))
-)
-
 _SINCE = Prepared(
     sa.select(reports.c.id, reports.c.event_id, reports.c.contributor_code, *_FIX)
     .where(reports.c.id > sa.bindparam("after"))
@@ -113,6 +106,7 @@ def _as_row(stored: StoredReport) -> dict[str, Any]:
     for name in _MEASURES:
         measure = getattr(report, name)
         row[name], row[f"{name}_unit"] = (measure.value, measure.unit) if measure else (None, None)
+    row["impossible"] = " ".join(stored.impossible) or None
     row["fingerprint"] = fingerprint(report)
     row["wkb"] = struct.pack("<BIdd", 1, 1, report.longitude, report.latitude)  # little-endian, a point
     return row
@@ -124,15 +118,9 @@ def from_row(values: Sequence[Any]) -> StoredReport:
     stated: dict[str, Any] = {name: row[name] for name in _STATED} | {
         name: tuple(row[name].split()) for name in _LISTS
     }
-    stated |= {
-        name: None if row[name] is None else Measure(row[name], row[f"{name}_unit"]) for name in _MEASURES
-    }
-    return StoredReport(report=Report(**stated), **{name: row[name] for name in _KEPT})
-
-
-def fixes_up_to(connection: Connection, event_id: str, time: datetime) -> Iterator[tuple[Fix, str]]:
-    """The latest few, latest first, each with its contributor."""
-    return ((_fix(row[:5]), row[5]) for row in _FIXES_UP_TO.run(connection, event=event_id, at=time))
+    impossible = tuple((row["impossible"] or "").split())
+    stated |= {name: _measure(name, row[name], row[f"{name}_unit"], impossible) for name in _MEASURES}
+    return StoredReport(report=Report(**stated), impossible=impossible, **{name: row[name] for name in _KEPT})
 
 
 def of_event(
@@ -158,6 +146,11 @@ def one(connection: Connection, event_id: str, source: str, report_id: int) -> S
     return from_row(row) if row else None
 
 
+def by_ids(connection: Connection, report_ids: Collection[int]) -> dict[int, StoredReport]:
+    rows = connection.execute(sa.select(*COLUMNS).where(reports.c.id.in_(report_ids)))
+    return {stored.id: stored for stored in map(from_row, rows)}
+
+
 def track(connection: Connection, event_id: str, source: str) -> list[TrackPoint]:
     query = sa.select(reports.c.id, *_FIX).where(_in_view(event_id, source)).order_by(*TIME_ORDER)
     return [TrackPoint(row[0], event_id, _fix(row[1:])) for row in connection.execute(query)]
@@ -167,20 +160,21 @@ def profile(
     connection: Connection, event_id: str, source: str
 ) -> list[tuple[datetime, float | None, float | None]]:
     """Each report's time, altitude in feet and ground speed in knots."""
-    names = ("time", "altitude", "altitude_unit", "ground_speed", "ground_speed_unit")
+    names = ("time", "altitude", "altitude_unit", "ground_speed", "ground_speed_unit", "impossible")
     query = (
         sa.select(*(reports.c[name] for name in names))
         .where(_in_view(event_id, source))
         .order_by(reports.c.time)
     )
-    return [
-        (
-            time,
-            None if height is None else Measure(height, unit).feet,
-            None if speed is None else Measure(speed, speed_unit).knots,
+    found = []
+    for time, height, height_unit, speed, speed_unit, names in connection.execute(query):
+        impossible = (names or "").split()
+        altitude = _measure("altitude", height, height_unit, impossible)
+        ground_speed = _measure("ground_speed", speed, speed_unit, impossible)
+        found.append(
+            (time, altitude.feet if altitude else None, ground_speed.knots if ground_speed else None)
         )
-        for time, height, unit, speed, speed_unit in connection.execute(query)
-    ]
+    return found
 
 
 def since(connection: Connection, cursor: int, limit: int) -> list[tuple[TrackPoint, str]]:
@@ -200,6 +194,10 @@ def positions(connection: Connection, event_id: str) -> list[tuple[Position, str
     query = sa.select(reports.c.latitude, reports.c.longitude, reports.c.contributor_code)
     rows = connection.execute(query.where(reports.c.event_id == event_id).distinct())
     return [(Position(latitude, longitude), code) for latitude, longitude, code in rows]
+
+
+def _measure(name: str, value: float | None, unit: str, impossible: Sequence[str]) -> Measure | None:
+    return None if value is None or name in impossible else Measure(value, unit)
 
 
 def _fix(values: Sequence[Any]) -> Fix:

@@ -1,7 +1,7 @@
 """Reading events and reports for a user. Every query here starts from the user's scope."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -14,12 +14,13 @@ from ladr_lite.domain.events import Status, Validation
 from ladr_lite.domain.exercise import Exercise
 from ladr_lite.domain.records import WHOLE, Event, StoredReport
 from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.track import Doubt
 from ladr_lite.store import reports as report_store
 from ladr_lite.store import spatial
 from ladr_lite.store.columns import Time, Words, between
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared
-from ladr_lite.store.tables import event_aliases, events, journal, reports, summaries, tags
+from ladr_lite.store.tables import doubts, event_aliases, events, journal, reports, summaries, tags
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +43,9 @@ class Clocks:
         return event.summary.status(self.at(event), self.rules)
 
     def is_prominent(self, event: Event) -> bool:
-        return event.summary.is_prominent(event.validation, self.at(event), self.rules)
+        return event.phase is not None or event.summary.is_prominent(
+            event.validation, self.at(event), self.rules
+        )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -77,6 +80,7 @@ _EVENTS = (
         events.c.validation,
         events.c.quarantined,
         events.c.exercise_id,
+        events.c.phase,
         *report_store.COLUMNS,
     )
     .select_from(summaries)
@@ -92,16 +96,12 @@ def event(connection: Connection, scope: Scope, event_id: str) -> Event | None:
     query = _EVENTS.where(
         summaries.c.event_id == sa.func.coalesce(merged_into, sa.literal(event_id, Words)), _visible(scope)
     )
-    row = connection.execute(query).first()
-    return _event(row) if row else None
+    return next(iter(_events(connection, query)), None)
 
 
 def find(connection: Connection, scope: Scope, criteria: Criteria, clocks: Clocks, limit: int) -> list[Event]:
     """Latest receipt first."""
-    return [
-        _event(row)
-        for row in connection.execute(event_query(connection, scope, criteria, clocks).limit(limit))
-    ]
+    return _events(connection, event_query(connection, scope, criteria, clocks).limit(limit))
 
 
 def matching_ids(connection: Connection, scope: Scope, criteria: Criteria, clocks: Clocks) -> list[str]:
@@ -172,14 +172,65 @@ def find_reports(
     return [(report_store.from_row(row[1:]), row[0] is not None) for row in rows]
 
 
+def doubts_of_reports(connection: Connection, scope: Scope, report_ids: Collection[int]) -> dict[int, Doubt]:
+    """As they are judged in the user's view of each report's event."""
+    query = (
+        sa.select(doubts.c.report_id, doubts.c.doubt)
+        .join(
+            summaries, (summaries.c.event_id == doubts.c.event_id) & (summaries.c.source == doubts.c.source)
+        )
+        .join(events, events.c.id == summaries.c.event_id)
+        .where(doubts.c.report_id.in_(report_ids), _visible(scope))
+    )
+    return {report_id: Doubt(doubt) for report_id, doubt in connection.execute(query)}
+
+
+def sees(
+    scope: Scope, event_id: sa.ColumnElement[Any], needs_whole: sa.ColumnElement[bool] | None = None
+) -> sa.ColumnElement[bool]:
+    """For a row of another table that is about an event."""
+    seen = sa.exists().where(
+        summaries.c.event_id == event_id, events.c.id == summaries.c.event_id, _visible(scope)
+    )
+    return seen if needs_whole is None else seen.where((summaries.c.source == WHOLE) | ~needs_whole)
+
+
+def _events(connection: Connection, query: sa.Select[Any]) -> list[Event]:
+    found = [_event(row) for row in connection.execute(query)]
+    doubted = [one for one in found if one.summary.judged.doubtful and one.last_trusted_position is None]
+    if not doubted:
+        return found
+    last_trusted = {one.id: last.id for one in doubted if (last := one.summary.judged.last_trusted)}
+    trusted = report_store.by_ids(connection, last_trusted.values())
+    of_last_positions = doubts.select().where(
+        doubts.c.report_id.in_([one.last_position.id for one in doubted])
+    )
+    why = {(row.report_id, row.source): Doubt(row.doubt) for row in connection.execute(of_last_positions)}
+    return [
+        replace(
+            one,
+            doubt=why.get((one.last_position.id, one.source)),
+            last_trusted_position=trusted[last_trusted[one.id]]
+            if one.id in last_trusted
+            else one.last_trusted_position,
+        )
+        for one in found
+    ]
+
+
 def _event(row: Sequence[Any]) -> Event:
-    event_id, source, summary, validation, quarantined, exercise_id, *last_position = row
+    """With a last trusted position only if that is its last known one."""
+    event_id, source, summary, validation, quarantined, exercise_id, phase, *last_position = row
+    last, trusted = report_store.from_row(last_position), summary.judged.last_trusted
     return Event(
         id=event_id,
         source=source,
         summary=summary,
-        last_position=report_store.from_row(last_position),
-        validation=Validation(validation) if validation else None,
+        last_position=last,
+        last_trusted_position=last if trusted and trusted.id == last.id else None,
+        # Whoever sees only its own reports sees nobody's findings.
+        validation=Validation(validation) if validation and source == WHOLE else None,
+        phase=phase if source == WHOLE else None,
         quarantined=quarantined,
         exercise_id=exercise_id,
     )
@@ -284,5 +335,9 @@ def _with_status(status: Status, clocks: Clocks) -> sa.ColumnElement[bool]:
 
 def _prominent(clocks: Clocks) -> sa.ColumnElement[bool]:
     fresh = summaries.c.last_time > _ago(clocks, timedelta(hours=clocks.rules.prominent_hours))
-    not_false = sa.func.coalesce(events.c.validation, "") != Validation.FALSE_ACTIVATION
-    return _with_status(Status.TRANSMITTING, clocks) | (~summaries.c.cancelled & fresh & not_false)
+    is_whole = summaries.c.source == WHOLE
+    is_false = is_whole & (sa.func.coalesce(events.c.validation, "") == Validation.FALSE_ACTIVATION)
+    has_phase = is_whole & events.c.phase.is_not(None)
+    return (
+        has_phase | _with_status(Status.TRANSMITTING, clocks) | (~summaries.c.cancelled & fresh & ~is_false)
+    )

@@ -3,7 +3,7 @@
 from typing import Any
 
 from geoalchemy2 import Geometry
-from sqlalchemy import Boolean, Column, Double, Index, Integer, LargeBinary, MetaData, Table, text
+from sqlalchemy import Boolean, Column, Double, Index, Integer, LargeBinary, MetaData, Table, false, text
 
 from ladr_lite.domain.accounts import Block, Entity, Subscription
 from ladr_lite.domain.accreditation import Contributor, Step
@@ -176,6 +176,7 @@ events = Table(
     _required("quarantined", Boolean),
     _optional("exercise_id", index=True),
     _optional("validation"),
+    _optional("phase"),
 )
 event_aliases = Table("event_aliases", metadata, _key("alias"), _required("event_id", index=True))
 summaries = Table(
@@ -230,9 +231,18 @@ reports = Table(
     _optional("heading", Double),
     _optional("heading_reference"),
     _optional("point", Geometry("POINT", srid=4326)),
+    _optional("impossible"),
     Index(None, "event_id", "time"),
     Index(None, "contributor_code", "message_id", unique=True),
     Index(None, "time", "fingerprint", unique=True),
+)
+doubts = Table(
+    "doubts",
+    metadata,
+    _key("report_id", Number),
+    _key("source"),
+    _required("event_id", index=True),
+    _required("doubt"),
 )
 journal = Table(
     "journal",
@@ -278,10 +288,12 @@ outbox = Table(
     _required("address"),
     _required("subject"),
     _required("body"),
+    _required("tells_whole", Boolean, server_default=false()),
     Index(None, "user_id", "number"),
     _partial("ix_outbox_waiting", "channel", "next_attempt", where="next_attempt IS NOT NULL"),
     sqlite_autoincrement=True,
 )
+inbox_marks = Table("inbox_marks", metadata, _key("user_id"), _required("read_up_to", Number))
 feedback = Table(
     "feedback",
     metadata,

@@ -24,6 +24,7 @@ from ladr_lite.services.operation.service_levels import (
 from ladr_lite.services.viewing import feedback
 from ladr_lite.web.access import pages
 from ladr_lite.web.charts import chart, outlines
+from ladr_lite.web.display import counted
 from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
@@ -94,13 +95,13 @@ def import_areas() -> Response | str:
         return fragment(
             "admin/areas_preview.html",
             "Areas",
-            again=True,
+            previewed=data,
             file=file,
             kind=form.kind,
             drawing=outlines(file.areas),
         )
     areas.install(environment(), caller(), form.kind, file, form)
-    loaded = f"{len(file.areas)} {form.kind.upper()}s are loaded."
+    loaded = f"Loaded {counted(len(file.areas), form.kind.upper())}."
     return go_to(url_for(".area_sets"), f"{loaded} Stored events were matched, and nobody was notified.")
 
 

@@ -12,6 +12,7 @@ from ladr_lite.services import audit
 from ladr_lite.services.accounts import tokens
 from ladr_lite.services.accreditation import activation_codes, contributors, verification
 from ladr_lite.web.access import pages
+from ladr_lite.web.display import counted
 from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)
@@ -50,7 +51,7 @@ def declare_change(code: str) -> Response:
 @blueprint.post("/contributors/<code>/activation-codes")
 def replace_codes(code: str) -> Response:
     stored = activation_codes.replace(environment(), caller(), code, context.uploaded_file()[0])
-    return go_to(url_for(".page", code=code), f"Your table now has {len(stored)} codes.")
+    return go_to(url_for(".page", code=code), f"Your table now has {counted(len(stored), 'code')}.")
 
 
 @blueprint.get("/contributors/<code>/certificate")

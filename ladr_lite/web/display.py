@@ -8,6 +8,7 @@ from ladr_lite.domain import hex_id, procedure, times
 from ladr_lite.domain.geodesy import Position, degrees_and_minutes
 from ladr_lite.domain.records import StoredReport
 from ladr_lite.formats.countries import country_name
+from ladr_lite.store.inbox import MOST_COUNTED
 
 _WORDS = {
     "ansp": "ANSP", "rcc": "RCC", "email": "E-mail", "sms": "SMS", "aftn": "AFTN", "amqp": "AMQP",
@@ -20,6 +21,14 @@ def word(value: object) -> str:
     return _WORDS.get(str(value)) or str(value).replace("_", " ").capitalize()
 
 
+def unread_in_words(count: int) -> str:
+    return f"{MOST_COUNTED - 1}+" if count >= MOST_COUNTED else str(count)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def decimal(position: Position) -> str:
     return f"{position.latitude:.5f}, {position.longitude:.5f}"
 
@@ -27,15 +36,17 @@ def decimal(position: Position) -> str:
 def beacon(carried: str) -> str:
     decoded = hex_id.decode(carried)
     if decoded is None:
-        return "Not an ELT(DT)"
+        return "Not an ELT(DT)" if hex_id.is_hexadecimal(carried) else "Not hexadecimal"
+    # A second-generation ID does not say what kind of beacon it is.
+    kind = "First-generation ELT(DT)" if decoded.generation == 1 else "Second-generation beacon"
     parts = [
-        f"{'First' if decoded.generation == 1 else 'Second'}-generation ELT(DT)",
+        f"ELT with the {decoded.other_protocol} protocol, not an ELT(DT)" if decoded.other_protocol else kind,
         f"country {decoded.country} ({country_name(decoded.country) or 'unknown'})",
         decoded.address and f"address {decoded.address}",
         decoded.operator and f"3LD {decoded.operator}",
         decoded.approval is not None and f"type approval {decoded.approval}",
         decoded.serial is not None and f"serial {decoded.serial}",
-        decoded.test and "coded as a test",
+        decoded.test and "test-coded",
     ]
     return ", ".join(part for part in parts if isinstance(part, str))
 
@@ -47,7 +58,7 @@ def _amount(value: float | None, unit: str, *notes: str | None) -> str | None:
 def _heading(stored: StoredReport) -> str | None:
     report = stored.report
     reference = {"TRUE_NORTH": " true", "MAGNETIC_NORTH": " magnetic"}.get(report.heading_reference or "", "")
-    return None if report.heading is None else f"{report.heading:03.0f}°{reference}"
+    return None if report.heading is None else f"{round(report.heading) % 360:03d}°{reference}"
 
 
 def _activation(stored: StoredReport) -> str | None:
@@ -98,6 +109,8 @@ def _clock(time: datetime) -> str:
 
 FILTERS: dict[str, Callable[..., Any]] = {
     "word": word,
+    "counted": counted,
+    "unread": unread_in_words,
     "utc": times.plain,
     "iso": times.iso,
     "clock": _clock,

@@ -1,17 +1,17 @@
 """One event: its panel, its reports, and the forms on it."""
 
+from datetime import timedelta
 from typing import Any
 
 from flask import redirect, render_template, request, url_for
 from werkzeug import Response
 
-from ladr_lite.domain import procedure
+from ladr_lite.domain import journal, phase, procedure
 from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.domain.journal import Action
 from ladr_lite.http import context
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.paging import Paging
-from ladr_lite.services.viewing import event_actions, event_view, events
+from ladr_lite.services.viewing import event_actions, event_view, events, steps
 from ladr_lite.web import viewer
 from ladr_lite.web.access import pages
 from ladr_lite.web.charts import chart
@@ -19,6 +19,9 @@ from ladr_lite.web.display import REPORT_FIELDS, USUAL_FIELDS
 from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)
+
+# A contributor may take this long to relay a position.
+_SAME_CLOCK_WITHIN = timedelta(seconds=60)
 
 
 @blueprint.get("/events/<event_id>")
@@ -89,7 +92,7 @@ def annotate(event_id: str) -> Response:
 
 @blueprint.post("/events/<event_id>/steps")
 def take_step(event_id: str) -> Response:
-    event_actions.take_step(environment(), user(), event_id, context.form(event_actions.StepForm))
+    steps.take_step(environment(), user(), event_id, context.form(steps.StepForm))
     return stay("Recorded.")
 
 
@@ -108,7 +111,21 @@ def _panel(found: event_view.EventView) -> dict[str, Any]:
             chart("Ground speed, kt", ((time, speed) for time, _, speed in found.profile), span=span),
         ],
         "phases": procedure.PHASES,
-        "phase": procedure.latest(entries, Action.DECLARED_PHASE),
-        "coordinator": procedure.coordinator(entries),
-        "handover": procedure.open_handover(entries),
+        "declared": phase.standing(entries),
+        "declarations": sorted(phase.declarations(entries).values(), key=lambda entry: entry.time),
+        "operators_word": journal.operators_word(entries),
+        "notes": journal.notes(entries),
+        "may_name_operator": event_actions.may_name_operator(user(), found.row.event),
+        "two_clocks": _has_two_clocks(found),
     }
+
+
+def _has_two_clocks(found: event_view.EventView) -> bool:
+    """An exercise that runs fast or has paused stamps its positions on a clock of its own."""
+    event, summary = found.row.event, found.row.event.summary
+    lags = (
+        summary.first_received - summary.first.time,
+        summary.last_received - summary.last.time,
+        context.received() - found.clock,
+    )
+    return event.exercise_id is not None and (found.row.pace != 1 or max(lags) > _SAME_CLOCK_WITHIN)

@@ -11,6 +11,8 @@ from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Conflict, InvalidInput
 from ladr_lite.http.context import PAGE_FIELDS
 
+_SET_BY_THE_PAGE = ("action", "step", "stay", "new", "event_id")
+
 
 def is_plain() -> bool:
     """One of our forms that the browser sent by itself, and so expects a whole page for."""
@@ -50,11 +52,22 @@ def confirmation_page() -> str | None:
     """Asks the question that HTMX would have asked before sending."""
     if not (is_plain() and (question := request.form.get("confirm_question"))):
         return None
-    return render_template("forms/confirm.html", question=question, fields=own_fields(), back=page_before())
+    return render_template(
+        "forms/confirm.html", question=question, fields=own_fields(), typed=typed_fields(), back=page_before()
+    )
 
 
 def own_fields() -> list[tuple[str, str]]:
     return [(name, value) for name, value in request.form.items(multi=True) if name not in PAGE_FIELDS]
+
+
+def typed_fields() -> list[tuple[str, str]]:
+    """What the user gave, to show back to them."""
+    return [
+        (name, value)
+        for name, value in own_fields()
+        if value and name not in _SET_BY_THE_PAGE and "password" not in name
+    ]
 
 
 def page_before() -> str:

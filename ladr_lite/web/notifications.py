@@ -90,8 +90,12 @@ def lift(block_id: str) -> Response:
 @blueprint.get("/inbox")
 def inbox() -> str:
     found = subscriptions.inbox(environment(), caller(), context.query(Paging))
+    newest = max((envelope.number for envelope in found.items), default=0)
     return render_template(
-        "notifications/inbox.html", envelopes=found.items, more=context.next_url(found.next_cursor)
+        "notifications/inbox.html",
+        read_up_to=subscriptions.mark_read(environment(), user(), newest),
+        envelopes=found.items,
+        more=context.next_url(found.next_cursor),
     )
 
 

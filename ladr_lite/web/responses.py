@@ -7,6 +7,7 @@ from flask import flash, redirect, render_template, request, url_for
 from htmx_flask import request as htmx_request
 from werkzeug import Response
 
+from ladr_lite.http import context
 from ladr_lite.http.failures import Failure
 from ladr_lite.web import forms
 
@@ -28,15 +29,18 @@ def stay(message: str) -> Response:
 
 
 def fragment(
-    template: str, title: str, /, *, target: str = "result", again: bool = False, **values: Any
+    template: str, title: str, /, *, target: str = "result", previewed: bytes | None = None, **values: Any
 ) -> str:
     """A part of the page, for the element with the id `target`.
 
-    With `again`, it holds a button that sends the form and its file once more.
+    The preview of a file holds a button that sends the form and that file once more.
     """
     if not forms.is_plain():
         return render_template(template, **values)
-    fields = [(name, value) for name, value in forms.own_fields() if name != "action"] if again else None
+    fields = None
+    if previewed is not None:
+        fields = [field for field in forms.own_fields() if field[0] != "action"]
+        fields.append(("previewed_file", context.file_digest(previewed)))
     page = {
         "template": template,
         "title": title,
@@ -59,12 +63,9 @@ def error_page(failure: Failure) -> Response:
         return redirect(url_for("sign_in.login", next=None if wanted == "/" else wanted))
     page = render_template(
         "error.html",
-        title=HTTPStatus(failure.status).phrase,
+        title="That did not work" if is_form else HTTPStatus(failure.status).phrase,
         detail=detail,
         back=forms.page_before() if is_form else None,
-        # Going back may not bring it back.
-        typed=[field for field in forms.own_fields() if field[1] and "password" not in field[0]]
-        if is_form
-        else [],
+        typed=forms.typed_fields() if is_form else [],
     )
     return Response(page, failure.status, failure.headers, mimetype="text/html")

@@ -30,7 +30,10 @@ def load() -> str:
     data, _ = context.uploaded_file()
     if request.form.get("action") != "import":
         return fragment(
-            "roster/preview.html", "Roster", again=True, plan=roster.preview(environment(), caller(), data)
+            "roster/preview.html",
+            "Roster",
+            previewed=data,
+            plan=roster.preview(environment(), caller(), data),
         )
     # The facilitator's own address bar may say 127.0.0.1, which is no use on a card.
     is_own_machine = request.host.partition(":")[0] in ("127.0.0.1", "localhost")

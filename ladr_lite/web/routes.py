@@ -1,5 +1,6 @@
 """All the pages, and what every template may use."""
 
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -8,7 +9,9 @@ from flask_wtf.csrf import generate_csrf
 from htmx_flask import request as htmx_request
 from jinja2 import StrictUndefined
 
+from ladr_lite.domain.errors import TryLater
 from ladr_lite.http import context
+from ladr_lite.services.notifying import subscriptions
 from ladr_lite.web import display
 from ladr_lite.web.responses import error_page
 
@@ -24,6 +27,7 @@ def set_up(app: Flask) -> None:
     app.jinja_env.undefined = StrictUndefined
     app.jinja_env.filters.update(display.FILTERS)
     app.jinja_env.globals["fields_of_the_page"] = _page_fields
+    app.jinja_env.globals["unread_messages"] = _unread_messages
     app.context_processor(_common)
     for name in _MODULES:
         app.register_blueprint(import_module(f"ladr_lite.web.{name}").blueprint)
@@ -32,6 +36,13 @@ def set_up(app: Flask) -> None:
 def _common() -> dict[str, Any]:
     caller = context.known_caller()
     return {"env": context.environment(), "me": caller.user if caller else None, "now": context.received()}
+
+
+def _unread_messages() -> int:
+    # An error page is shown while the database is down, too.
+    with suppress(TryLater):
+        return subscriptions.unread(context.environment(), context.user())
+    return 0
 
 
 def _page_fields() -> dict[str, str]:

@@ -17,14 +17,18 @@ from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
+from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import event_actions, events, exports, live, sit185_lookup
+from ladr_lite.services.viewing.snapshots import Row, Snapshot
 from ladr_lite.services.workshop import exercises
 from ladr_lite.store.reports import TrackPoint
 from ladr_lite.web.access import pages
+from ladr_lite.web.display import unread_in_words
 from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
 
+_FIRST_EVENTS = 10  # listed in the page itself, for until its scripts have loaded
 _Ids = Annotated[tuple[fields.Name, ...], Field(max_length=live.MOST_PROMINENT), fields.Listed]
 
 
@@ -44,6 +48,10 @@ class _Events(fields.Form):
     ids: _Ids
 
 
+class _Seen(_Events):
+    notice: fields.Name | None = None  # its key; without one, it is the alarm that was seen
+
+
 def page(**more: Any) -> str:
     # Mail systems add parameters of their own to links.
     wanted = context.query(
@@ -53,6 +61,8 @@ def page(**more: Any) -> str:
         "viewer/page.html",
         filters={name: request.args[name] for name in sorted(wanted.model_fields_set)},
         layers=layers.available(environment(), user()),
+        first_events=events.find(environment(), user(), wanted.criteria(), Paging(limit=_FIRST_EVENTS)).items,
+        home=layers.own_area(environment(), user()),
         formats=exports.FORMATS,
         first_flight=exercises.may_start_first_flight(caller()),
         **more,
@@ -65,28 +75,35 @@ def index() -> str:
 
 
 @blueprint.get("/live")
-def poll() -> Response | str:
+def poll() -> Response:
     asked = context.query(_Poll)
     listing = replace(asked.criteria(), before=asked.before) if asked.listed else None
     viewer = live.Viewer(
         live.Position(cursor=asked.cursor, epoch=asked.epoch), listing, asked.selected, asked.stale
     )
     update = live.update(environment(), user(), viewer)
+    unread = {} if update.unread is None else {"LADR-Unread": unread_in_words(update.unread)}
     if not update.complete and not update.changed:
-        return Response(status=204, headers={"LADR-Cursor": str(update.position.cursor)})
+        return Response(status=204, headers={"LADR-Cursor": str(update.position.cursor), **unread})
     data = {
         "cursor": update.position.cursor,
         "epoch": update.position.epoch,
         "complete": update.complete,
         "changed": update.changed,
         "alarms": update.alarms,
+        "notices": {
+            event_id: [{"key": notice.key, "text": notice.text} for notice in notices]
+            for event_id, notices in update.notices.items()
+        },
+        "rechecks": update.rechecks,
         "older": update.older,
         "events": {row.event.id: _marker(row) for row in update.rows},
         "points": [[point.event_id, *_point(point, None)] for point in update.points],
     }
     rows = [_row_html(row.snapshot, row.status, row.prominent, request.script_root) for row in update.rows]
     as_json = htmlsafe_json_dumps(data, lambda value: to_json(value).decode())
-    return current_app.jinja_env.get_template("viewer/update.html").render(rows=rows, as_json=as_json)
+    html = current_app.jinja_env.get_template("viewer/update.html").render(rows=rows, as_json=as_json)
+    return Response(html, headers=unread, mimetype="text/html")
 
 
 @blueprint.get("/tracks")
@@ -97,7 +114,12 @@ def tracks() -> Response:
 
 @blueprint.post("/seen")
 def seen() -> Response:
-    event_actions.mark_seen(environment(), user(), context.form(_Events).ids)
+    form = context.form(_Seen)
+    if form.notice:
+        for event_id in form.ids:
+            event_actions.dismiss_notice(environment(), user(), event_id, form.notice)
+    else:
+        event_actions.mark_seen(environment(), user(), form.ids)
     return Response(status=204)
 
 
@@ -134,14 +156,14 @@ def sit185() -> Response | str:
 
 
 @lru_cache(maxsize=600)
-def _row_html(snapshot: live.Snapshot, status: Status, prominent: bool, root: str) -> Markup:
+def _row_html(snapshot: Snapshot, status: Status, prominent: bool, root: str) -> Markup:
     """Rendered once for all viewers, so it holds nothing of the user or of the present time."""
     template = current_app.jinja_env.get_template("viewer/row.html")
     return Markup(template.render(snapshot=snapshot, status=status, prominent=prominent, root=root))
 
 
-def _marker(row: live.Row) -> dict[str, Any]:
-    event, last = row.event, row.event.last_position
+def _marker(row: Row) -> dict[str, Any]:
+    event, last, trusted = row.event, row.event.last_position, row.event.last_trusted_position
     return {
         "label": row.snapshot.label,
         "status": row.status,
@@ -154,7 +176,9 @@ def _marker(row: live.Row) -> dict[str, Any]:
         "order": event.summary.first_received.timestamp(),
         "age": round(row.position_age, 1),
         "pace": row.pace,
-        "changesIn": row.changes_in,
+        "doubtful": event.doubt is not None,
+        "trusted": trusted and {"position": trusted.position, "report": trusted.id},
+        "doubtsVersion": event.summary.judged.doubts_version,
     }
 
 

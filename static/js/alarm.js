@@ -11,6 +11,7 @@ const open = $("#panel")?.dataset.event;
 const unseen = new Map();
 const seenHere = new Set();
 const untold = new Set();
+let otherUser = false;
 let telling = false;
 let soundedAt = 0;
 let lost = false;
@@ -29,7 +30,8 @@ function show() {
 
 // The sound stops at once, even with no connection. The server is told as soon as it can be.
 function markSeen(ids) {
-  for (const id of ids) unseen.delete(id), seenHere.add(id), untold.add(id);
+  for (const id of ids) unseen.delete(id);
+  for (const id of otherUser ? [] : ids) seenHere.add(id), untold.add(id);
   show();
   tellServer();
 }
@@ -64,9 +66,12 @@ live.addEventListener("update", ({ detail: update }) => {
   if ([...unseen].join() !== before) show();
   sound();
 });
+// Whoever presses "Seen" now is someone else, who may stop this page's sound but speaks for nobody.
+live.addEventListener("other-user", () => ((otherUser = true), untold.clear()));
 live.addEventListener("tick", () => (sound(), tellServer()));
 live.addEventListener("connection", ({ detail }) => {
   lost = detail.lost;
+  otherUser &&= lost;
   if (lost) play("lost");
   showTitle();
 });

@@ -5,20 +5,23 @@ const LOST_AFTER_MS = 5000;
 const poller = $("#live");
 const banner = $("#connection");
 const position = { cursor: 0, epoch: "" };
+const rechecks = new Map(); // by event: when time alone will have changed it
 let lastHeard = Date.now();
 let refusal = null; // why the server last refused, if that was for who is signed in
 
-// "ask" lets a listener add parameters; "update" carries the changes; "tick" comes every second.
+// "ask" lets a listener add parameters; "update" carries the changes, and "unread" a count; "tick" comes every second.
 export const live = new EventTarget();
 const announce = (name, detail) => live.dispatchEvent(new CustomEvent(name, { detail }));
 export const poll = () => window.htmx?.trigger(poller, "poll");
 
 function showConnection(lost) {
+  $("#starting")?.remove();
   const waiting = window.htmx ? "Trying again." : "A part of the page did not load.";
   const words = refusal?.words ?? `Nothing here has been updated since ${clock(lastHeard / 1000)}. ${waiting}`;
   if (lost && banner.querySelector("span").textContent !== words) banner.querySelector("span").textContent = words;
   banner.querySelector(".sign-in").hidden = refusal?.status !== 401;
   banner.querySelector(".reload").hidden = refusal?.status !== 409 && Boolean(window.htmx);
+  if (refusal?.status === 409) announce("other-user");
   if (banner.hidden === lost) {
     banner.hidden = !lost;
     document.body.classList.toggle("disconnected", lost);
@@ -27,7 +30,8 @@ function showConnection(lost) {
 }
 
 poller.addEventListener("htmx:configRequest", ({ detail }) => {
-  const parameters = { ...position };
+  const stale = [...rechecks].filter(([, due]) => due <= Date.now()).map(([id]) => id);
+  const parameters = { ...position, ...(stale.length && { stale: stale.slice(0, 50).join(" ") }) };
   announce("ask", parameters);
   Object.assign(detail.parameters, parameters);
 });
@@ -40,9 +44,12 @@ poller.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
   const words = { 401: "Your sign-in has ended, so nothing here is up to date.", 409: xhr.responseText }[xhr.status];
   if (xhr.status) refusal = words ? { status: xhr.status, words } : null;
   if (refusal) showConnection(true);
+  // Should this page's own user come back, all is asked for afresh.
+  if (refusal?.status === 409) Object.assign(position, { cursor: 0, epoch: "" });
   if (![200, 204].includes(xhr.status) || !isOurs(xhr)) return;
   lastHeard = Date.now();
   showConnection(false);
+  if (xhr.getResponseHeader("LADR-Unread")) announce("unread", xhr.getResponseHeader("LADR-Unread"));
   if (xhr.status === 204) {
     position.cursor = xhr.getResponseHeader("LADR-Cursor");
     return;
@@ -50,6 +57,8 @@ poller.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
   const list = poller.querySelector("[data-update]");
   const update = { ...JSON.parse(list.dataset.update), rows: [...list.children], first: !position.epoch };
   Object.assign(position, { cursor: update.cursor, epoch: update.epoch });
+  for (const id of update.complete ? [...rechecks.keys()] : update.changed) rechecks.delete(id);
+  for (const [id, seconds] of Object.entries(update.rechecks)) rechecks.set(id, Date.now() + seconds * 1000);
   announce("update", update);
   poller.replaceChildren();
 });

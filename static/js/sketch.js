@@ -31,7 +31,7 @@ function draw() {
       .on("dragend", ({ target }) => change((edited) => (edited[index] = lineOf(target.getLatLng()))))
       .addTo(route);
   });
-  htmx.trigger("#reach", "route");
+  window.htmx?.trigger("#reach", "route");
 }
 
 map.doubleClickZoom.disable();

@@ -5,6 +5,7 @@ import { $, recall, remember } from "./common.js";
 const SOUNDS = {
   event: { volume: 0.35, wave: "triangle", notes: Array(3).fill([[988, 0.18], [740, 0.18]]).flat() },
   position: { volume: 0.12, wave: "sine", notes: [[523, 0.16]] },
+  notice: { volume: 0.15, wave: "sine", notes: [[659, 0.15], [880, 0.3]] },
   lost: { volume: 0.25, wave: "triangle", notes: [[392, 0.3], [262, 0.5]] },
 };
 

@@ -9,16 +9,14 @@ const POSITION_NOTE_MS = 20000;
 const list = $("#event-list");
 const selected = $("#panel")?.dataset.event;
 const filters = JSON.parse($("#filters").dataset.filters);
-const onMap = new Events(selected);
+const onMap = new Events(selected, JSON.parse(list.dataset.home));
 const listed = new Map();
 let notedAt = 0;
 
-live.addEventListener("ask", ({ detail: parameters }) => {
-  const stale = [...listed].filter(([, entry]) => entry.staleAt <= Date.now()).map(([id]) => id);
-  Object.assign(parameters, filters, { listed: 1 }, selected && { selected }, stale.length && { stale: stale.slice(0, 50).join(" ") });
-});
+live.addEventListener("ask", ({ detail: parameters }) => Object.assign(parameters, filters, { listed: 1 }, selected && { selected }));
 
 live.addEventListener("update", ({ detail: update }) => {
+  $("#first-events")?.remove();
   const hadFocus = document.activeElement.closest("#event-list li")?.dataset.event;
   for (const id of update.complete ? [...listed.keys()] : update.changed) {
     if (update.events[id] || !listed.has(id)) continue;
@@ -55,7 +53,7 @@ function keep(id, row, facts) {
   } else {
     row.querySelector("a").search = location.search;
   }
-  listed.set(id, { row: old ?? row, facts, staleAt: facts.changesIn === null ? Infinity : Date.now() + facts.changesIn * 1000 });
+  listed.set(id, { row: old ?? row, facts });
 }
 
 // By when each event began, not by its last report, so that rows do not jump about.

@@ -15,7 +15,7 @@ from ladr_lite.http.environ import DEADLINE
 from ladr_lite.services.operation import admin_alerts
 from ladr_lite.services.uploads import upload_log
 from tests.support.calls import PASSWORD, codes
-from tests.support.messages import edited, message
+from tests.support.messages import box, collection, edited, message
 
 JSON = {"Accept": "application/json"}
 
@@ -227,3 +227,25 @@ def test_the_upload_address_takes_a_trailing_slash_and_names_its_method(ladr):
     assert ladr.call("POST", "/messages/", "contributor-001", data=message()).status_code == 201
     refused = ladr.call("GET", "/messages", "contributor-001")
     assert (refused.status_code, refused.headers["Allow"]) == (405, "OPTIONS, POST")
+
+
+def test_a_switch_with_no_value_is_on_and_an_empty_one_is_warned_of(ladr):
+    bare, empty = (
+        ladr.call("POST", f"/messages?{query}", "contributor-001", data=message(), headers=JSON)
+        for query in ("dry_run", "dry_run=")
+    )
+    assert [(reply.status_code, codes(reply)) for reply in (bare, empty)] == [
+        (200, []),
+        (201, ["value_ignored"]),
+    ]
+    ladr.must("PUT", "/areas/fir?dry_run", json=collection(box("XXXX", 0, 0, 1, 1)))
+    assert ladr.get(f"/events/{ladr.send()}")["current_fir"] == "MUFH"
+
+
+def test_the_token_route_needs_no_content_type_and_says_what_to_mend(ladr):
+    def ask(body, secret):
+        return ladr.call("POST", "/oauth/token", "rcc", secret, data=body).json()
+
+    assert ask(b"grant_type=client_credentials", ladr.token("rcc"))["access_token"]
+    assert "A password will not do" in ask(b"grant_type=client_credentials", PASSWORD)["error_description"]
+    assert "grant_type=client_credentials" in ask(b"", ladr.token("rcc"))["error_description"]

@@ -56,7 +56,7 @@ def test_a_plain_forms_result_comes_as_a_page_and_so_does_its_refusal(server, wi
     page.locator("textarea").fill("<b>not a SIT 185</b>")
     press(page, "Find the event")
     expect(page.locator("main dd")).to_have_text("<b>not a SIT 185</b>")
-    page.get_by_role("link", name="Go back").click()
+    page.get_by_role("link", name="Open the page afresh").click()
     page.wait_for_url(f"{server.url}/sit185")
 
 
@@ -66,6 +66,26 @@ def test_a_plain_form_sends_its_file_and_a_preview_leads_on(server, without_htmx
         page.locator("[type=file]").set_input_files(resources.SEEDS / "roster-example.csv")
         press(page, button)
     expect(page.locator(".cards > div")).to_have_count(7)
+    expect(page.locator("#connection")).to_be_visible()
+    expect(page.get_by_role("link", name="Reload")).to_have_count(0)
+
+
+def test_a_plain_form_imports_only_the_file_that_was_previewed(server, without_htmx, tmp_path):
+    page, other = without_htmx("admin", "/roster"), tmp_path / "other.csv"
+    other.write_text("username,entity,profile\nunseen,Centre,rcc\n")
+    for button, file in (("Preview", resources.SEEDS / "roster-example.csv"), ("Make 7 accounts", other)):
+        page.locator("[type=file]").set_input_files(file)
+        press(page, button)
+    expect(page.locator("main")).to_contain_text("not the file that was previewed")
+
+
+def test_while_the_scripts_are_still_on_their_way_the_events_are_listed_and_the_page_says_so(server, visit):
+    server.send(call_sign="XLD7")
+    page = visit(server, "rcc", "/account")
+    page.route("**/htmx.min.js", lambda route: None)
+    page.goto(server.url, wait_until="commit")
+    expect(page.get_by_role("link", name="XLD7")).to_be_visible()
+    expect(page.get_by_text("Nothing here is live yet")).to_be_visible()
 
 
 @pytest.mark.parametrize("ending", ["signing out", "expiry"])
@@ -102,5 +122,7 @@ def test_a_page_never_acts_as_whoever_signed_in_from_another_tab(server, visit):
     press(first, "Acknowledge")
     expect(first.locator("output.refused")).to_contain_text("now signed in as operator")
     assert [one["acknowledged"] for one in server.items("/me/notifications", "operator")] == [None, None]
-    first.get_by_role("link", name="Reload").click()
-    expect(first.locator(".tools")).to_contain_text("operator")
+    expect(first.get_by_role("link", name="Reload")).to_be_visible()
+    # That press was not the RCC user's, whose alarm sounds again.
+    sign_in(first.context.new_page(), server.url, "rcc", land_on="/inbox")
+    expect(first.locator("#alarm")).to_be_visible()

@@ -62,7 +62,7 @@ def test_the_settings_page_lists_exactly_the_settings():
 
 
 def test_each_number_on_the_settings_page_is_the_default():
-    stated = dict(re.findall(r"^\| `(\w+)` \| ([\d.]+) \|", page("settings"), re.MULTILINE))
+    stated = dict(re.findall(r"^\| `(\w+)` \| (-?[\d.]+) \|", page("settings"), re.MULTILINE))
     defaults = {name: field.default for name, field in Settings.model_fields.items()}
     numeric = {name: value for name, value in defaults.items() if type(value) in (int, float)}
     assert {name: float(value) for name, value in stated.items()} == numeric
@@ -130,7 +130,7 @@ def test_the_python_names_that_are_offered_exist_and_so_do_the_files_that_the_ar
     offered = [head for head in row_heads("architecture") if head.startswith("ladr_lite.")]
     assert len(offered) >= 4
     assert all(callable(resolve_name(name)) for name in offered)
-    files = set(re.findall(r"`((?:\w+/)*(?!0002)\w+\.py)`", page("architecture"))) - {"app.py"}
+    files = set(re.findall(r"`((?:\w+/)*(?!\d)\w+\.py)`", page("architecture"))) - {"app.py"}
     sources = [file.as_posix() for part in ("ladr_lite", "tests") for file in (ROOT / part).rglob("*.py")]
     assert [name for name in files if not any(source.endswith(f"/{name}") for source in sources)] == []
 

@@ -14,6 +14,15 @@ from ladr_lite.domain.hex_id import Beacon, decode, encode_first_generation, enc
         ),
         ("B274FA041FD4710", Beacon(generation=2, country=403, approval=16001, serial=509)),
         (encode_first_generation(232, "FFFFFF"), Beacon(generation=1, country=232, test=True)),
+        ("2DD20000003FDFF", Beacon(generation=1, country=366, test=True)),
+        (
+            "3EE6F80D1AFFBFF",
+            Beacon(generation=1, country=503, address="7C068D", other_protocol="standard location"),
+        ),
+        (
+            "ADCDE8E595C11A5",
+            Beacon(generation=1, country=366, address="A39657", other_protocol="serial user"),
+        ),
         ("1234567890ABCDE", None),
         ("ZZZZZZZZZZZZZZZ", None),
     ],

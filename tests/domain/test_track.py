@@ -1,29 +1,139 @@
+import random
 from datetime import UTC, datetime, timedelta
+from itertools import combinations, pairwise
 
 import pytest
 
-from ladr_lite.domain.geodesy import Position, degrees_and_minutes
+from ladr_lite.domain.geodesy import Position, degrees_and_minutes, travel
+from ladr_lite.domain.motion import motion_of
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.shapes import track_lines
-from ladr_lite.domain.track import Fix, doubts, motion
+from ladr_lite.domain.track import Doubt, Fix, TrackReport, bursts_of, judge, reaches
+from tests.support.flights import angle_between, fly, for_track
+
+START = datetime(2026, 3, 1, tzinfo=UTC)
+HERE, FAR = (10, 10), (40, 40)
 
 
-def track(*positions, seconds=60):
-    start = datetime(2026, 3, 1, tzinfo=UTC)
-    return [Fix(start + timedelta(seconds=seconds * n), Position(*at)) for n, at in enumerate(positions)]
+def track(*positions, seconds=60, accuracy_nm=0):
+    times = [START + timedelta(seconds=seconds * n) for n in range(len(positions))]
+    return [
+        TrackReport(n, Fix(times[n], Position(*at)), times[n], accuracy_nm) for n, at in enumerate(positions)
+    ]
+
+
+def doubted(reports):
+    return sorted(judge(reports, Rules()).doubts)
+
+
+def motion(reports):
+    return motion_of(judge(reports, Rules()).trusted, Rules())
+
+
+def east(*miles):
+    return [travel(Position(0, 10), 90, nautical_miles) for nautical_miles in miles]
 
 
 def test_one_stray_position_is_doubted_but_not_the_return_from_it():
-    found = doubts(track((10, 10), (10, 10.1), (40, 40), (10, 10.3), (0, 0), (10, 10.5)), Rules())
-    assert [bool(reason) for reason in found] == [False, False, True, False, True, False]
+    assert judge(track(HERE, (10, 10.1), FAR, (10, 10.3), (0, 0), (10, 10.5)), Rules()).doubts == {
+        2: Doubt.TOO_FAR,
+        4: Doubt.NO_FIX,
+    }
 
 
-def test_motion_is_judged_from_the_last_minute():
-    flying = motion(track((0, 10), (0, 10.125)))
-    assert (flying.moving, round(flying.speed_kt), round(flying.course)) == (True, 451, 90)
-    assert motion(track((0, 10), (0, 10.1), (0, 10.1), (0, 10.1))).moving is False
-    assert motion(track((0, 10))) is None
-    assert motion(track((0, 10), (0, 10), seconds=5)) is None
+@pytest.mark.parametrize("before", [1, 5])
+def test_two_equal_strays_do_not_vouch_for_each_other(before):
+    reports = track(*[HERE] * before, FAR, FAR, HERE, seconds=30)
+    assert doubted(reports) == [before, before + 1]
+    assert motion(reports).state == "fixed"
+
+
+def test_a_stray_at_the_start_is_outvoted_and_in_a_tie_the_earlier_is_trusted():
+    assert (doubted(track(FAR, HERE)), doubted(track(FAR, HERE, HERE))) == ([1], [0])
+
+
+def test_two_distant_positions_with_one_time_are_a_conflict():
+    assert list(judge(track((45, -30), (20, 60), seconds=0), Rules()).doubts.values()) == [Doubt.CONFLICT]
+
+
+def test_relays_of_a_stray_outvote_nothing():
+    *true, stray = track(HERE, HERE, FAR)
+    assert doubted([*true, *(stray._replace(id=number) for number in range(2, 7))]) == [2, 3, 4, 5, 6]
+
+
+def test_the_stated_accuracy_and_a_rounded_second_are_allowed_for():
+    assert doubted(track(*east(0, 9), seconds=5)) == [1]
+    assert doubted(track(*east(0, 9), seconds=5, accuracy_nm=4)) == []
+    assert doubted(track(*east(0, 0.25), seconds=0)) == []
+    # No more than 1,000 kt is ever shown, though the allowances let such a step pass.
+    assert motion(track(*east(0, 0.6), seconds=1)) is None
+
+
+def test_a_cancellation_may_carry_an_old_position():
+    *flown, last = track(*east(0, 7, 14, 0), seconds=30)
+    reports = [*flown, last._replace(fix=last.fix._replace(cancels=True))]
+    assert (doubted(reports), round(motion(reports).speed_kt)) == ([], 840)
+
+
+@pytest.mark.parametrize(
+    ("repeats", "state", "seconds"),
+    [(1, "unknown", 5), (5, "unknown", 25), (12, "unknown", 60), (13, "fixed", 65)],
+)
+def test_once_the_position_stops_changing_it_is_not_moving(repeats, state, seconds):
+    crash = motion(track(*east(*(n * 335 / 720 for n in range(20)), *[19 * 335 / 720] * repeats), seconds=5))
+    assert (crash.state, crash.seconds, crash.speed_kt) == (state, seconds, 0)
+
+
+def test_a_wreck_whose_positions_scatter_is_not_moving_either():
+    flown, scatter = [n * 0.5 for n in range(20)], [9.5 + 0.07 * (-1) ** n for n in range(14)]
+    assert not motion(track(*east(*flown, *scatter[:3]), seconds=5, accuracy_nm=0.11)).moving
+    assert motion(track(*east(*flown, *scatter), seconds=5, accuracy_nm=0.11)).state == "fixed"
+
+
+@pytest.mark.parametrize(("knots", "seconds"), [(60, 5), (300, 1), (450, 60)])
+def test_slow_flight_and_frequent_reports_are_still_motion(knots, seconds):
+    flying = motion(track(*east(*(n * knots * seconds / 3600 for n in range(40))), seconds=seconds))
+    assert (flying.state, round(flying.speed_kt), round(flying.course)) == ("moving", knots, 90)
+
+
+def test_too_few_or_too_vague_positions_tell_nothing():
+    assert motion(track(HERE)) is None
+    assert motion(track(*east(0, 3, 6, 9), seconds=25, accuracy_nm=5)) is None
+
+
+def test_a_position_repeated_in_flight_does_not_double_the_speed():
+    assert round(motion(track(*east(0, 0, 7.5, 7.5, 15), seconds=30)).speed_kt) == 450
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_exactly_the_strays_of_a_random_flight_are_doubted_and_its_motion_is_the_true_one(seed):
+    chance = random.Random(seed)
+    start = chance.choice([(chance.uniform(-85, 85), chance.uniform(-180, 180)), (30, 179.9), (89.5, 0)])
+    flight = fly(chance, start, START, accuracy_m=chance.choice([None, 30, 200]))
+    trusted, doubts, _ = judge(for_track(flight.reports), Rules())
+    assert {flight.reports[number].message_id for number in doubts} == flight.strays
+    assert trusted[-1].fix.position == flight.last.position
+    found = motion_of(trusted, Rules())
+    assert found.state == ("moving" if flight.speed_kt else "fixed")
+    assert found.speed_kt == pytest.approx(flight.speed_kt, rel=0.04)
+    assert not found.moving or angle_between(found.course, flight.course) < 1
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_the_trusted_set_is_the_largest_and_of_those_the_earliest(seed):
+    chance = random.Random(seed)
+    reports = track(
+        *east(*(chance.choice([0, 2, 4, 6, 9, 12]) for _ in range(9))), seconds=chance.choice([5, 9])
+    )
+    bursts = bursts_of(reports)
+    largest = next(
+        list(chosen)
+        for size in range(len(bursts), 0, -1)
+        for chosen in combinations(bursts, size)
+        if all(reaches(*pair, Rules()) for pair in pairwise(chosen))
+    )
+    chance.shuffle(reports)
+    assert judge(reports, Rules()).trusted == largest
 
 
 @pytest.mark.parametrize(

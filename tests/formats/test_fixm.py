@@ -46,9 +46,9 @@ def test_every_element_survives_writing_and_reading():
         ),
         (edited(POS, ">21 280<"), 400, "position_out_of_range", "send -80"),
         (edited(POS, ">NaN 20<"), 400, "number_not_finite", "last good fix"),
-        (edited(">10000<", ">INF<"), 400, "number_not_finite", "Leave it out"),
-        (edited(">10000<", ">1e999<"), 400, "number_not_finite", "Leave it out"),
-        (edited(">90<", ">NaN<"), 400, "number_not_finite", "Leave it out"),
+        (edited(">10000<", ">INF<"), 201, "number_not_finite", "Leave it out"),
+        (edited(">10000<", ">1e999<"), 201, "number_not_finite", "Leave it out"),
+        (edited(">90<", ">NaN<"), 201, "number_not_finite", "Leave it out"),
         (edited(">10000<", ">1e<"), 400, "invalid_value", "number"),
         (edited('"GNSS"', '"BARO"'), 400, "invalid_attribute", "send 'BAROMETRIC'"),
         (edited(">ELT_DT<", ">GCP-01<"), 400, "invalid_value", "send 'GCP_01'"),
@@ -193,6 +193,6 @@ def test_both_validators_give_the_published_verdict_on_every_case(samples):
         assert "schema_violation" not in [finding.code for finding in explained], case["change"]
         if any(
             unusable in case["change"]
-            for unusable in ("'NaN'", "'INF'", "pos = '10'", "pos = ''", "'10 181'")
+            for unusable in ("pos = 'NaN", "pos = 'INF", "pos = '10'", "pos = ''", "'10 181'")
         ):
             assert read_upload(case["xml"].encode(), SCHEMA).report is None

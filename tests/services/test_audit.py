@@ -23,7 +23,7 @@ def test_logs_are_searched_by_words_contributor_and_time(ladr):
     assert (outcomes(q="100% junk"), outcomes(since=between), outcomes(q="%")) == ([400], [400, 403], [])
     assert outcomes(user="contributor-002", contributor="001") == []
     assert [row["detail"] for row in ladr.items("/audit/admin", q="DEMO-RCC:")] == [
-        "demo-rcc: Demo RCC South, rcc"
+        "demo-rcc: Demo RCC South, rcc MMFR MUFH"
     ]
 
 

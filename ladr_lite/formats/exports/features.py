@@ -1,25 +1,31 @@
 """Reports and tracks as flat features, the same in every format."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from ladr_lite.domain import times
+from ladr_lite.domain import journal, times
 from ladr_lite.domain.events import Status
 from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.domain.shapes import Corner, track_lines
 
 Properties = dict[str, Any]
 
-REPORT_COLUMNS = (
+_OF_A_REPORT = (
     "event_id", "message_id", "time", "latitude", "longitude",
     "altitude_ft", "altitude_source", "ground_speed_kt",
     "heading", "heading_reference", "accuracy_m", "operator",
     "address", "registration", "call_sign", "selcal",
     "hex_ids", "other_communication", "contributor_code",
     "data_source", "data_source_version", "activation_code",
-    "activation_meaning", "cancels", "historic", "sent", "received", "marking", "last_known",
+    "activation_meaning", "cancels", "historic", "sent", "received", "marking",
+)  # fmt: skip
+_NOTED = ("call_sign", "flight_number", "address", "registration", "operator")
+REPORT_COLUMNS = (
+    *_OF_A_REPORT, "last_known", "doubt", "last_trusted", "validation", "phase",
+    *(f"noted_{name}" for name in _NOTED), "notes",
 )  # fmt: skip
 
 
@@ -28,6 +34,8 @@ class Exported:
     event: Event
     status: Status
     reports: Iterable[StoredReport]  # by position time; it may be read only once
+    doubts: Mapping[int, str] = field(default_factory=dict)  # by report id
+    annotations: Sequence[Entry] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +50,7 @@ def marking(*, exercise: bool) -> str:
     return "EXERCISE" if exercise else "TEST"
 
 
-def report_properties(stored: StoredReport, *, exercise: bool) -> Properties:
+def report_properties(stored: StoredReport, *, exercise: bool, doubt: str | None = None) -> Properties:
     report = stored.report
     values = {
         "event_id": stored.event_id,
@@ -56,15 +64,27 @@ def report_properties(stored: StoredReport, *, exercise: bool) -> Properties:
         "received": times.iso(stored.received),
         "marking": marking(exercise=exercise),
     }
-    return {name: values[name] if name in values else getattr(report, name) for name in REPORT_COLUMNS[:-1]}
+    stated = {name: values[name] if name in values else getattr(report, name) for name in _OF_A_REPORT}
+    return stated | {"doubt": doubt}
 
 
-def event_properties(event: Event, status: Status) -> Properties:
-    summary, aircraft = event.summary, event.summary.aircraft
+def findings_properties(event: Event, annotations: Sequence[Entry]) -> Properties:
+    """What people have recorded."""
+    noted = {name: entry.details[name] for name, entry in journal.annotations(annotations).items()}
+    notes = [f"{entry.entity_name}: {entry.details['note']}" for entry in journal.notes(annotations)]
+    return {
+        "validation": event.validation and str(event.validation),
+        "phase": event.phase,
+        **{f"noted_{name}": noted.get(name) for name in _NOTED},
+        "notes": " | ".join(notes) or None,
+    }
+
+
+def event_properties(event: Event, status: Status, annotations: Sequence[Entry] = ()) -> Properties:
+    summary, aircraft, trusted = event.summary, event.summary.aircraft, event.last_trusted_position
     return {
         "event_id": event.id,
         "status": str(status),
-        "validation": event.validation and str(event.validation),
         "operator": summary.operator,
         "address": aircraft.address,
         "registration": aircraft.registration,
@@ -72,30 +92,49 @@ def event_properties(event: Event, status: Status) -> Properties:
         "report_count": summary.report_count,
         "first_time": times.iso(summary.first.time),
         "last_time": times.iso(summary.last.time),
-        "firs": " ".join(sorted(summary.areas.firs)),
+        "firs": " ".join(summary.firs_in_order),
         "marking": marking(exercise=event.exercise_id is not None),
-    }
+        "firs_flown": " ".join(summary.judged.firs_flown),
+        "current_fir": summary.judged.current_fir,
+        "doubt": event.doubt.reason if event.doubt else None,
+        "last_trusted_latitude": trusted.report.latitude if trusted else None,
+        "last_trusted_longitude": trusted.report.longitude if trusted else None,
+        "last_trusted_time": times.iso(trusted.report.time) if trusted else None,
+    } | findings_properties(event, annotations)
 
 
-def report_feature(stored: StoredReport, event: Event) -> Feature:
-    properties = report_properties(stored, exercise=event.exercise_id is not None)
+def report_feature(
+    stored: StoredReport, event: Event, doubt: str | None = None, findings: Properties | None = None
+) -> Feature:
+    properties = report_properties(stored, exercise=event.exercise_id is not None, doubt=doubt)
+    trusted = event.last_trusted_position
+    properties["last_known"] = stored.id == event.last_position.id
+    properties["last_trusted"] = trusted is not None and stored.id == trusted.id
     return Feature(
-        f"report-{stored.id}",
-        properties | {"last_known": stored.id == event.last_position.id},
-        stored.position,
+        f"report-{stored.id}", properties | (findings or findings_properties(event, ())), stored.position
     )
 
 
-def track_feature(event: Event, status: Status, flown: Iterable[Position]) -> Feature:
-    return Feature(f"track-{event.id}", event_properties(event, status), lines=track_lines(flown))
+def report_features(exported: Exported) -> Iterator[tuple[StoredReport, Feature]]:
+    findings = findings_properties(exported.event, exported.annotations)
+    for stored in exported.reports:
+        yield stored, report_feature(stored, exported.event, exported.doubts.get(stored.id), findings)
+
+
+def track_feature(
+    event: Event, status: Status, flown: Iterable[Position], annotations: Sequence[Entry] = ()
+) -> Feature:
+    return Feature(
+        f"track-{event.id}", event_properties(event, status, annotations), lines=track_lines(flown)
+    )
 
 
 def features(events: Iterable[Exported]) -> Iterator[Feature]:
-    """Each event's reports, then its track if it has one. The track passes over cancellations and 0,0."""
+    """Each event's reports, then the line through its trusted positions if it has one."""
     for exported in events:
         flown = []
-        for stored in exported.reports:
-            flown += [stored.position] if stored.fix.usable else []
-            yield report_feature(stored, exported.event)
-        if (track := track_feature(exported.event, exported.status, flown)).lines:
+        for stored, feature in report_features(exported):
+            flown += [stored.position] if stored.fix.usable and stored.id not in exported.doubts else []
+            yield feature
+        if (track := track_feature(exported.event, exported.status, flown, exported.annotations)).lines:
             yield track

@@ -3,7 +3,7 @@
 import zipfile
 from collections.abc import Iterable, Iterator
 
-from ladr_lite.formats.exports.features import Exported, marking
+from ladr_lite.formats.exports.features import REPORT_COLUMNS, Exported, Properties, report_features
 from ladr_lite.formats.fixm.writer import write_upload
 
 
@@ -32,11 +32,9 @@ def write_event(events: Iterable[Exported]) -> Iterator[bytes]:
     pipe = _Pipe()
     with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED) as archive:
         for exported in events:
-            mark = marking(exercise=exported.event.exercise_id is not None)
-            for number, stored in enumerate(exported.reports, start=1):
-                archive.writestr(
-                    f"{number:06d}-{stored.report.message_id}.xml", write_upload(stored.report, mark)
-                )
+            for number, (stored, feature) in enumerate(report_features(exported), start=1):
+                message = write_upload(stored.report, _comment(feature.properties))
+                archive.writestr(f"{number:06d}-{stored.report.message_id}.xml", message)
                 yield pipe.take()
     yield pipe.take()
 
@@ -51,3 +49,10 @@ def write_list(events: Iterable[Exported]) -> Iterator[bytes]:
                     inner.write(chunk)
                     yield pipe.take()
     yield pipe.take()
+
+
+def _comment(properties: Properties) -> str:
+    """The format has no place for the judgement, nor for what people have recorded."""
+    added = REPORT_COLUMNS[REPORT_COLUMNS.index("doubt") :]
+    lines = (f"{name}: {'true' if value is True else value}" for name in added if (value := properties[name]))
+    return "\n".join([properties["marking"], *lines])

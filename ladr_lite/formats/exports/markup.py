@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from xml.sax.saxutils import escape
 
-from ladr_lite.formats.exports.features import Exported, Feature, features
+from ladr_lite.formats.exports.features import Exported, Feature, Properties, features
 from ladr_lite.formats.xml import legal
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -31,13 +31,7 @@ def write_kml(events: Iterable[Exported]) -> Iterator[bytes]:
     ).encode()
     for feature in features(events):
         known = feature.properties
-        what = (
-            "track"
-            if not feature.point
-            else "last known position"
-            if known["last_known"]
-            else known["time"][11:19]
-        )
+        what = _what_it_is(known) if feature.point else "track"
         name = " ".join(
             filter(
                 None,
@@ -54,6 +48,12 @@ def write_kml(events: Iterable[Exported]) -> Iterator[bytes]:
         )
         yield f'<Placemark id="{feature.id}">{content}</Placemark>\n'.encode()
     yield b"</Document></kml>\n"
+
+
+def _what_it_is(report: Properties) -> str:
+    names = {"last known position": report["last_known"], "last trusted position": report["last_trusted"]}
+    name = next((name for name, applies in names.items() if applies), report["time"][11:19])
+    return f"{name} (doubtful)" if report["doubt"] else name
 
 
 def _texts(feature: Feature) -> Iterator[tuple[str, str]]:

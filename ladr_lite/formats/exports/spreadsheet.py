@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from io import StringIO
 from itertools import chain, islice
 
-from ladr_lite.formats.exports.features import REPORT_COLUMNS, Exported, report_feature
+from ladr_lite.formats.exports.features import REPORT_COLUMNS, Exported, report_features
 from ladr_lite.formats.xml import legal
 
 _ROWS_ON_A_SHEET = 1_000_000
@@ -45,9 +45,8 @@ def write_xlsx(events: Iterable[Exported]) -> Iterator[bytes]:
 
 def _rows(events: Iterable[Exported]) -> Iterator[list[str | float | None]]:
     for exported in events:
-        for stored in exported.reports:
-            properties = report_feature(stored, exported.event).properties
-            yield [properties[name] for name in REPORT_COLUMNS]
+        for _, feature in report_features(exported):
+            yield [feature.properties[name] for name in REPORT_COLUMNS]
 
 
 def _inert(value: object) -> object:

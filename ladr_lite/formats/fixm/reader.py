@@ -154,13 +154,16 @@ def _number(reading: Reading, name: str, text: str, *, schema_valid: bool) -> fl
         return None
     value = float(text)
     if not math.isfinite(value) or abs(value) > _LARGEST_NUMBER:
-        advice = (
-            "Send the last good fix with its own time."
+        problem = f"{name} holds {quoted(text)}, which is not a finite number."
+        reading.findings.append(
+            error(Code.NUMBER_NOT_FINITE, f"{problem} Send the last good fix with its own time.", name)
             if name == "pos"
-            else "Leave it out when it is unknown."
+            else warning(
+                Code.NUMBER_NOT_FINITE,
+                f"{problem} The position is kept. Leave it out when it is unknown.",
+                name,
+            )
         )
-        message = f"{name} holds {quoted(text)}, which is not a finite number. {advice}"
-        reading.findings.append(error(Code.NUMBER_NOT_FINITE, message, name))
         return None
     return value + 0.0  # -0.0 becomes 0.0
 

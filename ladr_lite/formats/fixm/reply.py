@@ -1,14 +1,13 @@
 """The synchronous reply to an upload (Doc 10150, 3.1.1.2), as XML or JSON."""
 
 import json
-import re
 from datetime import datetime
 from typing import Any
 
 from ladr_lite.domain import times
 from ladr_lite.domain.findings import Finding, Outcome, Verdict
 from ladr_lite.formats.fixm.names import LADR
-from ladr_lite.formats.xml import legal
+from ladr_lite.formats.xml import comment_text
 
 UNREADABLE = "00000000-0000-4000-8000-000000000000"
 
@@ -60,5 +59,4 @@ def finding_fields(finding: Finding) -> dict[str, Any]:
 def _comment(finding: Finding) -> str:
     place = ", ".join(filter(None, (f"line {finding.line}" if finding.line else None, finding.path)))
     text = f"{finding.severity} {finding.code}: {finding.message}" + (f" ({place})" if place else "")
-    # A comment may not hold two hyphens in a row.
-    return re.sub("-(?=-)", "- ", legal(text))
+    return comment_text(text)

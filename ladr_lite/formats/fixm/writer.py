@@ -7,7 +7,7 @@ from lxml import etree
 from ladr_lite.domain import times
 from ladr_lite.domain.report import Measure, Report
 from ladr_lite.formats.fixm.names import DATA_SOURCES, LADR, NAMESPACES, ROOT, XSI, serialize
-from ladr_lite.formats.xml import Element
+from ladr_lite.formats.xml import Element, comment_text
 
 
 def add(parent: Element, path: str, text: str | None = None, **attributes: str | None) -> Element:
@@ -23,7 +23,7 @@ def add(parent: Element, path: str, text: str | None = None, **attributes: str |
 def write_upload(report: Report, comment: str | None = None) -> bytes:
     root = etree.Element(f"{{{LADR}}}{ROOT}", nsmap=NAMESPACES)
     if comment:
-        root.append(etree.Comment(f" {comment} "))
+        root.append(etree.Comment(f" {comment_text(comment)} "))
     metadata = add(root, "ladr:metadata")
     add(metadata, "ladr:identifier", report.message_id, codeSpace="urn:uuid")
     add(metadata, "ladr:timestamp", times.iso(report.sent))

@@ -77,8 +77,10 @@ def put(
             raise Conflict(f"The user name {name} is taken.")
         if key != existing.entity.key or columns.get("super_user") is False:
             _require_another_super_user(known, existing)
+        if key == existing.entity.key and not columns:
+            return False
         directory.update_user(connection, existing.id, entity_key=key, **columns)
-        changed = ", ".join(column.removesuffix("_hash") for column in columns)
+        changed = ", ".join(column.removesuffix("_hash") for column in columns) or "entity"
         audit.administration(connection, caller, "user changed", f"{existing.name} of {key}: {changed}")
     return False
 

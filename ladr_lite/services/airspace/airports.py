@@ -11,10 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ladr_lite import resources
-from ladr_lite.domain.geodesy import Position, bearing_and_distance_nm, direction_of, directions
+from ladr_lite.domain.geodesy import (
+    Position,
+    bearing_and_distance_nm,
+    compass_point,
+    direction_of,
+    directions,
+)
 from ladr_lite.services.once import once
 
 _CANDIDATES = 12
+_AT_THE_AIRPORT_NM = 2
 
 
 class Airport(NamedTuple):
@@ -33,20 +40,23 @@ class Nearby:
 
 
 def every() -> Iterator[Airport]:
-    with (resources.package_folder("airportsdata") / "airports.csv").open(
-        encoding="utf-8", newline=""
-    ) as file:
-        rows = csv.reader(file)
-        wanted = itemgetter(*map(next(rows).index, ("icao", "iata", "name", "lat", "lon")))
-        for icao, iata, name, latitude, longitude in map(wanted, rows):
-            rank = 2 if not iata else 0 if "International" in name else 1
-            yield Airport(icao, name, Position(float(latitude), float(longitude)), rank)
+    return (airport for airport, _ in _with_cities())
+
+
+def place_in_words(position: Position) -> str:
+    """As in "35 NM SE of La Paz": from the nearest airport, which is named by the city that it serves."""
+    near = nearest(position)[0]
+    city = _served().cities[near.airport.code] or near.airport.name
+    if near.distance_nm < _AT_THE_AIRPORT_NM:
+        return f"Within {_AT_THE_AIRPORT_NM} NM of {near.airport.name}"
+    bearing, _ = bearing_and_distance_nm(near.airport.position, position)
+    return f"{near.distance_nm:,.0f} NM {compass_point(bearing)} of {city}"
 
 
 @lru_cache(maxsize=256)
 def nearest(position: Position, count: int = 3) -> list[Nearby]:
     """Among those with an IATA code: a farm strip is no help to an airliner."""
-    airports, vectors = _served()
+    airports, vectors, _ = _served()
     closest = np.argpartition(-(vectors @ direction_of(position)), _CANDIDATES)[:_CANDIDATES]
     measured = (
         Nearby(airports[i], *bearing_and_distance_nm(position, airports[i].position)) for i in closest
@@ -54,7 +64,25 @@ def nearest(position: Position, count: int = 3) -> list[Nearby]:
     return sorted(measured, key=lambda nearby: nearby.distance_nm)[:count]
 
 
+def _with_cities() -> Iterator[tuple[Airport, str]]:
+    with (resources.package_folder("airportsdata") / "airports.csv").open(
+        encoding="utf-8", newline=""
+    ) as file:
+        rows = csv.reader(file)
+        wanted = itemgetter(*map(next(rows).index, ("icao", "iata", "name", "lat", "lon", "city")))
+        for icao, iata, name, latitude, longitude, city in map(wanted, rows):
+            rank = 2 if not iata else 0 if "International" in name else 1
+            yield Airport(icao, name, Position(float(latitude), float(longitude)), rank), city
+
+
+class _Served(NamedTuple):
+    airports: list[Airport]
+    vectors: NDArray[np.float64]
+    cities: dict[str, str]  # by code
+
+
 @once
-def _served() -> tuple[list[Airport], NDArray[np.float64]]:
-    airports = [airport for airport in every() if airport.rank < 2]
-    return airports, directions([airport.position for airport in airports])
+def _served() -> _Served:
+    found = {airport: city for airport, city in _with_cities() if airport.rank < 2}
+    cities = {airport.code: city for airport, city in found.items()}
+    return _Served(list(found), directions([airport.position for airport in found]), cities)

@@ -19,6 +19,7 @@ from ladr_lite import resources
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import AreaIndex, AreaKind
 from ladr_lite.domain.errors import NotFound
+from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.shapes import edges_on_antimeridian, geodesic_buffer, polygons_of
 from ladr_lite.services.airspace import airports, areas
 from ladr_lite.services.environment import Environment
@@ -82,6 +83,25 @@ def available(environment: Environment, user: User) -> dict[str, Layer]:
         Layer("airfields", "Smaller airfields", airport_source, edition, partial(_airports, (2,))),
     ]
     return {layer.name: layer for layer in layers}
+
+
+def own_area(environment: Environment, user: User) -> list[Position]:
+    """Points that a view of the user's own FIRs and SRRs must hold, or else of those that it filters by."""
+    airspace, entity, filters = environment.airspace(), user.entity, user.subscription.filters
+    firs, srrs = (entity.firs, entity.srrs) if entity.firs or entity.srrs else (filters.firs, filters.srrs)
+    own = [
+        index.areas[code]
+        for index, codes in ((airspace.firs, firs), (airspace.srrs, srrs))
+        for code in codes
+        if code in index.areas
+    ]
+    boxes = (part.bounds for area in own for part in polygons_of(area.shape))
+    # The middle shows which way round the world a wide area goes.
+    return [
+        point
+        for west, south, east, north in boxes
+        for point in (Position(south, west), Position(south, (west + east) / 2), Position(north, east))
+    ]
 
 
 def gzipped(environment: Environment, user: User, name: str) -> tuple[bytes, str]:

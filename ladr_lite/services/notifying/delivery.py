@@ -10,7 +10,7 @@ from ladr_lite.channels import aftn, amqp, email, peer, sms
 from ladr_lite.channels.sender import Connect
 from ladr_lite.domain.message import Channel, Delivery, DeliveryError, Envelope, Topic
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.notifying import outgoing
+from ladr_lite.services.notifying import outgoing, recipients
 from ladr_lite.store import events, outbox
 
 _BATCH = 100
@@ -45,9 +45,13 @@ def deliver(environment: Environment, destination: str, connect: Connect) -> boo
         batch = _due(environment, destination) if mine else []
         if batch:
             attempted = [
-                _settled(environment, envelope, failure) for envelope, failure in _attempts(batch, connect)
+                _settled(environment, envelope, failure)
+                for envelope, failure in _attempts(environment, batch, connect)
             ]
             with environment.database.write() as connection:
+                for queued, (envelope, _) in zip(batch, attempted, strict=False):
+                    if envelope.message != queued.message:
+                        outbox.readdress(connection, envelope)
                 outbox.settle(connection, attempted)
                 # Open viewers show who has been reached.
                 settled = (envelope for envelope, _ in attempted if envelope.status is not Delivery.PENDING)
@@ -61,13 +65,18 @@ def _due(environment: Environment, destination: str) -> list[Envelope]:
         return outbox.due(connection, destination, now(), _BATCH)
 
 
-def _attempts(batch: list[Envelope], connect: Connect) -> Iterator[tuple[Envelope, DeliveryError | None]]:
+def _attempts(
+    environment: Environment, batch: list[Envelope], connect: Connect
+) -> Iterator[tuple[Envelope, DeliveryError | None]]:
     """A message that breaks the connection backs off, and those behind it go in the next batch."""
     tried = 0
     try:
         with connect() as send:
-            for envelope in batch:
+            for queued in batch:
                 tried += 1
+                if (envelope := recipients.as_of_now(environment, queued)).status is not Delivery.PENDING:
+                    yield envelope, None
+                    continue
                 try:
                     send(envelope.message)
                 except DeliveryError as failure:
@@ -83,13 +92,15 @@ def _attempts(batch: list[Envelope], connect: Connect) -> Iterator[tuple[Envelop
                 else:
                     yield envelope, None
     except DeliveryError as failure:
-        yield from ((envelope, failure) for envelope in batch[tried:])
+        yield from ((recipients.as_of_now(environment, queued), failure) for queued in batch[tried:])
 
 
 def _settled(
     environment: Environment, envelope: Envelope, failure: DeliveryError | None
 ) -> tuple[Envelope, datetime | None]:
     time = now()
+    if envelope.status is not Delivery.PENDING:
+        return replace(envelope, finished=time), None
     age = time - envelope.created
     envelope = replace(
         envelope, attempts=envelope.attempts + 1, error=str(failure)[:500] if failure else None

@@ -15,6 +15,8 @@ from ladr_lite.settings import Settings
 from ladr_lite.store import outbox, revisions
 from ladr_lite.store.database import Connection
 
+NO_ADDRESS = "The account has no address for this channel."
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class OutgoingMessage:
@@ -26,6 +28,7 @@ class OutgoingMessage:
     event_id: str | None = None
     notification_id: str | None = None
     data: dict[str, Any] = field(default_factory=dict)  # for programs, on AMQP
+    tells_whole: bool = False  # it is only for those who see the whole event
 
 
 def is_set_up(settings: Settings, channel: Channel) -> bool:
@@ -85,6 +88,8 @@ def to_user(
             replace(envelope, status=Delivery.INBOX, error="You are not subscribed.") for envelope in made
         ]
     outbox.add(connection, made)
+    # Open pages show the count of unread messages.
+    revisions.advance(connection)
 
 
 def to_administrators(
@@ -122,7 +127,7 @@ def _envelope(
     elif not is_set_up(environment.settings, channel):
         status, reason = Delivery.INBOX, "This channel is not set up on this server."
     elif not message.address:
-        status, reason = Delivery.FAILED, "The account has no address for this channel."
+        status, reason = Delivery.FAILED, NO_ADDRESS
     return Envelope(
         message=message,
         channel=channel,
@@ -133,6 +138,7 @@ def _envelope(
         user_id=user.id if user else None,
         event_id=content.event_id,
         notification_id=content.notification_id,
+        tells_whole=content.tells_whole,
     )
 
 

@@ -1,5 +1,6 @@
 """A user's own notification settings (3.1.5.10), blocks (3.1.5.9) and inbox."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from typing import Annotated
@@ -7,9 +8,10 @@ from uuid import uuid4
 
 from pydantic import Field
 
+from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import FILTER_KINDS, MACHINES, Block, Filters, Profile, Subscription, User
 from ladr_lite.domain.airspace import Airspace
-from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
+from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound, TryLater
 from ladr_lite.domain.message import Channel, Envelope, Topic
 from ladr_lite.domain.notifications import Notification
 from ladr_lite.formats import fields
@@ -18,6 +20,7 @@ from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.paging import Page, Paging, page
 from ladr_lite.store import directory, notifications, outbox
+from ladr_lite.store import inbox as inbox_store
 
 _MOST_BLOCKS = 100
 _SECONDS_BETWEEN_TESTS = 5
@@ -99,9 +102,27 @@ def last_results(environment: Environment, user: User) -> dict[Channel, Envelope
 
 
 def inbox(environment: Environment, caller: Caller, paging: Paging) -> Page[Envelope]:
+    """Less what is about an event that the user no longer sees."""
+    user = _person(caller)
     with environment.database.read() as connection:
-        found = outbox.inbox(connection, _person(caller).id, paging.cursor, paging.limit + 1)
+        found = outbox.inbox(connection, user.id, paging.cursor, paging.limit + 1, scope_of(user.entity))
     return page(found, paging.limit, lambda envelope: envelope.number)
+
+
+def unread(environment: Environment, user: User) -> int:
+    with environment.database.connect() as connection:
+        return inbox_store.unread(connection, user.id, scope_of(user.entity))
+
+
+def mark_read(environment: Environment, user: User, up_to: int) -> int:
+    """Both are numbers in the outbox. Returns how far the user had read before."""
+    with environment.database.connect() as connection:
+        before = inbox_store.read_up_to(connection, user.id)
+    if up_to > before:
+        # The inbox can be read while the database takes no writes.
+        with suppress(TryLater), environment.database.write() as connection:
+            inbox_store.mark_read(connection, user.id, up_to)
+    return before
 
 
 def notified(
@@ -110,7 +131,9 @@ def notified(
     """Newest first, each with its deliveries."""
     user = _person(caller)
     with environment.database.read() as connection:
-        made = notifications.of_user(connection, user.id, paging.cursor, paging.limit + 1)
+        made = notifications.of_user(
+            connection, user.id, paging.cursor, paging.limit + 1, scope_of(user.entity)
+        )
         sent = outbox.of_events(connection, {notification.event_id for notification in made}, user.id)
     found = [(one, [envelope for envelope in sent if envelope.notification_id == one.id]) for one in made]
     return page(found, paging.limit, lambda entry: entry[0].number)

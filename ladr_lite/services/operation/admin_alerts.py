@@ -45,8 +45,11 @@ def watch_heartbeats(environment: Environment) -> None:
     with environment.database.write() as connection:
         for code, (silent, last_heard) in _changes(environment, connection).items():
             subject = f"The heartbeat of contributor {code} has {'stopped' if silent else 'returned'}"
+            text = f"{subject}. It was last heard at {last_heard and times.plain(last_heard)}."
+            if last_heard is None:
+                subject = f"Contributor {code} has never been heard"
+                text = f"{subject}: it has sent neither a heartbeat nor an upload."
             heartbeats.mark(connection, code, silent=silent)
-            text = f"{subject}. It was last heard at {times.plain(last_heard)}."
             outgoing.to_administrators(environment, connection, subject, text, f"/contributors/{code}")
             audit.administration(
                 connection, None, "heartbeat stopped" if silent else "heartbeat returned", text, code
@@ -60,18 +63,22 @@ def _digest_due_after(environment: Environment, connection: Connection) -> int |
     return int(after) if any(uploads.refused_after(connection, int(after), 1)) else None
 
 
-def _changes(environment: Environment, connection: Connection) -> dict[str, tuple[bool, datetime]]:
-    """A contributor is watched from the first time it is heard."""
+def _changes(environment: Environment, connection: Connection) -> dict[str, tuple[bool, datetime | None]]:
+    """A contributor is watched from the first time it is heard, or else from when it is monitored."""
     limit, known, changed = (
         timedelta(minutes=environment.settings.heartbeat_minutes),
         environment.directory(connection),
         {},
     )
     for code, (last_heard, told_silent) in heartbeats.latest(connection).items():
-        if last_heard is None or known.contributors[code].standing is Standing.SUSPENDED:
+        contributor = known.contributors[code]
+        unwatched = (Standing.SUSPENDED,) if last_heard else (Standing.SUSPENDED, Standing.DEVELOPMENTAL)
+        if contributor.standing in unwatched:
             continue
+        since = last_heard or contributor.since
         # Nobody could be heard while this server was down.
-        silent = now() - (last_heard if told_silent else max(last_heard, environment.started)) > limit
+        silent = now() - (since if told_silent else max(since, environment.started)) > limit
+        silent |= told_silent and last_heard is None
         if silent != told_silent:
             changed[code] = (silent, last_heard)
     return changed

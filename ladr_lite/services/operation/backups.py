@@ -8,6 +8,7 @@ from pathlib import Path
 from ladr_lite.domain.errors import Conflict, InvalidInput, Unavailable
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.judgement import stored_events
 from ladr_lite.settings import ENVIRONMENTS
 from ladr_lite.store import directory, events, snapshots
 from ladr_lite.store.database import Database
@@ -76,6 +77,7 @@ def restore(environment: Environment, file: Path) -> Path | None:
     snapshots.restore(file, environment.database)
     with environment.database.write() as connection:
         audit.administration(connection, None, "backup restored", file.name)
+    stored_events.bring_up_to_date(environment)
     return replaced
 
 

@@ -16,6 +16,7 @@ from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.services.accounts import entities, passwords, users
 from ladr_lite.services.airspace import areas
 from ladr_lite.services.environment import Environment, Site, now
+from ladr_lite.services.judgement import stored_events
 from ladr_lite.settings import ENVIRONMENTS, Settings
 from ladr_lite.store import directory
 from ladr_lite.store.database import Connection
@@ -56,6 +57,7 @@ def open_environments(settings: Settings, site: Site | None = None) -> dict[str,
     opened = environments(settings, site)
     for environment in opened.values():
         upgrade(environment.database)
+        stored_events.bring_up_to_date(environment)
     return opened
 
 

@@ -9,8 +9,8 @@ from functools import partial
 
 from ladr_lite.domain.errors import Refusal, TryLater
 from ladr_lite.services.accreditation import verification
-from ladr_lite.services.airspace import areas
 from ladr_lite.services.environment import Environment
+from ladr_lite.services.judgement import stored_events
 from ladr_lite.services.notifying import delivery, outgoing
 from ladr_lite.services.operation import admin_alerts, archives, backups, service_levels
 from ladr_lite.services.uploads import upload_log
@@ -101,7 +101,7 @@ def _watch(environment: Environment) -> None:
 
 
 def _upkeep(environment: Environment) -> bool:
-    areas.match_stored_events(environment)
+    stored_events.bring_up_to_date(environment)
     with environment.database.read() as connection:
         if not uploads.has_unindexed(connection):
             return False

@@ -1,16 +1,18 @@
 """Putting a report into its event: a new one, one that exists, or several that it bridges."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import reduce
 from operator import add
 from uuid import uuid4
 
-from ladr_lite.domain import journal as journal_rules
 from ladr_lite.domain.events import Summary, events_joined
 from ladr_lite.domain.records import WHOLE
 from ladr_lite.domain.rules import Rules
-from ladr_lite.store import events, journal
+from ladr_lite.domain.track import Track
+from ladr_lite.services.judgement import flags
+from ladr_lite.store import events
 from ladr_lite.store.database import Connection
 from ladr_lite.store.events import EventScope, Summaries
 
@@ -54,8 +56,13 @@ def plan(
     return EventAssignment(event_scope, newcomer, contributor_code, dict(in_order), searched)
 
 
-def apply(connection: Connection, assignment: EventAssignment, cursor: int) -> tuple[str, Summaries]:
-    """The event's id, and its summaries that changed."""
+def apply(
+    connection: Connection,
+    assignment: EventAssignment,
+    cursor: int,
+    tracks: Mapping[str, Track] | None = None,
+) -> tuple[str, Summaries]:
+    """The event's id, and its summaries that changed. `tracks` are their judgements, by source."""
     event_id = assignment.event_id or str(uuid4())
     if not assignment.joined:
         events.create(connection, event_id, assignment.event_scope)
@@ -70,19 +77,15 @@ def apply(connection: Connection, assignment: EventAssignment, cursor: int) -> t
         for source, summary in parts.items():
             so_far = after.get(source) or before.get(source)
             after[source] = so_far + summary if so_far else summary
+    for source, track in (tracks or {}).items():
+        if source in after:
+            after[source] = replace(after[source], track=track)
     if is_sole:
-        after[code] = after[WHOLE]
+        whole = after[WHOLE]
+        after[code] = replace(whole, named_operator=None) if whole.named_operator else whole
     for other in absorbed:
         events.absorb(connection, event_id, other)
     events.save(connection, event_id, before, after, cursor)
     if absorbed:
-        refresh_findings(connection, event_id)
+        flags.refresh_findings(connection, event_id)
     return event_id, after
-
-
-def refresh_findings(connection: Connection, event_id: str) -> None:
-    entries = journal.of_event(connection, event_id)
-    noted = [
-        entry.details[name] for name, entry in journal_rules.annotations(entries).items() if name != "note"
-    ]
-    events.set_findings(connection, event_id, journal_rules.validation_flag(entries), noted)

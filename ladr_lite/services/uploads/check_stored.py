@@ -4,9 +4,11 @@ from ladr_lite.domain import checks
 from ladr_lite.domain.accounts import Standing
 from ladr_lite.domain.events import Summary
 from ladr_lite.domain.findings import Code, Finding, error, has_errors
+from ladr_lite.domain.records import track_report
 from ladr_lite.domain.report import Report
 from ladr_lite.domain.track import Fix
 from ladr_lite.services.accreditation import activation_codes
+from ladr_lite.services.judgement.tracks import Judge
 from ladr_lite.services.uploads import assign_event
 from ladr_lite.services.uploads.types import IngestContext, PendingUpload, Sender, ValidatedUpload
 from ladr_lite.store import reports
@@ -55,12 +57,14 @@ def _find_event(context: IngestContext, pending: PendingUpload, report: Report) 
 
 
 def _check_track(context: IngestContext, pending: PendingUpload, report: Report) -> None:
-    if pending.plan and pending.plan.event_id:
-        fix = Fix(report.time, report.position, pending.cancels, pending.validated.sender.flight_seconds)
-        earlier = reports.fixes_up_to(context.connection, pending.plan.event_id, report.time)
-        pending.findings += checks.track_warnings(
-            fix, earlier, report.contributor_code, context.environment.rules
-        )
+    assert pending.plan
+    fix = Fix(report.time, report.position, pending.cancels, pending.validated.sender.flight_seconds)
+    new = track_report(pending.id, fix, report.sent, report.accuracy)
+    judge = Judge(context.connection, context.airspace, context.environment.rules)
+    pending.judged, warnings = judge.with_report(
+        pending.plan.joined, new, report.contributor_code, pending.here
+    )
+    pending.findings += warnings
 
 
 STEPS = (_check_for_duplicate, _read_code_and_age, _locate, _find_event, _check_track)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from ladr_lite.domain import checks
 from ladr_lite.domain.errors import Unavailable
 from ladr_lite.domain.findings import Code, Outcome, Verdict, has_errors
 from ladr_lite.domain.records import StoredReport
@@ -12,6 +13,7 @@ from ladr_lite.formats.fixm.reply import json_reply, xml_reply
 from ladr_lite.services.accreditation import verification
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.ids import new_id
+from ladr_lite.services.judgement import tracks
 from ladr_lite.services.notifying import notify
 from ladr_lite.services.uploads import assign_event, check_stored, forwarding, upload_log, validate
 from ladr_lite.services.uploads.types import (
@@ -137,7 +139,11 @@ def _stop_if_not_to_store(context: IngestContext, pending: PendingUpload, report
 
 def _join_event(context: IngestContext, pending: PendingUpload, report: Report) -> None:
     assert pending.plan
-    pending.event_id, pending.summaries = assign_event.apply(context.connection, pending.plan, pending.id)
+    judged = {source: view.track for source, view in pending.judged.items()}
+    pending.event_id, pending.summaries = assign_event.apply(
+        context.connection, pending.plan, pending.id, judged
+    )
+    tracks.save(context.connection, pending.event_id, pending.judged)
 
 
 def _store(context: IngestContext, pending: PendingUpload, report: Report) -> None:
@@ -151,6 +157,7 @@ def _store(context: IngestContext, pending: PendingUpload, report: Report) -> No
         activation_meaning=pending.activation.meaning if pending.activation else None,
         historic=pending.historic,
         flight_seconds=pending.validated.sender.flight_seconds,
+        impossible=tuple(checks.impossible_measures(report, context.environment.rules)),
     )
     reports.add(context.connection, pending.stored)
 

@@ -14,6 +14,7 @@ from ladr_lite.domain.report import Report
 from ladr_lite.domain.verification.run import Fault
 from ladr_lite.formats.fixm.reader import Reading
 from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.services.judgement.tracks import Judged
 from ladr_lite.services.uploads.assign_event import EventAssignment
 from ladr_lite.store.database import Connection
 from ladr_lite.store.directory import Directory
@@ -103,6 +104,7 @@ class PendingUpload:
     event_id: str | None = None
     summaries: Summaries = field(default_factory=dict)
     stored: StoredReport | None = None
+    judged: dict[str, Judged] = field(default_factory=dict)  # by source
 
     @property
     def cancels(self) -> bool:

@@ -32,6 +32,8 @@ def examine(
     reading = read_upload(body, schema, fast_only=fast_only)
     if reading.time:
         reading.findings += checks.time_errors(reading.time, received, rules)
+    if reading.report:
+        reading.findings += checks.impossible_measures(reading.report, rules).values()
     return reading
 
 

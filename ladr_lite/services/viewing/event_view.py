@@ -1,21 +1,27 @@
 """Everything that the event page shows of one event."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from ladr_lite.domain import journal as journal_rules
-from ladr_lite.domain import procedure, track
+from ladr_lite.domain import procedure
 from ladr_lite.domain.access import scope_of
-from ladr_lite.domain.accounts import Block, Entity, Profile, User
+from ladr_lite.domain.accounts import Block, Entity, User
 from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.motion import Flight, Motion, flight_of
 from ladr_lite.domain.records import Event, StoredReport
+from ladr_lite.domain.responsibility import Duty, Role
 from ladr_lite.formats import fields
 from ladr_lite.services.airspace import airports
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.viewing import event_actions, events, live, stakeholders
-from ladr_lite.store import directory, journal, notifications, reports, search
+from ladr_lite.services.viewing import event_actions, events, responsible, stakeholders
+from ladr_lite.services.viewing.responsible import Responsible
+from ladr_lite.services.viewing.snapshots import Row, row_of, snapshots_of
+from ladr_lite.services.viewing.stakeholders import Stakeholder
+from ladr_lite.store import directory, journal, notifications, reports, search, tracks
+from ladr_lite.store.database import Connection
 from ladr_lite.store.search import Criteria
 
 _OTHER_EVENTS = 10
@@ -25,23 +31,35 @@ class FieldChoice(fields.Form):
     shown: Annotated[tuple[fields.Key, ...], fields.Listed] = ()
 
 
+class EventDetail(NamedTuple):
+    listed: events.Listed
+    flight: Flight
+    entries: list[Entry]
+    stakeholders: list[Stakeholder]
+    responsible: dict[Role, Responsible]
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class EventView:
-    row: live.Row
+    row: Row
     clock: datetime
     doubt: str | None  # about the last known position
-    motion: track.Motion | None
+    motion: Motion | None
     latest: StoredReport  # which may be a cancellation, and so not the last known position
     profile: list[tuple[datetime, float | None, float | None]]
     nearest: list[airports.Nearby]
     other_events: list[Event]
-    stakeholders: list[stakeholders.Stakeholder]
+    stakeholders: list[Stakeholder]
     entries: list[Entry]
     annotations: dict[str, Entry]
     checklist: list[tuple[procedure.Task, Entry | None]]
     unacknowledged: int
     block: Block | None
-    other_rccs: list[Entity]
+    other_rccs: list[Entity]  # the RCCs, or for an ATS unit the ATS units, that the user may hand over to
+    responsible: dict[Role, Responsible] = field(default_factory=dict)
+    duty: Duty | None = None  # of the user's profile
+    place: str | None = None  # of the last trusted position, in words
+    cancelled_at: datetime | None = None
 
 
 def load(environment: Environment, user: User, event_id: str) -> EventView:
@@ -49,36 +67,56 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
     with environment.database.read() as connection:
         event, clocks = events.visible(connection, user, event_id), events.clocks(environment, connection)
         entries = event_actions.readable(event, user, journal.of_event(connection, event.id))
-        points = reports.track(connection, event.id, event.source)
-        doubts = track.doubts((point.fix for point in points), environment.rules)
+        flight = _flight(environment, connection, event)
         same_aircraft = Criteria(aircraft=[event.summary.aircraft.strongest_identifier])
         others = search.find(connection, scope_of(entity), same_aircraft, clocks, _OTHER_EVENTS + 1)
-        last = event.last_position
+        concerned = stakeholders.listed(environment, connection, user, event, entries)
+        roles = responsible.of_event(environment, connection, event, entries, concerned)
+        duty, trusted = responsible.duty_of(user, roles), event.last_trusted_position
+        is_responsible = duty is not None and duty.is_held_by(entity)
         return EventView(
-            row=live.row_of(live.snapshots_of(connection, [event])[0], clocks),
+            row=row_of(snapshots_of(connection, [event])[0], clocks),
             clock=clocks.at(event),
-            doubt=next(doubt for point, doubt in zip(points, doubts, strict=True) if point.id == last.id),
-            motion=track.motion(
-                [point.fix for point, doubt in zip(points, doubts, strict=True) if not doubt]
-            ),
-            latest=reports.one(connection, event.id, event.source, points[-1].id) or last,
+            doubt=event.doubt.reason if event.doubt else None,
+            motion=flight.motion,
+            cancelled_at=flight.cancelled_at,
+            latest=reports.one(connection, event.id, event.source, flight.latest_id) or event.last_position,
             profile=reports.profile(connection, event.id, event.source),
-            nearest=[] if last.report.at_null_island else airports.nearest(last.position),
+            nearest=airports.nearest(trusted.position) if trusted else [],
+            place=airports.place_in_words(trusted.position) if trusted else None,
             other_events=[other for other in others if other.id != event.id],
-            stakeholders=stakeholders.listed(environment, connection, user, event, entries),
+            stakeholders=concerned,
+            responsible=roles,
+            duty=duty,
             entries=entries,
             annotations=journal_rules.annotations(entries),
-            checklist=procedure.checklist(entity.profile, entity.key, entries) if event.whole else [],
+            checklist=procedure.checklist(entity.profile, entity.key, entries, responsible=is_responsible)
+            if event.whole
+            else [],
             unacknowledged=notifications.unacknowledged(connection, user.id, event.id),
             block=user.block_on(event.summary.identifiers, now()),
-            other_rccs=[
-                other
-                for other in environment.directory(connection).entities.values()
-                if other.profile is entity.profile is Profile.RCC
-                and other.accredited
-                and other.key != entity.key
-            ],
+            other_rccs=[one.entity for one in concerned if duty and duty.may_offer(entity, one.entity)],
         )
+
+
+def detail(environment: Environment, user: User, event_id: str) -> EventDetail:
+    """What the API gives of one event."""
+    with environment.database.read() as connection:
+        event = events.visible(connection, user, event_id)
+        entries = event_actions.readable(event, user, journal.of_event(connection, event.id))
+        concerned = stakeholders.listed(environment, connection, user, event, entries)
+        return EventDetail(
+            events.Listed(event, events.clocks(environment, connection).status(event)),
+            _flight(environment, connection, event),
+            entries,
+            concerned,
+            responsible.of_event(environment, connection, event, entries, concerned),
+        )
+
+
+def _flight(environment: Environment, connection: Connection, event: Event) -> Flight:
+    every = tracks.reports_of(connection, event.id, event.source)
+    return flight_of(every, tracks.doubts_of(connection, event.id, event.source), environment.rules)
 
 
 def report(

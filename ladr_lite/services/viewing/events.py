@@ -1,22 +1,22 @@
 """Finding events and their reports (3.1.4), always as the caller may see them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated
 
 from pydantic import Field
 
-from ladr_lite.domain import track
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import MACHINES, User
 from ladr_lite.domain.errors import Forbidden, NotFound
 from ladr_lite.domain.events import Status
 from ladr_lite.domain.identity import plain_identifier
+from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.formats import fields
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.paging import Page, Paging, page
-from ladr_lite.store import exercises, reports, search
+from ladr_lite.store import exercises, journal, reports, search, tracks
 from ladr_lite.store.database import Connection
 from ladr_lite.store.search import Clocks, Criteria
 
@@ -127,11 +127,15 @@ def every_report(environment: Environment, event: Event) -> Iterator[StoredRepor
 
 
 def doubts(environment: Environment, event: Event) -> dict[int, str]:
-    """Why each doubtful report is so, by its id.
-
-    It follows from the whole track, not from the order of arrival.
-    """
+    """Why each doubtful report is so, by its id."""
+    if not event.summary.judged.doubtful:
+        return {}
     with environment.database.read() as connection:
-        points = reports.track(connection, event.id, event.source)
-    reasons = track.doubts((point.fix for point in points), environment.rules)
-    return {point.id: reason for point, reason in zip(points, reasons, strict=True) if reason}
+        found = tracks.doubts_of(connection, event.id, event.source)
+    return {report_id: doubt.reason for report_id, doubt in found.items()}
+
+
+def annotations(environment: Environment, found: Sequence[Event]) -> dict[str, list[Entry]]:
+    """By event id. Whoever sees only its own reports gets none."""
+    with environment.database.read() as connection:
+        return journal.annotations_of(connection, [event.id for event in found if event.whole])

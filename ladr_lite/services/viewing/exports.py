@@ -64,4 +64,12 @@ def of_list(environment: Environment, user: User, query: ListExport) -> Download
 
 
 def _exported(environment: Environment, found: events.Listed) -> Exported:
-    return Exported(found.event, found.status, events.every_report(environment, found.event))
+    event = found.event
+    annotations = events.annotations(environment, [event]).get(event.id, ())
+    return Exported(
+        event,
+        found.status,
+        events.every_report(environment, event),
+        events.doubts(environment, event),
+        annotations,
+    )

@@ -1,5 +1,6 @@
 """The collections of OGC API - Features, cut to the user's profile."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime as Time
 from typing import Annotated, Any, Literal
@@ -9,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import NotFound
+from ladr_lite.domain.journal import Entry
 from ladr_lite.formats import fields
 from ladr_lite.formats.exports import features
 from ladr_lite.formats.exports.features import Feature
@@ -73,12 +75,12 @@ def items(environment: Environment, user: User, collection: Collection, query: I
         criteria = Criteria(bbox=query.bbox, during=period)
     limit = min(query.limit, _TRACKS_ON_A_PAGE) if collection == "tracks" else query.limit
     listed = events.find(environment, user, criteria, Paging(limit=limit, cursor=query.cursor))
-    return Page([_of_event(environment, collection, one) for one in listed.items], listed.next_cursor)
+    return Page(_of_events(environment, collection, listed.items), listed.next_cursor)
 
 
 def item(environment: Environment, user: User, collection: Collection, feature_id: str) -> Feature:
     if collection != "reports":
-        return _of_event(environment, collection, events.one(environment, user, feature_id))
+        return _of_events(environment, collection, [events.one(environment, user, feature_id)])[0]
     is_number = feature_id.isdecimal() and len(feature_id) < 19
     for feature in _reports(environment, user, report_id=int(feature_id), limit=1) if is_number else ():
         return feature
@@ -89,24 +91,43 @@ def _reports(environment: Environment, user: User, **wanted: Any) -> list[Featur
     events.require_reader(user)
     with environment.database.read() as connection:
         found = search.find_reports(connection, scope_of(user.entity), **wanted)
+        doubts = search.doubts_of_reports(connection, scope_of(user.entity), [one.id for one, _ in found])
+    reasons = {report_id: doubt.reason for report_id, doubt in doubts.items()}
     return [
-        Feature(str(one.id), features.report_properties(one, exercise=exercise), one.position)
+        Feature(
+            str(one.id),
+            features.report_properties(one, exercise=exercise, doubt=reasons.get(one.id)),
+            one.position,
+        )
         for one, exercise in found
     ]
 
 
-def _of_event(environment: Environment, collection: Collection, listed: events.Listed) -> Feature:
+def _of_events(
+    environment: Environment, collection: Collection, found: Sequence[events.Listed]
+) -> list[Feature]:
+    annotations = events.annotations(environment, [listed.event for listed in found])
+    return [_of_event(environment, collection, one, annotations.get(one.event.id, ())) for one in found]
+
+
+def _of_event(
+    environment: Environment, collection: Collection, listed: events.Listed, annotations: Sequence[Entry]
+) -> Feature:
     event, last = listed.event, listed.event.last_position
     if collection == "last-positions":
         properties = features.report_properties(last, exercise=event.exercise_id is not None)
-        return Feature(event.id, properties | features.event_properties(event, listed.status), last.position)
+        return Feature(
+            event.id, properties | features.event_properties(event, listed.status, annotations), last.position
+        )
+    doubts = events.doubts(environment, event)
     with environment.database.read() as connection:
         flown = [
             point.fix.position
             for point in reports.track(connection, event.id, event.source)
-            if point.fix.usable
+            if point.fix.usable and point.id not in doubts
         ]
-    track = features.track_feature(event, listed.status, flown)
+    track = features.track_feature(event, listed.status, flown, annotations)
     # An aircraft that has not moved still has a place: a line of no length.
-    spot = (last.position.longitude, last.position.latitude)
+    latitude, longitude = (event.last_trusted_position or last).position
+    spot = (longitude, latitude)
     return replace(track, id=event.id, lines=track.lines or [[spot, spot]])

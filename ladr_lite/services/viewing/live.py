@@ -4,47 +4,24 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
-from ladr_lite.domain import journal as journal_rules
-from ladr_lite.domain import track
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import User
-from ladr_lite.domain.events import Status
+from ladr_lite.domain.notices import Notice
 from ladr_lite.domain.records import WHOLE, Event
 from ladr_lite.services.environment import Environment
-from ladr_lite.services.viewing import events
-from ladr_lite.store import journal, reports, revisions, search
+from ladr_lite.services.viewing import attention, events
+from ladr_lite.services.viewing.snapshots import Row, Snapshot, row_of, snapshots_of
+from ladr_lite.store import inbox, reports, revisions, search
+from ladr_lite.store import tracks as track_store
 from ladr_lite.store.database import Connection
 from ladr_lite.store.reports import TrackPoint
 from ladr_lite.store.revisions import Revision
-from ladr_lite.store.search import Clocks, Criteria, Version
+from ladr_lite.store.search import Criteria, Version
 
 MOST_PROMINENT = 500
 OTHERS_ON_A_PAGE = 100
 _MOST_NEW_POINTS = 1000
 _SNAPSHOTS_KEPT = 1500
-
-
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    """One version of an event. Every viewer who may see it shares the one object."""
-
-    event: Event
-    label: str
-    noted: dict[str, str]
-
-
-@dataclass(frozen=True, slots=True)
-class Row:
-    snapshot: Snapshot
-    status: Status
-    prominent: bool
-    position_age: float  # seconds on the event's own clock
-    pace: float
-    changes_in: float | None  # real seconds until time alone changes the status or the prominence
-
-    @property
-    def event(self) -> Event:
-        return self.snapshot.event
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -72,6 +49,9 @@ class Update:
     alarms: dict[str, str | None] = field(default_factory=dict)  # by event: its label, or None once seen
     points: list[TrackPoint] = field(default_factory=list)
     older: int | None = None  # the cursor of the next page
+    notices: dict[str, list[Notice]] = field(default_factory=dict)  # by event
+    rechecks: dict[str, float] = field(default_factory=dict)  # by event: seconds until time alone changes it
+    unread: int | None = None  # None if it cannot have changed
 
 
 # Looked up only with versions that the user's own query has returned.
@@ -83,7 +63,10 @@ def update(environment: Environment, user: User, viewer: Viewer) -> Update:
     if position == viewer.position and not viewer.stale:
         return Update(position)
     with environment.database.read() as connection:
-        return _UpdateBuilder(environment, connection, user, viewer).update()
+        made = _UpdateBuilder(environment, connection, user, viewer).update()
+        made.unread = inbox.unread(connection, user.id, scope_of(user.entity))
+    made.rechecks |= {row.event.id: row.changes_in for row in made.rows if row.changes_in is not None}
+    return made
 
 
 def tracks(
@@ -94,43 +77,11 @@ def tracks(
     with environment.database.read() as connection:
         criteria, clocks = Criteria(ids=event_ids), events.clocks(environment, connection)
         for event in search.find(connection, scope_of(user.entity), criteria, clocks, len(event_ids)):
+            doubts = track_store.doubts_of(connection, event.id, event.source)
+            reasons = {report_id: doubt.reason for report_id, doubt in doubts.items()}
             points = reports.track(connection, event.id, event.source)
-            found.append(
-                (
-                    event,
-                    list(zip(points, track.doubts((p.fix for p in points), environment.rules), strict=True)),
-                )
-            )
+            found.append((event, [(point, reasons.get(point.id)) for point in points]))
     return found
-
-
-def snapshots_of(connection: Connection, found: list[Event]) -> list[Snapshot]:
-    entries = journal.annotations_of(connection, [event.id for event in found if event.whole])
-    return [
-        Snapshot(
-            event,
-            f"{'EXERCISE ' if event.exercise_id else ''}{event.summary.aircraft.label}",
-            {
-                name: entry.details[name]
-                for name, entry in journal_rules.annotations(entries.get(event.id, ())).items()
-            },
-        )
-        for event in found
-    ]
-
-
-def row_of(snapshot: Snapshot, clocks: Clocks) -> Row:
-    event, rules = snapshot.event, clocks.rules
-    status, prominent, pace, clock = (
-        clocks.status(event),
-        clocks.is_prominent(event),
-        clocks.pace(event),
-        clocks.at(event),
-    )
-    lasts = rules.transmitting_minutes * 60 if status is Status.TRANSMITTING else rules.prominent_hours * 3600
-    left = lasts - (clock - event.summary.last.time).total_seconds()
-    age = (clock - event.last_position.report.time).total_seconds()
-    return Row(snapshot, status, prominent, age, pace, left / pace if prominent and pace else None)
 
 
 def _position(revision: Revision) -> Position:
@@ -158,8 +109,13 @@ class _UpdateBuilder:
 
     def _everything(self) -> Update:
         made, selected = Update(self._position, complete=True), self._viewer.selected
-        unseen = self._load(self._find(Criteria(since=self._news_since, unseen_by=self._user.id)))
-        made.alarms = {snapshot.event.id: alarm for snapshot in unseen if (alarm := self._alarm(snapshot))}
+        # Asked apart, so that however many there are of one kind, they do not crowd out the others.
+        recent = Criteria(since=self._news_since)
+        kinds = (replace(recent, unseen_by=self._user.id), recent, Criteria(prominent=True))
+        self._attend(
+            made, self._load(list({version: None for kind in kinds for version in self._find(kind)}))
+        )
+        made.alarms = {event_id: label for event_id, label in made.alarms.items() if label}
         if listing := self._viewer.listing:
             others = self._find(replace(listing, prominent=False), OTHERS_ON_A_PAGE + 1)
             if len(others) > OTHERS_ON_A_PAGE:
@@ -176,8 +132,7 @@ class _UpdateBuilder:
             Update(self._position, changed=[version.event_id for version in versions]),
             self._load(versions),
         )
-        seen = journal.seen_by(self._connection, self._user.id, made.changed)
-        made.alarms = {one.event.id: None if one.event.id in seen else self._alarm(one) for one in changed}
+        self._attend(made, changed)
         if self._viewer.listing:
             if (wanted := replace(self._viewer.listing, before=None)) != Criteria():
                 matching = {
@@ -193,10 +148,9 @@ class _UpdateBuilder:
             made.points = [point for point, code in fresh if sources.get(point.event_id) in (WHOLE, code)]
         return made
 
-    def _alarm(self, snapshot: Snapshot) -> str | None:
-        summary = snapshot.event.summary
-        is_news = summary.live_areas is not None and summary.last_received >= self._news_since
-        return f"{snapshot.label} ({summary.operator})" if is_news else None
+    def _attend(self, made: Update, snapshots: list[Snapshot]) -> None:
+        found = attention.of_events(self._connection, self._user, snapshots, self._clocks)
+        made.alarms, made.notices, made.rechecks = found.alarms, found.notices, found.rechecks
 
     def _find(self, criteria: Criteria, limit: int = MOST_PROMINENT) -> list[Version]:
         return search.versions(self._connection, self._scope, criteria, self._clocks, limit)

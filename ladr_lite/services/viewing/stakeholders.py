@@ -10,6 +10,7 @@ from ladr_lite.domain.access import scope_of, tags_of
 from ladr_lite.domain.accounts import DATA_USERS, Entity, User
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.message import Delivery
+from ladr_lite.domain.notifications import passes_filters
 from ladr_lite.domain.records import Event
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.store import journal, notifications, outbox
@@ -55,13 +56,19 @@ def listed(
     found = []
     for key, entity in concerned.items():
         users = members[key]
+        # A notification that was withheld told nobody.
+        told = [
+            user
+            for user in users
+            if user.id in first_notified and set(results.get(user.id, ())) != {Delivery.WITHHELD}
+        ]
         statuses = [status for user in users for status in results.get(user.id, ())]
         stakeholder = Stakeholder(
             entity=entity,
-            subscribed=any(user.subscription.enabled for user in users),
-            notified=min(
-                (first_notified[user.id] for user in users if user.id in first_notified), default=None
+            subscribed=any(
+                user.subscription.enabled and passes_filters(user, event.summary) for user in users
             ),
+            notified=min((first_notified[user.id] for user in told), default=None),
             delivery=next((status for status in _BEST_FIRST if status in statuses), None),
             failures=statuses.count(Delivery.FAILED),
             blocked=any(user.block_on(event.summary.identifiers, time) for user in users),

@@ -9,7 +9,7 @@ from ladr_lite.domain.exercise import Exercise
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.services.viewing import events, stakeholders
+from ladr_lite.services.viewing import events, responsible, stakeholders
 from ladr_lite.services.workshop import exercises
 from ladr_lite.store import journal, notifications, reports
 from ladr_lite.store.database import Connection
@@ -29,6 +29,7 @@ class Participant:
     firsts: dict[Action, datetime]
     timeline: list[Moment]
     missed: list[procedure.Task]
+    responsible: bool = True  # at any time in the flight; otherwise it was informed only
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,10 +53,12 @@ def _of_event(
 ) -> EventDebrief:
     event, users = events.visible(connection, caller.user, event_id), environment.directory(connection).users
     entries, told = journal.of_event(connection, event_id), notifications.of_event(connection, event_id)
+    concerned = stakeholders.listed(environment, connection, caller.user, event, entries)
+    roles = responsible.of_event(environment, connection, event, entries, concerned)
     participants = []
-    for stakeholder in stakeholders.listed(environment, connection, caller.user, event, entries):
+    for stakeholder in concerned:
         entity = stakeholder.entity
-        own = [entry for entry in entries if entry.entity_key == entity.key]
+        own = [e for e in entries if e.entity_key == entity.key and "notice" not in e.details]
         timeline = [Moment(entry.time, entry.user_name, procedure.describe(entry)) for entry in own]
         timeline += [
             Moment(
@@ -68,6 +71,11 @@ def _of_event(
         missed = [
             task for task, done in procedure.checklist(entity.profile, entity.key, entries) if done is None
         ]
-        participants.append(Participant(entity, stakeholder.notified, firsts, sorted(timeline), missed))
+        had_duty = any(role.duty.was_ever_held_by(entity) for role in roles.values())
+        participants.append(
+            Participant(
+                entity, stakeholder.notified, firsts, sorted(timeline), missed if had_duty else [], had_duty
+            )
+        )
     briefings = [entry for entry in entries if entry.deed is Action.BRIEFED]
     return EventDebrief(event, reports.of_event(connection, event_id, event.source), briefings, participants)

@@ -103,6 +103,7 @@ def _send_sit_185(environment: Environment, connection: Connection, stored: Stor
         text=write_sit185(stored, stored.id),
         exercise=True,
         event_id=stored.event_id,
+        tells_whole=True,
     )
     for user in environment.directory(connection).users.values():
         if user.entity.profile is Profile.RCC and user.entity.accredited:

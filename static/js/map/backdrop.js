@@ -44,6 +44,25 @@ export function prepare(collection) {
 // The cut along the antimeridian is no boundary.
 const isOnCut = (x) => Math.abs(x - 0.5) > 0.499995;
 
+// Which airports' codes fit at a zoom is decided for the whole world, so that neighbouring tiles agree.
+const CODE_SIZE = [40, 12]; // pixels
+const rooms = new Map(); // by zoom
+function reserveRoom(airports, zoom) {
+  if (!rooms.has(zoom)) rooms.set(zoom, { lists: new WeakSet(), cells: new Map(), named: new WeakSet() });
+  const { lists, cells, named } = rooms.get(zoom);
+  if (lists.has(airports)) return;
+  lists.add(airports);
+  for (const airport of airports.filter(({ rank }) => zoom > AIRPORT_ZOOMS[rank]).sort((a, b) => a.rank - b.rank)) {
+    const [x, y] = airport.at.map((value, axis) => (value * SIZE * 2 ** zoom) / CODE_SIZE[axis]);
+    const cell = (across, down) => (Math.floor(x) + across) * 1e7 + Math.floor(y) + down;
+    const around = [-1, 0, 1].flatMap((across) => [-1, 0, 1].map((down) => cells.get(cell(across, down))));
+    if (around.some((other) => other && Math.abs(other[0] - x) < 1 && Math.abs(other[1] - y) < 1)) continue;
+    cells.set(cell(0, 0), [x, y]);
+    named.add(airport);
+  }
+}
+const hasRoom = (airport, zoom) => rooms.get(zoom).named.has(airport);
+
 class Tile {
   constructor(context, { x, y, z }) {
     Object.assign(this, { context, x, y, zoom: z, scale: SIZE * 2 ** z, left: x * SIZE, top: y * SIZE });
@@ -122,12 +141,14 @@ class Tile {
   }
 
   airports(features) {
-    for (const { at, code, rank } of features) {
+    reserveRoom(features, this.zoom);
+    for (const airport of features) {
+      const { at, code, rank } = airport;
       const point = this.zoom >= AIRPORT_ZOOMS[rank] && this.place(at);
       if (!point) continue;
       this.context.fillStyle = rank < 2 ? "#4a5a6c" : "#8592a1";
       this.context.fillRect(point[0] - 2, point[1] - 2, 4, 4);
-      if (this.zoom > AIRPORT_ZOOMS[rank]) this.text(code, point[0] + 5, point[1], this.context.fillStyle, "10px", "left");
+      if (this.zoom > AIRPORT_ZOOMS[rank] && hasRoom(airport, this.zoom)) this.text(code, point[0] + 5, point[1], this.context.fillStyle, "10px", "left");
     }
   }
 

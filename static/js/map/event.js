@@ -7,8 +7,6 @@ const SEARCH_RADIUS_NM = 6;
 const COLOURS = { transmitting: "#b3201a", silent: "#a85f00", cancelled: "#46566a" };
 // What a point of a track is: [id, time, latitude, longitude, kind].
 const [FIX, DOUBTFUL, CANCELLATION, NO_FIX] = [0, 1, 2, 3];
-// A new point that jumps further than this may be doubtful, which only the server judges.
-const SUSPECT_NM_A_SECOND = 0.25;
 
 const place = (point) => [point[2], point[3]];
 
@@ -19,15 +17,32 @@ export class EventOnMap {
     this.line = L.polyline([], { weight: isSelected ? 3 : 2 }).on("click", ({ latlng }) => this.openNearest(latlng)).addTo(this.layers);
     this.ring = L.polyline([], { weight: 1.5, dashArray: "6 5", interactive: false }).addTo(this.layers);
     this.accuracy = L.polygon([], { weight: 1, color: "#17569b", fillOpacity: 0.2, interactive: false }).addTo(this.layers);
-    this.symbol = element("div", "");
-    const icon = L.divIcon({ html: this.symbol, className: "", iconSize: [26, 26], popupAnchor: [0, -10] });
-    this.marker = L.marker([0, 0], { icon });
-    this.popup = L.popup({ minWidth: 270, maxWidth: 340 });
-    this.marker.bindPopup(this.popup).on("popupopen", () => this.fill(this.popup, this.facts.report)).addTo(this.layers);
+    this.doubtfulStep = L.polyline([], { weight: 1, color: COLOURS.silent, dashArray: "2 6", interactive: false }).addTo(this.layers);
+    [this.symbol, this.marker, this.popup] = this.newMarker(() => this.facts.report);
+    this.marker.addTo(this.layers);
+    // It is shown while the last known position is doubtful.
+    [this.trustedSymbol, this.trustedMarker] = this.newMarker(() => this.facts.trusted.report);
+  }
+
+  newMarker(reportId) {
+    const symbol = element("div", "");
+    const icon = L.divIcon({ html: symbol, className: "", iconSize: [26, 26], popupAnchor: [0, -10] });
+    const popup = L.popup({ minWidth: 270, maxWidth: 340 });
+    return [symbol, L.marker([0, 0], { icon }).bindPopup(popup).on("popupopen", () => this.fill(popup, reportId())), popup];
+  }
+
+  get hasTwoMarkers() {
+    return this.facts.doubtful && Boolean(this.facts.trusted);
+  }
+
+  labels() {
+    const shared = { heading: this.facts.heading, always: this.isSelected };
+    const last = { symbol: this.symbol, at: this.at, ...shared };
+    return this.hasTwoMarkers ? [{ symbol: this.trustedSymbol, at: this.anchor, ...shared }, last] : [last];
   }
 
   get needsTrack() {
-    return this.suspect || this.known.size < this.facts.count;
+    return this.doubtsVersion !== this.facts.doubtsVersion || this.known.size < this.facts.count;
   }
 
   setFacts(facts) {
@@ -35,27 +50,34 @@ export class EventOnMap {
     this.facts = facts;
     const heading = element("i", "heading");
     heading.style.rotate = `${facts.heading}deg`;
-    heading.hidden = facts.heading === null || facts.status === "cancelled";
-    // The name goes where neither the track nor the heading arrow is.
-    const classes = { selected: this.isSelected, prominent: facts.prominent, "named-above": facts.heading % 180 > 90 };
+    heading.hidden = facts.heading === null || facts.status === "cancelled" || facts.doubtful;
+    const classes = { selected: this.isSelected, prominent: facts.prominent, doubtful: facts.doubtful };
+    const state = facts.doubtful ? "doubtful position" : facts.status;
     this.symbol.className = ["last-position", facts.status, ...Object.keys(classes).filter((name) => classes[name])].join(" ");
-    this.marker.setZIndexOffset(this.isSelected ? 3000 : facts.prominent ? 2000 : 1000);
-    this.symbol.replaceChildren(heading, element("i", "symbol"), element("span", "name", `${facts.label}\n${facts.status}`));
-    this.marker.getElement().setAttribute("aria-label", `${facts.label}, ${facts.status}: last known position`);
+    this.symbol.replaceChildren(heading, facts.doubtful ? element("i", "mark", "?") : element("i", "symbol"), element("span", "name", `${facts.label}\n${state}`));
+    this.symbol.dataset.label = this.trustedSymbol.dataset.label = "none";
+    this.marker.getElement().setAttribute("aria-label", `${facts.label}, ${state}: last known position`);
+    for (const marker of [this.marker, this.trustedMarker]) marker.setZIndexOffset(this.isSelected ? 3000 : facts.prominent ? 2000 : 1000);
+    if (this.hasTwoMarkers) {
+      this.trustedSymbol.className = `last-position trusted ${facts.status}`;
+      this.trustedSymbol.replaceChildren(element("i", "symbol"), element("span", "name", `${facts.label}\nlast trusted`));
+      this.trustedMarker.addTo(this.layers).getElement().setAttribute("aria-label", `${facts.label}: last trusted position`);
+    } else {
+      this.layers.removeLayer(this.trustedMarker);
+    }
     if (moved && this.popup.isOpen()) this.fill(this.popup, facts.report);
   }
 
-  setTrack(points) {
-    Object.assign(this, { points, known: new Set(points.map(([id]) => id)), suspect: false });
+  setTrack(points, doubtsVersion) {
+    Object.assign(this, { points, known: new Set(points.map(([id]) => id)), doubtsVersion });
     for (const dot of this.dots.values()) this.layers.removeLayer(dot);
     this.dots.clear();
   }
 
+  // If it is doubtful, the event's doubts have a new version and the track is loaded again. Until then it is
+  // not drawn as trusted.
   addPoint(point) {
-    if (this.known.has(point[0])) return;
-    const last = this.points.findLast(([, , , , kind]) => kind <= DOUBTFUL);
-    const seconds = last ? point[1] - last[1] : 0;
-    this.suspect ||= Boolean(last) && (seconds < 0 || distanceNm(place(last), place(point)) > 0.1 + seconds * SUSPECT_NM_A_SECOND);
+    if (this.known.has(point[0]) || this.doubtsVersion !== this.facts.doubtsVersion) return;
     this.known.add(point[0]);
     this.points.push(point);
     this.points.sort((a, b) => a[1] - b[1]);
@@ -64,15 +86,20 @@ export class EventOnMap {
   // In the copy of the world that is nearest to `longitude`.
   draw(longitude) {
     const { position, status, accuracy, prominent } = this.facts;
-    this.at = [position[0], near(position[1], longitude)];
-    const fixes = this.points.filter(([, , , , kind]) => kind <= DOUBTFUL);
+    // The circles and the view go by where the aircraft is believed to be.
+    const believed = this.facts.trusted?.position ?? position;
+    this.anchor = [believed[0], near(believed[1], longitude)];
+    this.at = [position[0], near(position[1], this.anchor[1])];
+    this.trustedMarker.setLatLng(this.anchor);
+    this.doubtfulStep.setLatLngs(this.hasTwoMarkers ? [this.anchor, this.at] : []);
+    const fixes = this.points.filter(([, , , , kind]) => kind === FIX);
     const style = { color: COLOURS[status], opacity: prominent || this.isSelected ? 0.9 : 0.5 };
-    this.line.setLatLngs(unwrapped(flown(fixes.map(place)), this.at[1])).setStyle(style);
+    this.line.setLatLngs(unwrapped(flown(fixes.map(place)), this.anchor[1])).setStyle(style);
     // A circle round a pole is a line right across the map.
-    const holdsPole = (nauticalMiles) => 90 - Math.abs(this.at[0]) < nauticalMiles / 60;
-    const ring = circle(this.at, SEARCH_RADIUS_NM);
+    const holdsPole = (nauticalMiles) => 90 - Math.abs(this.anchor[0]) < nauticalMiles / 60;
+    const ring = circle(this.anchor, SEARCH_RADIUS_NM);
     this.ring.setLatLngs(holdsPole(SEARCH_RADIUS_NM) ? ring.sort((a, b) => a[1] - b[1]) : ring).setStyle(style);
-    this.accuracy.setLatLngs(accuracy && !holdsPole(accuracy / 1852) ? circle(this.at, accuracy / 1852) : []);
+    this.accuracy.setLatLngs(accuracy && !this.facts.doubtful && !holdsPole(accuracy / 1852) ? circle(this.anchor, accuracy / 1852) : []);
     // An open popup moves with its marker, and must not drag the view after it.
     this.popup.options.autoPan = false;
     this.marker.setLatLng(this.at);
@@ -89,7 +116,7 @@ export class EventOnMap {
       const burst = (isDoubtful || this.isSelected) && `${time} ${latitude} ${longitude}`;
       if (!burst || shown.has(burst)) continue;
       shown.add(burst);
-      const at = [latitude, near(longitude, this.at[1])];
+      const at = [latitude, near(longitude, this.anchor[1])];
       if (!this.dots.has(id)) {
         const dot = isDoubtful
           ? L.marker(at, { icon: L.divIcon({ html: "?", className: "doubt", iconSize: [16, 16] }), title: "Doubtful position" })
@@ -103,8 +130,8 @@ export class EventOnMap {
   // What a fitted view must hold. A stray position is left out, or it would shrink all the rest to a dot.
   extent() {
     const trusted = this.points.filter(([, , , , kind]) => kind === FIX).map(place);
-    const margin = [[-0.11, 0], [0.11, 0]].map(([north]) => [Math.max(-89.99, Math.min(89.99, this.at[0] + north)), this.at[1]]);
-    return [...margin, ...unwrapped(trusted, this.at[1])];
+    const margin = [[-0.11, 0], [0.11, 0]].map(([north]) => [Math.max(-89.99, Math.min(89.99, this.anchor[0] + north)), this.anchor[1]]);
+    return [...margin, ...unwrapped(trusted, this.anchor[1])];
   }
 
   openNearest({ lat, lng }) {
@@ -113,7 +140,7 @@ export class EventOnMap {
   }
 
   open(point) {
-    const popup = L.popup({ minWidth: 270, maxWidth: 340 }).setLatLng([point[2], near(point[3], this.at[1])]);
+    const popup = L.popup({ minWidth: 270, maxWidth: 340 }).setLatLng([point[2], near(point[3], this.anchor[1])]);
     this.fill(popup.setContent("Loading…").openOn(map), point[0]);
   }
 

@@ -2,17 +2,20 @@
 import { request, root } from "../common.js";
 import { fit, map, view } from "./base.js";
 import { EventOnMap } from "./event.js";
+import { placeLabels } from "./labels.js";
 import { middleOf, near } from "./sphere.js";
 
 const TRACKS_AT_ONCE = 5;
-const LABELLED_UP_TO = 25;
 
 export class Events {
-  constructor(selected) {
-    Object.assign(this, { selected, shown: new Map(), loading: false });
+  // `home` are points round the user's own area, which an empty map shows.
+  constructor(selected, home) {
+    Object.assign(this, { selected, home, shown: new Map(), loading: false });
     view.points = () => this.extent();
-    map.on("moveend", () => this.followView());
+    map.on("moveend", () => (this.followView(), this.placeLabels()));
+    map.on("resize", () => this.placeLabels());
     map.on("popupopen", () => (view.isUsers = true));
+    if (!selected) fit();
   }
 
   update(events, points) {
@@ -22,10 +25,17 @@ export class Events {
     }
     for (const [id, ...point] of points) this.shown.get(id)?.addPoint(point);
     this.draw(Object.keys(events));
-    const active = [...this.shown.values()].filter(({ facts }) => facts.prominent).length;
-    map.getContainer().classList.toggle("several", active > 0 || this.shown.size > LABELLED_UP_TO);
-    map.getContainer().classList.toggle("crowded", active > LABELLED_UP_TO);
+    this.placeLabels();
     this.loadTracks();
+  }
+
+  // While any event is active, only those are named.
+  placeLabels() {
+    const all = [...this.shown.values()].filter(({ at }) => at);
+    const anyActive = all.some(({ facts }) => facts.prominent);
+    const named = all.filter((event) => event.isSelected || event.facts.prominent || !anyActive);
+    named.sort((a, b) => b.isSelected - a.isSelected || b.facts.order - a.facts.order);
+    placeLabels(named.flatMap((event) => event.labels()));
   }
 
   remove(id) {
@@ -37,7 +47,7 @@ export class Events {
     for (const id of ids) this.shown.get(id)?.draw(map.getCenter().lng);
     if (view.isUsers || !this.inFocus().length) return;
     const inside = map.getBounds().pad(-0.02);
-    if (!this.fitted || this.inFocus().some(({ at }) => !inside.contains(at))) fit();
+    if (!this.fitted || this.inFocus().some(({ anchor }) => !inside.contains(anchor))) fit();
     this.fitted = true;
   }
 
@@ -49,15 +59,15 @@ export class Events {
 
   extent() {
     const events = this.inFocus();
-    if (!events.length) return [];
-    const middle = middleOf(events.map(({ facts }) => facts.position[1]));
-    for (const event of events) if (near(event.at[1], middle) !== event.at[1]) event.draw(middle);
+    const middle = middleOf(events.length ? events.map(({ anchor }) => anchor[1]) : this.home.map(([, longitude]) => longitude));
+    if (!events.length) return this.home.map(([latitude, longitude]) => [Math.max(-80, Math.min(80, latitude)), near(longitude, middle)]);
+    for (const event of events) if (near(event.anchor[1], middle) !== event.anchor[1]) event.draw(middle);
     return events.flatMap((event) => event.extent());
   }
 
   followView() {
     const longitude = map.getCenter().lng;
-    for (const event of this.shown.values()) if (event.at && Math.abs(event.at[1] - longitude) > 180) event.draw(longitude);
+    for (const event of this.shown.values()) if (event.at && Math.abs(event.anchor[1] - longitude) > 180) event.draw(longitude);
   }
 
   async loadTracks() {
@@ -70,8 +80,9 @@ export class Events {
         const batch = waiting.sort((a, b) => b.isSelected - a.isSelected).slice(0, TRACKS_AT_ONCE);
         if (!batch.length) break;
         const wasEmpty = batch.some((event) => !event.points.length);
+        const versions = batch.map(({ facts }) => facts.doubtsVersion);
         const tracks = await (await request(`${root}/tracks?ids=${batch.map(({ id }) => id)}`)).json();
-        for (const event of batch) asked.add(event), event.setTrack(tracks[event.id] ?? []);
+        batch.forEach((event, place) => (asked.add(event), event.setTrack(tracks[event.id] ?? [], versions[place])));
         // The first fit knew only last positions; fit again once the tracks in focus are there.
         const focus = this.inFocus();
         if (wasEmpty && batch.some((event) => focus.includes(event)) && focus.every((event) => event.points.length)) this.fitted = false;

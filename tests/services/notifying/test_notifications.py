@@ -39,7 +39,7 @@ def test_a_shuffled_crossing_with_repeats_notifies_each_once_for_each_fir(ladr, 
         ladr.upload(one)
 
     (event,) = ladr.items("/events", "operator")
-    assert (event["report_count"], event["firs"], event["last_position"]["latitude"]) == (
+    assert (event["report_count"], sorted(event["firs"]), event["last_position"]["latitude"]) == (
         31,
         ["KZMA", "MMFR", "MUFH"],
         route[-1][0],
@@ -244,10 +244,27 @@ def test_the_administrator_is_told_when_a_heartbeat_stops_and_returns(ladr):
         admin_alerts.watch_heartbeats(ladr.environment), admin_alerts.watch_heartbeats(ladr.environment)
         ladr.send()
         admin_alerts.watch_heartbeats(ladr.environment)
-    assert [item["subject"].partition("contributor ")[2] for item in ladr.inbox("admin")] == [
+    assert [
+        item["subject"].partition("contributor ")[2]
+        for item in ladr.inbox("admin")
+        if "001" in item["subject"]
+    ] == [
         "001 has returned",
         "001 has stopped",
     ]
+
+
+def test_a_contributor_that_has_never_been_heard_is_reported_once_it_is_monitored(ladr, clock):
+    ladr.add("new", "contributor", contributor_code="500")
+    for _ in range(2):
+        admin_alerts.watch_heartbeats(ladr.environment)
+        clock.shift(11 * 60)
+    admin_alerts.watch_heartbeats(ladr.environment)
+    told = sorted(item["subject"].partition("] ")[2] for item in ladr.inbox("admin"))
+    assert told == [f"Contributor {code} has never been heard" for code in ("001", "002", "224")]
+    ladr.send()
+    admin_alerts.watch_heartbeats(ladr.environment)
+    assert "contributor 001 has returned" in ladr.inbox("admin")[0]["subject"]
 
 
 def test_feedback_reaches_the_administrator(ladr):

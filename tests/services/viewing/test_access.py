@@ -24,7 +24,7 @@ def test_an_ansp_sees_an_event_within_80_nm_of_its_fir(ladr):
     near, far = ladr.send((22.7, -80)), ladr.send((22.6, -80), address="D00002")
     assert sees(ladr, "ansp-miami") == {near}
     assert [ladr.get(f"/events/{one}")["firs_within_buffer"] for one in (near, far)] == [
-        ["KZMA", "MUFH"],
+        ["MUFH", "KZMA"],
         ["MUFH"],
     ]
 

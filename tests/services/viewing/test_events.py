@@ -57,7 +57,7 @@ def test_the_flag_is_the_operators_latest_finding_and_all_are_kept(ladr):
     ]
     assert [reply["validation"] for reply in replies] == [
         "UNDETERMINED",
-        "GENUINE",
+        "UNDETERMINED",
         "FALSE_ACTIVATION",
         "FALSE_ACTIVATION",
     ]

@@ -37,8 +37,8 @@ def reports_of(ladr, event):
 @pytest.mark.parametrize(
     ("scenario", "statuses", "firs"),
     [
-        ("caribbean", ["silent"], ["KZMA", "MMFR", "MUFH"]),
-        ("south-east-asia", ["silent"], ["VVTS", "WMFC", "WSJC"]),
+        ("caribbean", ["silent"], ["MMFR", "MUFH", "KZMA"]),
+        ("south-east-asia", ["silent"], ["WMFC", "WSJC", "VVTS"]),
         ("oceanic-crash", ["silent"], ["SBAO"]),
         ("crash-survivor", ["transmitting"], ["SPIM"]),
         ("cancellation", ["cancelled"], ["BIRD"]),
@@ -180,7 +180,7 @@ def test_steps_belong_to_their_role_and_a_handover_needs_accepting(ladr):
     assert ladr.get(f"/events/{event_id}")["history"] == []
     assert [
         step(user, "declared_phase", phase="ALERFA") for user in ("operator", "rcc", "admin", "ansp")
-    ] == [403, 403, 403, 201]
+    ] == [403, 201, 403, 201]
     assert (step("rcc-north", "accepted_handover"), step("rcc", "offered_handover", to="demo-ansp")) == (
         409,
         404,

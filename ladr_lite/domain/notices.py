@@ -1,0 +1,75 @@
+"""What calls for a user's attention on an event: the alarm, and the notices that follow it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from ladr_lite.domain import phase, procedure, times
+from ladr_lite.domain.accounts import Profile, User
+from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.notifications import passes_filters
+from ladr_lite.domain.records import Event
+from ladr_lite.domain.rules import Rules
+
+# The entries that notices are made from.
+ACTIONS = (Action.DECLARED_PHASE, Action.OFFERED_HANDOVER, Action.ACCEPTED_HANDOVER, Action.TOOK_COORDINATION)
+
+
+class Notice(NamedTuple):
+    key: str  # a user dismisses it with a SEEN entry that holds this
+    text: str
+    time: datetime
+    addressed: bool = False  # to the user's entity, so no block or filter applies
+
+
+def wants_attention(user: User, event: Event, now: datetime) -> bool:
+    summary = event.summary
+    return (
+        event.whole
+        and summary.live_areas is not None
+        and passes_filters(user, summary)
+        and not user.block_on(summary.identifiers, now)
+    )
+
+
+def candidates(
+    user: User, event: Event, journal: Sequence[Entry], now: datetime, rules: Rules, *, is_silent: bool
+) -> list[Notice]:
+    """Those that the event's present state gives, whether or not the user has dismissed them."""
+    found = list(_handovers(user, journal)) if event.whole else []
+    if wants_attention(user, event, now):
+        if (raised := phase.last_raise(journal)) and raised.user_id != user.id:
+            text = f"{raised.entity_name} declared {raised.details['phase']}"
+            found.append(Notice(f"phase-{times.iso(raised.time)}", text, raised.time))
+        if is_silent:
+            summary, limit = event.summary, timedelta(minutes=rules.transmitting_minutes)
+            # An exercise's own clock says nothing of when its silence showed.
+            began = (summary.last_received if event.exercise_id else summary.last.time) + limit
+            text = f"The beacon has fallen silent. Its last position is of {summary.last.time:%H:%M:%S} UTC"
+            found.append(Notice(f"silent-{times.iso(summary.last.time)}", text, began))
+    return found
+
+
+def pending(notices: Sequence[Notice], own_entries: Sequence[Entry]) -> list[Notice]:
+    """What had happened before the user first saw the event was part of its alarm."""
+    dismissed = {entry.details.get("notice") for entry in own_entries if entry.deed is Action.SEEN}
+    return [
+        notice
+        for notice in notices
+        if notice.key not in dismissed
+        and (notice.addressed or (own_entries and own_entries[0].time < notice.time))
+    ]
+
+
+def _handovers(user: User, journal: Sequence[Entry]) -> Iterator[Notice]:
+    entity = user.entity
+    if entity.profile not in (Profile.ANSP, Profile.RCC):
+        return
+    steps = procedure.handover_steps(journal, entity.profile)
+    if not steps:
+        return
+    last, key = steps[-1], f"handover-{times.iso(steps[-1].time)}"
+    if last.deed is Action.OFFERED_HANDOVER and last.details["to"] == entity.key:
+        yield Notice(key, f"{last.entity_name} offers you the hand-over", last.time, addressed=True)
+    elif last.deed is Action.ACCEPTED_HANDOVER and steps[-2].entity_key == entity.key:
+        yield Notice(key, f"{last.entity_name} has accepted your hand-over", last.time, addressed=True)

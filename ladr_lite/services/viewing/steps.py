@@ -1,0 +1,132 @@
+"""The steps that users record on an event: their role's tasks, a phase, and hand-overs."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ladr_lite.domain import phase, times
+from ladr_lite.domain.accounts import Profile, User
+from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
+from ladr_lite.domain.geodesy import degrees_and_minutes
+from ladr_lite.domain.journal import Action
+from ladr_lite.domain.message import Topic
+from ladr_lite.domain.records import Event
+from ladr_lite.domain.responsibility import Duty
+from ladr_lite.formats import fields
+from ladr_lite.services.environment import Environment
+from ladr_lite.services.notifying import outgoing
+from ladr_lite.services.viewing import event_actions, responsible, stakeholders
+from ladr_lite.services.viewing.event_actions import Details
+from ladr_lite.services.viewing.stakeholders import Stakeholder
+from ladr_lite.store import journal
+from ladr_lite.store.database import Connection
+
+_UNITS = (Profile.ANSP, Profile.RCC)
+_OPEN_TO = {
+    Action.INFORMED_ATS: (Profile.OPERATOR,),
+    Action.CONTACTED_RCC: (Profile.ANSP,),
+    **dict.fromkeys((Action.DECLARED_PHASE, Action.OFFERED_HANDOVER, Action.ACCEPTED_HANDOVER), _UNITS),
+    **dict.fromkeys(
+        (Action.CHECKED_POSITION, Action.CONTACTED_ATS, Action.PREPARED_SAR, Action.TOOK_COORDINATION),
+        (Profile.RCC,),
+    ),
+}
+
+
+class StepForm(fields.Form):
+    step: Literal[
+        "informed_ats",
+        "declared_phase",
+        "contacted_rcc",
+        "checked_position",
+        "contacted_ats",
+        "prepared_sar",
+        "offered_handover",
+        "accepted_handover",
+        "took_coordination",
+    ]
+    phase: Annotated[Literal["INCERFA", "ALERFA", "DETRESFA", "NONE"], event_actions.InCapitals] | None = None
+    to: fields.Key | None = Field(None, description="The key of the ATS unit or RCC that is to take over.")
+    note: fields.Note | None = None
+
+
+def take_step(environment: Environment, user: User, event_id: str, form: StepForm) -> str:
+    action = Action(form.step)
+
+    def details(connection: Connection, event: Event) -> Details:
+        if user.entity.profile not in _OPEN_TO[action] or not event.whole:
+            raise Forbidden(
+                f"This step is for the {' or '.join(one.in_words for one in _OPEN_TO[action])} role."
+            )
+        entries = journal.of_event(connection, event.id)
+        concerned = stakeholders.listed(environment, connection, user, event, entries)
+        duty = responsible.duty_of(
+            user, responsible.of_event(environment, connection, event, entries, concerned)
+        )
+        assert duty is not None
+        own: Details = {}
+        match action:
+            case Action.DECLARED_PHASE:
+                own = _declaration(user, duty, form.phase)
+            case Action.CHECKED_POSITION:
+                own = {"position": _position_in_words(event)}
+            case Action.OFFERED_HANDOVER:
+                own = _offer(environment, connection, user, event, duty, form, concerned)
+            case Action.ACCEPTED_HANDOVER:
+                if not (duty.offer and duty.offer.details["to"] == user.entity.key):
+                    raise Conflict(f"No {duty.role.in_words} has offered you the hand-over of this event.")
+                own = {"fir": event.summary.judged.current_fir or ""}
+            case Action.TOOK_COORDINATION if duty.holders:
+                raise Conflict(f"{duty.holders[0].name} is responsible for this event. Ask it to hand over.")
+        return {"note": form.note or ""} | own
+
+    return event_actions.record(environment, user, event_id, action, details)
+
+
+def _declaration(user: User, duty: Duty, declared: str | None) -> Details:
+    if declared is None:
+        raise InvalidInput("phase: choose INCERFA, ALERFA, DETRESFA or NONE.")
+    is_final = user.entity.profile is Profile.RCC and duty.is_held_by(user.entity)
+    return {"phase": declared} | ({phase.REPLACES_EARLIER: "true"} if is_final else {})
+
+
+def _position_in_words(event: Event) -> str:
+    last, trusted = (
+        one and f"{degrees_and_minutes(one.position)} at {times.plain(one.report.time)}"
+        for one in (event.last_position, event.last_trusted_position)
+    )
+    return f"{last} (doubtful; last trusted: {trusted or 'none'})" if event.doubt else f"{last}"
+
+
+def _offer(
+    environment: Environment,
+    connection: Connection,
+    user: User,
+    event: Event,
+    duty: Duty,
+    form: StepForm,
+    concerned: list[Stakeholder],
+) -> Details:
+    known, entity = environment.directory(connection), user.entity
+    to = known.entities.get(form.to or "")
+    if duty.holders and not duty.is_held_by(entity) and not (to and duty.may_offer(entity, to)):
+        raise Conflict(f"{duty.holders[0].name} is responsible for this event, so only it can hand over.")
+    if not (to and to.accredited and duty.may_offer(entity, to)):
+        raise NotFound(f"to: choose another {duty.role.in_words}.")
+    if to.key not in (one.entity.key for one in concerned):
+        margin = environment.rules.fir_buffer_nm
+        raise Conflict(
+            f"{to.name} cannot see this event until the aircraft is within {margin:g} NM of its FIRs."
+        )
+    content = outgoing.OutgoingMessage(
+        topic=Topic.NOTICE,
+        subject=f"{entity.name} offers you coordination of {event.summary.aircraft.label}",
+        text=f"{form.note or ''}\n\nOpen the event to accept the hand-over.",
+        link=environment.link(f"/events/{event.id}"),
+        exercise=event.exercise_id is not None,
+        event_id=event.id,
+        tells_whole=True,
+    )
+    for colleague in known.users_of(to.key):
+        outgoing.to_user(environment, connection, colleague, content)
+    return {"to": to.key, "to_name": to.name}

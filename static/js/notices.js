@@ -1,0 +1,65 @@
+// What follows an event's alarm, on every page: a notice with one soft sound, and the count of unread messages.
+import { $, element, recall, remember, request, root } from "./common.js";
+import { live, poll } from "./live.js";
+import { play } from "./sound.js";
+
+const SHOWN = 3;
+const SOUNDED_KEPT = 200;
+const list = $("#notices");
+const notices = new Map(); // by event: [{ key, text }]
+const dismissed = new Set();
+const soundedHere = new Set(); // in case the browser stores nothing
+const idOf = (event, { key }) => `${event} ${key}`;
+const waiting = () => [...notices].flatMap(([event, some]) => some.map((notice) => [event, notice])).filter((entry) => !dismissed.has(idOf(...entry)));
+
+// If the server cannot be told, the notice comes back on the next page.
+function dismiss(entries) {
+  const told = entries.map(([event, notice]) => {
+    dismissed.add(idOf(event, notice));
+    return request(`${root}/seen`, { ids: event, notice: notice.key }).catch(console.warn);
+  });
+  show();
+  return Promise.all(told).then(poll);
+}
+
+function button(text, entries) {
+  return Object.assign(element("button", "small", text), { type: "button", onclick: () => dismiss(entries) });
+}
+
+function line(words, control) {
+  const made = element("p", "");
+  made.append(words, " ", control);
+  return made;
+}
+
+function show() {
+  const entries = waiting();
+  const lines = entries.slice(0, SHOWN).map((entry) => {
+    const link = Object.assign(element("a", "", entry[1].text), { href: `${root}/events/${entry[0]}` });
+    link.onclick = (click) => (click.preventDefault(), dismiss([entry]).then(() => location.assign(link.href)));
+    return line(link, button("Dismiss", [entry]));
+  });
+  if (entries.length > SHOWN) lines.push(line(`${entries.length - SHOWN} more`, button("Dismiss all", entries)));
+  list.replaceChildren(...lines);
+  list.hidden = !entries.length;
+}
+
+// Once for each notice, however many pages and tabs show it. One that could not be heard is tried again.
+function sound() {
+  const ids = waiting().map((entry) => idOf(...entry));
+  const sounded = ids.length ? recall("sounded", []) : [];
+  const fresh = ids.filter((id) => !sounded.includes(id) && !soundedHere.has(id));
+  if (!fresh.length || !play("notice")) return;
+  fresh.forEach((id) => soundedHere.add(id));
+  remember("sounded", [...sounded, ...fresh].slice(-SOUNDED_KEPT));
+}
+
+live.addEventListener("update", ({ detail: update }) => {
+  const before = JSON.stringify(waiting());
+  for (const event of update.complete ? [...notices.keys()] : update.changed) if (!update.notices[event]) notices.delete(event);
+  for (const [event, some] of Object.entries(update.notices)) notices.set(event, some);
+  if (JSON.stringify(waiting()) !== before) show();
+  sound();
+});
+live.addEventListener("tick", sound);
+live.addEventListener("unread", ({ detail: count }) => Object.assign($("#unread"), { textContent: count, hidden: count === "0" }));
