@@ -34,4 +34,5 @@ def _fly(server):
     server.must("POST", f"/exercises/{exercise['id']}/control", json={"action": "speed", "speed": 1})
 
 
-main(sys.argv[1])
+if __name__ == "__main__":
+    main(sys.argv[1])

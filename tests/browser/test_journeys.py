@@ -82,7 +82,8 @@ def test_a_new_contributor_goes_from_request_to_certificate(server, visit):
 
 
 def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit):
-    roles = ("operator", "ansp", "ansp-miami", "rcc")
+    """The flight ends in Miami's FIR, so the units that it has left are by then informed only."""
+    roles = ("operator", "ansp", "ansp-miami", "rcc-north")
     operator, havana, miami, rcc = pages = [visit(server, role, "/inbox") for role in roles]
     facilitator = visit(server, "admin", "/exercises")
     facilitator.get_by_label("Speed").fill("600")
@@ -98,34 +99,37 @@ def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit
     operator.locator("#task-finding button").click()
     expect(operator.locator(".tasks .done")).to_have_count(2)
     press(operator, "ATS informed")
-    havana.get_by_label("Emergency phase").select_option("DETRESFA")
-    press(havana, "Record phase")
-    expect(havana.locator(".tasks .done")).to_have_count(2)
-    press(havana, "RCC contacted")
-    expect(miami.locator("#event-headline")).to_contain_text("DETRESFA")
-    press(rcc, "Position checked")
-    for page in (operator, havana, rcc):
+    miami.get_by_label("Emergency phase").select_option("DETRESFA")
+    press(miami, "Record phase")
+    expect(miami.locator(".tasks .done")).to_have_count(2)
+    press(miami, "RCC contacted")
+    expect(havana.locator("#event-phase")).to_contain_text("DETRESFA")
+    expect(havana.locator("#event-tasks")).to_contain_text("You are informed only")
+    for done, button in enumerate(("Position checked", "Contacted", "Prepared"), start=2):
+        press(rcc, button)
+        expect(rcc.locator(".tasks .done")).to_have_count(done)
+    for page in pages:
         expect(page.get_by_text("Your steps are done")).to_be_visible()
 
     event_url = rcc.url
     rcc.get_by_role("link", name="SIT 185").click()
-    rcc.locator("textarea").fill(server.inbox("rcc", "sit185")[0]["body"])
+    rcc.locator("textarea").fill(server.inbox("rcc-north", "sit185")[0]["body"])
     press(rcc, "Find the event")
     expect(rcc).to_have_url(event_url)
 
     facilitator.get_by_role("link", name="Debrief").click()
     deeds = {
         "operator": ("Acknowledged", "Recorded genuine", "Informed the ATS unit"),
-        "ansp": ("Acknowledged", "Declared DETRESFA", "Contacted the RCC"),
-        "ansp-miami": ("Acknowledged",),
-        "rcc": ("Acknowledged", "Checked the last known position"),
+        "ansp": ("Acknowledged",),
+        "ansp-miami": ("Acknowledged", "Declared DETRESFA", "Contacted the RCC"),
+        "rcc-north": ("Acknowledged", "Checked the last known position", "Prepared for a SAR operation"),
     }
     for role, done in deeds.items():
         for deed in done:
             timeline = facilitator.locator(f"[data-timeline=demo-{role}]")
             expect(timeline).to_contain_text(re.compile(rf"\d+ s {deed}.* {role}, \d\d:\d\d:\d\d"))
-    expect(facilitator.locator("[data-entity=demo-ansp] .missed")).to_have_count(0)
-    expect(facilitator.locator("[data-entity=demo-ansp-miami] .missed")).to_have_count(2)
+    expect(facilitator.locator("[data-entity=demo-ansp-miami] .missed")).to_have_count(0)
+    expect(facilitator.locator("[data-entity=demo-ansp] .missed")).to_have_count(2)
     expect(facilitator.locator(".later")).to_have_count(0)
     facilitator.locator("#slider").fill("0")
     expect(facilitator.locator(".later", has_text="Declared DETRESFA")).to_have_count(1)

@@ -21,6 +21,7 @@ def busy_event(server):
     server.must("POST", f"/events/{event}/steps", "ansp", json={"step": "declared_phase", "phase": "ALERFA"})
     note = "The crew does not answer. " * 20
     server.must("PATCH", f"/events/{event}/annotations", "rcc", json={"flight_number": "XL101", "note": note})
+    server.must("PATCH", f"/events/{event}/annotations", "operator", json={"note": "187 persons on board"})
     for _ in range(6):
         finding = {"finding": "GENUINE", "note": note}
         server.must("POST", f"/events/{event}/validation", "operator", json=finding)
@@ -42,5 +43,6 @@ def test_a_busy_event_prints_to_one_page_with_its_map(server, visit, tmp_path):
         assert text.count("\f") == 1
         for words in ("XLD101", "N24°14.2'", "not for real distress", "Demo Airways", "not printed"):
             assert words in text
+        assert "ALERFA" in text and "187 persons on board" in text
         assert "Sign out" not in text
     assert eventually(lambda: page.pdf(path=pdf) and min(shares_of_the_page(pdf, SEA, LAND)) > 0.01)

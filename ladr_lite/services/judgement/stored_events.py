@@ -14,6 +14,7 @@ from ladr_lite.services.judgement import flags, tracks
 from ladr_lite.store import events, reports, revisions
 from ladr_lite.store.database import Connection
 from ladr_lite.store.events import Summaries
+from ladr_lite.store.tracks import doubts_of
 
 # Its value is the stamp of the areas, then what else the judgement depends on.
 _DONE_FOR = "events matched to areas"
@@ -53,10 +54,13 @@ def bring_up_to_date(environment: Environment) -> None:
                 return
             if (before := events.summaries_of(connection, event_id)) != read:
                 after, judged = judge(connection, event_id, before)
-            if before:
+            if after != before or any(
+                view.doubts != doubts_of(connection, event_id, source) for source, view in judged.items()
+            ):
                 events.save(connection, event_id, before, after, revisions.advance(connection).cursor)
-                events.renew_tags(connection, event_id, after)
                 tracks.save(connection, event_id, judged)
+            if before:
+                events.renew_tags(connection, event_id, after)
                 flags.refresh_findings(connection, event_id)
     with database.write() as connection:
         revisions.set_value(connection, _DONE_FOR, wanted)

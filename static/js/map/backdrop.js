@@ -65,7 +65,7 @@ const hasRoom = (airport, zoom) => rooms.get(zoom).named.has(airport);
 
 class Tile {
   constructor(context, { x, y, z }) {
-    Object.assign(this, { context, x, y, zoom: z, scale: SIZE * 2 ** z, left: x * SIZE, top: y * SIZE });
+    Object.assign(this, { context, x, y, zoom: z, scale: SIZE * 2 ** z, left: x * SIZE, top: y * SIZE, named: [] });
   }
 
   // Where a point falls on this tile, in the nearest copy of the world, if it is within a label's reach.
@@ -128,7 +128,15 @@ class Tile {
     Object.assign(context, { strokeStyle: style.stroke, lineWidth: style.width * (this.zoom < 4 ? 0.5 : 1), lineJoin: "round" });
     context.setLineDash(style.dash ?? []);
     context.stroke(outline);
-    for (const [code, point] of labels) if (point) this.text((style.prefix ?? "") + code, ...point, style.text, "600 12px");
+    for (const [code, point] of labels.filter(([, point]) => point)) {
+      this.text((style.prefix ?? "") + code, ...point, style.text, "600 12px");
+      this.named.push(point);
+    }
+  }
+
+  // Of the area names, for an airport's code to the right of this point.
+  isClear([x, y]) {
+    return this.named.every(([nameX, nameY]) => Math.abs(x + CODE_SIZE[0] / 2 - nameX) > CODE_SIZE[0] || Math.abs(y - nameY) > CODE_SIZE[1]);
   }
 
   // Close in, an area's middle is out of sight, so every other tile names the area that it lies in.
@@ -148,7 +156,7 @@ class Tile {
       if (!point) continue;
       this.context.fillStyle = rank < 2 ? "#4a5a6c" : "#8592a1";
       this.context.fillRect(point[0] - 2, point[1] - 2, 4, 4);
-      if (this.zoom > AIRPORT_ZOOMS[rank] && hasRoom(airport, this.zoom)) this.text(code, point[0] + 5, point[1], this.context.fillStyle, "10px", "left");
+      if (hasRoom(airport, this.zoom) && this.isClear(point)) this.text(code, point[0] + 5, point[1], this.context.fillStyle, "10px", "left");
     }
   }
 

@@ -1,0 +1,124 @@
+"""What a duty officer learns from an event's page in five seconds, and what later calls them back to it."""
+
+from itertools import combinations
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import press, until
+from tests.support.messages import HAVANA
+
+NOTICE_NOTE = 659
+AUSTRALIA = (-30.0, 135.0)
+NOTE = "187 persons on board, fuel for 2 h 10 min, no dangerous goods."
+BOXES = """(selector) => [...document.querySelectorAll(selector)]
+    .filter((one) => one.checkVisibility({ visibilityProperty: true }))
+    .map((one) => one.getBoundingClientRect().toJSON())"""
+
+
+def step(server, event, user, name, **more):
+    server.must("POST", f"/events/{event}/steps", user, json={"step": name, **more})
+
+
+def troubled_event(server):
+    """A stray last position, a phase, and a long finding and a note from the operator."""
+    for ago, place in ((2, HAVANA), (1, (21.5, -79.9)), (0, AUSTRALIA)):
+        event = server.send(place, ago=ago, call_sign="XLD101", registrations=("XALDR",))
+    step(server, event, "ansp", "declared_phase", phase="ALERFA")
+    finding = {"finding": "GENUINE", "note": "The crew does not answer on any frequency. " * 12}
+    server.must("POST", f"/events/{event}/validation", "operator", json=finding)
+    server.must("PATCH", f"/events/{event}/annotations", "operator", json={"note": NOTE})
+    return event
+
+
+def test_the_five_second_test_needs_no_scrolling_on_a_small_laptop(server, visit):
+    server.send(address="D00002")
+    page = visit(server, "rcc", f"/events/{troubled_event(server)}", width=1366, height=768)
+    expect(page.locator("#alarm")).to_be_visible()
+    for selector, words in {
+        "#panel h1": "XLD101",
+        "#doubtful-position": "Doubtful",
+        "#place": "in MUFH",
+        ".position.transmitting": " old",
+        "#motion": "Was moving",
+        "#event-phase": "ALERFA",
+        "[data-role=operator]": "Demo Airways",
+        "[data-role=ats_unit]": "acknowledged",
+        "[data-role=rcc]": "not acknowledged",
+        "#operators-word": NOTE,
+        ".tasks .next": "Acknowledge",
+    }.items():
+        expect(page.locator(selector)).to_contain_text(words)
+        expect(page.locator(selector)).to_be_in_viewport(ratio=1)
+
+
+def overlap(a, b):
+    return (
+        a["left"] < b["right"]
+        and b["left"] < a["right"]
+        and a["top"] < b["bottom"]
+        and b["top"] < a["bottom"]
+    )
+
+
+def test_labels_do_not_pile_up_and_that_of_the_open_event_is_whole_at_every_edge(server, visit):
+    for number in range(8):
+        event = server.send((21.5, -80 + number / 500), address=f"D0010{number}", call_sign=f"XLD10{number}")
+    page = visit(server, "rcc", f"/events/{event}")
+    expect(page.locator(".last-position")).to_have_count(8)
+    (frame,) = page.evaluate(BOXES, ".leaflet-container")
+    for east, south in ((0, 0), (1, 0.5), (-1, 0.5), (0.3, 1), (0.3, -1)):
+        by = [-east * (frame["width"] / 2 - 15), -south * (frame["height"] / 2 - 15)]
+        page.evaluate(
+            f"void ladrMap.map.setView({list(HAVANA)}, 7, {{animate: false}}).panBy({by}, {{animate: false}})"
+        )
+        page.evaluate("new Promise(requestAnimationFrame)")
+        (own,) = page.evaluate(BOXES, ".last-position.selected .name")
+        assert frame["left"] <= own["left"] < own["right"] <= frame["right"]
+        assert frame["top"] <= own["top"] < own["bottom"] <= frame["bottom"]
+        assert not any(overlap(*two) for two in combinations(page.evaluate(BOXES, ".last-position .name"), 2))
+
+
+@pytest.mark.parametrize("user", ["ansp", "rcc"])
+def test_an_empty_map_opens_on_the_users_own_area(server, visit, user):
+    page = visit(server, user)
+    assert until(
+        page,
+        f"ladrMap.map.getBounds().contains({list(HAVANA)}) && !ladrMap.map.getBounds().contains([50, 8])",
+    )
+
+
+def test_a_hand_over_and_a_raised_phase_reach_every_page_with_one_soft_sound_each(server, visit):
+    event = server.send(call_sign="XLD7")
+    listing = visit(server, "rcc-north")
+    press(listing, "Seen, stop the sound")
+    listing.evaluate("tones.length = 0")
+
+    step(server, event, "rcc", "offered_handover", to="demo-rcc-north")
+
+    expect(listing.locator("#notices")).to_contain_text("offers you the hand-over")
+    assert until(listing, f"tones.includes({NOTICE_NOTE})")
+    expect(listing.locator("#unread")).to_have_text("2")
+
+    listing.get_by_role("link", name="Inbox").click()
+    expect(listing.locator("#notices")).to_contain_text("offers you the hand-over")
+    expect(listing.locator("#unread")).to_be_hidden()
+    press(listing, "Dismiss")
+    assert listing.evaluate("tones") == []
+
+    step(server, event, "ansp", "declared_phase", phase="DETRESFA")
+
+    expect(listing.locator("#notices")).to_contain_text("declared DETRESFA")
+    assert until(listing, f"tones.filter((tone) => tone === {NOTICE_NOTE}).length") == 1
+    listing.locator("#notices a").click()
+    expect(listing.locator("#event-phase")).to_contain_text("DETRESFA")
+    expect(listing.locator("#notices")).to_be_hidden()
+
+
+def test_silence_is_noticed_though_nothing_arrives(serve, visit):
+    server = serve(transmitting_minutes="0.2")
+    page = visit(server, "rcc", "/account")
+    server.send(call_sign="XLD7")
+    press(page, "Seen, stop the sound")
+    expect(page.locator("#notices")).to_contain_text("XLD7: The beacon has fallen silent")
+    assert until(page, f"tones.includes({NOTICE_NOTE})")
