@@ -5,7 +5,7 @@ import { AIRPORT_ZOOMS, backdrop, prepare } from "./backdrop.js";
 const CLOSEST_FIT = 10;
 const SCALE_PIXELS = 100;
 const POLAR_LATITUDE = 80;
-const PRINTED_SIZE = { width: "700px", height: "250px" };
+const PRINTED_SIZE = { width: "700px", height: "230px" };
 const NEEDED_FROM_ZOOM = { airports: AIRPORT_ZOOMS[0], airfields: AIRPORT_ZOOMS[2] };
 
 export const { map, tiles } = window.ladrMap;
