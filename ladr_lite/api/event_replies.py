@@ -202,7 +202,7 @@ def event_detail(found: event_view.EventDetail) -> EventDetail:
         cancelled_at=found.flight.cancelled_at,
         responsible={role.value: one.holders[0].entity.key for role, one in roles.items() if one.holders},
         missing=[role for role, one in roles.items() if one.missing],
-        phases=[EntryReply.of(entry) for entry in phase.declarations(entries).values()],
+        phases=[EntryReply.of(entry) for entry in phase.declarations(entries)],
         remarks=[EntryReply.of(entry) for entry in entries if entry.is_remark],
         stakeholders=[stakeholder_reply(one) for one in found.stakeholders],
         annotations={name: entry.details[name] for name, entry in journal.annotations(entries).items()},

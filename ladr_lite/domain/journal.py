@@ -1,9 +1,10 @@
 """What people did about an event. It is kept apart from the reports, with who and when, and never changed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+from operator import attrgetter
 
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.events import Validation
@@ -36,6 +37,13 @@ class Entry:
     entity_name: str
     profile: Profile
     details: dict[str, str] = field(default_factory=dict)
+    # For each merge since it was made, a name for the event that held it until then.
+    before_merges: tuple[str, ...] = ()
+
+    def knew_of(self, earlier: "Entry") -> bool:
+        """Both were on one event when this was made."""
+        own = self.before_merges
+        return not own or earlier.before_merges[-len(own) :] == own
 
     @property
     def is_remark(self) -> bool:
@@ -43,19 +51,36 @@ class Entry:
         return self.profile is Profile.CONTRIBUTOR and self.deed in (Action.VALIDATED, Action.ANNOTATED)
 
 
-def validation_flag(entries: Iterable[Entry]) -> Validation | None:
-    """The operator's latest finding (Appendix B), or else what the ATS units, RCCs and State agree on.
+def latest_of_each(
+    entries: Iterable[Entry], replaces_all: Callable[[Entry], bool] = lambda _: False
+) -> list[Entry]:
+    """Each entity's last word. What was said of one event replaces nothing that was said of another."""
+    standing: list[Entry] = []
+    for entry in entries:
+        standing = [
+            earlier
+            for earlier in standing
+            if not (
+                entry.knew_of(earlier) and (replaces_all(entry) or earlier.entity_key == entry.entity_key)
+            )
+        ] + [entry]
+    return standing
 
-    Entries come oldest first.
+
+def findings(entries: Iterable[Entry]) -> list[Entry]:
+    """Those that stand, of the entities whose word can set the flag. Entries come oldest first."""
+    counted = (Profile.OPERATOR, Profile.ANSP, Profile.RCC, Profile.STATE)
+    return latest_of_each(e for e in entries if e.deed is Action.VALIDATED and e.profile in counted)
+
+
+def validation_flag(entries: Iterable[Entry]) -> Validation | None:
+    """The operator's latest finding (Appendix B), or else that of the ATS units, RCCs and State.
+
+    Where those that count differ, as two airlines that the reports name may, it is undetermined.
     """
-    findings = [entry for entry in entries if entry.deed is Action.VALIDATED]
-    if operators := [entry for entry in findings if entry.profile is Profile.OPERATOR]:
-        return Validation(operators[-1].details["finding"])
-    authorities = (Profile.ANSP, Profile.RCC, Profile.STATE)
-    latest = {
-        entry.entity_key: entry.details["finding"] for entry in findings if entry.profile in authorities
-    }
-    if len(found := set(latest.values())) > 1:
+    standing = findings(entries)
+    operators = [entry for entry in standing if entry.profile is Profile.OPERATOR]
+    if len(found := {entry.details["finding"] for entry in operators or standing}) > 1:
         return Validation.UNDETERMINED
     return Validation(found.pop()) if found else None
 
@@ -69,15 +94,12 @@ def annotations(entries: Iterable[Entry]) -> dict[str, Entry]:
 
 
 def operators_word(entries: Sequence[Entry]) -> list[Entry]:
-    """The operator's note and its latest finding or step with a note, latest first."""
+    """The operators' findings, and the latest of their notes: latest first."""
     own = [entry for entry in entries if entry.profile is Profile.OPERATOR]
-    said = [
-        e
-        for e in own
-        if e.deed is Action.VALIDATED or (e.deed is Action.INFORMED_ATS and e.details.get("note"))
-    ]
-    noted = [entry for entry in notes(entries) if entry.profile is Profile.OPERATOR]
-    return sorted(said[-1:] + noted[-1:], key=lambda entry: entry.time, reverse=True)
+    said = [e for e in own if e.deed is Action.INFORMED_ATS and e.details.get("note")]
+    said += [entry for entry in notes(entries) if entry.profile is Profile.OPERATOR]
+    by_time = attrgetter("time")
+    return sorted(findings(own) + sorted(said, key=by_time)[-1:], key=by_time, reverse=True)
 
 
 def notes(entries: Iterable[Entry]) -> list[Entry]:

@@ -37,6 +37,11 @@ def candidates(
 ) -> list[Notice]:
     """Those that the event's present state gives, whether or not the user has dismissed them."""
     found = list(_handovers(user, journal)) if event.whole else []
+    if event.whole and (lowered := phase.lowered_for(user.entity.key, journal)):
+        own, final = lowered
+        declared = "no phase" if final.details["phase"] == phase.NO_PHASE else final.details["phase"]
+        text = f"{final.entity_name} has replaced your {own.details['phase']} with {declared}"
+        found.append(Notice(f"lowered-{times.iso(final.time)}", text, final.time, addressed=True))
     if wants_attention(user, event, now):
         if (raised := phase.last_raise(journal)) and raised.user_id != user.id:
             text = f"{raised.entity_name} declared {raised.details['phase']}"

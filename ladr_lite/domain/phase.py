@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.journal import Action, Entry, latest_of_each
 
 NO_PHASE = "NONE"
 # A declaration has this detail if it was made by the RCC that was then responsible.
@@ -10,20 +10,26 @@ REPLACES_EARLIER = "replaces_earlier"
 _LOWEST_FIRST = (NO_PHASE, "INCERFA", "ALERFA", "DETRESFA")
 
 
-def declarations(journal: Iterable[Entry]) -> dict[str, Entry]:
-    """Each unit's latest, by entity key, less those that the responsible RCC has replaced."""
-    latest: dict[str, Entry] = {}
-    for entry in journal:
-        if entry.deed is Action.DECLARED_PHASE:
-            if entry.details.get(REPLACES_EARLIER):
-                latest.clear()
-            latest[entry.entity_key] = entry
-    return latest
+def declarations(journal: Iterable[Entry]) -> list[Entry]:
+    """Each unit's latest, oldest first, less those that the responsible RCC has replaced."""
+    declared = (entry for entry in journal if entry.deed is Action.DECLARED_PHASE)
+    return latest_of_each(declared, lambda entry: REPLACES_EARLIER in entry.details)
+
+
+def lowered_for(entity_key: str, journal: Iterable[Entry]) -> tuple[Entry, Entry] | None:
+    """The unit's last declaration, and the responsible RCC's lower one that has replaced it."""
+    declared = [entry for entry in journal if entry.deed is Action.DECLARED_PHASE]
+    own = next((entry for entry in reversed(declared) if entry.entity_key == entity_key), None)
+    standing = declarations(declared)
+    if own is None or own in standing:
+        return None
+    final = next(e for e in reversed(declared) if REPLACES_EARLIER in e.details and e.knew_of(own))
+    return (own, final) if _height(final) < _height(own) else None
 
 
 def standing(journal: Iterable[Entry]) -> Entry | None:
     """The highest phase that stands. Of equals, the first to be declared."""
-    declared = [entry for entry in declarations(journal).values() if _height(entry)]
+    declared = [entry for entry in declarations(journal) if _height(entry)]
     return min(declared, key=lambda entry: (-_height(entry), entry.time), default=None)
 
 

@@ -54,7 +54,12 @@ _ONLY_IN_DISTRESS = (Action.CONTACTED_RCC, Action.PREPARED_SAR)
 
 
 def checklist(
-    profile: Profile, entity_key: str, journal: Sequence[Entry], *, responsible: bool = True
+    profile: Profile,
+    entity_key: str,
+    journal: Sequence[Entry],
+    *,
+    responsible: bool = True,
+    offer_stands: bool = True,
 ) -> list[tuple[Task, Entry | None]]:
     """The entity's tasks, each with the first entry by which one of its users did it.
 
@@ -71,10 +76,10 @@ def checklist(
         or (responsible and not (is_over and task.action in _ONLY_IN_DISTRESS))
     ]
     offer = open_handover(journal, profile)
-    if offer and offer.details["to"] == entity_key:
-        tasks.insert(1, (_ACCEPT, None))
+    if offer and offer_stands and offer.details["to"] == entity_key:
+        tasks.insert(0, (_ACCEPT, None))
     elif accepted := next((entry for entry in own if entry.deed is Action.ACCEPTED_HANDOVER), None):
-        tasks.insert(1, (_ACCEPT, accepted))
+        tasks.append((_ACCEPT, accepted))
     return tasks
 
 

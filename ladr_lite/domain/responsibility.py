@@ -1,7 +1,7 @@
 """Which operator, ATS unit and RCC must act on an event. Everyone else who is told is informed only."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from ladr_lite.domain import procedure
@@ -76,16 +76,19 @@ def duties(
         if acceptance and profile is Profile.ANSP and acceptance.details["fir"] != (track.current_fir or ""):
             acceptance = None
         accepted = [unit for unit in of(profile) if acceptance and unit.key == acceptance.entity_key]
-        return Duty(
+        duty = Duty(
             role=ROLE_OF[profile],
             holders=accepted or here,
             basis=tuple(sorted(basis)),
             acceptance=acceptance if accepted else None,
-            offer=procedure.open_handover(journal, profile),
             earlier_keys=frozenset(
                 [*(unit.key for unit in before), *(one.entity_key for one in acceptances)]
             ),
         )
+        # An offer lapses once its maker could no longer make it.
+        offer, units = procedure.open_handover(journal, profile), {unit.key: unit for unit in of(profile)}
+        maker, to = (units.get(offer.entity_key), units.get(offer.details["to"])) if offer else (None, None)
+        return replace(duty, offer=offer) if maker and to and duty.may_offer(maker, to) else duty
 
     operators = [
         one for one in of(Profile.OPERATOR) if not set(one.designators).isdisjoint(summary.operators)

@@ -1,6 +1,7 @@
 """Each event's journal."""
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import sqlalchemy as sa
@@ -21,6 +22,14 @@ def add(connection: Connection, event_id: str, entry: Entry) -> None:
     connection.execute(
         journal.insert().values(event_id=event_id, user_id=entry.user_id, deed=entry.deed, entry=entry)
     )
+
+
+def mark_merged(connection: Connection, event_id: str, name: str) -> None:
+    """Call it for each of the events that are about to become one, each with a name of its own."""
+    query = sa.select(journal.c.number, journal.c.entry).where(journal.c.event_id == event_id)
+    for number, entry in connection.execute(query).all():
+        marked = replace(entry, before_merges=(*entry.before_merges, name))
+        connection.execute(journal.update().where(journal.c.number == number).values(entry=marked))
 
 
 def of_event(connection: Connection, event_id: str) -> list[Entry]:

@@ -18,7 +18,7 @@ from ladr_lite.domain.track import Fix
 from ladr_lite.store.columns import from_wkb
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared
-from ladr_lite.store.tables import reports
+from ladr_lite.store.tables import doubts, reports
 
 _MEASURES = ("altitude", "accuracy", "ground_speed")
 _LISTS = ("registrations", "hex_ids")
@@ -159,11 +159,12 @@ def track(connection: Connection, event_id: str, source: str) -> list[TrackPoint
 def profile(
     connection: Connection, event_id: str, source: str
 ) -> list[tuple[datetime, float | None, float | None]]:
-    """Each report's time, altitude in feet and ground speed in knots."""
+    """The time, altitude in feet and ground speed in knots of each report that is not doubtful."""
+    is_doubtful = sa.exists().where(doubts.c.report_id == reports.c.id, doubts.c.source == source)
     names = ("time", "altitude", "altitude_unit", "ground_speed", "ground_speed_unit", "impossible")
     query = (
         sa.select(*(reports.c[name] for name in names))
-        .where(_in_view(event_id, source))
+        .where(_in_view(event_id, source), ~is_doubtful)
         .order_by(reports.c.time)
     )
     found = []

@@ -24,7 +24,7 @@ function show() {
   banner.hidden = !unseen.size;
   banner.querySelector("strong").textContent = unseen.size === 1 ? "New event:" : `${unseen.size} new events:`;
   const links = [...unseen].slice(0, NAMED).map(([id, label]) => Object.assign(element("a", "", label), { href: `${root}/events/${id}` }));
-  banner.querySelector("span").replaceChildren(...links);
+  banner.querySelector("span").replaceChildren(...links, unseen.size > NAMED ? `and ${unseen.size - NAMED} more` : "");
   showTitle();
 }
 

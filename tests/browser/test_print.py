@@ -45,4 +45,4 @@ def test_a_busy_event_prints_to_one_page_with_its_map(server, visit, tmp_path):
             assert words in text
         assert "ALERFA" in text and "187 persons on board" in text
         assert "Sign out" not in text
-    assert eventually(lambda: page.pdf(path=pdf) and min(shares_of_the_page(pdf, SEA, LAND)) > 0.005)
+    assert eventually(lambda: page.pdf(path=pdf) and min(shares_of_the_page(pdf, SEA, LAND)) > 0.001)

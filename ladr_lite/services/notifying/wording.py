@@ -22,7 +22,9 @@ def notification(
         margin = f"in or within {environment.rules.fir_buffer_nm:g} NM of" if reason.by_buffer else "in"
         where = f"{margin} {' and '.join(reason.firs)}"
     facts = {
-        "Operator": summary.operator,
+        "Operator": _operators(summary.operators)
+        if summary.operators
+        else f"{summary.operator} (none is known)",
         "Call sign": aircraft.call_sign,
         "Registration": aircraft.registration,
         "24-bit address": aircraft.address,
@@ -62,6 +64,11 @@ def notification(
             "last_trusted_position": trusted and _for_programs(trusted),
         },
     )
+
+
+def _operators(designators: list[str]) -> str:
+    first, *others = designators
+    return f"{first} (other reports give {', '.join(others)})" if others else first
 
 
 def _with_time(stored: StoredReport) -> str:

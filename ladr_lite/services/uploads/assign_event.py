@@ -12,7 +12,7 @@ from ladr_lite.domain.records import WHOLE
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.track import Track
 from ladr_lite.services.judgement import flags
-from ladr_lite.store import events
+from ladr_lite.store import events, journal
 from ladr_lite.store.database import Connection
 from ladr_lite.store.events import EventScope, Summaries
 
@@ -83,6 +83,8 @@ def apply(
     if is_sole:
         whole = after[WHOLE]
         after[code] = replace(whole, named_operator=None) if whole.named_operator else whole
+    for merging in assignment.joined if absorbed else ():
+        journal.mark_merged(connection, merging, f"{merging} {cursor}")
     for other in absorbed:
         events.absorb(connection, event_id, other)
     events.save(connection, event_id, before, after, cursor)

@@ -1,7 +1,7 @@
 """Everything that the event page shows of one event."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Annotated, NamedTuple
 
 from ladr_lite.domain import journal as journal_rules
@@ -25,6 +25,7 @@ from ladr_lite.store.database import Connection
 from ladr_lite.store.search import Criteria
 
 _OTHER_EVENTS = 10
+_SAME_FLIGHT = timedelta(hours=1)
 
 
 class FieldChoice(fields.Form):
@@ -61,6 +62,17 @@ class EventView:
     place: str | None = None  # of the last trusted position, in words
     cancelled_at: datetime | None = None
 
+    @property
+    def adjoining(self) -> list[Event]:
+        """The aircraft's events just before and after this one, which are probably of the same flight."""
+        event = self.row.event
+        first, last = event.summary.first.time, event.summary.last.time
+        others = [one for one in self.other_events if one.exercise_id == event.exercise_id]
+        others.sort(key=lambda one: one.summary.first.time)
+        earlier = [one for one in others if first - _SAME_FLIGHT <= one.summary.last.time <= first]
+        later = [one for one in others if first < one.summary.first.time <= last + _SAME_FLIGHT]
+        return earlier[-1:] + later[:1]
+
 
 def load(environment: Environment, user: User, event_id: str) -> EventView:
     entity = user.entity
@@ -90,7 +102,13 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
             duty=duty,
             entries=entries,
             annotations=journal_rules.annotations(entries),
-            checklist=procedure.checklist(entity.profile, entity.key, entries, responsible=is_responsible)
+            checklist=procedure.checklist(
+                entity.profile,
+                entity.key,
+                entries,
+                responsible=is_responsible,
+                offer_stands=bool(duty and duty.offer),
+            )
             if event.whole
             else [],
             unacknowledged=notifications.unacknowledged(connection, user.id, event.id),

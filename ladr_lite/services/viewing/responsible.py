@@ -42,7 +42,14 @@ def of_event(
         event.summary, entries, [one.entity for one in stakeholders], has_srrs=has_srrs
     ).items():
         holders = [one for one in stakeholders if duty.is_held_by(one.entity)]
-        holders.sort(key=lambda one: (not knows(one), one.entity.key in demos, one.entity.key))
+        holders.sort(
+            key=lambda one: (
+                one.entity.key not in acted,
+                not knows(one),
+                one.entity.key in demos,
+                one.entity.key,
+            )
+        )
         missing = (
             _unknown(event, duty)
             if not holders

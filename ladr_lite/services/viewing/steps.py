@@ -74,7 +74,10 @@ def take_step(environment: Environment, user: User, event_id: str, form: StepFor
                 own = _offer(environment, connection, user, event, duty, form, concerned)
             case Action.ACCEPTED_HANDOVER:
                 if not (duty.offer and duty.offer.details["to"] == user.entity.key):
-                    raise Conflict(f"No {duty.role.in_words} has offered you the hand-over of this event.")
+                    raise Conflict(
+                        "No hand-over is on offer to you. An offer ends when another replaces it, "
+                        f"or when the {duty.role.in_words} that made it is no longer responsible."
+                    )
                 own = {"fir": event.summary.judged.current_fir or ""}
             case Action.TOOK_COORDINATION if duty.holders:
                 raise Conflict(f"{duty.holders[0].name} is responsible for this event. Ask it to hand over.")
@@ -118,15 +121,27 @@ def _offer(
         raise Conflict(
             f"{to.name} cannot see this event until the aircraft is within {margin:g} NM of its FIRs."
         )
+    label = event.summary.aircraft.label
+    facts = f"Last known position: {_position_in_words(event)}\nPhase: {event.phase or 'none'}"
+    text = "\n\n".join(filter(None, (form.note, facts, "Open the event to accept the hand-over.")))
+    _tell(environment, connection, event, to.key, f"{entity.name} offers you coordination of {label}", text)
+    if duty.offer and (earlier := duty.offer.details["to"]) != to.key:
+        subject = f"The offer of coordination of {label} is withdrawn"
+        _tell(environment, connection, event, earlier, subject, f"{entity.name} has offered it to {to.name}.")
+    return {"to": to.key, "to_name": to.name}
+
+
+def _tell(
+    environment: Environment, connection: Connection, event: Event, entity_key: str, subject: str, text: str
+) -> None:
     content = outgoing.OutgoingMessage(
         topic=Topic.NOTICE,
-        subject=f"{entity.name} offers you coordination of {event.summary.aircraft.label}",
-        text=f"{form.note or ''}\n\nOpen the event to accept the hand-over.",
+        subject=subject,
+        text=text,
         link=environment.link(f"/events/{event.id}"),
         exercise=event.exercise_id is not None,
         event_id=event.id,
         tells_whole=True,
     )
-    for colleague in known.users_of(to.key):
+    for colleague in environment.directory(connection).users_of(entity_key):
         outgoing.to_user(environment, connection, colleague, content)
-    return {"to": to.key, "to_name": to.name}

@@ -68,9 +68,8 @@ def _of_event(
             if one.user_id in users and users[one.user_id].entity.key == entity.key
         ]
         firsts = {entry.deed: entry.time for entry in reversed(own)}
-        missed = [
-            task for task, done in procedure.checklist(entity.profile, entity.key, entries) if done is None
-        ]
+        tasks = procedure.checklist(entity.profile, entity.key, entries)
+        missed = sorted((task for task, done in tasks if done is None), key=lambda task: task.flowchart_step)
         had_duty = any(role.duty.was_ever_held_by(entity) for role in roles.values())
         participants.append(
             Participant(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import Profile
@@ -122,7 +123,7 @@ def _send_sit_185(environment: Environment, connection: Connection, stored: Stor
 def _brief(environment: Environment, connection: Connection, exercise: Exercise, briefing: Briefing) -> None:
     event_id = next(reversed(events.all_ids(connection, exercise.id)), None)
     if event_id:
-        author = {
+        author: dict[str, Any] = {
             "user_id": "",
             "user_name": "Exercise control",
             "entity_key": "",

@@ -4,6 +4,7 @@ import { map } from "./base.js";
 import { circle, distanceNm, flown, near, unwrapped } from "./sphere.js";
 
 const SEARCH_RADIUS_NM = 6;
+const STILL_NM = 0.04;
 const COLOURS = { transmitting: "#b3201a", silent: "#a85f00", cancelled: "#46566a" };
 // What a point of a track is: [id, time, latitude, longitude, kind].
 const [FIX, DOUBTFUL, CANCELLATION, NO_FIX] = [0, 1, 2, 3];
@@ -50,7 +51,8 @@ export class EventOnMap {
     this.facts = facts;
     const heading = element("i", "heading");
     heading.style.rotate = `${facts.heading}deg`;
-    heading.hidden = facts.heading === null || facts.status === "cancelled" || facts.doubtful;
+    heading.hidden = this.arrow?.hidden ?? true;
+    this.arrow = heading;
     const classes = { selected: this.isSelected, prominent: facts.prominent, doubtful: facts.doubtful };
     const state = facts.doubtful ? "doubtful position" : facts.status;
     this.symbol.className = ["last-position", facts.status, ...Object.keys(classes).filter((name) => classes[name])].join(" ");
@@ -93,6 +95,10 @@ export class EventOnMap {
     this.trustedMarker.setLatLng(this.anchor);
     this.doubtfulStep.setLatLngs(this.hasTwoMarkers ? [this.anchor, this.at] : []);
     const fixes = this.points.filter(([, , , , kind]) => kind === FIX);
+    // An aircraft that has stopped is heading nowhere, whatever its beacon goes on reporting.
+    const before = fixes.findLast(([, time]) => time < fixes.at(-1)[1]);
+    const isStill = before && distanceNm(place(before), place(fixes.at(-1))) < STILL_NM;
+    this.arrow.hidden = this.facts.heading === null || status === "cancelled" || this.facts.doubtful || Boolean(isStill);
     const style = { color: COLOURS[status], opacity: prominent || this.isSelected ? 0.9 : 0.5 };
     this.line.setLatLngs(unwrapped(flown(fixes.map(place)), this.anchor[1])).setStyle(style);
     // A circle round a pole is a line right across the map.

@@ -10,6 +10,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from ladr_lite.domain.geodesy import Position, travel
+from ladr_lite.domain.report import Measure
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.judgement.tracks import Judge
 from ladr_lite.services.uploads import ingest
@@ -279,3 +280,11 @@ def test_another_elts_hex_id_gives_its_address_and_only_an_elt_dt_is_called_one(
     assert "not an ELT(DT)" in ladr.browser("rcc").get(f"/events/{event_id}").text
     second = ladr.send(address=None, operator="SVA", hex_ids=("B274FA041FD47100CEA3F00",))
     assert "ELT(DT)" not in ladr.browser("rcc").get(f"/events/{second}").text
+
+
+def test_a_beacon_that_has_lost_its_fix_is_not_called_moving_and_strays_are_not_charted(ladr):
+    for ago, place, feet in ((12, HAVANA, 35_000), (11, (21.5, -79.9), 35_000), (0, (0, 0), -1500)):
+        event_id = ladr.send(place, ago=ago, altitude=Measure(feet, "FT"), altitude_source="GNSS")
+    page = ladr.browser("rcc").get(f"/events/{event_id}").text
+    assert all(words in page for words in ("Was moving", "<b>no position</b>", "1 of 3 doubtful"))
+    assert "1,500" not in page

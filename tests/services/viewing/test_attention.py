@@ -100,3 +100,12 @@ def test_the_inbox_counts_what_came_since_it_was_last_opened(ladr):
     assert page.pages.get("/inbox").text.count(">New<") == 2
     ladr.send(address="D00002")
     assert (page.ask()["unread"], OpenPage(ladr, "operator").ask()["unread"]) == (1, 2)
+
+
+def test_a_unit_is_told_when_the_responsible_rcc_lowers_its_phase(ladr):
+    event_id = ladr.send()
+    step(ladr, event_id, "ansp", "declared_phase", phase="DETRESFA")
+    step(ladr, event_id, "rcc", "declared_phase", phase="NONE")
+    assert OpenPage(ladr, "ansp").notices() == [
+        "D00001: Demo RCC South has replaced your DETRESFA with no phase."
+    ]

@@ -255,3 +255,43 @@ def test_only_responsible_roles_miss_steps_in_the_debrief(ladr, clock):
     missing = {one.entity.key for one in part.participants if one.missed}
     assert missing == {"demo-operator", "demo-ansp-mexico", "demo-rcc"}
     assert {"demo-ansp", "far"} < {one.entity.key for one in part.participants}
+
+
+def test_two_airlines_that_disagree_are_both_named_and_set_no_flag(ladr):
+    event_id = ladr.send(ago=1)
+    ladr.send(operator="XLB", contributor_code="002")
+    find(ladr, event_id, "operator", "GENUINE")
+    assert find(ladr, event_id, "operator-other", "FALSE_ACTIVATION") == "UNDETERMINED"
+    word = page(ladr, event_id).partition('id="operators-word"')[2].partition("</dd>")[0]
+    assert all(said in word for said in ("Demo Airways", "Genuine", "Other Demo Airline", "False activation"))
+    assert "Operator: XLD (other reports give XLB)" in ladr.inbox("operator-other")[0]["body"]
+
+
+def test_closing_an_earlier_event_does_not_close_the_one_that_a_late_report_joins_it_to(ladr):
+    earlier, live = ladr.send(ago=25), ladr.send()
+    declare(ladr, live, "ansp", "DETRESFA"), find(ladr, live, "operator", "GENUINE")
+    declare(ladr, earlier, "rcc", "NONE"), find(ladr, earlier, "operator", "FALSE_ACTIVATION")
+    assert "started again" in page(ladr, earlier) and "had stopped before" in page(ladr, live)
+    merged = ladr.get(f"/events/{ladr.send(ago=12.5)}")
+    assert (merged["phase"], merged["validation"]) == ("DETRESFA", "UNDETERMINED")
+    assert (declare(ladr, live, "rcc", "NONE"), find(ladr, live, "operator", "GENUINE")) == (None, "GENUINE")
+
+
+def test_an_offer_ends_when_it_is_replaced_or_its_maker_is_no_longer_responsible(ladr):
+    ladr.add("third", "rcc")
+    event_id = ladr.send(NEAR_MIAMI, ago=2)
+    for unit in ("demo-rcc-north", "third"):
+        step(ladr, event_id, "rcc", "offered_handover", to=unit)
+    withdrawal, offer = ladr.inbox("rcc-north", "notice")
+    assert "withdrawn" in withdrawal["subject"] and "Last known position: N23°51.0'" in offer["body"]
+    assert "Accept the hand-over" in page(ladr, event_id, "third")
+    ladr.send(IN_MIAMI)
+    assert "hand-over from" not in page(ladr, event_id, "third")
+    assert step(ladr, event_id, "third", "accepted_handover").status_code == 409
+
+
+def test_of_several_holders_the_one_that_has_acted_is_named(ladr):
+    ladr.add("second", "operator", designators=["XLD"])
+    event_id = ladr.send()
+    ladr.must("POST", f"/events/{event_id}/acknowledgement", "operator")
+    assert ladr.get(f"/events/{event_id}")["responsible"]["operator"] == "demo-operator"
