@@ -82,6 +82,7 @@ class Settings(_RuleSettings):
     digest_minutes: _Amount = 15
 
     open_enrolment: bool | None = None
+    require_flight_test: bool = False
     oidc_issuer: _WebAddress | None = None
     oidc_client_id: str | None = None
     oidc_client_secret: SecretStr | None = None

@@ -119,7 +119,7 @@ def _operation(operation: Operation, references: _References, schemas: Json) -> 
     if body := operation.hints.get("body"):
         content = {"application/json": {"schema": references[body, "validation"]}}
     if content:
-        described["requestBody"] = {"required": True, "content": content}
+        described["requestBody"] = {"required": not operation.optional_body, "content": content}
     return described | ({"security": []} if operation.public else {})
 
 

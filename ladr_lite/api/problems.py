@@ -14,6 +14,7 @@ class Answer(NamedTuple):
     status: int
     headers: list[tuple[str, str]]
     body: bytes
+    delay_seconds: float = 0  # for which the server holds it back
 
 
 def problem(environment: Environment, environ: WSGIEnvironment, failure: Failure) -> Answer:

@@ -11,9 +11,22 @@ from ladr_lite.api import (
     oauth,
     ogc,
     openapi,
+    verification,
 )
 from ladr_lite.api.routing import PREFIXES, blueprint
 
-MODULES = (messages, contributors, events, me, accounts, administration, exercises, ogc, oauth, openapi)
+MODULES = (
+    messages,
+    contributors,
+    verification,
+    events,
+    me,
+    accounts,
+    administration,
+    exercises,
+    ogc,
+    oauth,
+    openapi,
+)
 
 __all__ = ["PREFIXES", "blueprint"]

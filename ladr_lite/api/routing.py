@@ -33,6 +33,7 @@ class Operation:
     reply: type[BaseModel] | None
     lenient_query: type[BaseModel] | None
     public: bool = False
+    optional_body: bool = False
 
 
 OPERATIONS: dict[str, Operation] = {}  # by Flask endpoint
@@ -48,6 +49,7 @@ def route(
     reply: type[BaseModel] | None = None,
     lenient_query: type[BaseModel] | None = None,
     public: bool = False,
+    optional_body: bool = False,
 ) -> Callable[[View], View]:
     """The view takes its path's parts, and `query` or `body` if it has them.
 
@@ -72,6 +74,7 @@ def route(
             or (returned if isinstance(returned, type) and issubclass(returned, BaseModel) else None),
             lenient_query=lenient_query,
             public=public,
+            optional_body=optional_body,
         )
         declare(operation, lambda **parts: _call(view, operation, parts))
         return view
@@ -107,7 +110,7 @@ def _call(view: Callable[..., Any], operation: Operation, arguments: dict[str, A
     if "query" in operation.hints:
         arguments["query"] = context.query(operation.hints["query"])
     if "body" in operation.hints:
-        arguments["body"] = context.json_body(operation.hints["body"])
+        arguments["body"] = context.json_body(operation.hints["body"], optional=operation.optional_body)
     result = view(**arguments)
     if isinstance(result, Response):
         return result

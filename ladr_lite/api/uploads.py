@@ -4,6 +4,7 @@
 hands it one. Flask takes no part, as its work for a request would cost as much again as the upload.
 """
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from ladr_lite.api.problems import Answer, problem
 from ladr_lite.api.upload_request import upload_in
 from ladr_lite.domain.errors import Unavailable
 from ladr_lite.domain.findings import NoVerdict
+from ladr_lite.domain.verification.run import Fault
 from ladr_lite.http import headers
 from ladr_lite.http.environ import Overloaded, receipt_time, require_whole_and_in_time, source_of
 from ladr_lite.http.failures import Failure, NotSignedIn, failure_of
@@ -69,6 +71,8 @@ def in_front_of(application: WSGIApplication, environment: Environment) -> WSGIA
         if not is_upload(environ):
             return application(environ, start_response)
         (answer,) = answer_uploads(environment, [environ])
+        if answer.delay_seconds:
+            time.sleep(answer.delay_seconds)
         start_response(f"{answer.status} {HTTPStatus(answer.status).phrase}", answer.headers)
         return [answer.body]
 
@@ -145,13 +149,14 @@ def _store(environment: Environment, requests: list[_Request]) -> None:
     else:
         for request, result in zip(requests, results, strict=True):
             request.result = result
-            if result.fault:
-                request.refuse(ingest.SimulatedFailure())
+            if failure := ingest.failure_in(result):
+                request.refuse(failure)
 
 
 def _answer(environment: Environment, request: _Request) -> Answer:
+    delay = request.result.fault_seconds if request.result and request.result.fault is Fault.SLOW else 0
     if request.failure:
-        status, own, body = problem(environment, request.environ, request.failure)
+        status, own, body, _ = problem(environment, request.environ, request.failure)
     else:
         assert request.result and request.upload
         status, body = request.result.status, request.result.reply
@@ -160,7 +165,7 @@ def _answer(environment: Environment, request: _Request) -> Answer:
             ("LADR-Outcome", request.result.verdict.outcome.value),
         ]
     protective = headers.protective(environment.settings.tile_url, has_body=True)
-    return Answer(status, [*own, ("Content-Length", str(len(body))), *protective], body)
+    return Answer(status, [*own, ("Content-Length", str(len(body))), *protective], body, delay)
 
 
 def _log_refusals(environment: Environment, requests: list[_Request], answers: list[Answer]) -> None:

@@ -56,7 +56,9 @@ class Step:
     reason: str
 
 
-def require_earned(contributor: Contributor, wanted: Standing, *, verified: bool) -> None:
+def require_earned(
+    contributor: Contributor, wanted: Standing, *, verified: bool, needs_flight: bool = False
+) -> None:
     """`verified`: a run that started during the present step has passed."""
     allowed = NEXT_STEPS[contributor.standing]
     if wanted not in allowed:
@@ -65,6 +67,7 @@ def require_earned(contributor: Contributor, wanted: Standing, *, verified: bool
             f"It can become {' or '.join(allowed)}."
         )
     if wanted is Standing.MONITORED and not verified:
+        run = "flight test" if needs_flight else "verification run"
         raise Conflict(
-            f"Contributor {contributor.code} has not passed a verification run since it became developmental."
+            f"Contributor {contributor.code} has not passed a {run} since it became developmental."
         )

@@ -67,6 +67,9 @@ class Code(StrEnum):
     # Duplicate
     DUPLICATE_IDENTIFIER = "duplicate_identifier"
     DUPLICATE_CONTENT = "duplicate_content"
+    # Put on by a flight test
+    REJECTED_FOR_TEST = "rejected_for_test"
+    INCOMPLETE_FOR_TEST = "incomplete_for_test"
     # Only in the audit log
     NO_VERDICT = "no_verdict"
     # Warnings
@@ -89,7 +92,12 @@ class Code(StrEnum):
 
 
 _FORBIDDEN = {Code.NOT_A_CONTRIBUTOR, Code.CONTRIBUTOR_SUSPENDED, Code.WRONG_CONTRIBUTOR_CODE}
-_INCOMPLETE = {Code.MISSING_ELEMENT, Code.POSITION_INCOMPLETE, Code.NO_AIRCRAFT_IDENTITY}
+_INCOMPLETE = {
+    Code.MISSING_ELEMENT,
+    Code.POSITION_INCOMPLETE,
+    Code.NO_AIRCRAFT_IDENTITY,
+    Code.INCOMPLETE_FOR_TEST,
+}
 _DUPLICATE = {Code.DUPLICATE_IDENTIFIER, Code.DUPLICATE_CONTENT}
 
 

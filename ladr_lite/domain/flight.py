@@ -78,7 +78,7 @@ def bursts(scenario: Scenario, forced: Sequence[TimedEnding] = ()) -> Iterator[B
     endings = turns(scenario, forced)
     flight_ends = endings[0][0]
     for start, stop in scenario.active_minutes or ((0, flight_ends / 60 + 1),):
-        for offset in _until(_in_flight(), min(stop * 60, flight_ends) - start * 60):
+        for offset in _until(in_flight_schedule(), min(stop * 60, flight_ends) - start * 60):
             yield Burst(start * 60 + offset, _CODES[scenario.activation])
     crashed_at = None
     for (at, ending), (next_at, _) in pairwise([*endings, (float("inf"), Ending.SILENCE)]):
@@ -151,7 +151,8 @@ def _until(offsets: Iterator[float], seconds: float) -> Iterator[float]:
     return takewhile(lambda offset: offset < seconds, offsets)
 
 
-def _in_flight() -> Iterator[float]:
+def in_flight_schedule() -> Iterator[float]:
+    """The seconds from its activation at which an ELT(DT) sends."""
     offset = 0.0
     while True:
         yield offset

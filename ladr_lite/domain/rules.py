@@ -25,3 +25,16 @@ class Rules:
     lowest_altitude_ft: float = -2000
     highest_altitude_ft: float = 70_000
     position_repeat_seconds: float = 60
+    # Verification runs again: new fields go last, as the order is part of the released interface
+    forgiven_gap_seconds: float = 120
+    track_age_minutes: float = 15
+    flight_tolerance_nm: float = 0.2
+    flight_tolerance_seconds: float = 2
+    altitude_tolerance_ft: float = 300
+    speed_tolerance_kt: float = 10
+    heading_tolerance_degrees: float = 5
+    latency_seconds: float = 60
+    latency_percent: float = 90
+    outage_seconds: float = 20
+    cancellation_seconds: float = 20
+    beacon_off_seconds: float = 10

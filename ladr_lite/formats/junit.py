@@ -1,5 +1,7 @@
 """A verification run as JUnit XML, for a contributor's own CI."""
 
+from dataclasses import asdict
+
 from lxml import etree
 
 from ladr_lite.domain import times
@@ -17,9 +19,16 @@ def write_junit(run: Run) -> bytes:
         timestamp=times.iso(run.started),
         tests=str(len(statuses)),
         failures=str(statuses.count(CheckStatus.FAILED)),
-        skipped=str(statuses.count(CheckStatus.PENDING)),
+        skipped=str(statuses.count(CheckStatus.PENDING) + statuses.count(CheckStatus.SKIPPED)),
         errors="0",
     )
+    facts = {"kind": run.kind, "status": run.status, "minutes": run.minutes, "lacks": " ".join(run.lacks)}
+    facts |= {"uploads": run.uploads, "uploads_not_judged": run.uploads_not_judged}
+    facts |= asdict(run.subject) if run.subject else {}
+    properties = etree.SubElement(suite, "properties")
+    for name, value in (facts | {f"warning.{code}": count for code, count in run.warnings.items()}).items():
+        if value:
+            etree.SubElement(properties, "property", name=name, value=legal(str(value)))
     for check in run.checks:
         case = etree.SubElement(suite, "testcase", classname="ladr.verification", name=check.code)
         if check.status is not CheckStatus.PASSED:
@@ -28,6 +37,8 @@ def write_junit(run: Run) -> bytes:
                 "failure" if check.status is CheckStatus.FAILED else "skipped",
                 message=legal(check.detail),
             )
-        etree.SubElement(case, "system-out").text = legal(f"{check.title}: {check.detail}")
+        etree.SubElement(case, "system-out").text = legal(
+            " ".join((f"{check.title}: {check.detail}", *check.remarks))
+        )
     etree.SubElement(suite, "system-out").text = DISCLAIMER
     return serialize(suite)

@@ -13,6 +13,11 @@ from ladr_lite.domain.procedure import handover_steps, latest
 from ladr_lite.domain.records import WHOLE, StoredReport
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.track import Fix, TrackReport, bursts_of, judge
+from ladr_lite.domain.verification.faults import Attempt
+from ladr_lite.domain.verification.run import Fault
+from ladr_lite.services.accreditation.faults import take_for_run
+from ladr_lite.services.environment import now
+from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying.notify import of_report
 from ladr_lite.services.uploads.types import IngestContext
 from ladr_lite.store.database import Connection
@@ -62,3 +67,8 @@ def coordinator(journal: Sequence[Entry]) -> Entry | None:
 
 def _numbered(track: Iterable[Fix]) -> list[TrackReport]:
     return [TrackReport(place, fix, fix.time) for place, fix in enumerate(track)]
+
+
+def fault_for_next_message(connection: Connection, code: str) -> Fault | None:
+    put_on = take_for_run(connection, code, Attempt(now(), new_id(), is_storable=True), Rules())
+    return put_on.fault if put_on else None

@@ -120,6 +120,9 @@ NAMES: dict[str, dict[str, str]] = {
         "start(sitting)": "context",
         "start(arrival)": "validated",
     },
+    "services.accreditation.verification": {
+        "fault_for_next_message": "former_names.adapters:fault_for_next_message"
+    },
     "services.uploads.ingest": {
         "ActedFailure": "SimulatedFailure",
         "examine(hurried)": "fast_only",

@@ -79,8 +79,10 @@ def emptied(*names: str) -> dict[str, None]:
     return {name: None for name in names if request.form.get(name) == ""}
 
 
-def json_body(model: type[fields.Model]) -> fields.Model:
-    return fields.parse(model, json_text.load(body(MAX_JSON_BYTES, "The request"), "The request")[0])
+def json_body(model: type[fields.Model], *, optional: bool = False) -> fields.Model:
+    data = body(MAX_JSON_BYTES, "The request")
+    is_absent = optional and data.strip() in (b"", b"null")
+    return fields.parse(model, {} if is_absent else json_text.load(data, "The request")[0])
 
 
 def body(limit: int, what: str) -> bytes:

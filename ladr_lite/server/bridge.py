@@ -82,6 +82,8 @@ class Bridge:
             for root, batches in self._batches.items():
                 if is_upload(environ, root):
                     answer = await batches.answer(as_sent(environ, self._settings))
+                    if answer.delay_seconds:
+                        await asyncio.sleep(answer.delay_seconds)
                     await send(_head(environ, answer.status, answer.headers))
                     await send({"type": "http.response.body", "body": answer.body})
                     return

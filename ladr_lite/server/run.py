@@ -63,12 +63,16 @@ class Server:
         self._server = uvicorn.Server(config)
         logging.getLogger("uvicorn.error").addFilter(_is_worth_logging)
 
+    def stop(self) -> None:
+        """From any thread. The requests under way finish."""
+        self._server.should_exit = True
+
     def run(self, listener: socket.socket) -> None:
-        """SIGTERM and SIGINT let the requests under way finish."""
+        """Until `stop`, SIGTERM or SIGINT."""
         # uvicorn raises the signal again when it has finished, which would end the process before the worker
         # stops.
         for stop in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(stop, lambda *_: setattr(self._server, "should_exit", True))
+            signal.signal(stop, lambda *_: self.stop())
         worker = Worker(self._environments)
         worker.start()
         try:

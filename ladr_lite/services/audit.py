@@ -20,6 +20,7 @@ UPLOAD_LOGS = ("data", "validation")
 LOGS = (*UPLOAD_LOGS, "security", "admin")
 SIGN_IN_FAILED = "sign-in failed"
 SOURCE_THROTTLED = "source throttled"
+HEARTBEAT_STOPPED = "heartbeat stopped"
 WRONG_CODE_USED = "upload under another's code"
 
 

@@ -17,6 +17,7 @@ from ladr_lite.store.tables import (
     contributors,
     entities,
     inbox_marks,
+    ordered_faults,
     outbox,
     tokens,
     users,
@@ -51,6 +52,7 @@ class Directory:
     contributors: dict[str, Contributor]
     activation_codes: dict[str, dict[tuple[str, str], ActivationCode]]  # by contributor, then source and code
     verifying: frozenset[str]  # contributors with a run under way
+    faulted: frozenset[str] = frozenset()  # the names of users that have ordered faults
 
     def user_named(self, name: str) -> User | None:
         return self.users_by_name.get(name.strip().lower())
@@ -102,6 +104,11 @@ def load(connection: Connection) -> Directory:
             for row in contributor_rows
         },
         verifying=frozenset(connection.scalars(running)),
+        faulted=frozenset(
+            people[one].name
+            for one in connection.scalars(sa.select(ordered_faults.c.user_id))
+            if one in people
+        ),
     )
 
 
@@ -131,7 +138,7 @@ def delete_user(connection: Connection, user_id: str) -> None:
         .where(waiting)
         .values(status="failed", next_attempt=None, error="The user was removed.")
     )
-    for table in (tokens, inbox_marks):
+    for table in (tokens, inbox_marks, ordered_faults):
         connection.execute(table.delete().where(table.c.user_id == user_id))
     _change(connection, users.delete().where(users.c.id == user_id))
 

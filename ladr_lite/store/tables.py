@@ -12,6 +12,7 @@ from ladr_lite.domain.events import Summary
 from ladr_lite.domain.exercise import Exercise
 from ladr_lite.domain.findings import Finding
 from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.verification.faults import OrderedFault
 from ladr_lite.domain.verification.run import Run
 from ladr_lite.store.columns import Document, Number, SharedDocument, Time, Words
 
@@ -109,6 +110,9 @@ verification_runs = Table(
     _required("status"),
     _required("started", Time),
     _required("run", Document(Run)),
+)
+ordered_faults = Table(
+    "ordered_faults", metadata, _key("user_id"), _required("fault", Document(OrderedFault))
 )
 
 area_sets = Table(

@@ -82,9 +82,18 @@ def sent_after(
     connection: Connection, code: str, upload_id: int, limit: int
 ) -> list[tuple[UploadRecord, bytes, bytes]]:
     """One contributor's real uploads that were judged or failed on purpose, oldest first."""
-    query = _RECORDS.where(uploads.c.contributor_code == code, uploads.c.id > upload_id, ~uploads.c.dry_run)
-    query = query.where(_JUDGED | uploads.c.fault.is_not(None))
-    return _with_bodies(connection, query.order_by(uploads.c.id).limit(limit))
+    return _with_bodies(
+        connection, _RECORDS.where(*_sent_after(code, upload_id)).order_by(uploads.c.id).limit(limit)
+    )
+
+
+def count_sent_after(connection: Connection, code: str, upload_id: int) -> int:
+    return connection.scalar(sa.select(sa.func.count()).where(*_sent_after(code, upload_id))) or 0
+
+
+def _sent_after(code: str, upload_id: int) -> tuple[sa.ColumnElement[bool], ...]:
+    own = (uploads.c.contributor_code == code, uploads.c.id > upload_id, ~uploads.c.dry_run)
+    return (*own, _JUDGED | uploads.c.fault.is_not(None))
 
 
 def refused_after(connection: Connection, upload_id: int, limit: int | None = None) -> Iterator[UploadRecord]:

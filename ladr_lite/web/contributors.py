@@ -1,7 +1,6 @@
-"""A contributor's page, its verification runs and its certificate."""
+"""A contributor's page, its certificate, and its faults on demand."""
 
 from flask import render_template, url_for
-from htmx_flask import request as htmx_request
 from werkzeug import Response
 
 from ladr_lite.domain.accreditation import NEXT_STEPS
@@ -10,7 +9,7 @@ from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import tokens
-from ladr_lite.services.accreditation import activation_codes, contributors, verification
+from ladr_lite.services.accreditation import activation_codes, contributors, faults, monitoring
 from ladr_lite.web.access import pages
 from ladr_lite.web.display import counted
 from ladr_lite.web.responses import go_to
@@ -21,16 +20,18 @@ blueprint = pages(__name__)
 @blueprint.get("/contributors/<code>")
 def page(code: str) -> str:
     found = contributors.details(environment(), caller(), code)
+    may_order_faults = user().entity.contributor_code == code and not environment().is_preprod
     return render_template(
         "contributors/page.html",
         details=found,
         next_steps=NEXT_STEPS[found.contributor.standing],
         tokens=tokens.of_user(environment(), user()),
-        uploads=audit.search(
-            environment(), caller(), "data", audit.LogQuery(contributor=code, limit=10)
-        ).items,
+        latest=monitoring.latest_messages(environment(), caller(), code),
+        monitored=monitoring.figures(environment(), caller(), code),
+        ordered=faults.remaining(environment(), caller()) if may_order_faults else None,
+        may_order_faults=may_order_faults,
         codes=activation_codes.table(environment(), caller(), code),
-        attempts=audit.intrusion_report(environment(), caller(), code)[:20],
+        attempts=audit.intrusion_report(environment(), caller(), code),
     )
 
 
@@ -60,19 +61,17 @@ def certificate(code: str) -> str:
     return render_template("contributors/certificate.html", details=found, disclaimer=DISCLAIMER)
 
 
-@blueprint.post("/runs")
-def start_run() -> Response:
-    return go_to(url_for(".run", run_id=verification.start(environment(), caller()).id))
+@blueprint.post("/faults")
+def order_faults() -> Response:
+    ordered = faults.order(environment(), caller(), context.form(faults.FaultOrder))
+    return _to_own_page(f"The fault is set for your next {counted(ordered.count, 'upload')}.")
 
 
-@blueprint.get("/runs/<run_id>")
-def run(run_id: str) -> str:
-    template = "contributors/checks.html" if htmx_request.htmx else "contributors/run.html"
-    return render_template(
-        template, run=verification.progress(environment(), caller(), run_id), disclaimer=DISCLAIMER
-    )
+@blueprint.post("/faults/end")
+def end_faults() -> Response:
+    faults.end(environment(), caller())
+    return _to_own_page("Your uploads get no more faults.")
 
 
-@blueprint.post("/runs/<run_id>/finish")
-def finish_run(run_id: str) -> Response:
-    return go_to(url_for(".run", run_id=verification.finish(environment(), caller(), run_id).id))
+def _to_own_page(message: str) -> Response:
+    return go_to(url_for(".page", code=user().entity.contributor_code), message)

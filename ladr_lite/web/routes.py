@@ -17,7 +17,7 @@ from ladr_lite.web.responses import error_page
 
 _MODULES = (
     "account", "administration", "assets", "audit", "contributors", "enrolment", "entities", "event",
-    "exercises", "notifications", "roster", "scenarios", "sign_in", "try_message", "viewer",
+    "exercises", "notifications", "roster", "runs", "scenarios", "sign_in", "try_message", "viewer",
 )  # fmt: skip
 
 __all__ = ["error_page", "set_up"]

@@ -68,7 +68,7 @@ def _furnish(ladr):
         "other_token_id": made("/me/tokens", "rcc"),
         "feedback_id": made("/feedback", "rcc", text="Help"),
         "exercise_id": made("/exercises", "admin", scenario="caribbean"),
-        "run_id": made("/verification-runs", "contributor-001"),
+        "run_id": made("/verification-runs", "contributor-001", kind="flight", starts_in=3600),
     }
 
 

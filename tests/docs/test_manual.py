@@ -12,7 +12,7 @@ from ladr_lite.api import routes  # noqa: F401 - importing it registers the rout
 from ladr_lite.api.routing import OPERATIONS
 from ladr_lite.cli.main import main
 from ladr_lite.domain.findings import Code, NoVerdict, Outcome
-from ladr_lite.domain.verification.mistakes import MISTAKES
+from ladr_lite.domain.verification.mistakes import FLIGHT_MISTAKES, MISTAKES, RIGHT_SYSTEMS
 from ladr_lite.formats.scenario import read_scenario
 from ladr_lite.services.workshop import scenarios
 from ladr_lite.settings import Settings, load_settings
@@ -116,8 +116,9 @@ def test_the_findings_page_lists_exactly_the_outcomes_and_codes():
     assert row_heads("findings") == {*Outcome, *NoVerdict, *Code}
 
 
-def test_the_contributors_guide_names_every_check_and_mistake():
-    assert {*MISTAKES, *MISTAKES.values()} - set(re.findall(r"`([\w-]+)`", page("contributor"))) == set()
+def test_the_verification_page_names_every_check_and_mode():
+    named = {*RIGHT_SYSTEMS, *MISTAKES, *MISTAKES.values(), *FLIGHT_MISTAKES, *FLIGHT_MISTAKES.values()}
+    assert named - set(re.findall(r"`([\w-]+)`", page("verification"))) == set()
 
 
 def test_the_scenarios_page_lists_those_that_ship_and_its_example_flies():
@@ -127,7 +128,7 @@ def test_the_scenarios_page_lists_those_that_ship_and_its_example_flies():
 
 
 def test_the_python_names_that_are_offered_exist_and_so_do_the_files_that_the_architecture_names():
-    offered = [head for head in row_heads("architecture") if head.startswith("ladr_lite.")]
+    offered = [head for head in row_heads("developer") if head.startswith("ladr_lite.")]
     assert len(offered) >= 4
     assert all(callable(resolve_name(name)) for name in offered)
     files = set(re.findall(r"`((?:\w+/)*(?!\d)\w+\.py)`", page("architecture"))) - {"app.py"}

@@ -1,3 +1,4 @@
+import csv
 import json
 import shutil
 
@@ -75,7 +76,7 @@ def test_every_element_survives_writing_and_reading():
         (b"\n" + message(), 400, "not_xml", "before the XML declaration"),
         (message()[:900], 400, "not_xml", "not well-formed"),
         (message() * 2, 400, "not_xml", "one message in each request"),
-        (b"", 400, "not_xml", "--data-binary"),
+        (b"", 400, "not_xml", "-T message.xml"),
         (b'{"latitude": 1}', 400, "not_xml", "JSON"),
         (edited("SATCOM", "é").replace("é".encode(), b"\xe9"), 400, "not_xml", "save it as UTF-8"),
         (edited("'UTF-8'", "'UTF-16'"), 400, "not_xml", "not encoded so"),
@@ -196,3 +197,28 @@ def test_both_validators_give_the_published_verdict_on_every_case(samples):
             for unusable in ("pos = 'NaN", "pos = 'INF", "pos = '10'", "pos = ''", "'10 181'")
         ):
             assert read_upload(case["xml"].encode(), SCHEMA).report is None
+
+
+def test_each_element_has_its_published_type_and_may_name_it(samples):
+    with (samples / "published-type-names.csv").open() as file:
+        published = {(row["inside_type"], row["element"]): row["type"] for row in csv.DictReader(file)}
+    schema = xmlschema.XMLSchema(str(resources.SCHEMAS / "upload.xsd"))
+    prefixes = {uri: prefix for prefix, uri in schema.namespaces.items()}
+
+    def short(name):
+        return f"{prefixes[etree.QName(name).namespace]}:{etree.QName(name).localname}"
+
+    own = {("", short(root.name)): short(root.type.name) for root in schema.elements.values()}
+    for kind in schema.maps.types.values():
+        if kind.target_namespace != schema.namespaces["xs"] and kind.has_complex_content():
+            own |= {
+                (short(kind.name), short(one.name)): short(one.type.name)
+                for one in kind.content.iter_elements()
+            }
+    assert own == published
+
+
+def test_a_needless_xsi_type_is_accepted_if_it_is_right_and_explained_if_not():
+    assert findings(edited("<ladr:flight>", '<ladr:flight xsi:type="fx:FlightType">')) == ()
+    (finding,) = findings(edited("<ladr:flight>", '<ladr:flight xsi:type="fx:Flight">'))
+    assert (finding.code, "Its type is fx:FlightType" in finding.message) == ("invalid_attribute", True)

@@ -25,21 +25,34 @@ def csrf_token(html):
     return re.search(r'data-csrf="([^"]+)"', html)[1]
 
 
-class _DirectClient:
-    def __init__(self, ladr, user):
-        self._ladr, self._user = ladr, user
+class DirectClient:
+    """The commands' client, with no network. With a clock, it moves that on for each Retry-After."""
 
-    def contributor_code(self):
-        return self._ladr.get("/me", self._user)["entity"]["contributor_code"]
+    def __init__(self, ladr, user, clock=None):
+        self._ladr, self._user, self._clock = ladr, user, clock
 
-    def call(self, method, path):
-        return self._ladr.call(method, path, self._user)
+    def call(self, method, path, **options):
+        return self._ladr.call(method, path, self._user, **options)
+
+    def try_message(self, body):
+        reply = self._ladr.upload(body, self._user)
+        return (
+            int(reply.headers["Retry-After"])
+            if reply.status_code == 503
+            else Answer(reply.json()["outcome"], None, [])
+        )
 
     def post_message(self, body):
-        reply = self._ladr.upload(body, self._user)
-        return None if reply.status_code == 503 else Answer(reply.json()["outcome"], None, [])
+        if isinstance(answer := self.try_message(body), Answer):
+            return answer
+        self.sleep(answer)
+        return None
 
     upload = post_message
+
+    def sleep(self, seconds):
+        if self._clock:
+            self._clock.shift(seconds)
 
 
 class Calls:
@@ -96,9 +109,15 @@ class Calls:
     def inbox(self, user, topic=None):
         return [item for item in self.items("/me/inbox", user, limit=1000) if topic in (None, item["topic"])]
 
-    def verify(self, user, mistake=None):
-        """A run of the reference contributor, with no waiting after a 503."""
-        return ReferenceContributor(_DirectClient(self, user), mistake).run()
+    def verify(self, user, mode=None, clock=None):
+        """A quick run of the reference contributor, with no real waiting."""
+        client = DirectClient(self, user, clock)
+        return ReferenceContributor(client, mode, sleep=client.sleep).run()
+
+    def fly(self, user, clock, mode=None, minutes=3):
+        client = DirectClient(self, user, clock)
+        contributor = ReferenceContributor(client, mode, sleep=client.sleep)
+        return contributor.fly(contributor.start_flight(minutes, 5))
 
     def pass_verification(self, user):
         assert self.verify(user)["status"] == "passed"

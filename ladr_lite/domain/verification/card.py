@@ -33,14 +33,20 @@ def minutes_as_decimals(angle: float) -> float:
 
 def diagnose(point: Position, sent: Position, tolerance_nm: float) -> str | None:
     """Why `sent` is a wrong try at the point, or None if it is no try at it."""
-    for cause, mistaken in _mistakes(point):
-        if distance_nm(mistaken, sent) <= tolerance_nm:
-            return cause
+    if cause := common_mistake(point, sent, tolerance_nm):
+        return cause
     miss = distance_nm(point, sent)
     return f"it is {miss:.2f} NM off; send five decimals" if tolerance_nm < miss <= _NEAR_MISS_NM else None
 
 
-def _mistakes(point: Position) -> Iterator[tuple[str, Position]]:
+def common_mistake(point: Position, sent: Position, tolerance_nm: float) -> str | None:
+    found = (
+        cause for cause, mistaken in mistaken_forms(point) if distance_nm(mistaken, sent) <= tolerance_nm
+    )
+    return next(found, None)
+
+
+def mistaken_forms(point: Position) -> Iterator[tuple[str, Position]]:
     latitude, longitude = point
     if abs(longitude) <= 90:
         yield "latitude and longitude are swapped; pos is latitude first", Position(longitude, latitude)

@@ -1,33 +1,72 @@
 """A run, the evidence that it gathers, and the result of one check."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from enum import StrEnum
+from typing import NamedTuple
 
 from ladr_lite.domain.findings import Code, Finding, Outcome
 from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.report import Report
+from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.verification.truth import FlightPlan
 
 DISCLAIMER = "These checks are LADR Lite's reading of Doc 10150. Passing them is not an ICAO accreditation."
+
+
+class RunKind(StrEnum):
+    QUICK = "quick"
+    FLIGHT = "flight"
+
+    @property
+    def in_words(self) -> str:
+        return "flight test" if self is RunKind.FLIGHT else "quick run"
 
 
 class RunStatus(StrEnum):
     RUNNING = "running"
     PASSED = "passed"
     FAILED = "failed"
+    CANCELLED = "cancelled"
 
 
 class CheckStatus(StrEnum):
     PENDING = "pending"
     PASSED = "passed"
     FAILED = "failed"
+    SKIPPED = "skipped"
+
+
+class Lack(StrEnum):
+    """What a system may declare that it never sends."""
+
+    ALTITUDE = "altitude"
+    ACTIVATION_CODE = "activation_code"
+    CANCELLATION = "cancellation"
+    ADDRESS = "address"
 
 
 class Fault(StrEnum):
-    """A failure that the LADR simulates to test recovery (1.4.1.3)."""
+    """A failure that the LADR puts on, for a run (1.4.1.3) or on demand. The values are stored."""
 
     UNAVAILABLE = "unavailable"
     LOST_REPLY = "lost_reply"
+    THROTTLED = "throttled"
+    SLOW = "slow"
+    REJECTED = "rejected"
+    INCOMPLETE = "incomplete"
+
+    @property
+    def withholds_verdict(self) -> bool:
+        return self in (Fault.UNAVAILABLE, Fault.LOST_REPLY, Fault.THROTTLED)
+
+    @property
+    def is_refusal(self) -> bool:
+        return self in (Fault.REJECTED, Fault.INCOMPLETE)
+
+    @property
+    def stores(self) -> bool:
+        return self in (Fault.LOST_REPLY, Fault.SLOW)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +76,27 @@ class Check:
     status: CheckStatus
     detail: str
     evidence: tuple[int, ...] = ()  # ids in the data audit log
+    remarks: tuple[str, ...] = ()
+    paragraph: str | None = None  # of Doc 10150
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Subject:
+    """Who was tested, and by what, when the run started."""
+
+    organisation: str
+    state: str | None
+    adt_system: str | None
+    ladr_lite_version: str
+
+
+class Measured(NamedTuple):
+    """One reported position against the truth."""
+
+    time: datetime
+    position: Position
+    error_nm: float
+    delay_seconds: float
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -51,11 +111,45 @@ class Run:
     valid_messages: int = 0
     finished: datetime | None = None
     checks: tuple[Check, ...] = ()
+    flight: FlightPlan | None = None
+    lacks: tuple[Lack, ...] = ()
+    subject: Subject | None = None  # None in a run of the first release, which recorded none of the rest
+    # What has been put on so far. Of the outage's many 503s it holds only the lost reply.
+    faults: tuple[tuple[Fault, str], ...] = ()  # each with its message's identifier
+    outage_began: datetime | None = None
+    # Worked out with the checks
+    uploads: int = 0
+    uploads_not_judged: int = 0
+    warnings: dict[str, int] = field(default_factory=dict)
+    measured: tuple[Measured, ...] = ()
+
+    @property
+    def kind(self) -> RunKind:
+        return RunKind.FLIGHT if self.flight else RunKind.QUICK
+
+    @property
+    def minutes(self) -> float | None:
+        return self.flight.seconds / 60 if self.flight else None
+
+    @property
+    def lacks_in_words(self) -> str:
+        return ", ".join(lack.replace("_", " ") for lack in self.lacks)
 
     @property
     def next_fault(self) -> Fault | None:
-        """Early in the run, so that a contributor meets both whatever order it works in."""
-        return {1: Fault.UNAVAILABLE, 3: Fault.LOST_REPLY}.get(self.valid_messages)
+        """For a new message in a quick run. Early, so that a contributor meets both in any order of work."""
+        if self.valid_messages == 1:
+            return Fault.UNAVAILABLE
+        return Fault.LOST_REPLY if self.valid_messages >= 3 and not self.given(Fault.LOST_REPLY) else None
+
+    def deadline(self, rules: Rules) -> datetime:
+        """When it finishes by itself."""
+        if self.flight:
+            return self.flight.end + timedelta(seconds=2 * rules.latency_seconds)
+        return self.started + timedelta(hours=rules.verification_hours)
+
+    def given(self, fault: Fault) -> list[str]:
+        return [message_id for one, message_id in self.faults if one is fault]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -72,6 +166,14 @@ class Evidence:
     report: Report | None
     event_id: str | None
     cancels: bool
+
+    @property
+    def got_503(self) -> bool:
+        return self.fault is not None and self.fault.withholds_verdict
+
+    @property
+    def refused_for_test(self) -> bool:
+        return self.fault is not None and self.fault.is_refusal
 
     def finding(self, *codes: Code) -> Finding | None:
         return next((finding for finding in self.findings if finding.code in codes), None)

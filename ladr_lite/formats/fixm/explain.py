@@ -61,11 +61,29 @@ def _element(element: Element, declaration: Component, *, optional: bool) -> Ite
             yield problem
         if kind is None:
             return
+    else:
+        yield from _stated_type(element, declaration)
     yield from _attributes(element, kind)
     if kind.is_simple() or kind.has_simple_content():
         yield from _value(element, kind if kind.is_simple() else kind.content, optional=optional)
     else:
         yield from _children(element, kind)
+
+
+def _stated_type(element: Element, declaration: Component) -> Iterator[Finding]:
+    """A generated client may write xsi:type where none is needed."""
+    stated, own = element.get(f"{{{XSI}}}type"), declaration.type
+    if stated is not None:
+        named = declaration.maps.types.get(_resolved(element, stated))
+        if named is None or not (named is own or named.is_derived(own)):
+            advice = f"Its type is {prefixed(own.name)}: write that, or leave" if own.name else "Leave"
+            message = f"{prefixed(element.tag)} has xsi:type {quoted(stated)}, which does not fit here."
+            yield error_at(element, Code.INVALID_ATTRIBUTE, f"{message} {advice} it out.", "/@xsi:type")
+
+
+def _resolved(element: Element, qualified_name: str) -> str:
+    prefix, _, name = qualified_name.strip().rpartition(":")
+    return f"{{{element.nsmap.get(prefix or None)}}}{name}"
 
 
 def _named_type(element: Element, declaration: Component) -> tuple[Component, Finding | None]:
@@ -79,8 +97,7 @@ def _named_type(element: Element, declaration: Component) -> tuple[Component, Fi
         if getattr(kind, "base_type", None) is declaration.type
     }
     stated = element.get(f"{{{XSI}}}type")
-    prefix, _, name = (stated or "").strip().rpartition(":")
-    if kind := candidates.get(f"{{{element.nsmap.get(prefix or None)}}}{name}"):
+    if kind := candidates.get(_resolved(element, stated or "")):
         return kind, None
     wanted = " or ".join(f'xsi:type="{prefixed(tag)}"' for tag in candidates)
     problem = (

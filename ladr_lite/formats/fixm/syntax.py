@@ -8,6 +8,9 @@ from ladr_lite.domain.findings import Code, Finding, Severity
 from ladr_lite.formats import xml
 from ladr_lite.formats.text import marked_encoding, one_line, quoted
 
+# With short options only, as it may be shown in an XML comment, which cannot hold two hyphens in a row.
+_CURL = 'curl -u "$LADR_USER:$LADR_TOKEN" -X POST -T message.xml "$LADR_URL/api/v1/messages"'
+
 
 def parse_or_explain(body: bytes) -> xml.Element | Finding:
     try:
@@ -30,7 +33,7 @@ def _plain_cause(body: bytes) -> str | None:
     text = xml.rough_text(body)
     start = text.lstrip()
     if not start:
-        return "The request has no body. Send the XML as the body (with curl: --data-binary @message.xml)."
+        return f"The request has no body. Send the XML as the body, as in: {_CURL}"
     if body.startswith(b"\x1f\x8b"):
         return "The body is compressed. Send it with the header Content-Encoding: gzip, or as plain XML."
     if body.startswith(b"PK\x03\x04"):
@@ -38,10 +41,7 @@ def _plain_cause(body: bytes) -> str | None:
     if start.startswith(("{", "[")):
         return "The body is JSON. Send a FIXM 4.2 XML message."
     if start.startswith("--") and "content-disposition" in start[:300].lower():
-        return (
-            "The body is a multipart form. "
-            "Send the XML itself as the body (with curl: --data-binary, not -F)."
-        )
+        return f"The body is a multipart form. Send the XML itself as the body, as in: {_CURL}"
     if re.match(r"(\w+=)?(%3C|&lt;)", start, re.IGNORECASE):
         return "The XML is escaped or URL-encoded. Send it as it is."
     declaration = text.find("<?xml ")

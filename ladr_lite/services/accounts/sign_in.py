@@ -13,6 +13,7 @@ from ladr_lite.domain.errors import Forbidden
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import passwords, throttle, tokens
 from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.store import admin_queue
 from ladr_lite.store.directory import Directory, Token
 
 # Keyed digests of passwords that have been verified. A program sends its password with every request, and
@@ -143,10 +144,21 @@ def _by_password(
     user = known.user_named(name)
     actor = _actor(environment, user, name)
     throttle.require_clear(environment, actor, source)
-    if passwords.matches(known.credentials[user.id].password_hash if user else None, password) and user:
+    held = known.credentials[user.id].password_hash if user else _hash_in_request(environment, name)
+    if passwords.matches(held, password):
+        if user is None:
+            raise Forbidden("Your request for access is still waiting for the administrator's decision.")
         return _admitted(user)
     throttle.failed(environment, user, actor, source, "Wrong password or token" if user else "No such user")
     return None
+
+
+def _hash_in_request(environment: Environment, name: str) -> str | None:
+    with environment.database.read() as connection:
+        waiting = admin_queue.open_requests(connection)
+    return next(
+        (one.password_hash for one in waiting if one.form["username"].lower() == name.strip().lower()), None
+    )
 
 
 def _actor(environment: Environment, user: User | None, typed: str) -> str:

@@ -13,7 +13,7 @@ from ladr_lite.formats.fixm.retime import peek
 from ladr_lite.formats.text import one_line
 
 _TIMEOUT_SECONDS = 30
-_ATTEMPTS = 4
+_ATTEMPTS = 6  # enough to outlast a flight test's outage
 _LONGEST_WAIT_SECONDS = 10
 
 
@@ -53,6 +53,14 @@ class Client:
 
     def post_message(self, body: bytes, **parameters: str) -> Answer | None:
         """One attempt. None means try again, and the wait that the server asked for has then been waited."""
+        answer = self.try_message(body, **parameters)
+        if isinstance(answer, Answer):
+            return answer
+        time.sleep(answer)
+        return None
+
+    def try_message(self, body: bytes, **parameters: str) -> Answer | int:
+        """One attempt. With no verdict, the seconds to wait before the next."""
         reply = self._request(
             "POST",
             self._upload_url,
@@ -64,8 +72,7 @@ class Client:
             asked = reply.headers.get("Retry-After", "1")
             if asked.isdecimal() and int(asked) > _LONGEST_WAIT_SECONDS:
                 raise Unavailable(_complaint(reply))
-            time.sleep(int(asked) if asked.isdecimal() else 1)
-            return None
+            return int(asked) if asked.isdecimal() else 1
         if "LADR-Outcome" in reply.headers and "json" in reply.headers.get("Content-Type", ""):
             verdict = reply.json()
             return Answer(verdict["outcome"], verdict["event_id"], verdict["findings"])

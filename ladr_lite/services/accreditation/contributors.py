@@ -1,5 +1,6 @@
 """A contributor's step on the path to accreditation (1.4.2, 1.4.3), and its heartbeat (3.1.1.4)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Annotated
@@ -9,7 +10,7 @@ from ladr_lite.domain.accounts import Entity, Standing
 from ladr_lite.domain.accreditation import Contributor, Sponsorship, Step, require_earned
 from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
 from ladr_lite.domain.message import Topic
-from ladr_lite.domain.verification.run import DISCLAIMER, Run, RunStatus
+from ladr_lite.domain.verification.run import DISCLAIMER, Run
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
@@ -38,15 +39,21 @@ class ContributorDetails:
     steps: tuple[Step, ...]
     runs: list[Run]
     heard: Heartbeat
+    passed: Sequence[Run] = ()  # since it last became developmental, newest first
+    needs_flight: bool = False
+    has_more_runs: bool = False
 
     @property
     def passed_run(self) -> Run | None:
-        return next((run for run in self.runs if run.status is RunStatus.PASSED), None)
+        """The one that its step rests on: a flight test if there is one, and none after an accreditation."""
+        is_accredited = self.contributor.standing is Standing.ACCREDITED
+        counted = [run for run in self.passed if not (is_accredited and run.started > self.contributor.since)]
+        return max(counted, key=lambda run: run.flight is not None, default=None)
 
     @property
     def verified(self) -> bool:
-        """A run that started during the present step has passed."""
-        return self.passed_run is not None and self.passed_run.started >= self.contributor.since
+        """It has passed what monitoring asks for."""
+        return self.passed_run is not None and not (self.needs_flight and self.passed_run.flight is None)
 
 
 def require_own(caller: Caller, known: Directory, code: str) -> Contributor:
@@ -92,7 +99,9 @@ def change_status(environment: Environment, caller: Caller, code: str, change: S
         found = _details(environment, connection, caller, code)
         if change.status is found.contributor.standing:
             return found.contributor
-        require_earned(found.contributor, change.status, verified=found.verified)
+        require_earned(
+            found.contributor, change.status, verified=found.verified, needs_flight=found.needs_flight
+        )
         return _step(environment, connection, caller, found, change.status, change.reason)
 
 
@@ -127,12 +136,20 @@ def _details(
     environment: Environment, connection: Connection, caller: Caller, code: str
 ) -> ContributorDetails:
     known = environment.directory(connection)
+    contributor, steps = require_own(caller, known, code), directory.steps(connection, code)
+    began = max(
+        (one.time for one in steps if one.standing is Standing.DEVELOPMENTAL), default=contributor.since
+    )
+    runs = verification.of_contributor(connection, code, _RUNS_SHOWN + 1)
     return ContributorDetails(
-        require_own(caller, known, code),
+        contributor,
         known.holder_of(code),
-        directory.steps(connection, code),
-        verification.of_contributor(connection, code, _RUNS_SHOWN),
+        steps,
+        runs[:_RUNS_SHOWN],
         heartbeats.latest(connection)[code],
+        passed=verification.passed_since(connection, code, began),
+        needs_flight=environment.settings.require_flight_test,
+        has_more_runs=len(runs) > _RUNS_SHOWN,
     )
 
 
@@ -158,20 +175,22 @@ def _step(
     if found.entity:
         outgoing.to_super_users(environment, connection, found.entity.key, content)
     if standing is Standing.ACCREDITED:
-        _tell_state(environment, connection, contributor, found.entity.name if found.entity else code)
+        name = found.entity.name if found.entity else code
+        _tell_state(environment, connection, contributor, name, found.passed_run)
     return contributor
 
 
 def _tell_state(
-    environment: Environment, connection: Connection, contributor: Contributor, name: str
+    environment: Environment, connection: Connection, contributor: Contributor, name: str, run: Run | None
 ) -> None:
     """1.4.2.1 e. The administrator gets a copy, to pass on where there is no address or no mail server."""
     sponsor = contributor.sponsorship
     subject = f"Notice to {sponsor.state if sponsor else 'the State'}: {name} is accredited"
     system = f"its ADT system, {sponsor.adt_system}," if sponsor else "its ADT system"
+    lacks = f" It is declared to lack: {run.lacks_in_words}." if run and run.lacks else ""
     text = (
-        f"{name} has passed verification, and {system} is suitable for contributor code "
-        f"{contributor.code}.\n\n{DISCLAIMER}"
+        f"{name} has passed {f'a {run.kind.in_words}' if run else 'verification'}, and {system} is suitable "
+        f"for contributor code {contributor.code}.{lacks}\n\n{DISCLAIMER}"
     )
     if sponsor and sponsor.state_email:
         outgoing.to_address(

@@ -1,84 +1,133 @@
-"""Starting, judging and finishing verification runs."""
+"""Starting, judging and ending verification runs."""
 
 from dataclasses import replace
 from datetime import timedelta
+from importlib.metadata import version
 from random import SystemRandom
+from typing import Annotated, Self
 from uuid import uuid4
+
+from pydantic import Field, model_validator
 
 from ladr_lite.domain.access import speaks_for_contributor
 from ladr_lite.domain.accounts import Standing
-from ladr_lite.domain.errors import Forbidden, NotFound
+from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
 from ladr_lite.domain.findings import Outcome
-from ladr_lite.domain.verification import card, checks
-from ladr_lite.domain.verification.run import CheckStatus, Evidence, Fault, Run, RunStatus
+from ladr_lite.domain.verification import card, checks, truth
+from ladr_lite.domain.verification.run import (
+    CheckStatus,
+    Evidence,
+    Fault,
+    Lack,
+    Run,
+    RunKind,
+    RunStatus,
+    Subject,
+)
+from ladr_lite.formats import fields
 from ladr_lite.formats.fixm.reader import read_upload
 from ladr_lite.services import audit
+from ladr_lite.services.accreditation import activation_codes
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
-from ladr_lite.store import reports, revisions, uploads, verification
+from ladr_lite.services.paging import Page, Paging
+from ladr_lite.store import revisions, uploads, verification
 from ladr_lite.store.database import Connection
 
 MOST_UPLOADS = 1000
+_MORE_FOR_A_SECOND_OF_FLIGHT = 3
+FLIGHT_OPTIONS = ("minutes", "starts_in")
 
 
-def start(environment: Environment, caller: Caller) -> Run:
+class RunOptions(fields.Form):
+    kind: Annotated[RunKind, fields.AnyCase] = RunKind.QUICK
+    minutes: float = Field(10, ge=3, le=60, description="The length of the flight.")
+    starts_in: float = Field(60, ge=0, le=3600, description="Seconds until it starts.")
+    lacks: Annotated[tuple[Annotated[Lack, fields.AnyCase], ...], fields.Listed] = Field(
+        (), description="What the system never sends."
+    )
+
+    @model_validator(mode="after")
+    def _only_a_flight_has_times(self) -> Self:
+        if self.kind is RunKind.QUICK and (given := self.model_fields_set.intersection(FLIGHT_OPTIONS)):
+            raise ValueError(f"{min(given)} is for a flight test: add the kind flight")
+        return self
+
+
+def start(environment: Environment, caller: Caller, options: RunOptions | None = None) -> Run:
     """A run that is still open is finished first."""
-    code = caller.user.entity.contributor_code
-    if not code:
+    entity = caller.user.entity
+    if not (code := entity.contributor_code):
         raise Forbidden(f"The account {caller.user.name} belongs to no contributor.")
     with environment.database.read() as connection:
         unfinished = verification.running(connection, code)
     if unfinished:
         finish(environment, caller, unfinished.id)
     with environment.database.write() as connection:
-        if environment.directory(connection).contributors[code].standing is Standing.SUSPENDED:
+        known = environment.directory(connection)
+        if known.contributors[code].standing is Standing.SUSPENDED:
             raise Forbidden(f"Contributor {code} is suspended. Ask the administrator.")
-        run = verification.running(connection, code) or Run(
-            id=str(uuid4()),
-            contributor_code=code,
-            status=RunStatus.RUNNING,
-            started=now(),
-            after_upload=revisions.current(connection).cursor,
-            card=card.random_card(SystemRandom()),
+        sponsor = known.contributors[code].sponsorship
+        subject = Subject(
+            organisation=entity.name,
+            state=sponsor.state if sponsor else None,
+            adt_system=sponsor.adt_system if sponsor else None,
+            ladr_lite_version=version("ladr-lite"),
+        )
+        run = verification.running(connection, code) or _new_run(
+            environment, connection, code, subject, options or RunOptions.model_validate({})
         )
         verification.save(connection, run)
+        for user in known.users_of(entity.key):
+            verification.save_ordered_fault(connection, user.id, None)
         revisions.mark_changed(connection, "directory")
         audit.administration(connection, caller, "verification started", run.id, code)
     return progress(environment, caller, run.id)
 
 
-def progress(environment: Environment, caller: Caller | None, run_id: str) -> Run:
+def listed(environment: Environment, caller: Caller, paging: Paging) -> Page[Run]:
+    """The caller's runs, or for the administrator all. An open one has no checks here."""
+    if not (code := caller.user.entity.contributor_code):
+        caller.require_administrator()
+    start, limit = paging.cursor or 0, paging.limit
+    with environment.database.read() as connection:
+        found = verification.of_contributor(connection, code, limit + 1, start)
+    return Page(found[:limit], start + limit if found[limit:] else None)
+
+
+def stored(environment: Environment, caller: Caller | None, run_id: str) -> Run:
+    """An open one has no checks here."""
     with environment.database.read() as connection:
         run = verification.one(connection, run_id)
-        if run is None or (caller and not speaks_for_contributor(caller.user, run.contributor_code)):
-            raise NotFound("There is no such verification run that you may see.")
-        if run.status is not RunStatus.RUNNING:
-            return run
-        evidence = _evidence(environment, connection, run)
-    return replace(run, checks=checks.judge(run, evidence, environment.rules))
+    if run is None or (caller and not speaks_for_contributor(caller.user, run.contributor_code)):
+        raise NotFound("There is no such verification run that you may see.")
+    return run
+
+
+def progress(environment: Environment, caller: Caller | None, run_id: str) -> Run:
+    run = stored(environment, caller, run_id)
+    return _assessed(environment, run) if run.status is RunStatus.RUNNING else run
 
 
 def finish(environment: Environment, caller: Caller | None, run_id: str) -> Run:
+    run = stored(environment, caller, run_id)
+    if run.status is not RunStatus.RUNNING:
+        return run
     # Judged before the transaction, so that no upload waits for it.
-    run = progress(environment, caller, run_id)
+    run = _assessed(environment, replace(run, finished=now()))
     results = checks.concluded(run.checks)
-    status = (
-        RunStatus.PASSED if all(check.status is CheckStatus.PASSED for check in results) else RunStatus.FAILED
-    )
-    code = run.contributor_code
-    with environment.database.write() as connection:
-        stored = verification.one(connection, run_id) or run
-        if stored.status is not RunStatus.RUNNING:
-            return stored
-        run = replace(run, status=status, finished=now(), checks=results)
-        verification.save(connection, run)
-        revisions.mark_changed(connection, "directory")
-        audit.administration(connection, caller, f"verification {status}", run.id, code)
-        if status is RunStatus.PASSED and environment.is_preprod:
-            subject = f"Contributor {code} passed verification"
-            outgoing.to_administrators(
-                environment, connection, subject, f"{subject}.", f"/contributors/{code}"
-            )
+    has_failed = any(check.status is CheckStatus.FAILED for check in results)
+    status = RunStatus.FAILED if has_failed else RunStatus.PASSED
+    return _close(environment, caller, replace(run, status=status, checks=results))
+
+
+def abandon(environment: Environment, caller: Caller, run_id: str) -> Run:
+    """Its checks stay as they stood, and it has no verdict."""
+    run = progress(environment, caller, run_id)
+    if run.status is RunStatus.RUNNING:
+        run = _close(environment, caller, replace(run, status=RunStatus.CANCELLED, finished=now()))
+    if run.status is not RunStatus.CANCELLED:
+        raise Conflict(f"This run has {run.status}, and stays on record. Only an open one can be abandoned.")
     return run
 
 
@@ -87,34 +136,74 @@ def finish_abandoned(environment: Environment) -> None:
     for code in environment.directory().verifying:
         with environment.database.read() as connection:
             run = verification.running(connection, code)
-        if run and now() - run.started > timedelta(hours=environment.rules.verification_hours):
+        if run and now() > run.deadline(environment.rules):
             finish(environment, None, run.id)
 
 
-def fault_for_next_message(connection: Connection, code: str) -> Fault | None:
-    run = verification.running(connection, code)
-    if run is None:
-        return None
-    verification.save(connection, replace(run, valid_messages=run.valid_messages + 1))
-    return run.next_fault
+def _new_run(
+    environment: Environment, connection: Connection, code: str, subject: Subject, options: RunOptions
+) -> Run:
+    started, random, flight = now(), SystemRandom(), None
+    if options.kind is RunKind.FLIGHT:
+        take_off = (started + timedelta(seconds=options.starts_in + 0.999999)).replace(microsecond=0)
+        flight = truth.random_flight(random, take_off, round(options.minutes * 60), environment.rules)
+    return Run(
+        id=str(uuid4()),
+        contributor_code=code,
+        status=RunStatus.RUNNING,
+        started=started,
+        after_upload=revisions.current(connection).cursor,
+        card=() if flight else card.random_card(random),
+        flight=flight,
+        lacks=tuple(lack for lack in Lack if lack in options.lacks),
+        subject=subject,
+    )
 
 
-def _evidence(environment: Environment, connection: Connection, run: Run) -> list[Evidence]:
-    sent = uploads.sent_after(connection, run.contributor_code, run.after_upload, MOST_UPLOADS)
-    # Read from the reports, because an event named in a reply may since have been merged into another.
-    placed = reports.placements(connection, [record.id for record, _, _ in sent])
-    return [
-        Evidence(
-            id=record.id,
-            received=record.received,
-            outcome=None if record.fault == Fault.UNAVAILABLE else Outcome(record.outcome),
-            fault=Fault(record.fault) if record.fault else None,
-            findings=record.findings,
-            body=body,
-            message_id=record.message_id,
-            report=read_upload(body, environment.schema).report if record.message_id else None,
-            event_id=placed[record.id][0] if record.id in placed else None,
-            cancels=record.id in placed and placed[record.id][1],
-        )
-        for record, body, _ in sent
-    ]
+def _close(environment: Environment, caller: Caller | None, run: Run) -> Run:
+    code = run.contributor_code
+    with environment.database.write() as connection:
+        present = verification.one(connection, run.id)
+        if present and present.status is not RunStatus.RUNNING:
+            return present
+        verification.save(connection, run)
+        revisions.mark_changed(connection, "directory")
+        audit.administration(connection, caller, f"verification {run.status}", run.id, code)
+        if run.status is RunStatus.PASSED and environment.is_preprod:
+            subject = f"Contributor {code} passed verification"
+            text = f"Contributor {code} passed a {run.kind.in_words}."
+            outgoing.to_administrators(environment, connection, subject, text, f"/contributors/{code}")
+    return run
+
+
+def _assessed(environment: Environment, run: Run) -> Run:
+    code = run.contributor_code
+    most = MOST_UPLOADS + (_MORE_FOR_A_SECOND_OF_FLIGHT * run.flight.seconds if run.flight else 0)
+    with environment.database.read() as connection:
+        # Read again, so that its record of the outage is as new as the uploads.
+        run = replace(verification.one(connection, run.id) or run, finished=run.finished)
+        sent = uploads.sent_after(connection, code, run.after_upload, most)
+        total = uploads.count_sent_after(connection, code, run.after_upload)
+        codes = environment.directory(connection).activation_codes.get(code, {})
+    evidence = [_evidence(environment, record, body, codes) for record, body, _ in sent]
+    judged = checks.assessed(run, evidence, environment.rules, now())
+    return replace(judged, uploads_not_judged=total - len(sent))
+
+
+def _evidence(
+    environment: Environment, record: uploads.UploadRecord, body: bytes, codes: activation_codes.Table
+) -> Evidence:
+    report = read_upload(body, environment.schema).report if record.message_id else None
+    activation = activation_codes.look_up(codes, report) if report else None
+    return Evidence(
+        id=record.id,
+        received=record.received,
+        outcome=Outcome(record.outcome) if record.outcome in tuple(Outcome) else None,
+        fault=Fault(record.fault) if record.fault else None,
+        findings=record.findings,
+        body=body,
+        message_id=record.message_id,
+        report=report,
+        event_id=record.event_id,
+        cancels=activation is not None and activation.cancels,
+    )

@@ -52,7 +52,7 @@ def watch_heartbeats(environment: Environment) -> None:
             heartbeats.mark(connection, code, silent=silent)
             outgoing.to_administrators(environment, connection, subject, text, f"/contributors/{code}")
             audit.administration(
-                connection, None, "heartbeat stopped" if silent else "heartbeat returned", text, code
+                connection, None, audit.HEARTBEAT_STOPPED if silent else "heartbeat returned", text, code
             )
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -79,6 +80,12 @@ def restore(environment: Environment, file: Path) -> Path | None:
         audit.administration(connection, None, "backup restored", file.name)
     stored_events.bring_up_to_date(environment)
     return replaced
+
+
+def restore_while_serving(environment: Environment, file: Path) -> None:
+    """In one transaction. The backup must be of the present format. What it replaces is not kept."""
+    with closing(Database(f"sqlite:///{file}")) as source:
+        snapshots.copy(source, environment.database)
 
 
 def move(environment: Environment, url: str) -> dict[str, int]:

@@ -1,16 +1,18 @@
 """The upload (3.1.1, 3.1.3): validate, store and notify in one durable transaction, then reply."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 
 from ladr_lite.domain import checks
-from ladr_lite.domain.errors import Unavailable
-from ladr_lite.domain.findings import Code, Outcome, Verdict, has_errors
+from ladr_lite.domain.errors import Throttled, TryLater, Unavailable
+from ladr_lite.domain.findings import Code, Outcome, Severity, Verdict, has_errors
 from ladr_lite.domain.records import StoredReport
 from ladr_lite.domain.report import Report
+from ladr_lite.domain.verification.faults import Attempt, refusal
 from ladr_lite.domain.verification.run import Fault
 from ladr_lite.formats.fixm.reader import Reading
 from ladr_lite.formats.fixm.reply import json_reply, xml_reply
-from ladr_lite.services.accreditation import verification
+from ladr_lite.services.accreditation import faults
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.judgement import tracks
@@ -31,17 +33,31 @@ _Step = Callable[[IngestContext, PendingUpload, Report], None]
 
 
 class SimulatedFailure(Unavailable):
-    """The 503 with which a verification run tests a contributor's retries."""
+    """A 503 that is put on, to test a contributor's retries."""
 
-    def __init__(self) -> None:
-        super().__init__("The upload could not be processed. Send it again under the same identifier.", 1)
+    def __init__(self, seconds: int = 1) -> None:
+        super().__init__(
+            "The upload could not be processed. Send it again under the same identifier.", seconds
+        )
+
+
+def failure_in(result: UploadResult) -> TryLater | None:
+    """What a fault gives the sender in place of the verdict."""
+    if result.has_verdict:
+        return None
+    seconds = math.ceil(result.fault_seconds)
+    if result.fault is Fault.THROTTLED:
+        return Throttled(
+            "Too many requests. Slow down, and send it again under the same identifier.", seconds
+        )
+    return SimulatedFailure(seconds)
 
 
 def receive(environment: Environment, caller: Caller, upload: Upload) -> UploadResult:
     """One upload that did not come through the API, such as one pasted into a page."""
     (result,) = receive_together(environment, [scan_and_examine(environment, Sender.of(caller), upload)])
-    if result.fault:
-        raise SimulatedFailure
+    if failure := failure_in(result):
+        raise failure
     return result
 
 
@@ -77,7 +93,7 @@ def receive_together(environment: Environment, uploads: Sequence[ValidatedUpload
     with environment.database.write() as connection:
         results = record(environment, connection, uploads)
     for validated, result in zip(uploads, results, strict=True):
-        if not result.fault:
+        if result.has_verdict:
             seconds = (now() - validated.upload.received).total_seconds()
             environment.metrics.upload(result.verdict.outcome, seconds)
     return results
@@ -100,7 +116,9 @@ def record(
         _run_steps(context, group, check_stored.STEPS)
         # Two that name an aircraft differently may have turned out to meet in one event.
         group = _unrelated(group)
-        _run_steps(context, group, (_stop_if_not_to_store, _join_event, _store, _notify, _forward))
+        for pending in group:
+            _stop_if_not_to_store(context, pending)
+        _run_steps(context, group, (_join_event, _store, _notify, _forward))
         decided += group
     results = [_result(pending) for pending in decided]
     for validated, result in zip(uploads, results, strict=True):
@@ -127,14 +145,23 @@ def _run_steps(context: IngestContext, group: list[PendingUpload], steps: Iterab
                 step(context, pending, pending.report)
 
 
-def _stop_if_not_to_store(context: IngestContext, pending: PendingUpload, report: Report) -> None:
-    """A dry run goes no further, nor does an upload that a verification run is to fail."""
-    sender, upload, _ = pending.validated
-    code = report.contributor_code
-    if code in context.directory.verifying and not (upload.dry_run or sender.simulated or sender.is_peer):
-        pending.fault = verification.fault_for_next_message(context.connection, code)
-    if upload.dry_run or pending.fault is Fault.UNAVAILABLE:
+def _stop_if_not_to_store(context: IngestContext, pending: PendingUpload) -> None:
+    """A dry run goes no further, nor does an upload that is to fail on purpose."""
+    sender, upload, reading = pending.validated
+    known, code, put_on = context.directory, sender.contributor_code, None
+    if upload.dry_run:
         pending.report = None
+    elif code and code in known.verifying and not sender.simulated:
+        attempt = Attempt(upload.received, reading.message_id or "", is_storable=pending.report is not None)
+        put_on = faults.take_for_run(context.connection, code, attempt, context.environment.rules)
+    elif sender.name in known.faulted and not sender.simulated:
+        put_on = faults.take_ordered(context.connection, known.users_by_name[sender.name.lower()].id)
+    if put_on:
+        pending.fault, pending.fault_seconds = put_on
+        pending.report = pending.report if put_on.fault.stores else None
+        if put_on.fault.is_refusal:
+            warnings = [finding for finding in pending.findings if finding.severity is Severity.WARNING]
+            pending.findings, pending.event_id = [refusal(put_on.fault), *warnings], None
 
 
 def _join_event(context: IngestContext, pending: PendingUpload, report: Report) -> None:
@@ -188,12 +215,15 @@ def _result(pending: PendingUpload) -> UploadResult:
     _, upload, reading = pending.validated
     findings = reading.located(pending.findings)
     verdict = Verdict(findings, reading.message_id, pending.event_id, reading.contributor_code)
-    if pending.fault:
-        status, reply = 503, b"503 Service Unavailable, simulated for a verification run."
+    if pending.fault and pending.fault.withholds_verdict:
+        status = 429 if pending.fault is Fault.THROTTLED else 503
+        reply = f"{status}, put on to test the sender's retries.".encode()
     else:
         # A dry run creates nothing, so it does not say 201.
         status = 200 if upload.dry_run and verdict.outcome is Outcome.ACCEPTED else verdict.http_status
         reply = (
             json_reply(verdict) if upload.wants_json else xml_reply(verdict, new_id(), upload.received, now())
         )
-    return UploadResult(pending.id, verdict, status, reply, pending.stored, pending.fault)
+    return UploadResult(
+        pending.id, verdict, status, reply, pending.stored, pending.fault, pending.fault_seconds
+    )

@@ -105,6 +105,7 @@ class PendingUpload:
     summaries: Summaries = field(default_factory=dict)
     stored: StoredReport | None = None
     judged: dict[str, Judged] = field(default_factory=dict)  # by source
+    fault_seconds: float = 0
 
     @property
     def cancels(self) -> bool:
@@ -125,3 +126,9 @@ class UploadResult(NamedTuple):
     reply: bytes
     stored: StoredReport | None
     fault: Fault | None
+    fault_seconds: float = 0
+
+    @property
+    def has_verdict(self) -> bool:
+        """For its sender."""
+        return not (self.fault and self.fault.withholds_verdict)

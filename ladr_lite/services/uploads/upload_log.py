@@ -21,13 +21,14 @@ _INTRUSIONS = (Code.WRONG_CONTRIBUTOR_CODE, Code.NOT_A_CONTRIBUTOR)
 def write(connection: Connection, validated: ValidatedUpload, result: UploadResult, rules: Rules) -> None:
     sender, upload, verdict = validated.sender, validated.upload, result.verdict
     body = _kept_body(upload, rules)
+    is_judged = result.has_verdict or result.fault is Fault.LOST_REPLY
     entry = UploadRecord(
         id=result.id,
         received=upload.received,
         user_name=sender.name,
         source=sender.source,
         contributor_code=None if sender.simulated else sender.contributor_code,
-        outcome=NoVerdict.UNAVAILABLE if result.fault is Fault.UNAVAILABLE else verdict.outcome,
+        outcome=verdict.outcome if is_judged else NoVerdict.of(result.status),
         status=result.status,
         message_id=verdict.message_id,
         event_id=verdict.event_id,

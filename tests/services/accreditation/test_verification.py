@@ -1,28 +1,16 @@
 from datetime import UTC, datetime, timedelta
+from importlib.metadata import version
 
 import pytest
 import time_machine
 from lxml import etree
 
-from ladr_lite.domain.verification.mistakes import MISTAKES
+from ladr_lite.formats.fixm.retime import peek
+from ladr_lite.services.accounts import enrolment
 from ladr_lite.services.accreditation import verification
+from ladr_lite.services.operation import admin_alerts
+from tests.support.calls import PASSWORD
 from tests.support.messages import message
-
-DIAGNOSES = {
-    "swapped-position": "swapped", "lost-sign": "sign is lost",
-    "minutes-as-decimals": "minutes are read as decimals",
-    "local-time": "local time", "slow-clock": "NTP", "track-gap": "no position for 1 min 50 s",
-    "changing-identity": "identity changed", "reused-identifier": "two different reports",
-    "new-identifier-on-resend": "Keep its identifier", "loop-on-duplicate": "That is final",
-}  # fmt: skip
-
-
-@pytest.mark.parametrize("mistake", MISTAKES)
-def test_each_mistake_fails_its_own_check_and_no_other(ladr, mistake):
-    run = ladr.verify("contributor-001", mistake)
-    (failed,) = [check for check in run["checks"] if check["status"] != "passed"]
-    assert (run["status"], failed["status"], failed["code"]) == ("failed", "failed", MISTAKES[mistake])
-    assert DIAGNOSES.get(mistake, "") in failed["detail"]
 
 
 def test_a_run_passes_only_on_what_was_sent_during_it(ladr):
@@ -61,12 +49,12 @@ def test_a_run_passes_only_on_what_was_sent_during_it(ladr):
     )
 
 
-def test_one_503_stores_nothing_and_the_other_hides_a_success(ladr):
+def test_one_message_is_refused_twice_running_and_another_503_hides_a_success(ladr):
     ladr.must("POST", "/verification-runs", "contributor-001")
     first, second, third = (message(ago=ago) for ago in (3, 2, 1))
-    replies = [ladr.upload(body) for body in (first, second, second, third, third)]
-    assert [reply.status_code for reply in replies] == [201, 503, 201, 503, 409]
-    assert replies[1].text == replies[3].text and replies[1].headers["Retry-After"] == "1"
+    replies = [ladr.upload(body) for body in (first, second, second, second, third, third)]
+    assert [reply.status_code for reply in replies] == [201, 503, 503, 201, 503, 409]
+    assert replies[1].text == replies[4].text and replies[1].headers["Retry-After"] == "1"
 
 
 def test_no_step_can_be_skipped_and_each_is_recorded(ladr):
@@ -118,3 +106,103 @@ def test_in_preprod_a_run_quarantines_until_it_ends_or_is_abandoned(open_ladr):
         verification.finish_abandoned(ladr.environment)
         ladr.send()
     assert ladr.notified("rcc") == ["MUFH"]
+
+
+def start(ladr, user="contributor-001", **options):
+    return ladr.call("POST", "/verification-runs", user, json=options)
+
+
+def test_runs_are_listed_and_an_open_one_can_be_abandoned(ladr):
+    passed, open_run = ladr.verify("contributor-001")["id"], start(ladr, kind="flight").json()["id"]
+    ladr.verify("contributor-002")
+    assert ladr.call("DELETE", f"/verification-runs/{passed}", "contributor-001").status_code == 409
+    ladr.must("DELETE", f"/verification-runs/{open_run}", "contributor-001")
+    listed = ladr.items("/verification-runs", "contributor-001")
+    assert [(run["id"], run["kind"], run["status"]) for run in listed] == [
+        (open_run, "flight", "cancelled"),
+        (passed, "quick", "passed"),
+    ]
+    assert len(ladr.items("/verification-runs")) == 3 and ladr.get("/verification-runs", limit=2)["next"]
+    assert [ladr.upload(message(ago=ago)).status_code for ago in (3, 2, 1)] == [201] * 3
+    assert "has no verdict" in ladr.browser("contributor-001").get(f"/runs/{open_run}").text
+
+
+@pytest.mark.parametrize(
+    ("options", "named"),
+    [
+        ({"kind": "flight", "minutes": 2}, "minutes"),
+        ({"kind": "flight", "starts_in": -1}, "starts_in"),
+        ({"minutes": 5}, "for a flight test"),
+        ({"kind": "slow"}, "kind"),
+        ({"lacks": ["position"]}, "lacks"),
+    ],
+)
+def test_a_wrong_option_is_named(ladr, options, named):
+    reply = start(ladr, **options)
+    assert (reply.status_code, named in reply.json()["detail"]) == (400, True)
+
+
+def test_the_report_says_who_was_tested_and_what_it_left_out(ladr, monkeypatch):
+    form = {
+        "organisation": "Relay <b>",
+        "state": "Peru",
+        "adt_system": "Beacon 7",
+        "focal_point": "Duty officer",
+    }
+    account = {"username": "relay", "email": "relay@example.org", "password": PASSWORD}
+    application = enrolment.ApplicationWithPassword(**form, **account)
+    request = enrolment.apply(ladr.environment, application, "127.0.0.1")
+    refused = ladr.call("GET", "/me", "relay")
+    assert (refused.status_code, "still waiting" in refused.json()["detail"]) == (403, True)
+    assert ladr.call("GET", "/me", "relay", "wrong password").status_code == 401
+    ladr.browser("admin").post(f"/admin/requests/{request.id}", {"approve": "true", "confirmed": "0"})
+
+    run = ladr.verify("relay", "lacks-address")
+    assert (run["organisation"], run["state"], run["adt_system"]) == ("Relay <b>", "Peru", "Beacon 7")
+    assert (run["ladr_lite_version"], run["lacks"]) == (version("ladr-lite"), ["address"])
+    valid = run["checks"][1]["evidence"]
+    assert run["warnings"] == {"hex_id_only": len(valid)} and len(valid) == 30
+    page = ladr.browser("relay").get(f"/runs/{run['id']}").text
+    assert all(words in page for words in ("Relay &lt;b&gt;", "and 18 more", "hex_id_only</code> 30"))
+
+    monkeypatch.setattr(verification, "MOST_UPLOADS", 20)
+    cut = ladr.verify("relay")
+    assert (cut["uploads"], cut["uploads_not_judged"]) == (20, 13)
+    assert "A further 13" in ladr.browser("relay").get(f"/runs/{cut['id']}").text
+
+
+def test_a_setting_requires_the_flight_test_and_the_certificate_names_it(open_ladr, clock):
+    ladr = open_ladr(require_flight_test="true")
+    ladr.add("new", "contributor", contributor_code="500")
+    ladr.pass_verification("new")
+    refused = ladr.call("POST", "/contributors/500/status", json={"status": "monitored"})
+    assert (refused.status_code, "flight test" in refused.json()["detail"]) == (409, True)
+    assert ladr.fly("new", clock, "lacks-altitude")["status"] == "passed"
+    for status in ("monitored", "accredited"):
+        ladr.must("POST", "/contributors/500/status", json={"status": status})
+    clock.shift(1)
+    assert ladr.fly("new", clock, minutes=4)["status"] == "passed"
+    certificate = ladr.browser("new").get("/contributors/500/certificate").text
+    assert "Passed a flight test of 3 minutes" in certificate and "<dd>altitude</dd>" in certificate
+
+
+def test_the_figures_of_the_monitored_period_stand_beside_accredit(ladr, clock):
+    ladr.add("new", "contributor", contributor_code="500")
+    ladr.pass_verification("new")
+    clock.shift(1)
+    ladr.must("POST", "/contributors/500/status", json={"status": "monitored"})
+    bodies = [message(ago=ago, contributor_code="500", registrations=("XAMON",)) for ago in (4, 3.5, 0.5)]
+    for body in (*bodies, bodies[0], b"not XML"):
+        ladr.upload(body, "new")
+    clock.shift(3600)
+    admin_alerts.watch_heartbeats(ladr.environment)
+    figures = ladr.get("/contributors/500")["monitoring"]
+    assert figures["uploads"] == {"accepted": 3, "duplicate": 1, "rejected": 1}
+    assert figures["delays"] == pytest.approx({"median": 210, "nine_in_ten": 240, "longest": 240}, abs=1)
+    assert (figures["gaps"], figures["longest_gap_seconds"], figures["heartbeat_outages"]) == (1, 180, 1)
+    page = ladr.browser("admin").get("/contributors/500").text
+    assert page.index("3 accepted, 1 duplicate, 1 rejected") < page.index(">Accredit<")
+    assert all(
+        shown in page
+        for shown in ("XAMON D00001", peek(bodies[0], "identifier"), peek(bodies[0], "timeAtPosition"))
+    )

@@ -1,4 +1,4 @@
-"""Doubts, phases, impossible measures, and what each user has read.
+"""Doubts, phases, impossible measures, what each user has read, and faults on demand.
 
 The judgement itself needs the areas and the settings, so `services.judgement.stored_events` makes it when
 the database is opened.
@@ -28,6 +28,12 @@ def upgrade() -> None:
         sa.Column("user_id", sa.Text(), autoincrement=False, nullable=False),
         sa.Column("read_up_to", NUMBER, nullable=False),
         sa.PrimaryKeyConstraint("user_id", name="pk_inbox_marks"),
+    )
+    op.create_table(
+        "ordered_faults",
+        sa.Column("user_id", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("fault", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("user_id", name="pk_ordered_faults"),
     )
     op.add_column("events", sa.Column("phase", sa.Text(), nullable=True))
     op.add_column("reports", sa.Column("impossible", sa.Text(), nullable=True))

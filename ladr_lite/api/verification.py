@@ -1,0 +1,175 @@
+"""Verification runs, and faults on demand."""
+
+from typing import Literal
+
+from flask import Response
+from pydantic import Field
+
+from ladr_lite.api.replies import Items, Reply, Time, attachment
+from ladr_lite.api.routing import route
+from ladr_lite.domain.errors import NotFound
+from ladr_lite.domain.verification.run import DISCLAIMER, CheckStatus, Lack, Run, RunKind, RunStatus
+from ladr_lite.domain.verification.truth import BeaconState, TruePoint, truth_of
+from ladr_lite.formats import truth
+from ladr_lite.formats.junit import write_junit
+from ladr_lite.http.context import caller, environment
+from ladr_lite.services.accreditation import faults, verification
+from ladr_lite.services.paging import Paging
+
+
+class PointReply(Reply):
+    latitude: float
+    longitude: float
+
+
+class TruePointReply(Reply):
+    time: Time
+    latitude: float
+    longitude: float
+    altitude_ft: float
+    ground_speed_kt: float
+    heading: float
+    state: BeaconState
+
+
+class FlightAircraftReply(Reply):
+    address: str
+    registration: str
+    operator: str
+    hex_id: str = Field(description="One that codes the address, for a system that sends a Hex ID.")
+
+
+class CheckReply(Reply):
+    code: str
+    title: str
+    paragraph: str | None = Field(description="Of Doc 10150.")
+    status: CheckStatus
+    detail: str
+    remarks: list[str]
+    evidence: list[int] = Field(description="Ids in the data audit log.")
+
+
+class RunItem(Reply):
+    id: str
+    kind: RunKind
+    status: RunStatus
+    contributor_code: str
+    started: Time
+    finished: Time | None
+    minutes: float | None = Field(description="The length of the flight.")
+    lacks: list[Lack]
+
+
+class RunReply(RunItem):
+    organisation: str | None
+    state: str | None
+    adt_system: str | None
+    ladr_lite_version: str | None
+    position_card: list[PointReply] = Field(description="Empty in a flight test.")
+    checks: list[CheckReply]
+    uploads: int = Field(description="Those that were judged.")
+    uploads_not_judged: int = Field(description="Those beyond the run's limit.")
+    warnings: dict[str, int] = Field(description="How often each was given.")
+    disclaimer: str
+    aircraft: FlightAircraftReply | None
+    truth: list[TruePointReply] | None
+
+
+class FaultsReply(Reply):
+    kind: Literal["unavailable", "throttled", "slow", "lost_reply"] | None = None
+    count: int = Field(0, description="The uploads that will still get it.")
+    seconds: float = 0
+
+
+@route("POST", "/verification-runs", 201, optional_body=True)
+def start_verification(body: verification.RunOptions) -> RunReply:
+    """Start the caller's verification run. Some of its uploads will fail on purpose."""
+    return _run(verification.start(environment(), caller(), body))
+
+
+@route("GET", "/verification-runs")
+def list_verifications(query: Paging) -> Items[RunItem]:
+    """The caller's runs, or for the administrator all, newest first."""
+    return Items[RunItem].paged(verification.listed(environment(), caller(), query), RunItem.of)
+
+
+@route("GET", "/verification-runs/<run_id>")
+def get_verification(run_id: str) -> RunReply:
+    """A run as it stands. Each pending check says what to send next."""
+    return _run(verification.progress(environment(), caller(), run_id))
+
+
+@route("POST", "/verification-runs/<run_id>/finish")
+def finish_verification(run_id: str) -> RunReply:
+    """End a run. A check that is still pending fails."""
+    return _run(verification.finish(environment(), caller(), run_id))
+
+
+@route("DELETE", "/verification-runs/<run_id>")
+def abandon_verification(run_id: str) -> RunReply:
+    """Abandon an open run, which is then cancelled. 409 for one that has a verdict."""
+    return _run(verification.abandon(environment(), caller(), run_id))
+
+
+@route("GET", "/verification-runs/<run_id>/junit.xml", produces=("application/xml",))
+def get_verification_as_junit(run_id: str) -> Response:
+    """A run as JUnit XML."""
+    run = verification.progress(environment(), caller(), run_id)
+    return attachment(
+        Response(write_junit(run), content_type="application/xml"), f"verification-{run.id}.xml"
+    )
+
+
+@route("GET", "/verification-runs/<run_id>/truth.csv", produces=("text/csv",))
+def get_truth_as_csv(run_id: str) -> Response:
+    """A flight test's truth as CSV."""
+    return attachment(Response(truth.write_csv(_truth(run_id)), mimetype="text/csv"), "truth.csv")
+
+
+@route("GET", "/verification-runs/<run_id>/truth.gpx", produces=("application/gpx+xml",))
+def get_truth_as_gpx(run_id: str) -> Response:
+    """A flight test's truth as GPX 1.1."""
+    return attachment(Response(truth.write_gpx(_truth(run_id)), mimetype="application/gpx+xml"), "truth.gpx")
+
+
+@route("GET", "/verification-runs/<run_id>/truth.nmea", produces=("text/plain",))
+def get_truth_as_nmea(run_id: str) -> Response:
+    """A flight test's truth as NMEA 0183."""
+    return attachment(Response(truth.write_nmea(_truth(run_id)), mimetype="text/plain"), "truth.nmea")
+
+
+@route("PUT", "/me/faults")
+def order_faults(body: faults.FaultOrder) -> FaultsReply:
+    """Make the caller's next uploads fail on purpose. Only in integration."""
+    return FaultsReply.of(faults.order(environment(), caller(), body))
+
+
+@route("GET", "/me/faults")
+def get_faults() -> FaultsReply:
+    """What is left of the caller's order."""
+    left = faults.remaining(environment(), caller())
+    return FaultsReply.of(left) if left else FaultsReply()
+
+
+@route("DELETE", "/me/faults", 204)
+def end_faults() -> None:
+    """End the caller's order."""
+    faults.end(environment(), caller())
+
+
+def _truth(run_id: str) -> tuple[TruePoint, ...]:
+    if flight := verification.stored(environment(), caller(), run_id).flight:
+        return truth_of(flight)
+    raise NotFound("A quick run has no truth. Start a run of the kind flight.")
+
+
+def _run(run: Run) -> RunReply:
+    named = ("organisation", "state", "adt_system", "ladr_lite_version")
+    return RunReply.of(
+        run,
+        **{name: run.subject and getattr(run.subject, name) for name in named},
+        position_card=[PointReply.of(point) for point in run.card],
+        disclaimer=DISCLAIMER,
+        aircraft=run.flight,
+        truth=run.flight and [TruePointReply.of(point) for point in truth_of(run.flight)],
+    )

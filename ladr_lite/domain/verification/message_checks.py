@@ -1,0 +1,121 @@
+"""The checks of single messages, which both kinds of run have."""
+
+from datetime import timedelta
+
+from ladr_lite.domain import times
+from ladr_lite.domain.findings import Code, Outcome, Severity, judge
+from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, SKIPPED, Observed, Result, Sent
+from ladr_lite.domain.verification.run import Lack
+
+TIME_ZONE_LAG = timedelta(minutes=55)
+_WRONG_VALUES = (
+    Code.ALTITUDE_WITHOUT_SOURCE,
+    Code.UNKNOWN_ACTIVATION_CODE,
+    Code.IMPOSSIBLE_VALUE,
+    Code.NUMBER_NOT_FINITE,
+)
+
+
+def heartbeat(observed: Observed) -> Result:
+    if observed.run.heartbeats:
+        return Result(PASSED, f"Heartbeats received: {observed.run.heartbeats}.")
+    return Result(PENDING, "Send POST /heartbeat, as your system must while it has nothing to upload.")
+
+
+def valid(observed: Observed) -> Result:
+    # By its findings, as a message that came during the outage has no outcome.
+    refused = [
+        upload
+        for upload in observed.uploads
+        if judge(upload.findings)[0] in (Outcome.REJECTED, Outcome.INCOMPLETE) and not upload.refused_for_test
+    ]
+    if refused:
+        findings = refused[0].findings
+        first = next(finding for finding in findings if finding.severity is Severity.ERROR)
+        return Result(FAILED, f"A message was {judge(findings)[0]}: {first.message}", refused)
+    thin = [upload for upload in observed.uploads if upload.finding(Code.HEX_ID_ONLY)]
+    if thin and Lack.ADDRESS not in observed.run.lacks:
+        detail = (
+            "Only a Hex ID named the aircraft. Appendix A asks for an address, registration, SELCAL or call "
+            "sign. If your system has none, declare that it lacks the address."
+        )
+        return Result(FAILED, detail, thin)
+    if not observed.counted:
+        return Result(PENDING, "Send a message to POST /messages.")
+    remarks = [
+        f"It was declared to lack the {lack.replace('_', ' ')}, but sent one."
+        for lack in observed.run.lacks
+        if any(_has(one, lack) for one in observed.counted)
+    ]
+    return Result(PASSED, f"Valid and complete messages: {len(observed.counted)}.", observed.counted, remarks)
+
+
+def _has(sent: Sent, lack: Lack) -> bool:
+    upload, report = sent
+    held = {Lack.ALTITUDE: report.altitude, Lack.ACTIVATION_CODE: report.activation_code}
+    return bool((held | {Lack.CANCELLATION: upload.cancels, Lack.ADDRESS: report.address})[lack])
+
+
+def clock(observed: Observed) -> Result:
+    """A late timestamp may have waited in a queue. But no queue delays every message, or predates the run."""
+    limit = timedelta(seconds=observed.rules.clock_tolerance_seconds)
+    for upload in observed.uploads:
+        if future := upload.finding(Code.POSITION_IN_FUTURE):
+            return Result(FAILED, future.message, [upload])
+    # A resend rightly keeps its first timestamp.
+    firsts = [Sent(first, first.report) for first, *_ in observed.tries.values() if first.report]
+    late = [one for one in firsts if _lag(one) > limit]
+    for one in firsts:
+        is_behind = _lag(one) > limit and (late == firsts or one.report.sent < observed.run.started - limit)
+        if is_behind or -_lag(one) > limit:
+            is_local = abs(_lag(one)) > TIME_ZONE_LAG
+            cause = "That looks like local time: send UTC." if is_local else "Set the clock by NTP."
+            side = "behind" if is_behind else "ahead of"
+            return Result(
+                FAILED, f"A timestamp was {times.duration(_lag(one))} {side} its receipt. {cause}", [one]
+            )
+        if (ahead := one.report.time - one.upload.received) > limit:
+            detail = (
+                f"A position came {times.duration(ahead)} before its own time. "
+                "Set the clock by NTP, and send no position before it is due."
+            )
+            return Result(FAILED, detail, [one])
+    if not observed.counted:
+        return Result(PENDING, "Send a message whose timestamp is the present time in UTC.")
+    if all(one.upload.received - one.report.time > TIME_ZONE_LAG for one in observed.counted):
+        detail = "Every position time is about an hour old or more. Send UTC, not local time."
+        return Result(FAILED, detail, observed.counted)
+    if late:
+        remark = (
+            f"{len(late)} of {len(firsts)} messages came up to {times.duration(max(map(_lag, late)))} after "
+            "their timestamps, as from a queue."
+        )
+        return Result(PASSED, "The timestamps of messages that did not wait were right.", firsts, [remark])
+    worst = max(abs(_lag(one)) for one in firsts)
+    return Result(PASSED, f"Timestamps were within {times.duration(worst)} of their receipt.", firsts)
+
+
+def _lag(sent: Sent) -> timedelta:
+    return sent.upload.received - sent.report.sent
+
+
+def altitude_and_codes(observed: Observed) -> Result:
+    for one in observed.counted:
+        if doubt := one.upload.finding(*_WRONG_VALUES):
+            return Result(FAILED, doubt.message, [one])
+    with_altitude = [one for one in observed.counted if one.report.altitude]
+    codes = sorted({one.report.activation_code for one in observed.counted if one.report.activation_code})
+    lacks = observed.run.lacks
+    wanted = {
+        "an altitude with its source": not (with_altitude or Lack.ALTITUDE in lacks),
+        "an activation code that is in your table": not (codes or Lack.ACTIVATION_CODE in lacks),
+    }
+    if missing := [words for words, is_missing in wanted.items() if is_missing]:
+        return Result(PENDING, f"Send {', and '.join(missing)}; or start a run that declares the lack.")
+    if not (with_altitude or codes):
+        return Result(SKIPPED, "The system is declared to lack both.")
+    shown = [
+        "Every altitude had its source" if with_altitude else "The system is declared to lack an altitude",
+        f"the table holds {', '.join(codes)}" if codes else "it is declared to lack an activation code",
+    ]
+    return Result(PASSED, f"{', and '.join(shown)}.", with_altitude or observed.counted)

@@ -1,0 +1,77 @@
+"""The sandbox's process. It answers a line of JSON for each that it reads, and ends when its input does.
+
+So it also ends, and removes its folder, if the tests are killed.
+"""
+
+import json
+import shutil
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+from ladr_lite.domain.errors import InvalidInput, Refusal
+from ladr_lite.server import run
+from ladr_lite.services.accounts import passwords, tokens
+from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.services.operation import backups, instance
+from ladr_lite.settings import Settings, load_settings
+
+_CONTRIBUTOR = "contributor-001"
+_LISTENING = ("tls_", "public_url", "instance")
+
+
+def main(folder: Path) -> None:
+    password = passwords.generate()
+    settings = _settings(folder, json.loads(sys.stdin.readline()), password)
+    listener = run.listen("127.0.0.1", 0)
+    environments = instance.open_environments(settings, run.site_of(listener, settings))
+    instance.prepare_accounts(environments, demo=True)
+    integration, server = environments["integration"], run.Server(environments, None)
+    ready = {
+        "url": integration.link(""),
+        "user": _CONTRIBUTOR,
+        "contributor_code": _CONTRIBUTOR.partition("-")[2],
+        "password": password,
+        "token": _token(integration, _CONTRIBUTOR),
+        "rcc_token": _token(integration, "rcc"),
+    }
+    start = backups.take(integration, folder / "start")
+
+    def obey() -> None:
+        try:
+            print(json.dumps(ready), flush=True)
+            for _ in sys.stdin:
+                backups.restore_while_serving(integration, start)
+                print("null", flush=True)
+        finally:
+            server.stop()
+
+    threading.Thread(target=obey, daemon=True).start()
+    server.run(listener)
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _settings(folder: Path, given: dict[str, Any], password: str) -> Settings:
+    if refused := [
+        name for name in given if name not in Settings.model_fields or name.startswith(_LISTENING)
+    ]:
+        raise InvalidInput(f"{refused[0]} is no setting that a sandbox takes.")
+    chosen = {"backup_minutes": 0} | given | {"admin_password": password, "demo_password": password}
+    texts = {
+        name: ",".join(value) if isinstance(value, list) else str(value) for name, value in chosen.items()
+    }
+    return load_settings(folder, {f"LADR_{name.upper()}": text for name, text in texts.items()})
+
+
+def _token(environment: Environment, name: str) -> str:
+    caller = Caller(environment.directory().users_by_name[name], "127.0.0.1")
+    with environment.database.write() as connection:
+        return tokens.issue(connection, caller, "Sandbox")[1]
+
+
+if __name__ == "__main__":
+    try:
+        main(Path(sys.argv[1]))
+    except Refusal as refusal:
+        sys.exit(str(refusal))

@@ -1,0 +1,71 @@
+"""Failing uploads on purpose: for a verification run, or because a developer has asked for it."""
+
+from dataclasses import replace
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ladr_lite.domain.errors import Conflict, Forbidden
+from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.verification.faults import Attempt, OrderedFault, PutOn, for_run
+from ladr_lite.domain.verification.run import Fault
+from ladr_lite.formats import fields
+from ladr_lite.services import audit
+from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.store import verification
+from ladr_lite.store.database import Connection
+
+
+class FaultOrder(fields.Form):
+    kind: Annotated[Literal["unavailable", "throttled", "slow", "lost_reply"], fields.AnyCase]
+    count: int = Field(1, ge=1, le=10_000, description="How many uploads get it.")
+    seconds: float = Field(1, ge=0, le=120, description="The Retry-After, or the delay of a slow reply.")
+
+
+def order(environment: Environment, caller: Caller, wanted: FaultOrder) -> OrderedFault:
+    """It replaces the caller's earlier order."""
+    code = _require_may_order(environment, caller)
+    fault = OrderedFault(kind=Fault(wanted.kind), count=wanted.count, seconds=wanted.seconds)
+    with environment.database.write() as connection:
+        if verification.running(connection, code):
+            raise Conflict("A verification run puts on its own faults. Finish or abandon it first.")
+        verification.save_ordered_fault(connection, caller.user.id, fault)
+        audit.administration(connection, caller, "faults ordered", f"{fault.count} {fault.kind}", code)
+    return fault
+
+
+def end(environment: Environment, caller: Caller) -> None:
+    _require_may_order(environment, caller)
+    with environment.database.write() as connection:
+        verification.save_ordered_fault(connection, caller.user.id, None)
+
+
+def remaining(environment: Environment, caller: Caller) -> OrderedFault | None:
+    _require_may_order(environment, caller)
+    with environment.database.read() as connection:
+        return verification.ordered_fault(connection, caller.user.id)
+
+
+def take_ordered(connection: Connection, user_id: str) -> PutOn | None:
+    if (fault := verification.ordered_fault(connection, user_id)) is None:
+        return None
+    left = replace(fault, count=fault.count - 1)
+    verification.save_ordered_fault(connection, user_id, left if left.count else None)
+    return PutOn(fault.kind, fault.seconds)
+
+
+def take_for_run(connection: Connection, code: str, attempt: Attempt, rules: Rules) -> PutOn | None:
+    if (run := verification.running(connection, code)) is None:
+        return None
+    after, put_on = for_run(run, attempt, rules)
+    if after is not run:
+        verification.save(connection, after)
+    return put_on
+
+
+def _require_may_order(environment: Environment, caller: Caller) -> str:
+    if environment.is_preprod:
+        raise Forbidden("Faults on demand are only in the integration environment.")
+    if not (code := caller.user.entity.contributor_code):
+        raise Forbidden(f"The account {caller.user.name} belongs to no contributor.")
+    return code

@@ -1,0 +1,137 @@
+"""Every right system passes and every wrong one fails for its own reason, on a controlled clock."""
+
+from datetime import datetime
+from random import Random
+
+import pytest
+
+from ladr_lite.domain.verification.mistakes import FLIGHT_MISTAKES, MISTAKES, RIGHT_SYSTEMS
+from ladr_lite.services.accreditation import verification
+from tests.support.messages import message, report
+
+USER = "contributor-001"
+CAUSES = {
+    "no-heartbeat": "POST /heartbeat", "missing-element": "lacks the mandatory",
+    "hex-id-only": "Only a Hex ID",
+    "swapped-position": "swapped", "lost-sign": "sign is lost", "card-with-copies": "also came as",
+    "minutes-as-decimals": "minutes are read as decimals", "local-time": "local time", "slow-clock": "NTP",
+    "track-gap": "no position for 2 min", "changing-identity": "XLDOTHR", "all-zero": "0,0",
+    "reused-identifier": "two different reports", "other-hex-id": "another aircraft's",
+    "teleporting": "jumps", "old-positions": "was 50 min", "old-track": "3 h 0 min old",
+    "no-altitude-source": "altitudeSource", "unknown-code": "999999", "impossible-altitude": "350,000",
+    "no-cancellation": "code that cancels", "no-restart": "later distress position",
+    "no-resend": "has not come again",
+    "new-identifier-on-resend": "Keep its identifier", "loop-on-duplicate": "That is final",
+    "send-twice": "whatever the reply",
+}  # fmt: skip
+FLIGHT_CAUSES = CAUSES | {
+    "teleporting": "NM off", "old-positions": "is 50 min 0 s too early", "old-track": "no position for",
+    "frozen-position": "frozen", "time-offset": "is 18 s too late",
+    "metres-as-feet": "metres are sent as feet",
+    "kmh-as-knots": "km/h are sent as knots", "batch-at-end": "one batch", "stalled-queue": "queue stalls",
+    "no-wait": "Retry-After", "loop-on-refusal": "That is final", "stop-on-refusal": "carry on",
+    "no-restart": "Report the restart",
+}  # fmt: skip
+# What cannot help failing in a flight test too.
+ALSO_FAIL = {
+    **dict.fromkeys(
+        ("slow-clock", "local-time", "old-positions"), "accuracy rate latency cancel_and_restart"
+    ),
+    "swapped-position": "valid_messages clock altitude_and_codes rate latency identity "
+    "cancel_and_restart recovery refusals",
+    "time-offset": "cancel_and_restart",
+    "old-track": "accuracy cancel_and_restart",
+    "impossible-altitude": "accuracy",
+    "no-restart": "rate",
+    "stop-on-refusal": "rate cancel_and_restart",
+}
+REMARKS = {"one-long-gap": "no position for 1 min"}
+
+
+@pytest.fixture(autouse=True)
+def seeded(monkeypatch, request):
+    monkeypatch.setattr(verification, "SystemRandom", lambda: Random(request.node.name))
+
+
+def failures(run):
+    return {check["code"]: check["detail"] for check in run["checks"] if check["status"] == "failed"}
+
+
+@pytest.mark.parametrize(
+    ("mode", "kind"),
+    [(mode, kind) for mode, kinds in RIGHT_SYSTEMS.items() for kind in kinds] + [(None, "flight")],
+)
+def test_a_right_system_passes(ladr, clock, mode, kind):
+    run = ladr.verify(USER, mode, clock) if kind == "quick" else ladr.fly(USER, clock, mode)
+    assert (failures(run), run["status"], run["kind"]) == ({}, "passed", kind)
+    assert REMARKS.get(mode, "") in " ".join(remark for check in run["checks"] for remark in check["remarks"])
+    skipped = [check["code"] for check in run["checks"] if check["status"] == "skipped"]
+    assert skipped == ["cancel_and_restart"] * (mode in ("lacks-cancellation", "lacks-activation-code"))
+
+
+@pytest.mark.parametrize("mistake", MISTAKES)
+def test_each_mistake_fails_its_own_check_of_the_quick_run_and_no_other(ladr, clock, mistake):
+    run = ladr.verify(USER, mistake, clock)
+    assert (run["status"], list(failures(run))) == ("failed", [MISTAKES[mistake]]), failures(run)
+    assert CAUSES[mistake] in failures(run)[MISTAKES[mistake]]
+
+
+@pytest.mark.parametrize("mistake", FLIGHT_MISTAKES)
+def test_each_mistake_fails_the_flight_test_for_its_own_reason(ladr, clock, mistake):
+    run, own = (
+        ladr.fly(USER, clock, mistake, minutes=6 if mistake == "track-gap" else 3),
+        FLIGHT_MISTAKES[mistake],
+    )
+    assert run["status"] == "failed" and FLIGHT_CAUSES[mistake] in failures(run).get(own, ""), failures(run)
+    assert set(failures(run)) - {own} <= set(ALSO_FAIL.get(mistake, "").split()), failures(run)
+
+
+@pytest.mark.parametrize("minutes", [3, 3.5, 4, 5, 10, 60])
+def test_a_system_that_sends_only_once_a_minute_passes_at_any_length(ladr, clock, minutes):
+    assert failures(ladr.fly(USER, clock, "once-a-minute", minutes)) == {}
+
+
+def test_a_system_that_lacks_everything_has_two_checks_skipped(ladr):
+    lacks = ["altitude", "activation_code", "cancellation", "address"]
+    run = ladr.must("POST", "/verification-runs", USER, json={"lacks": lacks})
+    ladr.send(altitude=None, altitude_source=None, activation_code=None)
+    checks = ladr.get(f"/verification-runs/{run['id']}")["checks"]
+    assert [one["code"] for one in checks if one["status"] == "skipped"] == [
+        "altitude_and_codes",
+        "cancel_and_restart",
+    ]
+    assert checks[1]["remarks"] == ["It was declared to lack the address, but sent one."]
+
+
+def test_the_outage_takes_every_upload_for_20_s_and_then_two_messages_are_refused_for_good(ladr, clock):
+    run = ladr.must("POST", "/verification-runs", USER, json={"kind": "flight", "minutes": 3, "starts_in": 0})
+    first, stored, waiting, last, after = (report(ago=ago) for ago in (5, 4, 3, 2, 1))
+    assert ladr.upload(first).status_code == 201
+    clock.shift(30)
+    replies = [ladr.upload(one, USER) for one in (stored, stored, waiting, b"not XML")]
+    assert [(reply.status_code, reply.headers["Retry-After"]) for reply in replies] == [(503, "5")] * 4
+    clock.shift(20)
+    replies = [ladr.upload(one) for one in (stored, waiting, waiting, last, after, last)]
+    assert [reply.status_code for reply in replies] == [409, 400, 400, 422, 201, 422]
+    assert "for the flight test" in replies[1].json()["findings"][0]["message"]
+    assert ladr.items("/events")[0]["report_count"] == 3
+    assert "rejected" in failures(ladr.get(f"/verification-runs/{run['id']}"))["valid_messages"]
+    assert ladr.inbox("admin") == []
+
+
+def test_a_flight_test_that_is_finished_early_fails_and_one_that_is_left_finishes_itself(ladr, clock):
+    def start():
+        return ladr.must(
+            "POST", "/verification-runs", USER, json={"kind": "flight", "minutes": 3, "starts_in": 0}
+        )
+
+    run = start()
+    point = run["truth"][0]
+    ladr.upload(message((point["latitude"], point["longitude"]), at=datetime.fromisoformat(point["time"])))
+    finished = ladr.must("POST", f"/verification-runs/{run['id']}/finish", USER)
+    assert "before the flight's end" in failures(finished)["rate"]
+    run = start()
+    for seconds, status in ((290, "running"), (15, "failed")):
+        clock.shift(seconds)
+        verification.finish_abandoned(ladr.environment)
+        assert ladr.get(f"/verification-runs/{run['id']}")["status"] == status
