@@ -13,12 +13,12 @@ from werkzeug.exceptions import RequestHeaderFieldsTooLarge, RequestTimeout
 from ladr_lite.domain.errors import Unavailable
 from ladr_lite.http.environ import CERTIFICATE_SUBJECT, DEADLINE, READ_ERROR, RECEIVED
 from ladr_lite.server.connections import CONNECTION
+from ladr_lite.server.request_heads import HEAD_BYTES
 from ladr_lite.services.environment import now
 
 Scope = MutableMapping[str, Any]
 Receive = Callable[[], Awaitable[Scope]]
 
-HEAD_BYTES = 64 * 1024
 IDLE_SECONDS = 30
 QUEUE_SECONDS = 6
 
@@ -56,7 +56,6 @@ def environ_of(scope: Scope) -> WSGIEnvironment:
         name, value = raw_name.decode("latin-1").upper().replace("-", "_"), raw_value.decode("latin-1")
         key = name if name in ("CONTENT_TYPE", "CONTENT_LENGTH") else f"HTTP_{name}"
         environ[key] = f"{environ[key]},{value}" if key in environ else value
-    # h11 applies the limit only to a head that comes in pieces.
     if head_bytes > HEAD_BYTES:
         environ[READ_ERROR] = RequestHeaderFieldsTooLarge(f"The request's head is over {HEAD_BYTES:,} bytes.")
     return environ

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from uvicorn.protocols.http.h11_impl import H11Protocol
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from ladr_lite.server.request_heads import EndlessHead, RequestHeads
 
 CONNECTION = "ladr.connection"  # its key in the ASGI scope's state
 HEAD_SECONDS = 30
@@ -30,8 +32,12 @@ class Connection:
 
     def await_head(self) -> None:
         """Starts the time limit, unless it is running or these bytes belong to a request under way."""
-        if self._transport and not (self._timer or self._requests):
-            self._timer = asyncio.get_running_loop().call_later(HEAD_SECONDS, self._transport.close)
+        if not (self._timer or self._requests):
+            self._timer = asyncio.get_running_loop().call_later(HEAD_SECONDS, self.close)
+
+    def close(self) -> None:
+        if self._transport:
+            self._transport.close()
 
     def stop_timer(self) -> None:
         if self._timer:
@@ -48,14 +54,9 @@ class Connection:
             self._requests -= 1
 
 
-class Protocol(H11Protocol):
-    """On h11, because with httptools a request that offers an upgrade loses its body.
-
-    Java's HttpClient makes that offer by default, and a server may ignore it (RFC 9110, 7.8).
-    """
-
+class Protocol(HttpToolsProtocol):
     def __init__(self, *, app_state: dict[str, Any], **options: Any) -> None:
-        self.client_connection = Connection()
+        self.client_connection, self.request_heads = Connection(), RequestHeads()
         super().__init__(app_state=app_state | {CONNECTION: self.client_connection}, **options)
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
@@ -64,7 +65,10 @@ class Protocol(H11Protocol):
 
     def data_received(self, data: bytes) -> None:
         self.client_connection.await_head()
-        super().data_received(data)
+        try:
+            super().data_received(self.request_heads.without_offers(data))
+        except EndlessHead:
+            self.client_connection.close()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.client_connection.stop_timer()

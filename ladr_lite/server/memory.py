@@ -1,6 +1,7 @@
-"""The one setting that the serving process makes for itself."""
+"""How the serving process keeps its memory."""
 
 import ctypes
+import gc
 import platform
 import sys
 
@@ -14,3 +15,10 @@ def return_freed_memory() -> None:
         libc.mallopt(_M_MMAP_THRESHOLD, 2**20)
         libc.mallopt(_M_TRIM_THRESHOLD, 4 * 2**20)
         libc.mallopt(_M_ARENA_MAX, 2)
+
+
+def spare_the_collector() -> None:
+    """Call it once all is loaded. Walking that again and again would stop every thread for 0.1 s."""
+    gc.freeze()
+    # A batch of uploads holds thousands of objects that are freed without the collector.
+    gc.set_threshold(20_000)

@@ -1,6 +1,5 @@
 """Listening, TLS (Appendix C), and running until told to stop."""
 
-import logging
 import signal
 import socket
 import ssl
@@ -9,7 +8,7 @@ from ipaddress import ip_address
 import uvicorn
 
 from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.server.asgi_request import HEAD_BYTES
+from ladr_lite.server import memory
 from ladr_lite.server.bridge import Bridge
 from ladr_lite.server.connections import Protocol
 from ladr_lite.services.environment import Environment, Site
@@ -49,7 +48,6 @@ class Server:
             Bridge(environments),
             interface="asgi3",
             http=Protocol,
-            h11_max_incomplete_event_size=HEAD_BYTES,
             ws="none",
             lifespan="off",
             proxy_headers=False,
@@ -61,7 +59,6 @@ class Server:
             ssl_context_factory=(lambda *_: tls) if tls else None,
         )
         self._server = uvicorn.Server(config)
-        logging.getLogger("uvicorn.error").addFilter(_is_worth_logging)
 
     def stop(self) -> None:
         """From any thread. The requests under way finish."""
@@ -73,6 +70,7 @@ class Server:
         # stops.
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: self.stop())
+        memory.spare_the_collector()
         worker = Worker(self._environments)
         worker.start()
         try:
@@ -81,8 +79,3 @@ class Server:
             worker.stop()
             for environment in self._environments:
                 environment.database.close()
-
-
-def _is_worth_logging(record: logging.LogRecord) -> bool:
-    """uvicorn warns twice of each offer to upgrade that it ignores, which is every request from Java."""
-    return not str(record.msg).startswith(("Unsupported upgrade request", "No supported WebSocket library"))

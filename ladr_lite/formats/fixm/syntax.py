@@ -26,7 +26,9 @@ def parse_or_explain(body: bytes) -> xml.Element | Finding:
             _plain_cause(body)
             or f"The message is not well-formed XML: {complaint}. {_advice(body, complaint)}"
         )
-        return Finding(Severity.ERROR, Code.NOT_XML, message, line=failure.lineno or None)
+        # A line number would be written after the command, and pasted with it.
+        line = None if message.endswith(_CURL) else failure.lineno or None
+        return Finding(Severity.ERROR, Code.NOT_XML, message, line=line)
 
 
 def _plain_cause(body: bytes) -> str | None:
