@@ -13,11 +13,12 @@ import psutil
 
 from benchmarks import latency, long_jobs, scale, uploads, viewer, world
 from benchmarks.world import Figure
+from ladr_lite.sandbox import Sandbox
 from tests.support.messages import message
 from tests.support.peers import Postgres
 from tests.support.server import Server, under_waitress
 
-PARTS = ("uploads", "latency", "jobs", "elsewhere", "scale", "viewer")
+PARTS = ("uploads", "latency", "jobs", "elsewhere", "sandbox", "scale", "viewer")
 
 
 def under_load(folder: Path, parts: list[str]) -> Iterator[Figure]:
@@ -84,11 +85,26 @@ def start_up(server: Server) -> Figure:
     )
 
 
+def sandbox() -> Figure:
+    starts, emptyings = [], []
+    for _ in range(3):
+        start = time.perf_counter()
+        with Sandbox() as ladr:
+            ladr.events()
+            starts.append((ready := time.perf_counter()) - start)
+            ladr.empty()
+            emptyings.append(time.perf_counter() - ready)
+    value = f"{median(starts):.1f} s; emptied in {median(emptyings) * 1000:.0f} ms"
+    return Figure("A sandbox, to its first answer", value, "3 s", median(starts) < 3)
+
+
 def figures(folder: Path, parts: list[str]) -> Iterator[Figure]:
     if {"uploads", "latency", "jobs"} & set(parts):
         yield from under_load(folder, parts)
     if "elsewhere" in parts:
         yield from elsewhere(folder)
+    if "sandbox" in parts:
+        yield sandbox()
     if "viewer" in parts:
         yield from viewer.viewer(folder)
     if "scale" in parts:

@@ -14,7 +14,8 @@ def outcomes(connection: Connection, code: str, since: datetime) -> dict[str, in
     query = sa.select(uploads.c.outcome, sa.func.count()).where(
         *_since(code, since), ~uploads.c.dry_run, uploads.c.fault.is_(None)
     )
-    return dict(sorted(connection.execute(query.group_by(uploads.c.outcome)).tuples()))
+    rows = connection.execute(query.group_by(uploads.c.outcome).order_by(uploads.c.outcome))
+    return dict(rows.all())
 
 
 def arrivals(connection: Connection, code: str, since: datetime, limit: int) -> list[Arrival]:

@@ -86,7 +86,8 @@ def client_token(environment: Environment, name: str, secret: str, source: str) 
 
 
 def by_form(environment: Environment, name: str, password: str, source: str) -> User | None:
-    user = _by_password(environment, environment.directory(), name, password, source)
+    requested = _hash_in_request(environment, name)
+    user = _by_password(environment, environment.directory(), name, password, source, requested)
     return user and _signed_in(environment, user, source, "With a password")
 
 
@@ -139,13 +140,18 @@ def _digest(environment: Environment, known: Directory, user: User, claim: Claim
 
 
 def _by_password(
-    environment: Environment, known: Directory, name: str, password: str, source: str
+    environment: Environment,
+    known: Directory,
+    name: str,
+    password: str,
+    source: str,
+    requested: str | None = None,
 ) -> User | None:
+    """`requested` is the password hash in a request for access under that name."""
     user = known.user_named(name)
     actor = _actor(environment, user, name)
     throttle.require_clear(environment, actor, source)
-    held = known.credentials[user.id].password_hash if user else _hash_in_request(environment, name)
-    if passwords.matches(held, password):
+    if passwords.matches(known.credentials[user.id].password_hash if user else requested, password):
         if user is None:
             raise Forbidden("Your request for access is still waiting for the administrator's decision.")
         return _admitted(user)

@@ -152,9 +152,11 @@ def test_the_report_says_who_was_tested_and_what_it_left_out(ladr, monkeypatch):
     account = {"username": "relay", "email": "relay@example.org", "password": PASSWORD}
     application = enrolment.ApplicationWithPassword(**form, **account)
     request = enrolment.apply(ladr.environment, application, "127.0.0.1")
-    refused = ladr.call("GET", "/me", "relay")
-    assert (refused.status_code, "still waiting" in refused.json()["detail"]) == (403, True)
-    assert ladr.call("GET", "/me", "relay", "wrong password").status_code == 401
+    for password, told in ((PASSWORD, "still waiting"), ("another password", "password is wrong")):
+        assert (
+            told
+            in ladr.browser().post("/login", {"username": "relay", "password": password}, htmx=False).text
+        )
     ladr.browser("admin").post(f"/admin/requests/{request.id}", {"approve": "true", "confirmed": "0"})
 
     run = ladr.verify("relay", "lacks-address")
