@@ -7,6 +7,7 @@ from tests.support.messages import CANCELS, MEXICO
 def fill(server):
     """Returns the paths that each user should open."""
     run = server.verify("contributor-002", "swapped-position")["id"]
+    flight = server.must("POST", "/verification-runs", "contributor-002", json={"kind": "flight"})["id"]
     server.upload(b"<not-fixm/>")
     server.send(MEXICO, ago=9, address="D00009", call_sign="XLD9")
     server.send(MEXICO, ago=8, address="D00009", call_sign="XLD9", activation_code=CANCELS)
@@ -27,7 +28,7 @@ def fill(server):
             "/sit185",
             "/events/x",
         ],
-        "contributor-002": ["/contributors/002", f"/runs/{run}", "/try", "/account"],
+        "contributor-002": ["/contributors/002", f"/runs/{run}", f"/runs/{flight}", "/try", "/account"],
         "admin": [
             *("/admin", "/admin/areas", "/admin/service", "/entities", "/entities/demo-ansp"),
             *("/audit/data", f"/audit/data/{upload}", "/audit/security"),
