@@ -35,6 +35,11 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("database", ["sqlite", "postgresql"])
 
 
+def pytest_collection_modifyitems(items):
+    """A test that mostly waits goes first, so that the others run meanwhile."""
+    items.sort(key=lambda item: not item.name.endswith("in_real_time"))
+
+
 @pytest.fixture
 def database():
     return "sqlite"
