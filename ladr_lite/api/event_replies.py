@@ -117,6 +117,7 @@ class StakeholderReply(Reply):
     failures: int
     blocked: bool
     acknowledged: Time | None
+    stand_in: bool
 
 
 class EntryReply(Reply):
@@ -223,5 +224,10 @@ def _motion_reply(motion: Motion | None) -> MotionReply:
 def stakeholder_reply(stakeholder: Stakeholder) -> StakeholderReply:
     entity = stakeholder.entity
     return StakeholderReply.of(
-        stakeholder, entity=entity.key, name=entity.name, profile=entity.profile, contact=entity.contact
+        stakeholder,
+        entity=entity.key,
+        name=entity.name,
+        profile=entity.profile,
+        contact=entity.contact,
+        stand_in=entity.is_stand_in,
     )

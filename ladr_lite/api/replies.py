@@ -20,7 +20,7 @@ Source = TypeVar("Source")
 
 class Reply(BaseModel):
     # Only the fields that a reply declares are read from the value it is made of, so nothing else can leak.
-    model_config = ConfigDict(from_attributes=True, defer_build=True)
+    model_config = ConfigDict(from_attributes=True, defer_build=True, serialize_by_alias=True)
 
     @classmethod
     def of(cls, source: object, /, **more: object) -> Self:

@@ -4,6 +4,7 @@ from ladr_lite.api import (
     accounts,
     administration,
     contributors,
+    event_messages,
     events,
     exercises,
     me,
@@ -11,6 +12,7 @@ from ladr_lite.api import (
     oauth,
     ogc,
     openapi,
+    roster,
     verification,
 )
 from ladr_lite.api.routing import PREFIXES, blueprint
@@ -20,10 +22,12 @@ MODULES = (
     contributors,
     verification,
     events,
+    event_messages,
     me,
     accounts,
     administration,
     exercises,
+    roster,
     ogc,
     oauth,
     openapi,

@@ -7,7 +7,7 @@ two values in SQL, so a page, an export, a count and a notification cannot disag
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ladr_lite.domain.accounts import MACHINES, Entity, Profile, User
+from ladr_lite.domain.accounts import MACHINES, WATCHERS, Entity, Profile, User
 from ladr_lite.domain.events import Summary
 
 
@@ -33,17 +33,39 @@ class Scope:
     tags: frozenset[str] = frozenset()
     # Where no tag opens the whole event, the reports sent under this code are still seen.
     contributor_code: str | None = None
+    exercises: bool = False  # every exercise's events are open to it
+    # An exercise with named participants is open only to those. None: to this scope it is open anyway.
+    entity_key: str | None = None
 
-    def sees_whole(self, tags: frozenset[str], *, quarantined: bool) -> bool:
+    def is_among(self, participants: tuple[str, ...]) -> bool:
+        return not participants or self.entity_key is None or self.entity_key in participants
+
+    def sees_whole(
+        self,
+        tags: frozenset[str],
+        *,
+        quarantined: bool,
+        exercise: bool = False,
+        participants: tuple[str, ...] = (),
+    ) -> bool:
         if quarantined:
             return self.quarantined_too
+        if not self.is_among(participants):
+            return False
+        if exercise and self.exercises:
+            return True
         return self.everything or not self.tags.isdisjoint(tags)
+
+
+EVERYTHING = Scope(everything=True, quarantined_too=True)
 
 
 @lru_cache(maxsize=1024)
 def scope_of(entity: Entity) -> Scope:
     if not entity.accredited or entity.profile in MACHINES:
         return Scope()
+    if entity.profile in WATCHERS:
+        return Scope(exercises=True)
     opening = {
         Profile.OPERATOR: [tag("operator", designator) for designator in entity.designators],
         Profile.STATE: [tag("operator", designator) for designator in entity.designators],
@@ -54,6 +76,7 @@ def scope_of(entity: Entity) -> Scope:
         quarantined_too=entity.profile is Profile.ADMINISTRATOR,
         tags=frozenset(opening.get(entity.profile, ())),
         contributor_code=entity.contributor_code,
+        entity_key=None if entity.profile is Profile.ADMINISTRATOR else entity.key,
     )
 
 
@@ -61,7 +84,8 @@ def manages_users_of(user: User, entity: Entity) -> bool:
     if user.entity.profile is Profile.DIRECTORY:
         # It could otherwise make itself an account that runs or feeds the system.
         return entity.profile not in (Profile.ADMINISTRATOR, *MACHINES)
-    return user.is_administrator or (user.super_user and user.entity.key == entity.key)
+    is_super_user = user.super_user and user.entity.profile not in WATCHERS
+    return user.is_administrator or (is_super_user and user.entity.key == entity.key)
 
 
 def speaks_for_contributor(user: User, contributor_code: str) -> bool:

@@ -20,6 +20,9 @@ class Profile(StrEnum):
     DIRECTORY = "directory"
     MONITOR = "monitor"
     PEER = "peer"
+    # At a workshop
+    FACILITATOR = "facilitator"
+    OBSERVER = "observer"
 
     @property
     def in_words(self) -> str:
@@ -28,6 +31,12 @@ class Profile(StrEnum):
 
 DATA_USERS = (Profile.OPERATOR, Profile.ANSP, Profile.RCC, Profile.STATE, Profile.CONTRIBUTOR)
 MACHINES = (Profile.DIRECTORY, Profile.MONITOR, Profile.PEER)
+# They have a part in an exercise.
+PLAYERS = (Profile.OPERATOR, Profile.ANSP, Profile.RCC, Profile.STATE)
+# They see every exercise and no other event, and record nothing on one.
+WATCHERS = (Profile.FACILITATOR, Profile.OBSERVER)
+# No entity's key can hold a colon.
+STAND_IN_KEY = "stand-in:"
 FILTER_KINDS = ("operators", "firs", "srrs")
 
 
@@ -81,6 +90,10 @@ class Entity:
     accredited: bool = True  # False once it no longer meets Table 1-2
 
     @property
+    def is_stand_in(self) -> bool:
+        return self.key.startswith(STAND_IN_KEY)
+
+    @property
     def uploads(self) -> bool:
         return self.contributor_code is not None or self.profile is Profile.PEER
 
@@ -104,6 +117,16 @@ class User:
     demo: bool = False
     chosen: Subscription = Subscription()
     blocks: tuple[Block, ...] = ()
+    full_name: str | None = None
+    roster_key: str | None = None  # by which a roster that is imported again finds the row that made it
+
+    @property
+    def runs_exercises(self) -> bool:
+        return self.entity.accredited and self.entity.profile in (Profile.ADMINISTRATOR, Profile.FACILITATOR)
+
+    @property
+    def watches_exercises(self) -> bool:
+        return self.entity.accredited and self.entity.profile in (Profile.ADMINISTRATOR, *WATCHERS)
 
     @property
     def is_administrator(self) -> bool:

@@ -36,6 +36,33 @@ class ClockSegment(NamedTuple):
     rate: float
 
 
+class InjectKind(StrEnum):
+    MESSAGE = "message"
+    # The three SIT 185s
+    INITIAL_ALERT = "initial_alert"
+    CRASH_ALERT = "crash_alert"
+    CANCELLATION_ALERT = "cancellation_alert"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Inject:
+    """What exercise control, or the mission control centre that it plays, told some participants."""
+
+    id: str
+    kind: InjectKind
+    time: datetime
+    to: str  # in words
+    text: str
+    event_id: str | None
+
+
+class Pause(NamedTuple):
+    """In real time."""
+
+    start: datetime
+    end: datetime | None
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Exercise:
     id: str
@@ -51,6 +78,37 @@ class Exercise:
     stretches: tuple[ClockSegment, ...]
     forced: tuple[TimedEnding, ...] = ()
     cleared: bool = False
+    participants: tuple[str, ...] = ()  # entity keys; with none it reaches everyone
+    stand_ins: bool = False
+    pauses: tuple[Pause, ...] = ()
+
+    def reaches(self, entity_key: str) -> bool:
+        return not self.participants or entity_key in self.participants
+
+    @property
+    def was_stopped(self) -> bool:
+        return self.status is ExerciseStatus.FINISHED and (self.cleared or self.elapsed < self.length)
+
+    def played_between(self, start: datetime, end: datetime) -> float:
+        """Real seconds, less the pauses."""
+        paused = (min(end, pause.end or end) - max(start, pause.start) for pause in self.pauses)
+        return (end - start).total_seconds() - sum(max(0, span.total_seconds()) for span in paused)
+
+    def after_playing(self, start: datetime, seconds: float) -> datetime:
+        """When that many real seconds will have been played, counting only the pauses that have ended."""
+        end = start + timedelta(seconds=seconds)
+        for pause in self.pauses:
+            if pause.end and start < pause.end and pause.start < end:
+                end += pause.end - max(start, pause.start)
+        return end
+
+    def with_status(self, status: ExerciseStatus, now: datetime) -> "Exercise":
+        pauses = self.pauses
+        if status is ExerciseStatus.PAUSED and self.status is not status:
+            pauses += (Pause(now, None),)
+        elif status is not ExerciseStatus.PAUSED:
+            pauses = tuple(pause._replace(end=pause.end or now) for pause in pauses)
+        return replace(self, status=status, pauses=pauses)
 
     def stamp(self, seconds: float) -> datetime:
         start = next(stretch for stretch in reversed(self.stretches) if stretch.elapsed <= seconds)
@@ -70,7 +128,8 @@ class Exercise:
     def can_be_forced(self) -> tuple[Ending, ...]:
         """A beacon that has cancelled or fallen silent does nothing more, and an aircraft crashes once."""
         past = [ending for at, ending in flight.turns(self.scenario, self.forced) if at <= self.elapsed]
-        if self.status is ExerciseStatus.FINISHED or past[-1:] not in ([], [Ending.CRASH]):
+        is_descending = any(at > self.elapsed for at, _ in self.forced)
+        if self.status is ExerciseStatus.FINISHED or is_descending or past[-1:] not in ([], [Ending.CRASH]):
             return ()
         return tuple(ending for ending in Ending if ending not in past)
 

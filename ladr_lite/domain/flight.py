@@ -1,19 +1,22 @@
 """The simulator: a scenario flown along geodesics, on the ELT(DT) burst schedule (C/S T.001)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import pairwise, takewhile
+from itertools import accumulate, count, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from ladr_lite.domain import hex_id
 from ladr_lite.domain.geodesy import Position, bearing_and_distance_nm, travel
 from ladr_lite.domain.report import Measure, Report
 from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.scenario import Activation, Ending, Scenario
+from ladr_lite.domain.scenario import Activation, Elements, Ending, Scenario, Waypoint
 
 _CODES = {Activation.MANUAL: "100001", Activation.BEACON: "100002", Activation.AVIONICS: "100003"}
 _CANCELLATION_CODE = "100004"
+_BURSTS_AFTER_IMPACT = 95  # on the schedule of a new activation (T.001, 4.5.10.3)
+_DESCENT_FT_A_SECOND = 200
+_BAND_LIMITS_M = (0, 400, 800, 1200, 1600, 2200, 2800, 3400, 4000, 4800, 5600, 6600, 7600, 8800, 10000)
 
 TimedEnding = tuple[float, Ending]  # seconds after activation, and what happens then
 
@@ -22,6 +25,7 @@ class Burst(NamedTuple):
     seconds: float
     activation_code: str
     crashed_at: float | None = None
+    cancelled_at: float | None = None
 
     @property
     def cancels(self) -> bool:
@@ -36,6 +40,7 @@ class Transmission:
     burst: Burst
     contributor_code: str
     episode: int  # which of the scenario's events it belongs to
+    omits: tuple[str, ...] = ()
 
 
 class State(NamedTuple):
@@ -48,11 +53,63 @@ class State(NamedTuple):
 def flight_seconds(scenario: Scenario) -> float:
     if len(scenario.waypoints) == 1:
         return (scenario.minutes or 0) * 60
-    legs = pairwise(Position(point.latitude, point.longitude) for point in scenario.waypoints)
-    return sum(bearing_and_distance_nm(start, end)[1] for start, end in legs) / scenario.speed_kt * 3600
+    return sum(_legs_nm(scenario)) / scenario.speed_kt * 3600
 
 
 def state_at(scenario: Scenario, seconds: float) -> State:
+    """Before a crash it descends as late as it can, to meet the ground at the route's end."""
+    planned = _on_route(scenario, seconds)
+    if scenario.ending is not Ending.CRASH or len(scenario.waypoints) == 1:
+        return planned
+    ground, length = scenario.ground_ft or 0, flight_seconds(scenario)
+    rate = max(_DESCENT_FT_A_SECOND, (scenario.waypoints[0].altitude_ft - ground) / length)
+    return planned._replace(altitude_ft=min(planned.altitude_ft, ground + rate * max(0, length - seconds)))
+
+
+def state_of(scenario: Scenario, burst: Burst) -> State:
+    if burst.crashed_at is not None:
+        wreck = state_at(scenario, burst.crashed_at)
+        is_standing = len(scenario.waypoints) == 1
+        return State(wreck.position, wreck.altitude_ft if is_standing else scenario.ground_ft or 0, 0, None)
+    # The ten bursts of a cancellation are equal.
+    return state_at(scenario, burst.seconds if burst.cancelled_at is None else burst.cancelled_at)
+
+
+def impact_point(scenario: Scenario, seconds: float, ground_ft: float) -> Position:
+    """Where a descent that starts at that moment ends."""
+    descent = max(0, state_at(scenario, seconds).altitude_ft - ground_ft) / _DESCENT_FT_A_SECOND
+    return state_at(scenario, seconds + max(descent, 1)).position
+
+
+def crashing(scenario: Scenario, seconds: float, impact: Position, ground_ft: float) -> Scenario:
+    """The route as flown up to that moment, then down to the ground."""
+    if len(scenario.waypoints) == 1:
+        return replace(scenario, minutes=seconds / 60, ending=Ending.CRASH)
+    here, reached = state_at(scenario, seconds), accumulate(_legs_nm(scenario), initial=0.0)
+    flown = [
+        point
+        for point, distance in zip(scenario.waypoints, reached, strict=True)
+        if distance < seconds * scenario.speed_kt / 3600
+    ]
+    ground_ft = min(ground_ft, here.altitude_ft)
+    waypoints = (*flown, Waypoint(*here.position, here.altitude_ft), Waypoint(*impact, ground_ft))
+    return replace(scenario, waypoints=waypoints, ending=Ending.CRASH, ground_ft=ground_ft)
+
+
+def altitude_band_m(altitude_ft: float) -> tuple[int, int | None]:
+    """All that a first-generation beacon says of its altitude. The highest band has no upper limit."""
+    metres = Measure(altitude_ft, "FT").metres
+    return next(
+        ((low, high) for low, high in pairwise(_BAND_LIMITS_M) if metres <= high), (_BAND_LIMITS_M[-1], None)
+    )
+
+
+def _legs_nm(scenario: Scenario) -> list[float]:
+    legs = pairwise(Position(point.latitude, point.longitude) for point in scenario.waypoints)
+    return [bearing_and_distance_nm(start, end)[1] for start, end in legs]
+
+
+def _on_route(scenario: Scenario, seconds: float) -> State:
     """Past the last waypoint the aircraft holds its course."""
     flown = seconds * scenario.speed_kt / 3600
     for number, (start, end) in enumerate(pairwise(scenario.waypoints), start=2):
@@ -88,7 +145,7 @@ def bursts(scenario: Scenario, forced: Sequence[TimedEnding] = ()) -> Iterator[B
                 yield Burst(at + offset, _CODES[Activation.BEACON], crashed_at)
         elif ending is Ending.CANCELLATION:
             for number in range(10):
-                yield Burst(at + 10 * number, _CANCELLATION_CODE, crashed_at)
+                yield Burst(at + 10 * number, _CANCELLATION_CODE, crashed_at, at)
 
 
 def transmissions(scenario: Scenario, rules: Rules, forced: Sequence[TimedEnding] = ()) -> list[Transmission]:
@@ -102,7 +159,8 @@ def transmissions(scenario: Scenario, rules: Rules, forced: Sequence[TimedEnding
         for relay in scenario.relays:
             if number % relay.every == 0:
                 repeated = relay.repeat_every and (number // relay.every + 1) % relay.repeat_every == 0
-                message = Transmission(burst.seconds + relay.delay_seconds, burst, relay.code, episode)
+                arrives = burst.seconds + relay.delay_seconds
+                message = Transmission(arrives, burst, relay.code, episode, relay.omits)
                 sent += [message] * (2 if repeated else 1)
     return sorted(sent, key=lambda transmission: transmission.arrives)
 
@@ -120,11 +178,8 @@ def report_of(
     scenario: Scenario, transmission: Transmission, message_id: str, time: datetime, sent: datetime
 ) -> Report:
     burst = transmission.burst
-    if burst.crashed_at is None:
-        state = state_at(scenario, burst.seconds)
-    else:
-        state = State(state_at(scenario, burst.crashed_at).position, 0, 0, None)
-    return Report(
+    state = state_of(scenario, burst)
+    report = Report(
         message_id=message_id,
         sent=sent,
         contributor_code=transmission.contributor_code,
@@ -145,6 +200,29 @@ def report_of(
         heading=None if state.heading is None else round(state.heading) % 360,
         heading_reference=None if state.heading is None else "TRUE_NORTH",
     )
+    if scenario.elements is Elements.REAL:
+        report = _as_real_centres_send(report, scenario, state)
+    if "altitude" in transmission.omits:
+        report = replace(report, altitude=None, altitude_source=None)
+    # Without its code a cancellation would be none.
+    if "activation_code" in transmission.omits and not burst.cancels:
+        report = replace(report, activation_code=None)
+    return replace(report, address=None) if "address" in transmission.omits else report
+
+
+def _as_real_centres_send(report: Report, scenario: Scenario, state: State) -> Report:
+    low, high = altitude_band_m(state.altitude_ft)
+    return replace(
+        report,
+        registrations=(),
+        call_sign=None,
+        ground_speed=None,
+        heading=None,
+        heading_reference=None,
+        altitude=Measure((low + (high or low)) // 2, "M")
+        if scenario.beacon_generation == 1
+        else report.altitude,
+    )
 
 
 def _until(offsets: Iterator[float], seconds: float) -> Iterator[float]:
@@ -160,7 +238,6 @@ def in_flight_schedule() -> Iterator[float]:
 
 
 def _after_impact() -> Iterator[float]:
-    offset = 0.0
-    while True:
-        yield offset
-        offset += 5 if offset < 1800 else 120
+    first = list(islice(in_flight_schedule(), _BURSTS_AFTER_IMPACT))
+    yield from first
+    yield from count(first[-1] + 120, 120)

@@ -6,7 +6,7 @@ from datetime import datetime
 from enum import StrEnum
 from operator import attrgetter
 
-from ladr_lite.domain.accounts import Profile
+from ladr_lite.domain.accounts import STAND_IN_KEY, Profile
 from ladr_lite.domain.events import Validation
 
 
@@ -24,7 +24,10 @@ class Action(StrEnum):
     TOOK_COORDINATION = "took_coordination"  # with no offer, where no RCC was responsible
     CONTACTED_ATS = "contacted_ats"
     PREPARED_SAR = "prepared_sar"
-    BRIEFED = "briefed"  # a scenario's timed message; the profile is the role it is for
+    BRIEFED = "briefed"  # an inject; the profile is the role it is for
+    # These two are between the sender and the recipient: see `conversation`.
+    SENT_MESSAGE = "sent_message"
+    READ_MESSAGE = "read_message"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -44,6 +47,10 @@ class Entry:
         """Both were on one event when this was made."""
         own = self.before_merges
         return not own or earlier.before_merges[-len(own) :] == own
+
+    @property
+    def by_stand_in(self) -> bool:
+        return self.entity_key.startswith(STAND_IN_KEY)
 
     @property
     def is_remark(self) -> bool:

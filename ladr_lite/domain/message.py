@@ -34,6 +34,8 @@ class Topic(StrEnum):
     NOTIFICATION = "notification"
     TEST = "test"
     NOTICE = "notice"
+    MESSAGE = "message"  # from one entity to another
+    ALR = "alr"
     EXERCISE = "exercise"
     SIT_185 = "sit185"
     SECRET = "secret"  # holds a link that sets a password, so no page shows it and it is blanked once sent

@@ -4,15 +4,21 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from ladr_lite.domain import phase, procedure, times
-from ladr_lite.domain.accounts import Profile, User
+from ladr_lite.domain import conversation, phase, procedure, times
+from ladr_lite.domain.accounts import WATCHERS, Profile, User
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.notifications import passes_filters
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.rules import Rules
 
 # The entries that notices are made from.
-ACTIONS = (Action.DECLARED_PHASE, Action.OFFERED_HANDOVER, Action.ACCEPTED_HANDOVER, Action.TOOK_COORDINATION)
+ACTIONS = (
+    Action.DECLARED_PHASE,
+    Action.OFFERED_HANDOVER,
+    Action.ACCEPTED_HANDOVER,
+    Action.TOOK_COORDINATION,
+    *conversation.ACTIONS,
+)
 
 
 class Notice(NamedTuple):
@@ -20,12 +26,14 @@ class Notice(NamedTuple):
     text: str
     time: datetime
     addressed: bool = False  # to the user's entity, so no block or filter applies
+    is_message: bool = False
 
 
 def wants_attention(user: User, event: Event, now: datetime) -> bool:
     summary = event.summary
     return (
         event.whole
+        and user.entity.profile not in WATCHERS
         and summary.live_areas is not None
         and passes_filters(user, summary)
         and not user.block_on(summary.identifiers, now)
@@ -36,7 +44,7 @@ def candidates(
     user: User, event: Event, journal: Sequence[Entry], now: datetime, rules: Rules, *, is_silent: bool
 ) -> list[Notice]:
     """Those that the event's present state gives, whether or not the user has dismissed them."""
-    found = list(_handovers(user, journal)) if event.whole else []
+    found = [*_messages(user, journal), *_handovers(user, journal)] if event.whole else []
     if event.whole and (lowered := phase.lowered_for(user.entity.key, journal)):
         own, final = lowered
         declared = "no phase" if final.details["phase"] == phase.NO_PHASE else final.details["phase"]
@@ -64,6 +72,13 @@ def pending(notices: Sequence[Notice], own_entries: Sequence[Entry]) -> list[Not
         if notice.key not in dismissed
         and (notice.addressed or (own_entries and own_entries[0].time < notice.time))
     ]
+
+
+def _messages(user: User, journal: Sequence[Entry]) -> Iterator[Notice]:
+    for one in conversation.messages(journal):
+        if one.to == user.entity.key and not one.read:
+            text = f"New {one.kind.in_words} from {one.sent.entity_name}"
+            yield Notice(f"message-{one.id}", text, one.sent.time, addressed=True, is_message=True)
 
 
 def _handovers(user: User, journal: Sequence[Entry]) -> Iterator[Notice]:

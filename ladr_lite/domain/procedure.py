@@ -47,6 +47,17 @@ TASKS = {
     ),
     Profile.STATE: (_ACKNOWLEDGE,),
 }
+# From when a unit became responsible. No standard gives these, so a scenario may set its own.
+EXPECTED_MINUTES: dict[str, float] = {
+    Action.ACKNOWLEDGED: 2,
+    Action.VALIDATED: 5,
+    Action.INFORMED_ATS: 7,
+    Action.DECLARED_PHASE: 8,
+    Action.CONTACTED_RCC: 10,
+    Action.CHECKED_POSITION: 4,
+    Action.CONTACTED_ATS: 7,
+    Action.PREPARED_SAR: 15,
+}
 _ACCEPT = Task(Action.ACCEPTED_HANDOVER, 9, "Accept the hand-over")
 _TAKING_OVER = (Action.ACCEPTED_HANDOVER, Action.TOOK_COORDINATION)
 # Once the activation is found false and no phase stands, nobody need take these.
@@ -122,7 +133,9 @@ def describe(entry: Entry) -> str:
         case Action.OFFERED_HANDOVER:
             return f"Offered the hand-over to {details['to_name']}{note}"
         case Action.BRIEFED:
-            return f"Exercise message to the {entry.profile.in_words} role{note}"
+            return (
+                f"Exercise message to {details.get('to_name') or f'the {entry.profile.in_words} role'}{note}"
+            )
     plain = {
         Action.SEEN: "Saw the event",
         Action.ACKNOWLEDGED: "Acknowledged",

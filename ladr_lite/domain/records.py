@@ -56,6 +56,7 @@ class Event:
     phase: str | None = None  # the highest that stands
     doubt: Doubt | None = None  # about the last known position
     last_trusted_position: StoredReport | None = None
+    participants: tuple[str, ...] = ()  # of its exercise, if that names any
 
     @property
     def whole(self) -> bool:

@@ -1,9 +1,10 @@
 """What an exercise flies: one aircraft, its route, how its beacon behaves, and messages to the players."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from ladr_lite.domain.accounts import Profile
+from ladr_lite.domain.events import Validation
 
 
 class Ending(StrEnum):
@@ -16,6 +17,13 @@ class Activation(StrEnum):
     MANUAL = "manual"
     BEACON = "beacon"
     AVIONICS = "avionics"
+
+
+class Elements(StrEnum):
+    """What the uploads hold."""
+
+    ALL = "all"
+    REAL = "real"  # as from a real mission control centre: no speed, heading, call sign or registration
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +41,7 @@ class Relay:
     delay_seconds: float = 0
     every: int = 1
     repeat_every: int = 0  # each nth message is sent a second time, as a retry would be
+    omits: tuple[str, ...] = ()  # of altitude, activation_code and address
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,6 +49,30 @@ class Briefing:
     minute: float
     to: Profile
     text: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FlightPlan:
+    """What was filed, and what else the operator knows of the flight. Any of it may be unknown."""
+
+    aircraft_type: str | None = None
+    wake_category: str | None = None
+    equipment: str | None = None
+    departure: str | None = None
+    destination: str | None = None
+    route: str | None = None
+    minutes_airborne: float | None = None  # when the scenario starts
+    minutes_en_route: float | None = None  # from departure to destination
+    endurance_minutes: float | None = None  # at departure
+    persons_on_board: int | None = None
+    dangerous_goods: str | None = None
+    frequency: str | None = None  # of the last contact
+
+    def endurance_after(self, minutes: float) -> float | None:
+        """In minutes, that long into the scenario."""
+        if self.endurance_minutes is None:
+            return None
+        return max(0, self.endurance_minutes - (self.minutes_airborne or 0) - minutes)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -61,3 +94,8 @@ class Scenario:
     active_minutes: tuple[tuple[float, float], ...]  # empty: the beacon is on throughout
     relays: tuple[Relay, ...]
     briefings: tuple[Briefing, ...]
+    ground_ft: float | None = None  # where it crashes; None until that has been looked up
+    elements: Elements = Elements.ALL
+    flight_plan: FlightPlan | None = None
+    operator_finds: Validation = Validation.GENUINE  # if a stand-in plays the operator
+    expected_minutes: dict[str, float] = field(default_factory=dict, hash=False)  # by step

@@ -1,8 +1,24 @@
-"""The country that a beacon's Maritime Identification Digits stand for."""
+"""Countries, by a beacon's Maritime Identification Digits (MID) and by an aircraft's address."""
+
+from ladr_lite.domain.flag_state import flag_state
+
+# The first digits of these States are those of Alaska and of the Azores.
+_MAINLAND = {"US": 366, "PT": 263}
 
 
 def country_name(mid: int) -> str | None:
+    entry = _countries().get(mid)
+    return entry[1] if entry else None
+
+
+def mid_of_address(address: str) -> int | None:
+    state = flag_state(address)
+    return _MAINLAND.get(state or "") or next(
+        (mid for mid, one in _countries().items() if one[0] == state), None
+    )
+
+
+def _countries() -> dict[int, tuple[str, str]]:
     from pyais.constants import COUNTRY_MAPPING  # slow to import, and only some pages need it
 
-    entry = COUNTRY_MAPPING.get(mid)
-    return entry[1] if entry else None
+    return COUNTRY_MAPPING

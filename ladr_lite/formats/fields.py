@@ -103,9 +103,12 @@ def _padded(value: object) -> object:
 
 
 AnyCase = BeforeValidator(_lower)
+InCapitals = BeforeValidator(lambda value: _upper(value) if isinstance(value, str) else value)
 Listed = BeforeValidator(_split)
 Note = Annotated[str, Field(max_length=2000), AfterValidator(_storable)]
-Statement = Annotated[Note, Field(min_length=1), AfterValidator(_not_blank)]
+Statement = Annotated[
+    str, Field(min_length=1, max_length=2000), AfterValidator(_storable), AfterValidator(_not_blank)
+]
 Name = Annotated[
     str, Field(min_length=1, max_length=200), AfterValidator(_storable), AfterValidator(_not_blank)
 ]
@@ -133,6 +136,8 @@ Phone = Annotated[
 ]
 AftnAddress = Annotated[str, *shaped(r"[A-Z]{8}", "an eight-letter AFTN address", "MUFHZQZX", _upper)]
 Designator = Annotated[str, *shaped(r"[A-Z]{3}", "a three-letter designator", "XLD", _upper)]
+Aerodrome = Annotated[str, *shaped(r"[A-Z]{4}", "a four-letter location indicator", "SPJC", _upper)]
+AircraftType = Annotated[str, *shaped(r"[A-Z0-9]{2,4}", "an aircraft type designator", "A320", _upper)]
 AreaCode = Annotated[str, *shaped(r"[A-Z0-9][A-Z0-9_.-]{0,39}", "an area code", "MUFH", _upper)]
 ContributorCode = Annotated[
     str, BeforeValidator(_padded), *shaped(r"[0-9]{3}", "a code of three digits", "001")

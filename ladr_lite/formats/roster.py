@@ -1,43 +1,51 @@
-"""A workshop's participants and their entities, one row for each person."""
+"""A workshop's participants and their organisations, one row for each person."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
 from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.formats import fields, tables
+from ladr_lite.formats import fields, roster_words, tables
+from ladr_lite.formats.area_names import AreaNames
+from ladr_lite.formats.text import bare, one_line, quoted
 
-_COLUMNS = {
-    "username": ("user", "user name", "login"),
-    "entity": ("organisation", "organization", "entity name"),
-    "profile": ("role",),
-    "email": ("e-mail", "mail"),
-    "designators": ("designator", "3ld", "3lds"),
-    "firs": ("fir",),
-    "srrs": ("srr",),
-    "contributor_code": (),
-    "contact": (),
-    "super_user": (),
+# What each column is called in a message, and in the preview.
+LABELS = {
+    "name": "Name",
+    "username": "User name",
+    "entity": "Organisation",
+    "profile": "Role",
+    "designators": "Airline code",
+    "firs": "FIRs",
+    "srrs": "SAR regions",
+    "contributor_code": "Contributor code",
+    "email": "E-mail",
+    "phone": "Telephone",
+    "contact": "Contact",
+    "super_user": "Super user",
 }
-_ROLES = {
-    "airline": "operator",
-    "air operator": "operator",
-    "ats": "ansp",
-    "atsu": "ansp",
-    "ats unit": "ansp",
+ROLES = {
+    "operator": "Airline",
+    "ansp": "ATS unit",
+    "rcc": "RCC",
+    "state": "Civil aviation authority",
+    "observer": "Observer",
+    "facilitator": "Facilitator",
+    "contributor": "Contributor",
 }
-
-
-def _role(typed: object) -> object:
-    return _ROLES.get(str(typed).lower(), str(typed).lower())
+Cells = dict[str, str]  # by column
+Corrections = Mapping[int, Cells]  # by row; an empty cell clears the file's
 
 
 class Participant(fields.Form):
-    username: fields.Key
+    name: fields.Name | None = None
+    username: fields.Key | None = None
     entity: fields.Name
-    profile: Annotated[Literal["operator", "ansp", "rcc", "state", "contributor"], BeforeValidator(_role)]
+    profile: Literal["operator", "ansp", "rcc", "state", "contributor", "facilitator", "observer"]
     email: fields.Email | None = None
+    phone: fields.Name | None = None
     designators: fields.Designators = ()
     firs: fields.AreaCodes = ()
     srrs: fields.AreaCodes = ()
@@ -47,20 +55,104 @@ class Participant(fields.Form):
 
 
 @dataclass(frozen=True, slots=True)
+class Row:
+    place: str  # in words
+    key: str  # the person and the organisation as the file has them, whatever is corrected
+    cells: Cells  # as they were understood, or else as they were written
+    guesses: dict[str, str] = field(default_factory=dict)  # by column: how a value was arrived at, in words
+    refused: set[str] = field(default_factory=set)  # the columns that could not be understood
+
+
+@dataclass(frozen=True, slots=True)
 class Roster:
+    """All by row number."""
+
     participants: dict[int, Participant]
     errors: dict[int, str]
     notes: list[str]
+    rows: dict[int, Row] = field(default_factory=dict)
 
 
-def read_roster(data: bytes) -> Roster:
-    table = tables.read_table(data, "The roster", _COLUMNS, ("username", "entity", "profile"))
+def read_roster(
+    data: bytes, areas: Mapping[str, AreaNames] | None = None, corrections: Corrections | None = None
+) -> Roster:
+    """`areas` are the known ones, for the columns firs and srrs. Without them, codes are taken as written."""
+    table = tables.read_table(data, "The roster", roster_words.COLUMNS, ("entity",))
     if not table.rows:
         raise InvalidInput("The roster has a header but no participants.")
     roster = Roster({}, {}, table.notes)
-    for number, row in table.rows.items():
+    for number, written in table.rows.items():
+        cells = _tidied(written)
+        key = f"{bare(cells.get('username') or cells.get('name', ''))} {bare(cells.get('entity', ''))}"
+        cells = _tidied(cells | (corrections or {}).get(number, {}))
+        roster.rows[number] = Row(table.place(number), key, cells)
+    roles = {
+        bare(row.cells.get("entity", "")): role
+        for row in reversed(roster.rows.values())
+        if (role := roster_words.role_in(row.cells.get("profile", "")))
+    }
+    for number, row in roster.rows.items():
+        problems = [*_understand_role(row, roles), *_understand_areas(row, areas or {})]
+        if not row.cells.keys() & {"name", "username"}:
+            problems.insert(0, "The person's name is missing.")
+        # What has been refused is left out, or it would be refused twice.
+        rest = {"profile": "observer"} | {
+            name: cell for name, cell in row.cells.items() if name not in row.refused
+        }
         try:
-            roster.participants[number] = fields.parse(Participant, row)
+            person = fields.parse(Participant, rest, _label)
         except InvalidInput as problem:
-            roster.errors[number] = str(problem)
+            problems.append(str(problem))
+        if problems:
+            roster.errors[number] = " ".join(problems)
+        else:
+            roster.participants[number] = person
     return roster
+
+
+def _tidied(written: Cells) -> Cells:
+    cells = {
+        column: one_line(text) for column, text in written.items() if not roster_words.means_nothing(text)
+    }
+    if name := " ".join(cells.pop(part) for part in ("given_name", "name", "surname") if part in cells):
+        cells["name"] = name
+    return cells
+
+
+def _understand_role(row: Row, roles: dict[str, str]) -> list[str]:
+    """`roles` are those that the other rows give, by organisation."""
+    written, organisation = row.cells.get("profile"), row.cells.get("entity", "")
+    role = (
+        roster_words.role_in(written)
+        if written
+        else roles.get(bare(organisation)) or roster_words.role_in(organisation)
+    )
+    if role is None:
+        row.refused.add("profile")
+        what = f"{quoted(written)} is no role in an exercise" if written else "it is missing"
+        return [f"Role: {what}. Choose from: {', '.join(ROLES.values())}."]
+    if bare(written or "") not in (role, bare(ROLES[role])):
+        row.guesses["profile"] = f"Written as {written}" if written else "Guessed from the organisation"
+    row.cells["profile"] = role
+    return []
+
+
+def _understand_areas(row: Row, areas: Mapping[str, AreaNames]) -> list[str]:
+    problems = []
+    for column, known in areas.items():
+        if not (known and (written := row.cells.get(column))):
+            continue
+        try:
+            codes = known.find(written)
+        except ValueError as problem:
+            problems.append(f"{LABELS[column]}: {problem}.")
+            row.refused.add(column)
+            continue
+        row.cells[column] = " ".join(codes)
+        if bare(written) != bare(row.cells[column]):
+            row.guesses[column] = f"Written as {written}"
+    return problems
+
+
+def _label(location: fields.Location) -> str:
+    return LABELS.get(str(location[0]), str(location[0]))

@@ -1,24 +1,42 @@
 """Scenario files. docs/scenarios.md describes them."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from ladr_lite.domain import flight
+from ladr_lite.domain import flight, procedure
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.events import Validation
 from ladr_lite.domain.identity import PLACEHOLDER_ADDRESSES
-from ladr_lite.domain.scenario import Activation, Briefing, Ending, Relay, Scenario, Waypoint
+from ladr_lite.domain.scenario import (
+    Activation,
+    Briefing,
+    Elements,
+    Ending,
+    FlightPlan,
+    Relay,
+    Scenario,
+    Waypoint,
+)
 from ladr_lite.formats import fields, toml
+from ladr_lite.formats.countries import mid_of_address
+from ladr_lite.formats.positions import read_position
 
 MAX_MINUTES = 370  # an ELT(DT)'s specified time in flight
+_COUNTRY_OF_A_RESERVED_ADDRESS = 316
 
 _Minute = Annotated[float, Field(ge=0, le=MAX_MINUTES)]
+_FlightMinutes = Annotated[float, Field(ge=0, le=24 * 60)]
 _Altitude = Annotated[float, Field(ge=-1500, le=60000)]
 
 
 def _named(value: object) -> object:
+    if isinstance(value, str):
+        position, feet = read_position(value)
+        value = [*position, feet]
     if not isinstance(value, list):
         return value
     if len(value) not in (2, 3):
@@ -40,7 +58,7 @@ class _Aircraft(fields.Form):
     registration: fields.Mark | None = None
     call_sign: fields.Mark | None = None
     beacon_generation: int = Field(1, ge=1, le=2)
-    country: int = Field(316, ge=200, le=799)
+    country: int | None = Field(None, ge=200, le=799)
 
     @model_validator(mode="after")
     def _real_address(self) -> Self:
@@ -58,6 +76,9 @@ class _Flight(fields.Form):
     ending: Annotated[Ending, fields.AnyCase]
     minutes_after_crash: float = Field(10, gt=0, le=MAX_MINUTES)
     active_minutes: list[tuple[_Minute, _Minute]] = Field([], max_length=50)
+    ground_ft: float | None = Field(None, ge=-1500, le=29100)
+    elements: Annotated[Elements, fields.AnyCase] = Elements.ALL
+    operator_finds: Annotated[Validation, fields.InCapitals] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -69,17 +90,40 @@ class _Flight(fields.Form):
         return self
 
 
+class _FlightPlan(fields.Form):
+    aircraft_type: fields.AircraftType | None = None
+    wake_category: Annotated[Literal["L", "M", "H", "J"], fields.InCapitals] | None = None
+    equipment: fields.Name | None = None
+    departure: fields.Aerodrome | None = None
+    destination: fields.Aerodrome | None = None
+    route: fields.Name | None = None
+    minutes_airborne: _FlightMinutes | None = None
+    minutes_en_route: _FlightMinutes | None = None
+    endurance_minutes: _FlightMinutes | None = None
+    persons_on_board: int | None = Field(None, ge=0, le=999)
+    dangerous_goods: fields.Name | None = None
+    frequency: Annotated[fields.Name, BeforeValidator(str)] | None = None
+
+
 class _Contributor(fields.Form):
     code: fields.ContributorCode
     delay_seconds: float = Field(0, ge=0, le=3600)
     every: int = Field(1, ge=1, le=100)
     repeat_every: int = Field(0, ge=0, le=100)
+    omits: tuple[Annotated[Literal["altitude", "activation_code", "address"], fields.AnyCase], ...] = ()
 
 
 class _Message(fields.Form):
     minute: _Minute
     to: Annotated[Literal["operator", "ansp", "rcc", "state"], fields.AnyCase]
     text: fields.Statement
+
+
+def _known_steps(minutes: dict[str, float]) -> dict[str, float]:
+    steps = ", ".join(procedure.EXPECTED_MINUTES)
+    if unknown := [step for step in minutes if step not in procedure.EXPECTED_MINUTES]:
+        raise ValueError(f"there is no step {unknown[0][:60]!r}. Choose from {steps}")
+    return minutes
 
 
 class _File(fields.Form):
@@ -89,16 +133,33 @@ class _File(fields.Form):
     flight: _Flight
     contributors: list[_Contributor] = Field([], max_length=5)
     messages: list[_Message] = Field([], max_length=100)
+    flight_plan: _FlightPlan | None = None
+    expected_minutes: Annotated[
+        dict[str, Annotated[float, Field(gt=0, le=MAX_MINUTES)]], AfterValidator(_known_steps)
+    ] = {}  # noqa: RUF012 - pydantic copies it
 
 
 def read_scenario(data: bytes, name: str) -> Scenario:
     document = toml.Document(data, name)
-    file = fields.parse(_File, document.values, document.place)
-    route = file.flight
+    return scenario_of(document.values, document.place)
+
+
+def scenario_of(values: dict[str, Any], place: Callable[[fields.Location], str]) -> Scenario:
+    """`values` are a file's tables, and `place` says in words where one of them was typed."""
+    file = fields.parse(_File, values, place)
+    route, aircraft = file.flight, file.aircraft
+    is_fault = len(route.waypoints) == 1 or bool(route.active_minutes)
     scenario = Scenario(
         title=file.title,
         description=file.description,
-        **file.aircraft.model_dump(),
+        **aircraft.model_dump(exclude={"country"}),
+        country=aircraft.country or mid_of_address(aircraft.address) or _COUNTRY_OF_A_RESERVED_ADDRESS,
+        ground_ft=route.ground_ft,
+        elements=route.elements,
+        operator_finds=route.operator_finds
+        or (Validation.FALSE_ACTIVATION if is_fault else Validation.GENUINE),
+        flight_plan=FlightPlan(**file.flight_plan.model_dump()) if file.flight_plan else None,
+        expected_minutes=file.expected_minutes,
         **route.model_dump(include={"speed_kt", "minutes", "activation", "ending", "minutes_after_crash"}),
         waypoints=tuple(
             Waypoint(p.latitude, p.longitude, route.altitude_ft if p.altitude_ft is None else p.altitude_ft)
@@ -111,14 +172,14 @@ def read_scenario(data: bytes, name: str) -> Scenario:
     minutes = flight.flight_seconds(scenario) / 60
     if not 0 < minutes <= MAX_MINUTES:
         raise InvalidInput(
-            f"{document.place(('flight', 'waypoints'))}: the route takes {minutes:,.0f} minutes; "
+            f"{place(('flight', 'waypoints'))}: the route takes {minutes:,.0f} minutes; "
             "it must take more "
             f"than 0 and at most {MAX_MINUTES}. "
             "Each waypoint is latitude first, with south and west negative."
         )
     if route.active_minutes and route.active_minutes[-1][0] >= minutes:
         raise InvalidInput(
-            f"{document.place(('flight', 'active_minutes'))}: the flight is over after "
+            f"{place(('flight', 'active_minutes'))}: the flight is over after "
             f"{minutes:.1f} minutes, "
             f"before the activation at minute {route.active_minutes[-1][0]:g}."
         )

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from io import BytesIO, StringIO
 from itertools import islice
 
@@ -14,19 +14,25 @@ MAX_BYTES = 2 * 1024 * 1024
 MAX_UNPACKED_BYTES = 20 * 1024 * 1024
 MAX_ROWS = 5000
 _MAX_COLUMNS = 60
+_MAX_SHEETS = 30
 _HEADER_WITHIN_ROWS = 20
 # An open quotation mark swallows the rest of a file without complaint, and so swallows this too.
 _END = "\uffff"
-_YES = {"yes", "y", "true", "1", "x", "sí", "si", "oui", "vrai", "verdadero", "wahr", "ja"}
-_NO = {"", "no", "n", "false", "0", "non", "faux", "falso", "falsch", "nein"}
+_YES = {"yes", "y", "true", "1", "x", "sí", "si", "sim", "s", "oui", "vrai", "verdadero", "wahr", "ja"}
+_NO = {"", "no", "n", "false", "0", "non", "não", "nao", "faux", "falso", "falsch", "nein"}
 
 _NumberedRows = Iterable[tuple[int, Sequence[str]]]
 
 
 @dataclass(frozen=True, slots=True)
 class Table:
-    rows: dict[int, dict[str, str]]  # by row number as a spreadsheet shows it; empty cells are left out
+    # By row number as a spreadsheet shows it, counting on through later sheets. Empty cells are left out.
+    rows: dict[int, dict[str, str]]
     notes: list[str]
+    places: dict[int, str] = field(default_factory=dict)  # of the rows on later sheets, in words
+
+    def place(self, number: int) -> str:
+        return self.places.get(number) or f"Row {number}"
 
 
 def read_table(
@@ -34,34 +40,83 @@ def read_table(
 ) -> Table:
     """`columns` gives each column's other names.
 
-    Letter case, spaces and punctuation in a header do not count.
+    Letter case, accents, spaces and punctuation in a header do not count. Every sheet with a header is read.
     """
     text.require_size(len(data), MAX_BYTES, what)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InvalidInput(f"{what} is an old .xls file or has a password. Save it as .xlsx or CSV.")
-    names = {text.bare(alias): name for name, aliases in columns.items() for alias in (name, *aliases)}
-    source, note = ("", None) if zips.is_zip(data) else text.decode(data, what)
-    readings = _sheets(data, what) if zips.is_zip(data) else (_csv(source, d, what) for d in ",;\t|")
-    nearest: list[str] = []
-    for reading in readings:
-        rows = iter(reading)
+    reader = _SheetReader(what, columns, required)
+    table = _workbook(data, reader) if zips.is_zip(data) else _delimited(data, reader)
+    if table is None:
+        missing = ", ".join(name for name in required if name not in reader.nearest)
+        raise InvalidInput(
+            f"{what} has no header row with the columns {', '.join(required)}. Not found: {missing}."
+        )
+    if len(table.rows) > MAX_ROWS:
+        raise TooLarge(f"{what} has more than {MAX_ROWS:,} rows.")
+    if reader.unused:
+        table.notes.append(f"These columns were not used: {', '.join(reader.unused)}.")
+    return table
+
+
+class _SheetReader:
+    def __init__(self, what: str, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> None:
+        self.what, self._required = what, set(required)
+        self._names = {
+            text.bare(alias): name for name, aliases in columns.items() for alias in (name, *aliases)
+        }
+        self.nearest: list[str] = []  # the columns of the row that came nearest to being the header
+        self.unused: dict[str, None] = {}
+
+    def read(self, sheet: _NumberedRows) -> dict[int, dict[str, str]] | None:
+        """None if it has no header."""
+        rows = iter(sheet)
         for number, cells in islice(rows, _HEADER_WITHIN_ROWS):
-            header = [names.get(text.bare(cell), "") for cell in cells]
-            if set(required) <= set(header):
-                if twice := next((name for name in header if name and header.count(name) > 1), None):
-                    raise InvalidInput(f"{what}, row {number}: there are two columns for {twice}.")
-                unknown = [
-                    cell.strip()
+            header = [self._column(cell) for cell in cells]
+            named = [name for name in header if name]
+            if self._required <= set(named) and len(named) > 1:
+                if twice := next((name for name in named if named.count(name) > 1), None):
+                    both = " and ".join(
+                        cell.strip() for cell, name in zip(cells, header, strict=True) if name == twice
+                    )
+                    raise InvalidInput(
+                        f"{self.what}, row {number}: there are two columns for {twice}: {both}."
+                    )
+                self.unused |= {
+                    cell.strip(): None
                     for cell, name in zip(cells, header, strict=True)
                     if cell.strip() and not name
-                ]
-                notes = [note, unknown and f"These columns were not used: {', '.join(unknown)}."]
-                return Table(_body(rows, header, what), [entry for entry in notes if isinstance(entry, str)])
-            nearest = max(nearest, [name for name in header if name], key=len)
-    missing = ", ".join(name for name in required if name not in nearest)
-    raise InvalidInput(
-        f"{what} has no header row with the columns {', '.join(required)}. Not found: {missing}."
-    )
+                }
+                return _body(rows, header, self.what)
+            self.nearest = max(self.nearest, named, key=len)
+        return None
+
+    def _column(self, heading: str) -> str:
+        """A heading may have a remark in brackets, or be in two languages: "Name / Nombre (in full)"."""
+        readings = (heading, *re.split(r"[/\n]", re.sub(r"\(.*?\)", "", heading[:200])))
+        return next(filter(None, (self._names.get(text.bare(one)) for one in readings)), "")
+
+
+def _delimited(data: bytes, reader: _SheetReader) -> Table | None:
+    source, note = text.decode(data, reader.what)
+    for delimiter in ",;\t|":
+        if (rows := reader.read(_csv(source, delimiter, reader.what))) is not None:
+            return Table(rows, [note] if note else [])
+    return None
+
+
+def _workbook(data: bytes, reader: _SheetReader) -> Table | None:
+    table, has_header = Table({}, []), False
+    for title, sheet in _sheets(data, reader.what).items():
+        rows, before = reader.read(sheet), max(table.rows, default=0)
+        if rows is None and sheet:
+            table.notes.append(f"The sheet {text.quoted(title)} was not used: it has no row of headings.")
+        for number, row in (rows or {}).items():
+            table.rows[before + number] = row
+            if before:
+                table.places[before + number] = f"Sheet {text.quoted(title)}, row {number}"
+        has_header |= rows is not None
+    return table if has_header else None
 
 
 def yes_or_no(value: object) -> object:
@@ -107,20 +162,23 @@ def _csv(source: str, delimiter: str, what: str) -> Iterator[tuple[int, list[str
         raise InvalidInput(f"{what}, line {reader.line_num}: {failure}.") from None
 
 
-def _sheets(data: bytes, what: str) -> list[_NumberedRows]:
+def _sheets(data: bytes, what: str) -> dict[str, list[tuple[int, list[str]]]]:
     import openpyxl  # slow to import, and seldom needed
 
     if "xl/workbook.xml" not in zips.unpack(data, what, MAX_UNPACKED_BYTES):
         raise InvalidInput(f"{what} is a ZIP file but no xlsx workbook. Save it as .xlsx or CSV.")
     try:
-        sheets: list[_NumberedRows] = []
-        for sheet in openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True).worksheets[:10]:
+        sheets = {}
+        book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
+        if len(book.worksheets) > _MAX_SHEETS:
+            raise TooLarge(f"{what} has more than {_MAX_SHEETS} sheets.")
+        for sheet in book.worksheets:
             cells = islice(
                 sheet.iter_rows(max_col=_MAX_COLUMNS, max_row=4 * MAX_ROWS, values_only=True), 4 * MAX_ROWS
             )
-            sheets.append(
-                [(n, [_cell(value) for value in row]) for n, row in enumerate(cells, start=1) if any(row)]
-            )
+            sheets[sheet.title] = [
+                (n, [_cell(value) for value in row]) for n, row in enumerate(cells, start=1) if any(row)
+            ]
     except Refusal:
         raise
     except Exception as failure:  # openpyxl passes on whatever a damaged part makes its parsers raise

@@ -57,7 +57,7 @@ def _reads_as_western(text: str) -> bool:
     """Another script shows as runs of accented letters or stray symbols."""
     unusual = set(re.findall(r"[^\x00-\x7f]", text))
     contents = all(unicodedata.category(c) in ("Ll", "Lu") or c in _WESTERN_PUNCTUATION for c in unusual)
-    return contents and not re.search(r"[^\x00-\x7f]{3}", text)
+    return contents and not re.search(rf"[^\x00-\x7f{_WESTERN_PUNCTUATION}]{{3}}", text)
 
 
 def quoted(value: str, limit: int = 60) -> str:
@@ -71,8 +71,8 @@ def one_line(text: str) -> str:
 
 
 def bare(name: str) -> str:
-    """For comparing names in which letter case, spaces and punctuation do not count."""
-    return re.sub(r"[\W_]", "", name).lower()
+    """For comparing names in which letter case, accents, spaces and punctuation do not count."""
+    return re.sub(r"[\W_]", "", unaccented(name)).casefold()
 
 
 def unaccented(text: str) -> str:

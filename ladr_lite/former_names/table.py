@@ -146,6 +146,7 @@ NAMES: dict[str, dict[str, str]] = {
     "services.viewing.event_view": {"Situation": "EventView", "situation": "load"},
     "services.viewing.events": {"present": "clocks"},
     "services.viewing.snapshots": {"row_of(present)": "clocks"},
+    "services.workshop.roster": {"Group": "services.workshop.roster_plan:Group"},
     "services.workshop.scenarios": {
         "Filed": "ScenarioFile",
         "Reach": "Coverage",

@@ -42,6 +42,10 @@ class Caller:
         if not self.user.is_administrator:
             raise Forbidden("Only the LADR administrator may do this.")
 
+    def require_exercise_control(self) -> None:
+        if not self.user.runs_exercises:
+            raise Forbidden("Only a facilitator or the LADR administrator may do this.")
+
 
 @dataclass(frozen=True, slots=True)
 class Site:
@@ -85,6 +89,7 @@ class Environment:
         self.rate_limits = RateLimits(settings)
         self.unlogged_uploads = UnloggedUploads()
         self.started = now()
+        self.last_polls: dict[str, datetime] = {}  # by user id: when an open page last asked for news
         self._directory = _StampedCache(directory.load)
         self._airspace = _StampedCache(self._load_airspace)
 

@@ -79,6 +79,8 @@ def load(connection: Connection) -> Directory:
             demo=row.demo,
             chosen=row.subscription,
             blocks=row.blocks,
+            full_name=row.full_name,
+            roster_key=row.roster_key,
         )
         for row in user_rows
     }

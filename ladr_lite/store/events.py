@@ -49,7 +49,9 @@ _CANDIDATES = Prepared(
         _WHOLE.c.first_time <= sa.bindparam("latest"),
     )
 )
-_INSERT_EVENT = Prepared(events.insert().inline(), ["id", "realm", "quarantined", "exercise_id"])
+_INSERT_EVENT = Prepared(
+    events.insert().inline(), ["id", "realm", "quarantined", "exercise_id", "participants"]
+)
 _INSERT_SUMMARY = Prepared(summaries.insert().inline(), summaries.c.keys())
 _INSERT_TAG = Prepared(tags.insert().inline(), tags.c.keys())
 _TOUCH = Prepared(summaries.update().where(summaries.c.event_id.in_(listed("events"))), ["cursor"])
@@ -62,6 +64,7 @@ class EventScope:
     name: str = ""
     quarantined: bool = False
     exercise_id: str | None = None
+    participants: tuple[str, ...] = ()
 
     @property
     def is_open(self) -> bool:
@@ -111,6 +114,7 @@ def create(connection: Connection, event_id: str, event_scope: EventScope) -> No
         "realm": event_scope.name,
         "quarantined": event_scope.quarantined,
         "exercise_id": event_scope.exercise_id,
+        "participants": _spaced(event_scope.participants),
     }
     _INSERT_EVENT.insert(connection, [row])
 
@@ -171,6 +175,12 @@ def set_phase(connection: Connection, event_id: str, phase: str | None) -> None:
     connection.execute(events.update().where(events.c.id == event_id).values(phase=phase))
 
 
+def set_participants(connection: Connection, exercise_id: str, keys: tuple[str, ...]) -> None:
+    connection.execute(
+        events.update().where(events.c.exercise_id == exercise_id).values(participants=_spaced(keys))
+    )
+
+
 def renew_tags(connection: Connection, event_id: str, parts: Summaries) -> None:
     """For summaries whose stored tags were made under earlier rules."""
     for source, summary in parts.items():
@@ -183,6 +193,10 @@ def renew_tags(connection: Connection, event_id: str, parts: Summaries) -> None:
 def touch(connection: Connection, event_ids: Collection[str]) -> None:
     """Make open viewers look at these events again."""
     _TOUCH.run(connection, events=list(event_ids), cursor=revisions.advance(connection).cursor)
+
+
+def _spaced(keys: tuple[str, ...]) -> str | None:
+    return f" {' '.join(keys)} " if keys else None
 
 
 def _tagged_parts(summary: Summary) -> tuple[object, ...]:

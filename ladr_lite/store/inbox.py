@@ -33,7 +33,7 @@ def unread(connection: Connection, user_id: str, scope: Scope) -> int:
     return int(count)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _unread_query(scope: Scope) -> Prepared:
     found = sa.select(outbox.c.number).where(
         outbox.c.user_id == sa.bindparam("user"),

@@ -156,6 +156,15 @@ def track(connection: Connection, event_id: str, source: str) -> list[TrackPoint
     return [TrackPoint(row[0], event_id, _fix(row[1:])) for row in connection.execute(query)]
 
 
+def receipts(connection: Connection, event_id: str) -> list[tuple[datetime, Position]]:
+    """When each position was received, in the order flown. Cancellations are left out."""
+    query = sa.select(reports.c.received, reports.c.latitude, reports.c.longitude)
+    rows = connection.execute(
+        query.where(reports.c.event_id == event_id, ~reports.c.cancels).order_by(*TIME_ORDER)
+    )
+    return [(received, Position(latitude, longitude)) for received, latitude, longitude in rows]
+
+
 def profile(
     connection: Connection, event_id: str, source: str
 ) -> list[tuple[datetime, float | None, float | None]]:

@@ -63,6 +63,7 @@ class Criteria:
     since: datetime | None = None  # a report was received at or after this
     during: tuple[datetime | None, datetime | None] = (None, None)  # overlaps, by position time
     unseen_by: str | None = None  # a user's id
+    only_exercises: bool = False
     before: int | None = None  # the last_report_id that ended the page before
 
 
@@ -81,6 +82,7 @@ _EVENTS = (
         events.c.quarantined,
         events.c.exercise_id,
         events.c.phase,
+        events.c.participants,
         *report_store.COLUMNS,
     )
     .select_from(summaries)
@@ -123,7 +125,7 @@ def changed_versions(connection: Connection, scope: Scope, after: int, limit: in
     return [Version(*row) for row in _changes_query(scope).run(connection, after=after, most=limit)]
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _changes_query(scope: Scope) -> Prepared:
     return Prepared(
         sa.select(summaries.c.event_id, summaries.c.source, summaries.c.cursor)
@@ -152,7 +154,8 @@ def find_reports(
 ) -> list[tuple[StoredReport, bool]]:
     """Latest receipt first, each with whether it belongs to an exercise."""
     own = (
-        reports.c.contributor_code.concat("") == scope.contributor_code
+        (reports.c.contributor_code.concat("") == scope.contributor_code)
+        & sa.exists().where(events.c.id == reports.c.event_id, _is_among_participants(scope))
         if scope.contributor_code
         else sa.false()
     )
@@ -220,7 +223,7 @@ def _events(connection: Connection, query: sa.Select[Any]) -> list[Event]:
 
 def _event(row: Sequence[Any]) -> Event:
     """With a last trusted position only if that is its last known one."""
-    event_id, source, summary, validation, quarantined, exercise_id, phase, *last_position = row
+    event_id, source, summary, validation, quarantined, exercise_id, phase, participants, *last_position = row
     last, trusted = report_store.from_row(last_position), summary.judged.last_trusted
     return Event(
         id=event_id,
@@ -233,6 +236,7 @@ def _event(row: Sequence[Any]) -> Event:
         phase=phase if source == WHOLE else None,
         quarantined=quarantined,
         exercise_id=exercise_id,
+        participants=tuple((participants or "").split()),
     )
 
 
@@ -243,7 +247,18 @@ def _sees_whole(scope: Scope) -> sa.ColumnElement[bool]:
         opened = events.c.id.in_(
             sa.select(tags.c.event_id).where(tags.c.tag.in_(sorted(scope.tags)), tags.c.source == WHOLE)
         )
+    if scope.exercises:
+        opened |= events.c.exercise_id.is_not(None)
+    opened &= _is_among_participants(scope)
     return opened if scope.quarantined_too else opened & ~events.c.quarantined
+
+
+def _is_among_participants(scope: Scope) -> sa.ColumnElement[bool]:
+    if scope.entity_key is None:
+        return sa.true()
+    # Not LIKE, which on SQLite ignores the letter case.
+    keys = events.c.participants
+    return keys.is_(None) | (sa.func.replace(keys, f" {scope.entity_key} ", "") != keys)
 
 
 def _visible(scope: Scope) -> sa.ColumnElement[bool]:
@@ -251,7 +266,7 @@ def _visible(scope: Scope) -> sa.ColumnElement[bool]:
     whole = _sees_whole(scope)
     visible = (summaries.c.source == WHOLE) & whole
     return (
-        visible | ((summaries.c.source == scope.contributor_code) & ~whole)
+        visible | ((summaries.c.source == scope.contributor_code) & ~whole & _is_among_participants(scope))
         if scope.contributor_code
         else visible
     )
@@ -299,6 +314,8 @@ def _conditions(connection: Connection, criteria: Criteria, clocks: Clocks) -> l
         found.append(_prominent(clocks) if criteria.prominent else ~_prominent(clocks))
     if criteria.since:
         found.append(summaries.c.last_received >= criteria.since)
+    if criteria.only_exercises:
+        found.append(events.c.exercise_id.is_not(None))
     if criteria.unseen_by:
         found.append(
             ~sa.exists().where(journal.c.event_id == events.c.id, journal.c.user_id == criteria.unseen_by)

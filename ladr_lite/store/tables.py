@@ -9,7 +9,7 @@ from ladr_lite.domain.accounts import Block, Entity, Subscription
 from ladr_lite.domain.accreditation import Contributor, Step
 from ladr_lite.domain.activation import ActivationCode
 from ladr_lite.domain.events import Summary
-from ladr_lite.domain.exercise import Exercise
+from ladr_lite.domain.exercise import Exercise, Inject
 from ladr_lite.domain.findings import Finding
 from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.verification.faults import OrderedFault
@@ -70,6 +70,8 @@ users = Table(
     _required("subscription", Document(Subscription)),
     _required("blocks", Document(tuple[Block, ...])),
     _optional("report_fields", Document(tuple[str, ...])),
+    _optional("full_name"),
+    _optional("roster_key"),
     Index(None, "name", unique=True),
 )
 tokens = Table(
@@ -181,6 +183,8 @@ events = Table(
     _optional("exercise_id", index=True),
     _optional("validation"),
     _optional("phase"),
+    # Entity keys, each with a space on both sides.
+    _optional("participants"),
 )
 event_aliases = Table("event_aliases", metadata, _key("alias"), _required("event_id", index=True))
 summaries = Table(
@@ -317,6 +321,18 @@ exercises = Table(
     _required("status", index=True),
     _required("started", Time),
     _required("exercise", Document(Exercise)),
+    _optional("stand_ins_due", Time, index=True),
+)
+injects = Table(
+    "injects",
+    metadata,
+    _serial("number"),
+    _required("exercise_id", index=True),
+    _required("entity_key"),
+    _required("inject", Document(Inject)),
+    _required("seen", Boolean),
+    Index(None, "entity_key", "seen"),
+    sqlite_autoincrement=True,
 )
 samples = Table(
     "samples",

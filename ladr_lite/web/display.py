@@ -5,7 +5,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from ladr_lite.domain import hex_id, procedure, times
+from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.geodesy import Position, degrees_and_minutes
+from ladr_lite.domain.journal import Action
 from ladr_lite.domain.records import StoredReport
 from ladr_lite.formats.countries import country_name
 from ladr_lite.store.inbox import MOST_COUNTED
@@ -15,6 +17,16 @@ _WORDS = {
     "firs": "FIRs", "srrs": "SRRs", "fir": "FIR", "srr": "SRR", "inbox": "Inbox only",
     "admin": "Administration", "adt_system": "ADT system",
 }  # fmt: skip
+_STEP_NAMES = {
+    Action.ACKNOWLEDGED: "Acknowledge",
+    Action.VALIDATED: "Finding",
+    Action.INFORMED_ATS: "Inform ATS",
+    Action.DECLARED_PHASE: "Phase",
+    Action.CONTACTED_RCC: "Alert RCC",
+    Action.CHECKED_POSITION: "Check position",
+    Action.CONTACTED_ATS: "Contact ATS",
+    Action.PREPARED_SAR: "Prepare SAR",
+}
 
 
 def word(value: object) -> str:
@@ -103,6 +115,11 @@ def _span(value: timedelta | float) -> str:
     return times.duration(value if isinstance(value, timedelta) else timedelta(seconds=value))
 
 
+def _role(profile: Profile) -> str:
+    """As a drill's players call it."""
+    return "ATS unit" if profile is Profile.ANSP else word(profile)
+
+
 def _clock(time: datetime) -> str:
     return f"{time:%H:%M:%S} UTC"
 
@@ -120,4 +137,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "beacon": beacon,
     "field": field,
     "action": procedure.describe,
+    "step": _STEP_NAMES.get,
+    "role": _role,
 }

@@ -117,6 +117,7 @@ def _panel(found: event_view.EventView) -> dict[str, Any]:
         "findings": journal.findings(entries),
         "notes": journal.notes(entries),
         "may_name_operator": event_actions.may_name_operator(user(), found.row.event),
+        "flight_plans": event_view.flight_plans(user(), found.exercise),
         "two_clocks": _has_two_clocks(found),
     }
 

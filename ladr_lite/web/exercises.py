@@ -1,13 +1,14 @@
-"""Exercise control and the debrief."""
+"""Exercise control."""
 
-from flask import render_template, url_for
+from flask import render_template, request, url_for
 from htmx_flask import request as htmx_request
 from werkzeug import Response
 
+from ladr_lite.domain.exercise import Exercise
 from ladr_lite.http import context
-from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services.airspace import layers
-from ladr_lite.services.workshop import debrief, exercises, scenarios
+from ladr_lite.http.context import caller, environment
+from ladr_lite.services.workshop import exercises, injects, scenarios
+from ladr_lite.web import forms
 from ladr_lite.web.access import pages
 from ladr_lite.web.responses import go_to, stay
 
@@ -16,32 +17,44 @@ blueprint = pages(__name__)
 
 @blueprint.get("/exercises")
 def index() -> str:
-    listed = exercises.listed(environment(), caller())
+    caller().require_exercise_control()
+    listed = [entry for entry in exercises.listed(environment(), caller()) if not entry[0].cleared]
     if htmx_request.htmx:
         return render_template("exercises/progress.html", exercises=listed)
     return render_template(
-        "exercises/index.html", exercises=listed, scenarios=scenarios.listed(environment(), caller())
+        "exercises/index.html",
+        exercises=listed,
+        scenarios=scenarios.listed(environment(), caller()),
+        selected=request.args.get("scenario", "caribbean"),
+        players=exercises.players(environment(), caller()),
     )
 
 
 @blueprint.post("/exercises")
 def start() -> Response:
     started = exercises.start(environment(), caller(), context.form(exercises.Start))
-    return go_to(url_for(".index"), f"{started.scenario.title} has started.")
+    words = f"{started.scenario.title} has started.{_left_out(started)}"
+    return go_to(url_for(".index", scenario=started.name), words)
 
 
 @blueprint.post("/first-flight")
 def first_flight() -> Response:
-    flying = exercises.start_first_flight(environment(), caller()).scenario
-    return stay(
-        f"{flying.call_sign} is flying from Mexico towards Miami. It appears once your profile covers it."
-    )
+    alone = "alone" in request.form
+    flying = exercises.start_first_flight(environment(), caller(), alone=alone).scenario
+    words = f"{flying.call_sign} is flying from Mexico towards Miami. It appears once your profile covers it."
+    return stay(words + " Stand-ins play the other roles." * alone)
 
 
 @blueprint.post("/exercises/<exercise_id>/control")
 def control(exercise_id: str) -> Response:
     exercises.control(environment(), caller(), exercise_id, context.form(exercises.Control))
-    return go_to(url_for(".index"))
+    return go_to(forms.page_before())
+
+
+@blueprint.post("/exercises/<exercise_id>/injects")
+def inject(exercise_id: str) -> Response:
+    _, recipients = injects.send(environment(), caller(), exercise_id, context.form(injects.InjectForm))
+    return stay(f"Sent to {', '.join(one.name for one in recipients)}.")
 
 
 @blueprint.post("/exercises/<exercise_id>/clear")
@@ -50,16 +63,17 @@ def clear(exercise_id: str) -> Response:
     return go_to(url_for(".index"), "The exercise's events are cleared. The audit logs stay.")
 
 
-@blueprint.get("/exercises/<exercise_id>/debrief")
-def debriefing(exercise_id: str) -> str:
-    exercise, parts = debrief.debrief(environment(), caller(), exercise_id)
-    replay = [
-        [[one.received.timestamp(), *one.position, one.cancels] for one in part.reports] for part in parts
+@blueprint.post("/exercises/clear")
+def clear_all() -> Response:
+    exercises.clear_all(environment(), caller())
+    return go_to(forms.page_before(), "Every exercise is cleared. The accounts and the audit logs stay.")
+
+
+def _left_out(exercise: Exercise) -> str:
+    reached = scenarios.coverage(environment(), exercise.scenario).entities if exercise.participants else []
+    names = [
+        one.name
+        for one in exercises.players(environment(), caller())
+        if one.key in exercise.participants and one not in reached
     ]
-    return render_template(
-        "exercises/debrief.html",
-        exercise=exercise,
-        parts=parts,
-        replay=replay,
-        layers=layers.available(environment(), user()),
-    )
+    return f" It does not come near the area or the airlines of {', '.join(names)}." if names else ""

@@ -1,12 +1,15 @@
 """Making a scenario on the map, and uploading, downloading and deleting one."""
 
-from flask import render_template, url_for
+from flask import jsonify, render_template, request, url_for
 from werkzeug import Response
 
+from ladr_lite.domain import procedure
+from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
 from ladr_lite.services.workshop import scenarios
+from ladr_lite.services.workshop.sketch import Sketch, waypoints_in
 from ladr_lite.web.access import pages
 from ladr_lite.web.responses import go_to
 
@@ -15,21 +18,33 @@ blueprint = pages(__name__)
 
 @blueprint.get("/scenarios/new")
 def sketch() -> str:
-    caller().require_administrator()
-    return render_template("exercises/sketch.html", layers=layers.available(environment(), user()))
+    caller().require_exercise_control()
+    return render_template(
+        "exercises/sketch.html",
+        layers=layers.available(environment(), user()),
+        expected=procedure.EXPECTED_MINUTES,
+    )
+
+
+@blueprint.post("/scenarios/waypoints")
+def waypoints() -> Response:
+    """For the map, which draws them as they are typed."""
+    caller().require_exercise_control()
+    try:
+        return jsonify(waypoints_in(request.form.get("waypoints", "")))
+    except ValueError as problem:
+        raise InvalidInput(f"Waypoints: {problem}.") from None
 
 
 @blueprint.post("/scenarios/reach")
 def coverage() -> str:
-    found = scenarios.coverage_of_sketch(environment(), caller(), context.form(scenarios.Sketch))
+    found = scenarios.coverage_of_sketch(environment(), caller(), _sketch())
     return render_template("exercises/coverage.html", coverage=found)
 
 
 @blueprint.post("/scenarios/new")
 def save_sketch() -> Response:
-    return _saved(
-        scenarios.save(environment(), caller(), context.form(scenarios.Sketch).as_file(), "The scenario")
-    )
+    return _saved(scenarios.save(environment(), caller(), _sketch().as_file(), "The scenario"))
 
 
 @blueprint.post("/scenarios")
@@ -54,4 +69,25 @@ def delete(name: str) -> Response:
 
 
 def _saved(scenario_file: scenarios.ScenarioFile) -> Response:
-    return go_to(url_for("exercises.index"), f"Saved as {scenario_file.name}. Start it or download it below.")
+    return go_to(
+        url_for("exercises.index", scenario=scenario_file.name),
+        f"Saved as {scenario_file.name}. It is ready to start.",
+    )
+
+
+def _sketch() -> Sketch:
+    caller().require_exercise_control()
+    typed, parts = request.form, ("minute", "to", "text")
+    rows = zip(*(typed.getlist(f"message.{part}") for part in parts), strict=False)
+    tables = {
+        table: {
+            name.partition(".")[2]: text
+            for name, text in typed.items()
+            if name.startswith(f"{table}.") and text
+        }
+        for table in ("flight_plan", "expected_minutes")
+    }
+    messages = [dict(zip(parts, row, strict=True)) for row in rows if row[2].strip()]
+    return context.form(
+        Sketch, {"messages": messages, **tables}, ignore=tuple(name for name in typed if "." in name)
+    )

@@ -13,6 +13,7 @@ from pydantic_core import to_json
 from werkzeug import Response
 
 from ladr_lite.domain.events import Status
+from ladr_lite.domain.exercise import Inject, InjectKind
 from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
@@ -42,6 +43,8 @@ class _Poll(ListQuery):
     listed: bool = False
     selected: fields.Name | None = None
     stale: _Ids = ()
+    injects: _Ids = ()  # those that the page shows
+    only_exercises: bool = False
 
 
 class _Events(fields.Form):
@@ -65,6 +68,7 @@ def page(**more: Any) -> str:
         home=layers.own_area(environment(), user()),
         formats=exports.FORMATS,
         first_flight=exercises.may_start_first_flight(caller()),
+        train_alone=exercises.may_train_alone(caller()),
         **more,
     )
 
@@ -77,13 +81,20 @@ def index() -> str:
 @blueprint.get("/live")
 def poll() -> Response:
     asked = context.query(_Poll)
-    listing = replace(asked.criteria(), before=asked.before) if asked.listed else None
+    listing = (
+        replace(asked.criteria(), before=asked.before, only_exercises=asked.only_exercises)
+        if asked.listed
+        else None
+    )
     viewer = live.Viewer(
         live.Position(cursor=asked.cursor, epoch=asked.epoch), listing, asked.selected, asked.stale
     )
     update = live.update(environment(), user(), viewer)
     unread = {} if update.unread is None else {"LADR-Unread": unread_in_words(update.unread)}
-    if not update.complete and not update.changed:
+    has_other_injects = update.injects is not None and {one.id for one in update.injects} != set(
+        asked.injects
+    )
+    if not (update.complete or update.changed or has_other_injects):
         return Response(status=204, headers={"LADR-Cursor": str(update.position.cursor), **unread})
     data = {
         "cursor": update.position.cursor,
@@ -92,9 +103,12 @@ def poll() -> Response:
         "changed": update.changed,
         "alarms": update.alarms,
         "notices": {
-            event_id: [{"key": notice.key, "text": notice.text} for notice in notices]
+            event_id: [
+                {"key": notice.key, "text": notice.text, "isMessage": notice.is_message} for notice in notices
+            ]
             for event_id, notices in update.notices.items()
         },
+        "injects": [_inject(one) for one in update.injects or ()],
         "rechecks": update.rechecks,
         "older": update.older,
         "events": {row.event.id: _marker(row) for row in update.rows},
@@ -123,6 +137,12 @@ def seen() -> Response:
     return Response(status=204)
 
 
+@blueprint.post("/injects/<inject_id>/seen")
+def inject_seen(inject_id: str) -> Response:
+    live.dismiss_inject(environment(), user(), inject_id)
+    return Response(status=204)
+
+
 @blueprint.get("/layers/<name>")
 def layer(name: str) -> Response:
     packed, version = layers.gzipped(environment(), user(), name)
@@ -141,18 +161,21 @@ def layer(name: str) -> Response:
 def sit185() -> Response | str:
     if request.method != "POST":
         return render_template("sit185/page.html")
-    message, event = sit185_lookup.look_up(environment(), user(), request.form.get("text", ""))
-    if event is None:
-        return fragment("sit185/unmatched.html", "SIT 185", message=message)
+    message, candidates = sit185_lookup.candidates(environment(), user(), request.form.get("text", ""))
+    if not (candidates and candidates[0].matches):
+        return fragment("sit185/unmatched.html", "SIT 185", message=message, others=candidates)
+    event = candidates[0].event
     which = (
         f"address {message.address}"
         if message.address in event.summary.identifiers
         else f"Hex ID {message.hex_id}"
     )
-    return go_to(
-        url_for("event.page", event_id=event.id),
-        f"The SIT 185 matches this event by {which}. Check that the times agree.",
-    )
+    facts = {"time": message.detected, "position": message.position}
+    given, lacking = ([name for name in facts if bool(facts[name]) is wanted] for wanted in (True, False))
+    words = f"The SIT 185 matches this event by {', '.join([which, *given])}."
+    if lacking:
+        words += f" It gives no {' and no '.join(lacking)}, so check that this is the right event."
+    return go_to(url_for("event.page", event_id=event.id), words)
 
 
 @lru_cache(maxsize=600)
@@ -160,6 +183,15 @@ def _row_html(snapshot: Snapshot, status: Status, prominent: bool, root: str) ->
     """Rendered once for all viewers, so it holds nothing of the user or of the present time."""
     template = current_app.jinja_env.get_template("viewer/row.html")
     return Markup(template.render(snapshot=snapshot, status=status, prominent=prominent, root=root))
+
+
+def _inject(inject: Inject) -> dict[str, str]:
+    text = (
+        f"Exercise control: {inject.text}"
+        if inject.kind is InjectKind.MESSAGE
+        else f"EXERCISE: {inject.text}"
+    )
+    return {"key": inject.id, "text": text}
 
 
 def _marker(row: Row) -> dict[str, Any]:

@@ -1,15 +1,14 @@
-// Replaying an exercise: the map and the timelines as they stood at the slider's time.
-import { $, clock, duration } from "./common.js";
+// Replaying an exercise: the map, the lanes and the timeline as they stood at the slider's time.
+import { $, duration } from "./common.js";
 import { fit, map, view } from "./map/base.js";
 import { flown, unwrapped } from "./map/sphere.js";
 
 const REPLAY_STEP = 4;
 const slider = $("#slider");
-// Each event's reports by position time, as [received, latitude, longitude, cancels].
+// Each event's reports by position time, as [seconds at receipt, latitude, longitude, cancels].
 const events = JSON.parse(slider.dataset.replay);
-const moments = [...document.querySelectorAll("[data-time]")];
-const times = [...events.flat().map(([received]) => received), ...moments.map((moment) => Number(moment.dataset.time))];
-const [start, end] = [Math.min(...times), Math.max(...times)];
+const length = Number(slider.dataset.length);
+const moments = [...document.querySelectorAll("[data-seconds]")];
 
 const reference = events.at(-1)?.at(-1)[2];
 const lineOf = (reports) => unwrapped(flown(reports.filter((report) => !report[3]).map((report) => report.slice(1, 3))), reference);
@@ -20,14 +19,15 @@ const tracks = events.map((reports) => {
 });
 
 function show() {
-  const time = Number(slider.value) === Number(slider.max) ? end : start + ((end - start) * slider.value) / slider.max;
+  const time = (length * slider.value) / slider.max;
   for (const { reports, line, marker } of tracks) {
     const soFar = lineOf(reports.filter(([received]) => received <= time));
     line.setLatLngs(soFar);
     soFar.length ? marker.setLatLng(soFar.at(-1)).addTo(map) : marker.remove();
   }
-  for (const moment of moments) moment.classList.toggle("later", moment.dataset.time > time);
-  $("#moment").textContent = `+${duration(time - start)}, ${clock(time)}`;
+  for (const moment of moments) moment.classList.toggle("later", moment.dataset.seconds > time);
+  for (const end of ["x1", "x2"]) $("#playhead").setAttribute(end, `${(100 * time) / length}%`);
+  $("#moment").textContent = `+${duration(time)}`;
   slider.setAttribute("aria-valuetext", $("#moment").textContent);
 }
 
@@ -43,7 +43,17 @@ function step() {
   if (slider.value === slider.max) togglePlay();
 }
 
+function goTo(moment) {
+  slider.value = Math.ceil((moment.dataset.seconds / length) * slider.max);
+  show();
+  $("#timeline .chosen")?.classList.remove("chosen");
+  const row = moment.dataset.row ? $(`#${moment.dataset.row}`) : moment;
+  row.classList.add("chosen");
+  $("#chosen").textContent = [...row.cells].map((cell) => cell.innerText).join(" · ");
+}
+
 if (events.length) {
+  for (const moment of moments) moment.addEventListener("click", () => goTo(moment));
   view.points = () => events.flatMap(lineOf);
   fit();
   show();

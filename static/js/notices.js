@@ -6,17 +6,22 @@ import { play } from "./sound.js";
 const SHOWN = 3;
 const SOUNDED_KEPT = 200;
 const list = $("#notices");
-const notices = new Map(); // by event: [{ key, text }]
+const notices = new Map(); // by event: [{ key, text, isMessage }]
+let injects = []; // [{ key, text }]; they come whether or not the user sees an event
 const dismissed = new Set();
 const soundedHere = new Set(); // in case the browser stores nothing
 const idOf = (event, { key }) => `${event} ${key}`;
-const waiting = () => [...notices].flatMap(([event, some]) => some.map((notice) => [event, notice])).filter((entry) => !dismissed.has(idOf(...entry)));
+const every = () => [...injects.map((inject) => [null, inject]), ...[...notices].flatMap(([event, some]) => some.map((notice) => [event, notice]))];
+// A message from a colleague comes before all else.
+const waiting = () => every().filter((entry) => !dismissed.has(idOf(...entry))).sort(([, a], [, b]) => Boolean(b.isMessage) - Boolean(a.isMessage));
+const linkOf = (event, { isMessage }) => (event ? `${root}/events/${event}${isMessage ? "#event-messages" : ""}` : `${root}/inbox`);
 
 // If the server cannot be told, the notice comes back on the next page.
 function dismiss(entries) {
   const told = entries.map(([event, notice]) => {
     dismissed.add(idOf(event, notice));
-    return request(`${root}/seen`, { ids: event, notice: notice.key }).catch(console.warn);
+    const [path, form] = event ? ["seen", { ids: event, notice: notice.key }] : [`injects/${notice.key}/seen`, {}];
+    return request(`${root}/${path}`, form).catch(console.warn);
   });
   show();
   return Promise.all(told).then(poll);
@@ -35,7 +40,7 @@ function line(words, control) {
 function show() {
   const entries = waiting();
   const lines = entries.slice(0, SHOWN).map((entry) => {
-    const link = Object.assign(element("a", "", entry[1].text), { href: `${root}/events/${entry[0]}` });
+    const link = Object.assign(element("a", "", entry[1].text), { href: linkOf(...entry) });
     link.onclick = (click) => (click.preventDefault(), dismiss([entry]).then(() => location.assign(link.href)));
     return line(link, button("Dismiss", [entry]));
   });
@@ -54,12 +59,14 @@ function sound() {
   remember("sounded", [...sounded, ...fresh].slice(-SOUNDED_KEPT));
 }
 
+live.addEventListener("ask", ({ detail: parameters }) => injects.length && (parameters.injects = injects.map(({ key }) => key).join(" ")));
 live.addEventListener("update", ({ detail: update }) => {
   const before = JSON.stringify(waiting());
+  injects = update.injects;
   for (const event of update.complete ? [...notices.keys()] : update.changed) if (!update.notices[event]) notices.delete(event);
   for (const [event, some] of Object.entries(update.notices)) notices.set(event, some);
   if (JSON.stringify(waiting()) !== before) show();
   sound();
 });
 live.addEventListener("tick", sound);
-live.addEventListener("unread", ({ detail: count }) => Object.assign($("#unread"), { textContent: count, hidden: count === "0" }));
+live.addEventListener("unread", ({ detail: count }) => Object.assign($("#unread") ?? {}, { textContent: count, hidden: count === "0" }));

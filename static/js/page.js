@@ -38,7 +38,7 @@ on("htmx:oobBeforeSwap", ({ detail }) => {
 
 // A preview is of what the form held then.
 on("input", ({ target }) => {
-  target.form?.querySelector("[data-preview]")?.replaceChildren();
+  if (!target.closest("[data-preview]")) target.form?.querySelector("[data-preview]")?.replaceChildren();
   if (target.matches("[data-drop]")) target.form.elements.file.value = "";
 });
 // Choosing the same file again, after mending it, must count as a change.

@@ -1,41 +1,60 @@
 // Making a scenario: clicks on the map and the text of the waypoints stay in step.
-import { $ } from "./common.js";
-import { map, view } from "./map/base.js";
+import { $, request, root } from "./common.js";
+import { fit, map, view } from "./map/base.js";
 import { flown, near, unwrapped } from "./map/sphere.js";
 
 const form = $("#sketch");
 const typed = form.elements.waypoints;
 const route = L.layerGroup().addTo(map);
+let points = []; // as the server read them
+let asked = 0;
 
 const lines = () => typed.value.split("\n").filter((line) => line.trim());
-const pointOf = (line) => line.split(/[\s,]+/).filter(Boolean).slice(0, 2).map(Number);
 const lineOf = ({ lat, lng }) => `${lat.toFixed(3)}, ${near(lng, 0).toFixed(3)}`;
-const isUsable = (point) => point.length === 2 && point.every(Number.isFinite);
-view.points = () => unwrapped(lines().map(pointOf).filter(isUsable), map.getCenter().lng);
+view.points = () => unwrapped(points.map((point) => point.slice(0, 2)), map.getCenter().lng);
 
 function change(edit) {
   const edited = lines();
   edit(edited);
   typed.value = edited.join("\n");
-  draw();
+  read();
+}
+
+async function read() {
+  const turn = ++asked;
+  try {
+    const found = await (await request(`${root}/scenarios/waypoints`, { waypoints: typed.value })).json();
+    if (turn !== asked) return;
+    points = found;
+    draw();
+    if (points.length) window.htmx?.trigger("#reach", "route");
+  } catch (refusal) {
+    if (turn === asked) $("#reach").textContent = refusal.message;
+  }
 }
 
 function draw() {
   route.clearLayers();
-  if (!lines().length || !lines().map(pointOf).every(isUsable)) return;
-  const points = view.points();
-  L.polyline(unwrapped(flown(points), points.at(-1)[1]), { color: "#17569b", interactive: false }).addTo(route);
-  points.forEach((point, index) => {
+  if (!points.length) return;
+  const places = view.points();
+  L.polyline(unwrapped(flown(places), places.at(-1)[1]), { color: "#17569b", interactive: false }).addTo(route);
+  places.forEach((place, index) => {
     const icon = L.divIcon({ html: String(index + 1), className: "waypoint", iconSize: [24, 24] });
-    L.marker(point, { icon, draggable: true, title: `Waypoint ${index + 1}` })
-      .on("dragend", ({ target }) => change((edited) => (edited[index] = lineOf(target.getLatLng()))))
+    const altitude = points[index].length > 2 ? `, ${points[index][2]} ft` : "";
+    L.marker(place, { icon, draggable: true, title: `Waypoint ${index + 1}` })
+      .on("dragend", ({ target }) => change((edited) => (edited[index] = lineOf(target.getLatLng()) + altitude)))
       .addTo(route);
   });
-  window.htmx?.trigger("#reach", "route");
+  if (document.activeElement === typed) fit();
 }
 
 map.doubleClickZoom.disable();
-map.on("click", ({ latlng }) => change((edited) => edited.push(lineOf(latlng))));
-form.addEventListener("input", draw);
+// The second click of a double click adds nothing.
+map.on("click", ({ latlng, originalEvent }) => originalEvent.detail < 2 && change((edited) => edited.push(lineOf(latlng))));
+form.addEventListener("input", read);
 $("#undo").addEventListener("click", () => change((edited) => edited.pop()));
 $("#reach").addEventListener("htmx:responseError", ({ detail }) => ($("#reach").textContent = detail.xhr.responseText));
+$("#add-message").addEventListener("click", () => {
+  const row = $("#timed-messages").appendChild($("#timed-messages").lastElementChild.cloneNode(true));
+  Object.assign(row.lastElementChild, { value: "" }).focus();
+});

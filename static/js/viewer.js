@@ -2,6 +2,7 @@
 import { $, duration } from "./common.js";
 import { live, poll } from "./live.js";
 import { Events } from "./map/events.js";
+import "./messages.js";
 import { play } from "./sound.js";
 
 // However many positions arrive, they make one soft note in this time.

@@ -12,7 +12,9 @@ OWN_CONTRIBUTOR = ADMIN | {"contributor-001"}
 OPERATOR = {"operator", "clerk"}
 STAKEHOLDERS = ADMIN | OPERATOR | {"ansp", "rcc", "state"}
 VIEWERS = STAKEHOLDERS | {"contributor-001"}
-PEOPLE = VIEWERS | CONTRIBUTORS | {"operator-other", "ansp-miami"}
+CONTROL = ADMIN | {"facilitator"}
+WATCHERS = CONTROL | {"observer"}
+PEOPLE = VIEWERS | CONTRIBUTORS | WATCHERS | {"operator-other", "ansp-miami"}
 ACCOUNTS = PEOPLE | {"directory", "monitor", "peer"}
 ANYONE = ACCOUNTS | {"outsider"}
 MANAGERS = ADMIN | {"operator"}
@@ -60,6 +62,17 @@ ROUTES = [
             ("POST", "steps", OPERATOR, {"step": "informed_ats"}),
         )
     ),
+    *_alike(VIEWERS, "GET /api/v1/events/<event_id>/messages", "POST /events/<event_id>/messages/read"),
+    *(
+        (
+            f"POST {root}/events/<event_id>/messages",
+            STAKEHOLDERS - ADMIN,
+            {"to": "demo-rcc-north", "text": "Hi"},
+        )
+        for root in ("/api/v1", "")
+    ),
+    *_alike({"ansp"}, "GET /api/v1/events/<event_id>/alr", "GET /events/<event_id>/alr"),
+    *_alike(PEOPLE, "POST /injects/<event_id>/seen", "GET /debriefs"),
     *_alike(PEOPLE, "GET /", "GET /live", "GET /tracks", "POST /seen", "GET /layers/<layer>"),
     *_alike(PEOPLE, "GET /sit185", "POST /sit185", "GET /try", "POST /try", "POST /report-fields"),
     *_alike(PEOPLE, "GET /settings", "POST /settings", "POST /settings/test", "GET /settings/results"),
@@ -110,19 +123,31 @@ ROUTES = [
     *_alike(ADMIN, "GET /entities", "GET /admin", "GET /admin/areas", "GET /admin/service"),
     ("POST /admin/requests/<request_id>", ADMIN, {"approve": "false", "reason": "No"}),
     *_alike(ADMIN, "POST /admin/feedback/<feedback_id>/close"),
-    *_alike(ADMIN, "GET /api/v1/scenarios", "GET /scenarios/new", "GET /scenarios/<scenario>.toml"),
-    *((route, ADMIN, _SKETCH) for route in ("POST /scenarios/reach", "POST /scenarios/new")),
-    *_alike(ADMIN, "POST /scenarios/<saved>/delete"),
-    *((route, ADMIN, _SCENARIO) for route in ("POST /api/v1/scenarios", "POST /scenarios")),
-    *((route, ADMIN, {"scenario": "caribbean"}) for route in ("POST /api/v1/exercises", "POST /exercises")),
-    *_alike(PEOPLE - {"clerk"}, "POST /first-flight"),  # demo accounts only
-    *_alike(ADMIN, "GET /api/v1/exercises", "GET /api/v1/exercises/<exercise_id>", "GET /exercises"),
-    *_alike(ADMIN, "GET /exercises/<exercise_id>/debrief"),
-    ("POST /api/v1/exercises/<exercise_id>/control", ADMIN, {"action": "pause"}),
-    ("POST /exercises/<exercise_id>/control", ADMIN, {"action": "stop"}),
-    *_alike(ADMIN, "DELETE /api/v1/exercises/<exercise_id>/events", "POST /exercises/<exercise_id>/clear"),
-    *_alike(ADMIN, "GET /roster", "GET /roster/example.csv"),
-    ("POST /roster", ADMIN, (resources.SEEDS / "roster-example.csv").read_bytes()),
+    *_alike(CONTROL, "GET /api/v1/scenarios", "GET /scenarios/new", "GET /scenarios/<scenario>.toml"),
+    *((f"POST /scenarios/{path}", CONTROL, _SKETCH) for path in ("reach", "new", "waypoints")),
+    *_alike(CONTROL, "POST /scenarios/<saved>/delete"),
+    *((route, CONTROL, _SCENARIO) for route in ("POST /api/v1/scenarios", "POST /scenarios")),
+    *((route, CONTROL, {"scenario": "caribbean"}) for route in ("POST /api/v1/exercises", "POST /exercises")),
+    *_alike(PEOPLE - {"clerk", "observer"}, "POST /first-flight"),  # demo accounts too
+    *_alike(WATCHERS, "GET /api/v1/exercises", "GET /api/v1/exercises/<exercise_id>", "GET /board"),
+    *_alike(CONTROL, "GET /exercises"),
+    *(
+        (f"{method} {root}/exercises/<exercise_id>/{action}", CONTROL, body)
+        for root in ("/api/v1", "")
+        for method, action, body in (
+            ("GET", "debrief", None),  # it has not finished
+            ("POST", "injects", {"to": "rcc", "text": "Hi"}),
+            ("POST", "control", {"action": "pause"}),
+        )
+    ),
+    *_alike(CONTROL, "DELETE /api/v1/exercises/<exercise_id>/events", "POST /exercises/<exercise_id>/clear"),
+    *_alike(CONTROL, "DELETE /api/v1/exercises", "POST /exercises/clear"),
+    *_alike(CONTROL, "GET /roster", "GET /roster/example.csv"),
+    *(
+        (route, CONTROL, b"user,entity,role\nlate,Late,rcc")
+        for route in ("POST /roster", "POST /api/v1/roster")
+    ),
+    *_alike(CONTROL, "POST /roster/people/<listed>/card"),
     *(
         (route, ADMIN, (resources.SEEDS / "schematic-firs.geojson").read_bytes())
         for route in ("PUT /api/v1/areas/<kind>", "POST /admin/areas")

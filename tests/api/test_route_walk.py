@@ -26,7 +26,7 @@ def test_every_route_is_in_the_walk(ladr):
 
 def _furnish(ladr):
     """Something real for each part of a path."""
-    for profile in ("directory", "monitor", "peer"):
+    for profile in ("directory", "monitor", "peer", "facilitator", "observer"):
         ladr.add(profile, profile)
     for name in ("clerk", "spare", "spare2"):
         ladr.add_user(name, "demo-operator")
@@ -54,6 +54,7 @@ def _furnish(ladr):
         "code": "001",
         "key": "demo-operator",
         "spare": "spare",
+        "listed": "late",
         "other_spare": "spare2",
         "scenario": "caribbean",
         "saved": ladr.must("POST", "/scenarios", data=scenario)["name"],

@@ -16,6 +16,9 @@ def fill(server):
     (event,) = (found["id"] for found in server.items("/events", aircraft="XLD101"))
     server.must("POST", f"/events/{event}/acknowledgement", "operator")
     server.must("POST", f"/events/{event}/validation", "operator", json={"finding": "GENUINE"})
+    server.must(
+        "POST", f"/events/{event}/messages", "operator", json={"to": "demo-rcc", "text": "174 on board"}
+    )
     upload = server.items("/audit/validation")[0]["id"]
     return {
         None: ["/../", "/login", "/request", "/password-reset", "/api-docs"],
@@ -33,5 +36,6 @@ def fill(server):
             *("/admin", "/admin/areas", "/admin/service", "/entities", "/entities/demo-ansp"),
             *("/audit/data", f"/audit/data/{upload}", "/audit/security"),
             *("/exercises", f"/exercises/{exercise}/debrief", "/scenarios/new", "/roster"),
+            *("/board", "/debriefs"),
         ],
     }

@@ -10,6 +10,7 @@ from ladr_lite.domain import exercise, flight
 from ladr_lite.domain.geodesy import Position, distance_nm
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.scenario import Waypoint
+from ladr_lite.formats.scenario import read_scenario
 from ladr_lite.services.workshop.scenarios import built_in
 
 
@@ -23,14 +24,25 @@ def test_a_beacon_in_flight_keeps_the_elt_dt_schedule():
     assert found[-1][0] > 1800
 
 
-def test_a_surviving_beacon_sends_every_5_s_for_30_minutes_then_every_120():
+def test_a_surviving_beacon_starts_its_schedule_again_for_95_bursts_then_sends_every_120_s():
     after = [burst for burst in flight.bursts(built_in()["crash-survivor"].scenario) if burst.crashed_at]
-    assert [gap for _, gap in gaps(after)] == [5] * 360 + [120] * 2
+    assert [gap for _, gap in gaps(after)] == [5] * 24 + [10] * 18 + [28.5] * 52 + [120] * 2
 
 
-def test_a_cancellation_is_ten_bursts_10_s_apart():
-    cancelling = [burst for burst in flight.bursts(built_in()["cancellation"].scenario) if burst.cancels]
+def test_a_cancellation_is_ten_equal_bursts_10_s_apart():
+    scenario = built_in()["cancellation"].scenario
+    cancelling = [burst for burst in flight.bursts(scenario) if burst.cancels]
     assert [gap for _, gap in gaps(cancelling)] == [10] * 9
+    assert len({flight.state_of(scenario, burst) for burst in cancelling}) == 1
+
+
+@pytest.mark.parametrize(
+    ("address", "country"),
+    [("E8C123", 760), ("070F32", 663), ("A39657", 366), ("501C01", 238), ("D00101", 316)],
+)
+def test_the_beacons_country_follows_the_address(address, country):
+    text = built_in()["south-america"].text.replace("E8CF21", address)
+    assert read_scenario(text.encode(), "file").country == country
 
 
 def test_the_route_is_a_great_circle():

@@ -45,7 +45,10 @@ def test_a_sit_185_reads_back_even_with_mark_up_and_line_wraps(hex_id, address, 
         historic=False,
     )
     text = write_sit185(stored, 7)
-    assert "GNSS - 02 24.40 S 046 04.11 E" in text and ("SGB - " in text) == (len(hex_id) == 23)
+    # A first-generation cancellation holds no position.
+    has_position = len(hex_id) == 23 or not cancels
+    assert ("GNSS - 02 24.40 S 046 04.11 E" in text, "SGB - " in text) == (has_position, len(hex_id) == 23)
+    assert f"ASSIGNED TO {'SAUDI ARABIA' if len(hex_id) == 23 else 'UNITED KINGDOM'}" in text
     for pasted in (text, textwrap.fill(text.replace(hex_id[-4:], f"**{hex_id[-4:]}**"), 23).lower()):
         read = read_sit185(pasted)
         assert (read.hex_id, read.address, read.operator, read.cancellation, read.detected) == (
@@ -55,7 +58,34 @@ def test_a_sit_185_reads_back_even_with_mark_up_and_line_wraps(hex_id, address, 
             cancels,
             FILED,
         )
-        assert read.position == pytest.approx((-2.40667, 46.0685), abs=1e-4)
+        assert read.position == (pytest.approx((-2.40667, 46.0685), abs=1e-4) if has_position else None)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "DOA - 02 25.1 N 046 06.2 E ESTIMATED ERROR 001NMS",
+        "GNSS - NIL DOPPLER A - 02 25.1N 046 06.2E PROB 69",
+    ],
+)
+def test_an_independent_position_is_read(words):
+    assert read_sit185(f"24 BIT ADDRESS 7100CE {words}").position == pytest.approx(
+        (2.41833, 46.10333), abs=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "clock"),
+    [
+        ("DETECTED AT: 02 JUL 15 1230 UTC BY SARSAT 10", (12, 30)),
+        ("DETECTED AT 2 JUL 2015 12:30:05Z", (12, 30, 5)),
+        ("DETECTED AT 02 JUL 2015 123005 UTC", (12, 30, 5)),
+        ("DETECTED AT: 02 JUL 15\n4. DETECTION FREQUENCY", ()),
+    ],
+)
+def test_the_time_of_detection_is_read_in_each_form(words, clock):
+    read = read_sit185(f"24 BIT ADDRESS 7100CE {words}")
+    assert (read.detected, read.only_the_day) == (datetime(2015, 7, 2, *clock, tzinfo=UTC), not clock)
 
 
 def test_other_text_is_no_sit_185():

@@ -30,6 +30,7 @@ class Airport(NamedTuple):
     position: Position
     # The data has no size, so: 0 is named international, 1 has an IATA code, 2 is any other.
     rank: int
+    elevation_ft: float = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,10 +70,12 @@ def _with_cities() -> Iterator[tuple[Airport, str]]:
         encoding="utf-8", newline=""
     ) as file:
         rows = csv.reader(file)
-        wanted = itemgetter(*map(next(rows).index, ("icao", "iata", "name", "lat", "lon", "city")))
-        for icao, iata, name, latitude, longitude, city in map(wanted, rows):
+        wanted = itemgetter(
+            *map(next(rows).index, ("icao", "iata", "name", "lat", "lon", "city", "elevation"))
+        )
+        for icao, iata, name, latitude, longitude, city, feet in map(wanted, rows):
             rank = 2 if not iata else 0 if "International" in name else 1
-            yield Airport(icao, name, Position(float(latitude), float(longitude)), rank), city
+            yield Airport(icao, name, Position(float(latitude), float(longitude)), rank, float(feet)), city
 
 
 class _Served(NamedTuple):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cache
 
-from ladr_lite.domain.access import Scope, scope_of, tags_of
+from ladr_lite.domain.access import EVERYTHING, Scope, scope_of, tags_of
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.message import Envelope
 from ladr_lite.domain.notifications import Due, Notification, due
@@ -25,6 +25,8 @@ _NEVER = datetime.max.replace(tzinfo=UTC)
 class _Occasion:
     event_id: str
     quarantined: bool
+    in_exercise: bool
+    participants: tuple[str, ...]
     summaries: Summaries  # of the views that have news
     report_id: int | None  # of the report that is the news
     here: Whereabouts
@@ -55,6 +57,8 @@ def of_report(
     occasion = _Occasion(
         event_id=stored.event_id,
         quarantined=event_scope.quarantined,
+        in_exercise=event_scope.exercise_id is not None,
+        participants=event_scope.participants,
         summaries={WHOLE: whole, code: own},
         report_id=stored.id,
         here=here,
@@ -70,6 +74,8 @@ def of_event(environment: Environment, connection: Connection, event: Event) -> 
     occasion = _Occasion(
         event_id=event.id,
         quarantined=event.quarantined,
+        in_exercise=event.exercise_id is not None,
+        participants=event.participants,
         summaries={WHOLE: event.summary},
         report_id=None,
         here=event.summary.judged.here,
@@ -87,7 +93,7 @@ def _notify(
 
     @cache
     def content(reason: Due, source: str) -> outgoing.OutgoingMessage:
-        scope = Scope(contributor_code=source) if source else Scope(everything=True, quarantined_too=True)
+        scope = Scope(contributor_code=source) if source else EVERYTHING
         event = search.event(connection, scope, event_id)
         assert event is not None
         is_doubtful = event.summary.judged.doubtful and occasion.report_id in tracks.doubts_of(
@@ -103,7 +109,10 @@ def _notify(
     first_block_end = _NEVER
     for user in directory.users.values():
         scope = scope_of(user.entity)
-        source = WHOLE if scope.sees_whole(tags, quarantined=occasion.quarantined) else scope.contributor_code
+        if not scope.is_among(occasion.participants):
+            continue
+        sees_whole = scope.sees_whole(tags, quarantined=occasion.quarantined, exercise=occasion.in_exercise)
+        source = WHOLE if sees_whole else scope.contributor_code
         if source is None or (seen := occasion.summaries.get(source)) is None:
             continue
         for reason in due(user, seen, occasion.here, told.get(user.id, frozenset())):

@@ -182,4 +182,5 @@ def _body(
         originator=originator,
         filed=now(),
         serial=serial,
+        priority="SS" if content.topic is Topic.ALR else "DD",
     )

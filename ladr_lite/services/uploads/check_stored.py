@@ -108,7 +108,9 @@ def _duplicate(report: Report, copy: reports.EarlierCopy) -> Finding:
 def _scope(context: IngestContext, sender: Sender, code: str) -> EventScope:
     if simulated := sender.simulated:
         return EventScope(
-            f"exercise {simulated.exercise_id} {simulated.episode}", exercise_id=simulated.exercise_id
+            f"exercise {simulated.exercise_id} {simulated.episode}",
+            exercise_id=simulated.exercise_id,
+            participants=simulated.participants,
         )
     contributor = context.directory.contributors.get(code)
     on_trial = code in context.directory.verifying or (

@@ -28,6 +28,7 @@ class Simulated(NamedTuple):
     exercise_id: str
     episode: int
     flight_seconds: float
+    participants: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

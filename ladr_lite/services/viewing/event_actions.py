@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from datetime import datetime
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from ladr_lite.domain.accounts import Profile, User
+from ladr_lite.domain import conversation
+from ladr_lite.domain.accounts import WATCHERS, Profile, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
 from ladr_lite.domain.events import Validation
 from ladr_lite.domain.identity import names_an_operator
@@ -18,10 +20,9 @@ from ladr_lite.services.judgement import flags
 from ladr_lite.services.notifying import notify
 from ladr_lite.services.viewing import events
 from ladr_lite.store import events as event_store
-from ladr_lite.store import journal, notifications
+from ladr_lite.store import exercises, journal, notifications
 from ladr_lite.store.database import Connection
 
-InCapitals = BeforeValidator(lambda value: value.strip().upper() if isinstance(value, str) else value)
 _BlankIsNone = BeforeValidator(lambda value: value if value != "" else None)
 
 _NAME_OPERATORS = (Profile.RCC, Profile.ADMINISTRATOR)
@@ -30,7 +31,7 @@ Details = dict[str, str]
 
 
 class ValidationForm(fields.Form):
-    finding: Annotated[Validation, InCapitals]
+    finding: Annotated[Validation, fields.InCapitals]
     note: fields.Note | None = None
 
 
@@ -48,15 +49,22 @@ class AnnotationForm(fields.Form):
 
 
 def readable(event: Event, viewer: User, entries: Iterable[Entry]) -> list[Entry]:
-    """Whoever sees only its own reports sees only its own actions. A briefing is for its role."""
+    """Whoever sees only its own reports sees only its own actions. An inject is for its role or entity.
+
+    Messages are left out: `messages.visible` gives those.
+    """
     return [
         entry
         for entry in entries
         if (event.whole or entry.entity_key == viewer.entity.key)
+        and entry.deed not in conversation.ACTIONS
         and (
             entry.deed is not Action.BRIEFED
-            or entry.profile is viewer.entity.profile
-            or viewer.is_administrator
+            or viewer.watches_exercises
+            or (
+                entry.profile is viewer.entity.profile
+                and entry.details.get("to") in (None, viewer.entity.key)
+            )
         )
     ]
 
@@ -147,22 +155,37 @@ def record(
     """Returns the event's present id. With no details there is nothing new to record."""
     with environment.database.write() as connection:
         event = events.visible(connection, user, event_id)
+        if action is not Action.SEEN:
+            require_player(user)
         if (details := details_of(connection, event)) is not None:
-            entry = Entry(
-                deed=action,
-                time=now(),
-                user_id=user.id,
-                user_name=user.name,
-                entity_key=user.entity.key,
-                entity_name=user.entity.name,
-                # An airline that only relayed another's reports does not speak as that aircraft's operator.
-                profile=user.entity.profile if event.whole else Profile.CONTRIBUTOR,
-                details=details,
-            )
-            journal.add(connection, event.id, entry)
-            if action in (Action.VALIDATED, Action.ANNOTATED, Action.DECLARED_PHASE):
-                flags.refresh_findings(connection, event.id)
+            add_entry(connection, user, event, action, details, now())
             if details.get("operator"):
                 notify.of_event(environment, connection, events.visible(connection, user, event.id))
-            event_store.touch(connection, [event.id])
     return event.id
+
+
+def require_player(user: User) -> None:
+    if user.entity.profile in WATCHERS:
+        raise Forbidden("Facilitators and observers watch an event, and record nothing on it.")
+
+
+def add_entry(
+    connection: Connection, user: User, event: Event, action: Action, details: Details, time: datetime
+) -> None:
+    entry = Entry(
+        deed=action,
+        time=time,
+        user_id=user.id,
+        user_name=user.name,
+        entity_key=user.entity.key,
+        entity_name=user.entity.name,
+        # An airline that only relayed another's reports does not speak as that aircraft's operator.
+        profile=user.entity.profile if event.whole else Profile.CONTRIBUTOR,
+        details=details,
+    )
+    journal.add(connection, event.id, entry)
+    if action in (Action.VALIDATED, Action.ANNOTATED, Action.DECLARED_PHASE):
+        flags.refresh_findings(connection, event.id)
+    if event.exercise_id:
+        exercises.set_stand_ins_due(connection, event.exercise_id, time)
+    event_store.touch(connection, [event.id])

@@ -4,23 +4,26 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Annotated, NamedTuple
 
+from ladr_lite.domain import fleet, procedure
 from ladr_lite.domain import journal as journal_rules
-from ladr_lite.domain import procedure
 from ladr_lite.domain.access import scope_of
-from ladr_lite.domain.accounts import Block, Entity, User
+from ladr_lite.domain.accounts import Block, Entity, Profile, User
+from ladr_lite.domain.conversation import EventMessage
 from ladr_lite.domain.errors import NotFound
+from ladr_lite.domain.exercise import Exercise
 from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.motion import Flight, Motion, flight_of
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.domain.responsibility import Duty, Role
+from ladr_lite.domain.scenario import Elements, Scenario
 from ladr_lite.formats import fields
 from ladr_lite.services.airspace import airports
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.viewing import event_actions, events, responsible, stakeholders
+from ladr_lite.services.viewing import event_actions, events, messages, responsible, stakeholders
 from ladr_lite.services.viewing.responsible import Responsible
 from ladr_lite.services.viewing.snapshots import Row, row_of, snapshots_of
 from ladr_lite.services.viewing.stakeholders import Stakeholder
-from ladr_lite.store import directory, journal, notifications, reports, search, tracks
+from ladr_lite.store import directory, exercises, journal, notifications, reports, search, tracks
 from ladr_lite.store.database import Connection
 from ladr_lite.store.search import Criteria
 
@@ -61,6 +64,9 @@ class EventView:
     duty: Duty | None = None  # of the user's profile
     place: str | None = None  # of the last trusted position, in words
     cancelled_at: datetime | None = None
+    messages: list[EventMessage] = field(default_factory=list)
+    recipients: list[Entity] = field(default_factory=list)  # the responsible ones first
+    exercise: Exercise | None = None
 
     @property
     def adjoining(self) -> list[Event]:
@@ -78,14 +84,16 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
     entity = user.entity
     with environment.database.read() as connection:
         event, clocks = events.visible(connection, user, event_id), events.clocks(environment, connection)
-        entries = event_actions.readable(event, user, journal.of_event(connection, event.id))
+        everything = journal.of_event(connection, event.id)
+        entries = event_actions.readable(event, user, everything)
         flight = _flight(environment, connection, event)
         same_aircraft = Criteria(aircraft=[event.summary.aircraft.strongest_identifier])
         others = search.find(connection, scope_of(entity), same_aircraft, clocks, _OTHER_EVENTS + 1)
-        concerned = stakeholders.listed(environment, connection, user, event, entries)
-        roles = responsible.of_event(environment, connection, event, entries, concerned)
+        concerned = stakeholders.listed(environment, connection, user, event, everything)
+        roles = responsible.of_event(environment, connection, event, everything, concerned)
         duty, trusted = responsible.duty_of(user, roles), event.last_trusted_position
         is_responsible = duty is not None and duty.is_held_by(entity)
+        holders = {one.key for role in roles.values() for one in role.duty.holders}
         return EventView(
             row=row_of(snapshots_of(connection, [event])[0], clocks),
             clock=clocks.at(event),
@@ -100,6 +108,11 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
             stakeholders=concerned,
             responsible=roles,
             duty=duty,
+            messages=messages.visible(event, user, everything),
+            recipients=sorted(
+                messages.recipients(user, event, concerned), key=lambda one: one.key not in holders
+            ),
+            exercise=exercises.one(connection, event.exercise_id) if event.exercise_id else None,
             entries=entries,
             annotations=journal_rules.annotations(entries),
             checklist=procedure.checklist(
@@ -117,18 +130,29 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
         )
 
 
+def flight_plans(user: User, exercise: Exercise | None) -> list[Scenario]:
+    """The operator and the ATS units hold them. With no call sign, the address tells which it is."""
+    has_them = user.entity.profile in (Profile.OPERATOR, Profile.ANSP) or user.watches_exercises
+    if not (exercise and has_them):
+        return []
+    if exercise.scenario.elements is Elements.REAL:
+        return fleet.flights_on_file(exercise.scenario)
+    return [exercise.scenario] if exercise.scenario.flight_plan else []
+
+
 def detail(environment: Environment, user: User, event_id: str) -> EventDetail:
     """What the API gives of one event."""
     with environment.database.read() as connection:
         event = events.visible(connection, user, event_id)
-        entries = event_actions.readable(event, user, journal.of_event(connection, event.id))
-        concerned = stakeholders.listed(environment, connection, user, event, entries)
+        everything = journal.of_event(connection, event.id)
+        entries = event_actions.readable(event, user, everything)
+        concerned = stakeholders.listed(environment, connection, user, event, everything)
         return EventDetail(
             events.Listed(event, events.clocks(environment, connection).status(event)),
             _flight(environment, connection, event),
             entries,
             concerned,
-            responsible.of_event(environment, connection, event, entries, concerned),
+            responsible.of_event(environment, connection, event, everything, concerned),
         )
 
 

@@ -6,12 +6,13 @@ from datetime import timedelta
 
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import User
+from ladr_lite.domain.exercise import Inject
 from ladr_lite.domain.notices import Notice
 from ladr_lite.domain.records import WHOLE, Event
-from ladr_lite.services.environment import Environment
+from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.viewing import attention, events
 from ladr_lite.services.viewing.snapshots import Row, Snapshot, row_of, snapshots_of
-from ladr_lite.store import inbox, reports, revisions, search
+from ladr_lite.store import inbox, injects, reports, revisions, search
 from ladr_lite.store import tracks as track_store
 from ladr_lite.store.database import Connection
 from ladr_lite.store.reports import TrackPoint
@@ -52,6 +53,7 @@ class Update:
     notices: dict[str, list[Notice]] = field(default_factory=dict)  # by event
     rechecks: dict[str, float] = field(default_factory=dict)  # by event: seconds until time alone changes it
     unread: int | None = None  # None if it cannot have changed
+    injects: list[Inject] | None = None  # those that the user's entity has not seen; None likewise
 
 
 # Looked up only with versions that the user's own query has returned.
@@ -60,13 +62,20 @@ _SNAPSHOTS: dict[tuple[str, Version], Snapshot] = {}
 
 def update(environment: Environment, user: User, viewer: Viewer) -> Update:
     position = _position(environment.revision())
+    environment.last_polls[user.id] = now()
     if position == viewer.position and not viewer.stale:
         return Update(position)
     with environment.database.read() as connection:
         made = _UpdateBuilder(environment, connection, user, viewer).update()
         made.unread = inbox.unread(connection, user.id, scope_of(user.entity))
+        made.injects = injects.unseen(connection, user.entity.key)
     made.rechecks |= {row.event.id: row.changes_in for row in made.rows if row.changes_in is not None}
     return made
+
+
+def dismiss_inject(environment: Environment, user: User, inject_id: str) -> None:
+    with environment.database.write() as connection:
+        injects.mark_seen(connection, user.entity.key, inject_id)
 
 
 def tracks(

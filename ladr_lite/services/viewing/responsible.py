@@ -9,7 +9,7 @@ from ladr_lite.domain.message import Delivery
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.responsibility import ROLE_OF, Duty, Role, duties
 from ladr_lite.services.environment import Environment
-from ladr_lite.services.viewing.stakeholders import Stakeholder
+from ladr_lite.services.viewing.stakeholders import Stakeholder, units
 from ladr_lite.store.database import Connection
 
 
@@ -30,7 +30,7 @@ def of_event(
     """Empty for someone who sees only its own reports, to whom it would show where the others lie."""
     if not event.whole:
         return {}
-    has_srrs = not environment.airspace(connection).firs_stand_in_for_srrs
+    seeing = units(environment, connection, event, [one.entity for one in stakeholders])
     acted = {entry.entity_key for entry in entries if entry.deed is not Action.SEEN}
     demos = {user.entity.key for user in environment.directory(connection).users.values() if user.demo}
 
@@ -38,9 +38,7 @@ def of_event(
         return one.entity.key in acted or (one.notified is not None and one.delivery is not Delivery.FAILED)
 
     found = {}
-    for role, duty in duties(
-        event.summary, entries, [one.entity for one in stakeholders], has_srrs=has_srrs
-    ).items():
+    for role, duty in duties(event.summary, entries, seeing).items():
         holders = [one for one in stakeholders if duty.is_held_by(one.entity)]
         holders.sort(
             key=lambda one: (

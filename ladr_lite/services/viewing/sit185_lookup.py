@@ -1,38 +1,86 @@
-"""From a pasted SIT 185 to its event."""
+"""From a pasted SIT 185 to its event: the same aircraft, at about that time and place."""
 
-from datetime import timedelta
+from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 from ladr_lite.domain.accounts import User
+from ladr_lite.domain.geodesy import distance_nm
 from ladr_lite.domain.hex_id import beacon_name
 from ladr_lite.domain.identity import PLACEHOLDER_ADDRESSES
 from ladr_lite.domain.records import Event
 from ladr_lite.formats.sit185 import Sit185, read_sit185
-from ladr_lite.services.environment import Environment
+from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import events
+from ladr_lite.store import reports
 from ladr_lite.store.search import Criteria
+
+# An ELT(DT) is built to send for 370 minutes of flight.
+_SAME_FLIGHT = timedelta(minutes=370)
+# Of a message that gives no time, it is assumed that it came within this.
+_UNDATED = timedelta(hours=24)
+_DOPPLER_ERROR_NM = 30
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    """An event of the message's aircraft."""
+
+    event: Event
+    apart: timedelta  # from the message's time
+    miles: float | None  # from its position to the track; None if it gives none
+    time_fits: bool
+    position_fits: bool
+
+    @property
+    def matches(self) -> bool:
+        return self.time_fits and self.position_fits
 
 
 def look_up(environment: Environment, user: User, pasted: str) -> tuple[Sit185, Event | None]:
-    """The address is tried first, so a mistyped Hex ID still leads there.
+    message, found = candidates(environment, user, pasted)
+    return message, next((one.event for one in found if one.matches), None)
 
-    Of several, the nearest in time wins.
-    """
+
+def candidates(environment: Environment, user: User, pasted: str) -> tuple[Sit185, list[Candidate]]:
+    """The best first. Both the address and the Hex ID are tried, so a slip in one still leads there."""
     message = read_sit185(pasted)
-    for name in (message.address, beacon_name(message.hex_id or "")):
-        if name and name not in PLACEHOLDER_ADDRESSES:
-            found = [
-                item.event
-                for item in events.find(environment, user, Criteria(aircraft=[name]), Paging()).items
-            ]
-            if found:
-                return message, min(found, key=lambda event: _apart(message, event))
-    return message, None
+    names = {message.address, beacon_name(message.hex_id or "")} - {None, "", *PLACEHOLDER_ADDRESSES}
+    if not names:
+        return message, []
+    listed = events.find(environment, user, Criteria(aircraft=list(filter(None, names))), Paging()).items
+    weighed = (_weighed(environment, message, item.event) for item in listed)
+    return message, sorted(weighed, key=lambda one: (not one.matches, one.apart, one.miles or 0))
 
 
-def _apart(message: Sit185, event: Event) -> timedelta:
+def _weighed(environment: Environment, message: Sit185, event: Event) -> Candidate:
+    earliest, latest = _period(message)
+
+    def apart(first: datetime, last: datetime) -> timedelta:
+        return max(first - latest, earliest - last, timedelta())
+
+    miles, position_fits = None, True
+    if message.position:
+        with environment.database.read() as connection:
+            fixes = [point.fix for point in reports.track(connection, event.id, event.source)]
+        measured = [
+            (distance_nm(given, fix.position), apart(fix.time, fix.time) / timedelta(hours=1))
+            for given in (message.position, *message.other_positions)
+            for fix in fixes
+            if fix.position != (0, 0)
+        ]
+        miles = min((distance for distance, _ in measured), default=None)
+        # Judged by the reports nearest in time: from an older one, the aircraft could have flown anywhere.
+        least = min((hours for _, hours in measured), default=0)
+        reach = _DOPPLER_ERROR_NM + environment.rules.max_plausible_speed_kt * least
+        position_fits = not measured or any(
+            distance <= reach for distance, hours in measured if hours <= least + 1 / 60
+        )
+    gap = apart(event.summary.first.time, event.summary.last.time)
+    return Candidate(event, gap, miles, gap <= _SAME_FLIGHT, position_fits)
+
+
+def _period(message: Sit185) -> tuple[datetime, datetime]:
     if message.detected is None:
-        return timedelta()
-    # A SIT 185 gives whole seconds.
-    first = event.summary.first.time.replace(microsecond=0)
-    return max(first - message.detected, message.detected - event.summary.last.time, timedelta())
+        return now() - _UNDATED, now()
+    return message.detected, message.detected + timedelta(days=message.only_the_day, seconds=1)

@@ -3,6 +3,7 @@
 Entities are listed, never their users.
 """
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -12,8 +13,10 @@ from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.message import Delivery
 from ladr_lite.domain.notifications import passes_filters
 from ladr_lite.domain.records import Event
+from ladr_lite.domain.responsibility import Units, duties
+from ladr_lite.domain.stand_ins import STAND_INS
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.store import journal, notifications, outbox
+from ladr_lite.store import exercises, journal, notifications, outbox
 from ladr_lite.store.database import Connection
 
 # An entity has been reached if any one message got through, so the best result counts.
@@ -37,15 +40,24 @@ def of_event(environment: Environment, viewer: User, event: Event) -> list[Stake
 
 
 def listed(
-    environment: Environment, connection: Connection, viewer: User, event: Event, entries: list[Entry]
+    environment: Environment, connection: Connection, viewer: User | None, event: Event, entries: list[Entry]
 ) -> list[Stakeholder]:
+    """`viewer` is needed only for an event that is not whole."""
     known, tags, time = environment.directory(connection), tags_of(event.summary), now()
     # To a contributor that sees only its own reports, the list would show where the others' reports lie.
     concerned = {
         entity.key: entity
-        for entity in (known.entities.values() if event.whole else [viewer.entity])
+        for entity in (known.entities.values() if event.whole else [viewer.entity] if viewer else [])
         if entity.profile in DATA_USERS
-        and (not event.whole or scope_of(entity).sees_whole(tags, quarantined=event.quarantined))
+        and (
+            not event.whole
+            or scope_of(entity).sees_whole(
+                tags, quarantined=event.quarantined, participants=event.participants
+            )
+        )
+    }
+    concerned |= {
+        one.key: one for one in _stand_ins(environment, connection, event, entries, concerned.values())
     }
     members: dict[str, list[User]] = {key: [] for key in concerned}
     for user in known.users.values():
@@ -65,10 +77,11 @@ def listed(
         statuses = [status for user in users for status in results.get(user.id, ())]
         stakeholder = Stakeholder(
             entity=entity,
-            subscribed=any(
-                user.subscription.enabled and passes_filters(user, event.summary) for user in users
-            ),
-            notified=min((first_notified[user.id] for user in told), default=None),
+            subscribed=entity.is_stand_in
+            or any(user.subscription.enabled and passes_filters(user, event.summary) for user in users),
+            notified=event.summary.first_received
+            if entity.is_stand_in
+            else min((first_notified[user.id] for user in told), default=None),
             delivery=next((status for status in _BEST_FIRST if status in statuses), None),
             failures=statuses.count(Delivery.FAILED),
             blocked=any(user.block_on(event.summary.identifiers, time) for user in users),
@@ -78,3 +91,28 @@ def listed(
         )
         found.append(stakeholder)
     return sorted(found, key=lambda one: (DATA_USERS.index(one.entity.profile), one.entity.name))
+
+
+def units(
+    environment: Environment, connection: Connection, event: Event, entities: Collection[Entity]
+) -> Units:
+    has_srrs = not environment.airspace(connection).firs_stand_in_for_srrs
+    return Units(entities, has_srrs, in_group=bool(event.participants))
+
+
+def _stand_ins(
+    environment: Environment,
+    connection: Connection,
+    event: Event,
+    entries: Sequence[Entry],
+    others: Collection[Entity],
+) -> list[Entity]:
+    """Those that hold a duty now, or have done anything."""
+    exercise = exercises.one(connection, event.exercise_id) if event.whole and event.exercise_id else None
+    if not (exercise and exercise.stand_ins):
+        return []
+    held = duties(
+        event.summary, entries, units(environment, connection, event, [*others, *STAND_INS])
+    ).values()
+    acted = {entry.entity_key for entry in entries}
+    return [one for one in STAND_INS if one.key in acted or any(duty.is_held_by(one) for duty in held)]

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ladr_lite.domain import phase, times
+from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import Profile, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
 from ladr_lite.domain.geodesy import degrees_and_minutes
@@ -45,8 +46,8 @@ class StepForm(fields.Form):
         "accepted_handover",
         "took_coordination",
     ]
-    phase: Annotated[Literal["INCERFA", "ALERFA", "DETRESFA", "NONE"], event_actions.InCapitals] | None = None
-    to: fields.Key | None = Field(None, description="The key of the ATS unit or RCC that is to take over.")
+    phase: Annotated[Literal["INCERFA", "ALERFA", "DETRESFA", "NONE"], fields.InCapitals] | None = None
+    to: fields.Name | None = Field(None, description="The key of the ATS unit or RCC that is to take over.")
     note: fields.Note | None = None
 
 
@@ -69,7 +70,7 @@ def take_step(environment: Environment, user: User, event_id: str, form: StepFor
             case Action.DECLARED_PHASE:
                 own = _declaration(user, duty, form.phase)
             case Action.CHECKED_POSITION:
-                own = {"position": _position_in_words(event)}
+                own = {"position": position_in_words(event)}
             case Action.OFFERED_HANDOVER:
                 own = _offer(environment, connection, user, event, duty, form, concerned)
             case Action.ACCEPTED_HANDOVER:
@@ -93,7 +94,7 @@ def _declaration(user: User, duty: Duty, declared: str | None) -> Details:
     return {"phase": declared} | ({phase.REPLACES_EARLIER: "true"} if is_final else {})
 
 
-def _position_in_words(event: Event) -> str:
+def position_in_words(event: Event) -> str:
     last, trusted = (
         one and f"{degrees_and_minutes(one.position)} at {times.plain(one.report.time)}"
         for one in (event.last_position, event.last_trusted_position)
@@ -111,18 +112,20 @@ def _offer(
     concerned: list[Stakeholder],
 ) -> Details:
     known, entity = environment.directory(connection), user.entity
-    to = known.entities.get(form.to or "")
+    to = (known.entities | {one.entity.key: one.entity for one in concerned}).get(form.to or "")
     if duty.holders and not duty.is_held_by(entity) and not (to and duty.may_offer(entity, to)):
         raise Conflict(f"{duty.holders[0].name} is responsible for this event, so only it can hand over.")
     if not (to and to.accredited and duty.may_offer(entity, to)):
         raise NotFound(f"to: choose another {duty.role.in_words}.")
+    if not scope_of(to).is_among(event.participants) and not to.is_stand_in:
+        raise Conflict(f"{to.name} has no part in this exercise.")
     if to.key not in (one.entity.key for one in concerned):
         margin = environment.rules.fir_buffer_nm
         raise Conflict(
             f"{to.name} cannot see this event until the aircraft is within {margin:g} NM of its FIRs."
         )
     label = event.summary.aircraft.label
-    facts = f"Last known position: {_position_in_words(event)}\nPhase: {event.phase or 'none'}"
+    facts = f"Last known position: {position_in_words(event)}\nPhase: {event.phase or 'none'}"
     text = "\n\n".join(filter(None, (form.note, facts, "Open the event to accept the hand-over.")))
     _tell(environment, connection, event, to.key, f"{entity.name} offers you coordination of {label}", text)
     if duty.offer and (earlier := duty.offer.details["to"]) != to.key:

@@ -1,18 +1,27 @@
-"""What each participant did in an exercise, how long it took, and what was missed."""
+"""What happened in an exercise: the flight, what each participant did and when, and what was missed."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import datetime
 
-from ladr_lite.domain import procedure
-from ladr_lite.domain.accounts import Entity
-from ladr_lite.domain.exercise import Exercise
+from ladr_lite.domain import conversation, flight, procedure, times
+from ladr_lite.domain.access import scope_of
+from ladr_lite.domain.accounts import PLAYERS, Entity, User
+from ladr_lite.domain.errors import Forbidden, NotFound
+from ladr_lite.domain.exercise import Exercise, ExerciseStatus, InjectKind
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.records import Event, StoredReport
-from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.services.viewing import events, responsible, stakeholders
-from ladr_lite.services.workshop import exercises
-from ladr_lite.store import journal, notifications, reports
+from ladr_lite.domain.responsibility import Period
+from ladr_lite.domain.scenario import Ending
+from ladr_lite.services.environment import Caller, Environment, now
+from ladr_lite.services.workshop import exercises, progress
+from ladr_lite.services.workshop.injects import CONTROL
+from ladr_lite.services.workshop.progress import EntityProgress, EventState, Step
+from ladr_lite.store import events, injects, journal, notifications, reports, search
+from ladr_lite.store import exercises as exercise_store
 from ladr_lite.store.database import Connection
+
+_FLIGHT = "The flight"
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -20,6 +29,10 @@ class Moment:
     time: datetime
     who: str
     what: str
+    kind: str = ""  # flight, pause, inject, sit185, notified, responsible, message, or a step's name
+    entity: Entity | None = field(default=None, compare=False)  # None for the flight and exercise control
+    words: str = ""  # of a message or an inject
+    to: tuple[str, ...] = ()  # the keys of those that got them
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +43,8 @@ class Participant:
     timeline: list[Moment]
     missed: list[procedure.Task]
     responsible: bool = True  # at any time in the flight; otherwise it was informed only
+    steps: list[Step] = field(default_factory=list)
+    period: Period | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,43 +53,174 @@ class EventDebrief:
     reports: list[StoredReport]
     briefings: list[Entry]
     participants: list[Participant]
+    flight: list[Moment] = field(default_factory=list)
 
 
 def debrief(
     environment: Environment, caller: Caller, exercise_id: str
 ) -> tuple[Exercise, list[EventDebrief]]:
-    exercise, event_ids = exercises.one(environment, caller, exercise_id)
+    """Exercise control may read it at any time, and its participants and observers once it has finished."""
     with environment.database.read() as connection:
-        return exercise, [_of_event(environment, connection, caller, event_id) for event_id in event_ids]
+        exercise = exercises.existing(connection, exercise_id)
+        if not _took_part(connection, caller.user, exercise):
+            raise NotFound("There is no such exercise.")
+        if exercise.status is not ExerciseStatus.FINISHED and not caller.user.runs_exercises:
+            raise Forbidden("The debrief opens once the exercise has finished.")
+        states = (
+            progress.state_of(environment, connection, one) for one in events.all_ids(connection, exercise_id)
+        )
+        return exercise, [_of_event(environment, connection, exercise, state) for state in states]
+
+
+def taken_part_in(environment: Environment, caller: Caller) -> list[Exercise]:
+    """Latest first."""
+    with environment.database.read() as connection:
+        return [
+            one
+            for one in reversed(exercise_store.not_cleared(connection))
+            if _took_part(connection, caller.user, one)
+        ]
+
+
+def timeline(environment: Environment, exercise: Exercise, parts: list[EventDebrief]) -> list[Moment]:
+    moments = [moment for part in parts for moment in part.flight]
+    moments += [moment for part in parts for one in part.participants for moment in one.timeline]
+    for start, end in exercise.pauses:
+        moments.append(
+            Moment(start, CONTROL, f"Paused for {times.duration((end or now()) - start)}", "pause")
+        )
+    with environment.database.read() as connection:
+        sent = injects.of_exercise(connection, exercise.id)
+    for inject, keys in sent.items():
+        if inject.kind is InjectKind.MESSAGE:
+            what = f"Inject to {inject.to}{'' if keys else ', which nobody got'}"
+            moments.append(Moment(inject.time, CONTROL, what, "inject", None, inject.text, tuple(keys)))
+        else:
+            moments.append(
+                Moment(inject.time, CONTROL, f"{inject.text}, to {inject.to}", "sit185", to=tuple(keys))
+            )
+    # An exercise of the first storage format has its injects only in the journal.
+    for entry in (entry for part in parts for entry in part.briefings if "inject" not in entry.details):
+        what = f"Inject to the {entry.profile.in_words} role"
+        moments.append(Moment(entry.time, CONTROL, what, "inject", None, entry.details["note"]))
+    return sorted(moments, key=lambda moment: moment.time)
+
+
+def participants(
+    environment: Environment, exercise: Exercise, parts: list[EventDebrief]
+) -> list[Participant]:
+    """Over all its events, with those of its group that the flight never reached."""
+    known = environment.directory().entities
+    found = {
+        key: Participant(known[key], None, {}, [], [], responsible=False)
+        for key in exercise.participants
+        if key in known and known[key].profile in PLAYERS
+    }
+    for one in (one for part in parts for one in part.participants):
+        so_far = found.get(one.entity.key) or Participant(one.entity, None, {}, [], [], responsible=False)
+        found[one.entity.key] = Participant(
+            one.entity,
+            so_far.notified or one.notified,
+            one.firsts | so_far.firsts,
+            so_far.timeline + one.timeline,
+            list(dict.fromkeys(so_far.missed + one.missed)),
+            so_far.responsible or one.responsible,
+        )
+    return sorted(found.values(), key=lambda one: (PLAYERS.index(one.entity.profile), one.entity.name))
+
+
+def _took_part(connection: Connection, user: User, exercise: Exercise) -> bool:
+    entity = user.entity
+    if user.watches_exercises or not (entity.accredited and entity.profile in PLAYERS):
+        return user.watches_exercises
+    if exercise.participants:
+        return exercise.reaches(entity.key)
+    seen = (
+        search.event(connection, scope_of(entity), one) for one in events.all_ids(connection, exercise.id)
+    )
+    return any(event and event.whole for event in seen)
 
 
 def _of_event(
-    environment: Environment, connection: Connection, caller: Caller, event_id: str
+    environment: Environment, connection: Connection, exercise: Exercise, state: EventState
 ) -> EventDebrief:
-    event, users = events.visible(connection, caller.user, event_id), environment.directory(connection).users
-    entries, told = journal.of_event(connection, event_id), notifications.of_event(connection, event_id)
-    concerned = stakeholders.listed(environment, connection, caller.user, event, entries)
-    roles = responsible.of_event(environment, connection, event, entries, concerned)
-    participants = []
-    for stakeholder in concerned:
-        entity = stakeholder.entity
-        own = [e for e in entries if e.entity_key == entity.key and "notice" not in e.details]
-        timeline = [Moment(entry.time, entry.user_name, procedure.describe(entry)) for entry in own]
-        timeline += [
-            Moment(
-                one.created, users[one.user_id].name, f"Was notified{f' for {one.fir}' if one.fir else ''}"
+    event, users = state.event, environment.directory(connection).users
+    told: dict[str, dict[str | None, datetime]] = {}
+    for one in reversed(notifications.of_event(connection, event.id)):
+        if one.user_id in users:
+            told.setdefault(users[one.user_id].entity.key, {})[one.fir] = one.created
+    found = [
+        _participant(state, one, told.get(one.entity.key, {}), users)
+        for one in progress.of_entities(exercise, state)
+    ]
+    stored = reports.of_event(connection, event.id, event.source)
+    briefings = journal.of_events(connection, [event.id], [Action.BRIEFED]).get(event.id, [])
+    return EventDebrief(event, stored, briefings, found, list(_flight(exercise, state, stored)))
+
+
+def _participant(
+    state: EventState, one: EntityProgress, told: dict[str | None, datetime], users: dict[str, User]
+) -> Participant:
+    entity, period = one.entity, one.period
+    own = [
+        entry for entry in state.entries if entry.entity_key == entity.key and "notice" not in entry.details
+    ]
+    messages = {message.id: message for message in conversation.messages(state.entries)}
+
+    def of_entry(entry: Entry) -> Moment:
+        who = (entry.user_id in users and users[entry.user_id].full_name) or entry.user_name
+        if entry.deed not in conversation.ACTIONS:
+            return Moment(entry.time, who, procedure.describe(entry), entry.deed, entity)
+        message = messages[entry.details["id"]]
+        if entry.deed is Action.READ_MESSAGE:
+            return Moment(
+                entry.time,
+                who,
+                f"Read the {message.kind.in_words} from {message.sent.entity_name}",
+                "read",
+                entity,
             )
-            for one in told
-            if one.user_id in users and users[one.user_id].entity.key == entity.key
-        ]
-        firsts = {entry.deed: entry.time for entry in reversed(own)}
-        tasks = procedure.checklist(entity.profile, entity.key, entries)
-        missed = sorted((task for task, done in tasks if done is None), key=lambda task: task.flowchart_step)
-        had_duty = any(role.duty.was_ever_held_by(entity) for role in roles.values())
-        participants.append(
-            Participant(
-                entity, stakeholder.notified, firsts, sorted(timeline), missed if had_duty else [], had_duty
-            )
+        what = f"Sent {message.kind.with_article} to {message.to_name}" + " (not read)" * (not message.read)
+        return Moment(entry.time, who, what, "message", entity, message.text, (message.to,))
+
+    moments = [
+        Moment(time, "", f"Was notified{f' for {fir}' if fir else ''}", "notified", entity)
+        for fir, time in told.items()
+    ]
+    if period:
+        moments.append(Moment(period.start, "", "Became responsible", "responsible", entity))
+    if period and period.end:
+        moments.append(Moment(period.end, "", "Was no longer responsible", "responsible", entity))
+    return Participant(
+        entity,
+        one.notified,
+        {entry.deed: entry.time for entry in reversed(own)},
+        sorted([*moments, *map(of_entry, own)], key=lambda moment: moment.time),
+        [step.task for step in one.steps if step.is_owed],
+        period is not None,
+        one.steps,
+        period,
+    )
+
+
+def _flight(exercise: Exercise, state: EventState, stored: list[StoredReport]) -> Iterator[Moment]:
+    def moment(time: datetime, what: str) -> Moment:
+        return Moment(time, _FLIGHT, what, "flight")
+
+    firs: frozenset[str] | None = None
+    for time, areas in state.areas_entered:
+        where = " and ".join(sorted(areas.firs)) or "no known FIR"
+        if areas.firs != firs:
+            yield moment(time, f"First position, in {where}" if firs is None else f"Entered {where}")
+        firs = areas.firs
+    endings = flight.turns(exercise.scenario, exercise.forced)
+    impact = next((seconds for seconds, ending in endings if ending is Ending.CRASH), float("inf"))
+    if crashed := [one for one in stored if (one.flight_seconds or 0) >= impact]:
+        yield moment(crashed[0].received, "Crashed; the beacon goes on from one place")
+    if cancelling := [one for one in stored if one.cancels]:
+        yield moment(cancelling[0].received, "The beacon cancelled")
+    else:
+        yield moment(
+            state.event.summary.last_received,
+            "Last position" + " so far" * (exercise.status is not ExerciseStatus.FINISHED),
         )
-    briefings = [entry for entry in entries if entry.deed is Action.BRIEFED]
-    return EventDebrief(event, reports.of_event(connection, event_id, event.source), briefings, participants)

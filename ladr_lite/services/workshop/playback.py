@@ -2,22 +2,16 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from datetime import datetime, timedelta
 
-from ladr_lite.domain.access import scope_of
-from ladr_lite.domain.accounts import Profile
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus
-from ladr_lite.domain.journal import Action, Entry
-from ladr_lite.domain.message import Channel, Topic
-from ladr_lite.domain.records import WHOLE, StoredReport
-from ladr_lite.domain.scenario import Briefing
+from ladr_lite.domain.exercise import Exercise, ExerciseStatus, Pause
 from ladr_lite.formats.fixm.writer import write_upload
-from ladr_lite.formats.sit185 import write_sit185
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.uploads import ingest
 from ladr_lite.services.uploads.types import Sender, Simulated, Upload
-from ladr_lite.store import events, exercises, journal, search
+from ladr_lite.services.workshop import injects, sit185_alerts, stand_ins
+from ladr_lite.store import events, exercises
 from ladr_lite.store.database import Connection
 from ladr_lite.store.uploads import SIMULATOR
 
@@ -25,6 +19,7 @@ from ladr_lite.store.uploads import SIMULATOR
 # exercise from delaying the others for long.
 _LONGEST_STEP_SECONDS = 5
 _LONGEST_STEP_FLIGHT_SECONDS = 300
+_SERVER_WAS_DOWN = timedelta(seconds=60)
 
 
 def play(environment: Environment) -> None:
@@ -32,6 +27,7 @@ def play(environment: Environment) -> None:
         running = [one for one in exercises.unfinished(connection) if one.status is ExerciseStatus.RUNNING]
     for exercise in running:
         _step(environment, exercise.id)
+    stand_ins.act(environment)
 
 
 def _step(environment: Environment, exercise_id: str) -> None:
@@ -47,21 +43,31 @@ def _step(environment: Environment, exercise_id: str) -> None:
             exercise = exercises.one(connection, exercise_id)
             if exercise is None or exercise.status is not ExerciseStatus.RUNNING:
                 return
+            exercise = _without_downtime(exercise, time)
             longest = min(_LONGEST_STEP_SECONDS, _LONGEST_STEP_FLIGHT_SECONDS / exercise.speed)
             until = max(exercise.elapsed, min(until, exercise.reach(time, longest)))
             reached = _send_reports(environment, connection, exercise, until, must_stop)
             for briefing in exercise.scenario.briefings:
                 if exercise.elapsed <= briefing.minute * 60 < reached:
-                    _brief(environment, connection, exercise, briefing)
+                    injects.send_timed(environment, connection, exercise, briefing)
             is_done = reached >= until
             advanced = exercise.advanced_to(
                 reached, max(time, exercise.ticked) if is_done else exercise.ticked
             )
             exercises.save(connection, advanced)
+            if exercise.stand_ins and any(exercise.reports_until(reached, environment.rules)):
+                exercises.set_stand_ins_due(connection, exercise.id, time)
             if advanced.status is ExerciseStatus.FINISHED:
                 events.touch(connection, events.all_ids(connection, exercise.id))
         if is_done:
             return
+
+
+def _without_downtime(exercise: Exercise, time: datetime) -> Exercise:
+    """So that it is no part of anyone's response time."""
+    if time - exercise.ticked < _SERVER_WAS_DOWN:
+        return exercise
+    return replace(exercise, ticked=time, pauses=(*exercise.pauses, Pause(exercise.ticked, time)))
 
 
 def _send_reports(
@@ -72,86 +78,22 @@ def _send_reports(
     must_stop: Callable[[], bool],
 ) -> float:
     """Returns how far into the scenario it got. Reports of one moment are never parted."""
-    previous = math.inf
+    previous, alerted = math.inf, None
     for transmission, report in exercise.reports_until(until, environment.rules):
         if transmission.arrives > previous and must_stop():
             return transmission.arrives
-        previous = transmission.arrives
+        previous, burst = transmission.arrives, transmission.burst
         body = write_upload(report, "EXERCISE")
-        simulated = Simulated(exercise.id, transmission.episode, transmission.burst.seconds)
+        simulated = Simulated(exercise.id, transmission.episode, burst.seconds, exercise.participants)
         sender = Sender(
             name="EXERCISE", source=SIMULATOR, contributor_code=report.contributor_code, simulated=simulated
         )
         upload = Upload(body=body, length=len(body), received=now())
         validated = ingest.examine(environment, sender, upload)
         if stored := ingest.record(environment, connection, [validated])[0].stored:
-            _send_sit_185(environment, connection, stored)
+            areas = environment.airspace(connection).locate(stored.position)
+            # While these stay the same, so does the answer.
+            if alerted != (state := (stored.event_id, sit185_alerts.kind_for(burst), areas)):
+                sit185_alerts.send_if_new(environment, connection, exercise, burst, stored)
+                alerted = state
     return until
-
-
-def _send_sit_185(environment: Environment, connection: Connection, stored: StoredReport) -> None:
-    """For an event's first report and its first cancellation.
-
-    An MCC sends these whatever the RCC subscribes to.
-    """
-    whole = events.summaries_of(connection, stored.event_id)[WHOLE]
-    first_cancellation = stored.cancels and events.cancellations(connection, stored.event_id) == 1
-    if whole.report_count > 1 and not first_cancellation:
-        return
-    content = outgoing.OutgoingMessage(
-        topic=Topic.SIT_185,
-        subject=f"SIT 185 {'cancellation' if stored.cancels else 'initial alert'} for {whole.aircraft.label}",
-        text=write_sit185(stored, stored.id),
-        exercise=True,
-        event_id=stored.event_id,
-        tells_whole=True,
-    )
-    for user in environment.directory(connection).users.values():
-        if user.entity.profile is Profile.RCC and user.entity.accredited:
-            # It is too long for an SMS.
-            channels = [channel for channel in user.subscription.channels if channel is not Channel.SMS]
-            outgoing.to_user(
-                environment,
-                connection,
-                user,
-                content,
-                channels or [Channel.EMAIL],
-                inbox_only=not user.subscription.enabled,
-            )
-
-
-def _brief(environment: Environment, connection: Connection, exercise: Exercise, briefing: Briefing) -> None:
-    event_id = next(reversed(events.all_ids(connection, exercise.id)), None)
-    if event_id:
-        author: dict[str, Any] = {
-            "user_id": "",
-            "user_name": "Exercise control",
-            "entity_key": "",
-            "entity_name": "Exercise control",
-        }
-        journal.add(
-            connection,
-            event_id,
-            Entry(
-                deed=Action.BRIEFED,
-                time=now(),
-                profile=briefing.to,
-                details={"note": briefing.text},
-                **author,
-            ),
-        )
-        events.touch(connection, [event_id])
-    content = outgoing.OutgoingMessage(
-        topic=Topic.EXERCISE,
-        subject=f"Message from exercise control: {exercise.scenario.title}",
-        text=briefing.text,
-        link=environment.link(f"/events/{event_id}") if event_id else None,
-        exercise=True,
-        event_id=event_id,
-    )
-    for user in environment.directory(connection).users.values():
-        # Before the first report there is no event to decide by, so the whole role is told.
-        if user.entity.profile is briefing.to and (
-            not event_id or search.event(connection, scope_of(user.entity), event_id)
-        ):
-            outgoing.to_user(environment, connection, user, content, inbox_only=not user.subscription.enabled)

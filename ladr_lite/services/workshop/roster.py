@@ -1,47 +1,24 @@
 """Making a workshop's entities and accounts from a roster: all of them, or none."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass
 
-from ladr_lite.domain.accounts import Entity, Profile, Subscription
-from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.domain.report import NO_OPERATOR
-from ladr_lite.formats.roster import Participant, Roster, read_roster
+from ladr_lite.domain.accounts import WATCHERS, Entity, Filters, Profile, Subscription, User
+from ladr_lite.domain.airspace import AreaIndex
+from ladr_lite.domain.errors import InvalidInput, NotFound
+from ladr_lite.formats import fields
+from ladr_lite.formats.area_names import AreaNames
+from ladr_lite.formats.roster import Corrections, Participant, read_roster
+from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities, passwords, users
 from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.services.workshop import roster_plan
+from ladr_lite.services.workshop.roster_plan import Plan
+from ladr_lite.store import directory
 from ladr_lite.store.directory import Directory
 
 # Each account costs a password hash.
 MOST_PARTICIPANTS = 500
-_OF_THE_ENTITY = ("profile", "designators", "firs", "srrs", "contributor_code", "contact")
-_NEEDS = {
-    "operator": "designators",
-    "state": "designators",
-    "ansp": "firs",
-    "contributor": "contributor_code",
-}
-
-
-@dataclass(slots=True)
-class Group:
-    """One entity and its rows."""
-
-    name: str
-    existing: Entity | None
-    settled: dict[str, Any]  # its profile, domain and contact so far
-    members: dict[int, Participant] = field(default_factory=dict)
-
-    @property
-    def super_users(self) -> set[int]:
-        """Their rows. A new entity needs one; unless one is marked, that is its first row."""
-        marked = {row for row, person in self.members.items() if person.super_user}
-        return marked if marked or self.existing else {min(self.members)}
-
-
-@dataclass(frozen=True, slots=True)
-class Plan:
-    roster: Roster  # with the errors and notes of the plan added
-    groups: list[Group]
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,108 +26,134 @@ class Card:
     username: str
     password: str
     entity: Entity
+    name: str | None = None
 
 
-def preview(environment: Environment, caller: Caller, data: bytes) -> Plan:
-    caller.require_administrator()
-    roster = read_roster(data)
-    if len(roster.participants) + len(roster.errors) > MOST_PARTICIPANTS:
-        raise InvalidInput(f"A roster may have {MOST_PARTICIPANTS} participants. Split it.")
-    plan, airspace = _plan(roster, environment.directory()), environment.airspace()
-    for group in plan.groups:
-        entity = group.existing or Entity(
-            key="", name=group.name, **{**group.settled, "profile": Profile(group.settled["profile"])}
-        )
-        roster.notes.extend(f"{group.name}: {doubt}" for doubt in entities.doubts(entity, airspace))
-    return plan
+class _Phone(fields.Form):
+    phone: fields.Phone
 
 
-def apply(environment: Environment, caller: Caller, data: bytes) -> list[Card]:
-    """The passwords exist only in the cards that this returns."""
-    roster = _require_no_errors(preview(environment, caller, data)).roster
-    secrets = {row: passwords.generate() for row in roster.participants}
+def area_names(environment: Environment) -> dict[str, AreaNames]:
+    """By the roster's column."""
+
+    def names(kind: str, index: AreaIndex) -> AreaNames:
+        return AreaNames(kind, {code: area.name for code, area in index.areas.items()})
+
+    airspace = environment.airspace()
+    return {"firs": names("FIR", airspace.firs), "srrs": names("SAR region", airspace.srrs)}
+
+
+def preview(
+    environment: Environment, caller: Caller, data: bytes, corrections: Corrections | None = None
+) -> Plan:
+    caller.require_exercise_control()
+    return _plan(caller, data, corrections, environment.directory(), area_names(environment))
+
+
+def apply(
+    environment: Environment, caller: Caller, data: bytes, corrections: Corrections | None = None
+) -> list[Card]:
+    """For the newcomers. The passwords exist only in the cards that this returns."""
+    return list(carry_out(environment, caller, data, corrections)[1].values())
+
+
+def carry_out(
+    environment: Environment, caller: Caller, data: bytes, corrections: Corrections | None = None
+) -> tuple[Plan, dict[int, Card]]:
+    """The plan that was followed, and the newcomers' cards by row."""
+    rows = require_no_errors(preview(environment, caller, data, corrections)).newcomers
+    secrets = {row: passwords.generate() for row in rows}
     hashes = {row: passwords.hashed(secret) for row, secret in secrets.items()}
-    cards, accounts = [], []
+    areas, cards, accounts = area_names(environment), {}, []
     environment.database.priority.give_way()
     with environment.database.write() as connection:
         known = environment.directory(connection)
-        keys = set(known.entities)
         # Planned again, because a name may have been taken during the hashing.
-        for group in _require_no_errors(_plan(roster, known)).groups:
-            if (entity := group.existing) is None:
-                keys.add(key := entities.free_key(group.name, keys))
-                form = entities.EntityForm(name=group.name, **group.settled)
-                entity = entities.save(environment, connection, caller, key, form, known=known)
-            super_users = group.super_users
-            for row, person in group.members.items():
-                accounts.append(
-                    {
-                        "name": person.username,
-                        "entity_key": entity.key,
-                        "email": person.email,
-                        "password_hash": hashes[row],
-                        "super_user": row in super_users,
-                        "subscription": Subscription(enabled=True),
-                    }
-                )
-                cards.append(Card(person.username, secrets[row], entity))
+        plan = require_no_errors(_plan(caller, data, corrections, known, areas))
+        if not plan.newcomers.keys() <= rows.keys():
+            raise InvalidInput("An account was removed meanwhile, so nothing was imported. Try again.")
+        for group in (group for group in plan.groups if not group.existing):
+            form = entities.EntityForm(name=group.name, **group.settled)
+            entities.save(environment, connection, caller, group.key, form, known=known)
+        for row, (person, group) in plan.newcomers.items():
+            cards[row] = Card(person.username or "", secrets[row], group.entity, person.name)
+            accounts.append(
+                {
+                    "name": person.username,
+                    "entity_key": group.key,
+                    "email": person.email,
+                    "password_hash": hashes[row],
+                    "super_user": row in group.super_users,
+                    "subscription": _subscription(person, group.entity),
+                    "full_name": person.name,
+                    "roster_key": plan.roster.rows[row].key,
+                }
+            )
         if accounts:
             users.add_all(connection, caller, accounts)
-    return cards
+    return plan, cards
 
 
-def _require_no_errors(plan: Plan) -> Plan:
-    if errors := plan.roster.errors:
-        first = min(errors)
-        raise InvalidInput(
-            f"Nothing was imported. Row {first}: {errors[first]} Preview shows every row with an error."
-        )
+def require_no_errors(plan: Plan) -> Plan:
+    if errors := sorted(plan.roster.errors.items()):
+        faults = " ".join(f"{plan.roster.rows[row].place}: {error}" for row, error in errors)
+        raise InvalidInput(f"Nothing was imported. {faults}")
     return plan
 
 
-def _plan(roster: Roster, known: Directory) -> Plan:
-    by_name = {
-        name.casefold(): entity for entity in known.entities.values() for name in (entity.key, entity.name)
-    }
-    groups: dict[str, Group] = {}
-    first_use: dict[str, int] = {}
-    for row, person in roster.participants.items():
-        existing = by_name.get(person.entity.casefold())
-        settled = {name: getattr(existing, name) for name in _OF_THE_ENTITY} if existing else {}
-        group = groups.setdefault(person.entity.casefold(), Group(person.entity, existing, settled))
-        group.members[row] = person
-        problems = []
-        if known.user_named(person.username):
-            problems.append(f"The user name {person.username} is taken.")
-        if (earlier := first_use.setdefault(person.username.lower(), row)) != row:
-            problems.append(f"The user name {person.username} is also in row {earlier}.")
-        for name in _OF_THE_ENTITY:
-            # An empty cell takes the value of the entity's other rows.
-            if (value := getattr(person, name)) and not _same(group.settled.setdefault(name, value), value):
-                where = "the entity that already exists" if existing else f"an earlier row of {group.name}"
-                problems.append(f"Its {name} differs from {where}.")
-        if problems:
-            roster.errors[row] = " ".join(problems)
+def people(environment: Environment, caller: Caller) -> list[User]:
+    """Those whom a roster made, and whose card the caller may replace."""
+    caller.require_exercise_control()
+    known = environment.directory()
+    made = (user for user in known.users.values() if user.roster_key)
+    return sorted(
+        (user for user in made if roster_plan.is_open_to(caller.user, user.entity, known)),
+        key=lambda user: (user.entity.name, user.name),
+    )
 
-    codes = {entity.contributor_code: entity.name for entity in known.entities.values()}
-    for group in (group for group in groups.values() if not group.existing):
-        needed, code, row = (
-            _NEEDS.get(group.settled["profile"]),
-            group.settled.get("contributor_code"),
-            min(group.members),
+
+def new_card(environment: Environment, caller: Caller, username: str) -> Card:
+    """For a card that was lost. The old password stops working."""
+    user = next((one for one in people(environment, caller) if one.name == username), None)
+    if user is None:
+        raise NotFound("Nobody of that name is on the roster.")
+    secret = passwords.generate()
+    password_hash = passwords.hashed(secret)
+    with environment.database.write() as connection:
+        directory.update_user(connection, user.id, password_hash=password_hash)
+        audit.administration(
+            connection, caller, "user changed", f"{user.name} of {user.entity.key}: password"
         )
-        if needed and needed not in group.settled:
-            roster.errors.setdefault(
-                row, f"{group.name} is of profile {group.settled['profile']}, so it needs {needed}."
-            )
-        if NO_OPERATOR in group.settled.get("designators", ()):
-            roster.errors.setdefault(
-                row, f"{NO_OPERATOR} means that an aircraft has no 3LD, so no entity can hold it."
-            )
-        if code and codes.setdefault(code, group.name) != group.name:
-            roster.errors.setdefault(row, f"Contributor code {code} belongs to {codes[code]}.")
-    return Plan(roster, list(groups.values()))
+    return Card(user.name, secret, user.entity, user.full_name)
 
 
-def _same(one: object, other: object) -> bool:
-    return set(one) == set(other) if isinstance(one, tuple) and isinstance(other, tuple) else one == other
+def _plan(
+    caller: Caller,
+    data: bytes,
+    corrections: Corrections | None,
+    known: Directory,
+    areas: dict[str, AreaNames],
+) -> Plan:
+    roster = read_roster(data, areas, corrections)
+    if len(roster.rows) > MOST_PARTICIPANTS:
+        raise InvalidInput(f"A roster may have {MOST_PARTICIPANTS} participants. Split it.")
+    plan = roster_plan.plan(roster, known, areas["firs"], caller.user)
+    if not areas["firs"] and any(person.firs for person in roster.participants.values()):
+        roster.notes.append("No FIRs are loaded, so those of the roster could not be checked.")
+    roster.notes.extend(
+        f"{group.name} has no area, so it is told of every flight."
+        for group in plan.groups
+        if group.entity.profile is Profile.RCC
+        and not (group.existing or group.entity.firs or group.entity.srrs)
+    )
+    return plan
+
+
+def _subscription(person: Participant, entity: Entity) -> Subscription:
+    """An RCC sees every event, but is to be notified only for its own area."""
+    filters = Filters(firs=entity.firs, srrs=entity.srrs) if entity.profile is Profile.RCC else Filters()
+    phone = None
+    # One that is not international is only shown, as the organisation's contact.
+    with suppress(InvalidInput):
+        phone = fields.parse(_Phone, {"phone": person.phone}).phone
+    return Subscription(enabled=entity.profile not in WATCHERS, filters=filters, phone=phone)

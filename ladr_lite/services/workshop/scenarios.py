@@ -2,63 +2,23 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any
-
-from pydantic import BeforeValidator, Field
 
 from ladr_lite import resources
 from ladr_lite.domain import flight
 from ladr_lite.domain.access import scope_of, tag
-from ladr_lite.domain.accounts import DATA_USERS, Entity
+from ladr_lite.domain.accounts import PLAYERS, Entity, Profile
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.errors import Conflict, InvalidInput, NotFound
-from ladr_lite.domain.scenario import Scenario
-from ladr_lite.formats import fields, text
-from ladr_lite.formats.scenario import read_scenario, write_scenario
+from ladr_lite.domain.scenario import Ending, Scenario
+from ladr_lite.formats import text
+from ladr_lite.formats.countries import country_name
+from ladr_lite.formats.scenario import read_scenario
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities
 from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.services.workshop import preparation
+from ladr_lite.services.workshop.sketch import Sketch
 from ladr_lite.store import exercises
-
-
-def _points(typed: object) -> object:
-    """One waypoint on each line."""
-    if not isinstance(typed, str):
-        return typed
-    return [line.replace(",", " ").split() for line in typed.splitlines() if line.strip()]
-
-
-class Sketch(fields.Form):
-    """A scenario as the map's form gives it. The file's own rules check the rest."""
-
-    title: fields.Name
-    description: fields.Note = ""
-    operator: fields.Designator
-    address: fields.Address
-    call_sign: fields.Mark | None = None
-    registration: fields.Mark | None = None
-    beacon_generation: int = 1
-    waypoints: Annotated[list[list[float]], Field(max_length=200), BeforeValidator(_points)]
-    altitude_ft: int = 35000
-    speed_kt: int = 450
-    minutes: int = 6
-    activation: fields.Name = "avionics"
-    ending: fields.Name
-
-    def as_file(self) -> bytes:
-        aircraft = self.model_dump(
-            include={"operator", "address", "call_sign", "registration", "beacon_generation"},
-            exclude_none=True,
-        )
-        flown = {
-            "waypoints",
-            "altitude_ft",
-            "activation",
-            "ending",
-            "minutes" if len(self.waypoints) == 1 else "speed_kt",
-        }
-        values: dict[str, Any] = self.model_dump(include={"title", "description"})
-        return write_scenario(values | {"aircraft": aircraft, "flight": self.model_dump(include=flown)})
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +39,8 @@ class Coverage:
     firs: list[str]  # in the order flown
     buffer_only: list[str]
     entities: list[Entity]
+    ground_ft: float | None = None  # where it crashes
+    country: str | None = None  # of the beacon
 
 
 @cache
@@ -98,12 +60,12 @@ def catalogue(environment: Environment) -> dict[str, ScenarioFile]:
 
 
 def listed(environment: Environment, caller: Caller) -> list[ScenarioFile]:
-    caller.require_administrator()
+    caller.require_exercise_control()
     return list(catalogue(environment).values())
 
 
 def named(environment: Environment, caller: Caller, name: str) -> ScenarioFile:
-    caller.require_administrator()
+    caller.require_exercise_control()
     if found := catalogue(environment).get(name):
         return found
     raise NotFound(f"There is no scenario {text.quoted(name)}.")
@@ -111,7 +73,7 @@ def named(environment: Environment, caller: Caller, name: str) -> ScenarioFile:
 
 def save(environment: Environment, caller: Caller, data: bytes, file_name: str) -> ScenarioFile:
     """Under a new name made from its title, so nothing is overwritten."""
-    caller.require_administrator()
+    caller.require_exercise_control()
     scenario, source = read_scenario(data, file_name), text.decode(data, file_name)[0]
     with environment.database.write() as connection:
         name = entities.free_key(scenario.title, {"new", *built_in(), *exercises.saved_scenarios(connection)})
@@ -129,8 +91,12 @@ def delete(environment: Environment, caller: Caller, name: str) -> None:
 
 
 def coverage_of_sketch(environment: Environment, caller: Caller, sketch: Sketch) -> Coverage:
-    caller.require_administrator()
-    scenario, airspace = read_scenario(sketch.as_file(), "The scenario"), environment.airspace()
+    caller.require_exercise_control()
+    return coverage(environment, preparation.with_ground(sketch.scenario()))
+
+
+def coverage(environment: Environment, scenario: Scenario) -> Coverage:
+    airspace = environment.airspace()
     flown = [
         burst.seconds if burst.crashed_at is None else burst.crashed_at for burst in flight.bursts(scenario)
     ]
@@ -143,16 +109,27 @@ def coverage_of_sketch(environment: Environment, caller: Caller, sketch: Sketch)
         entered |= dict.fromkeys(sorted(here.firs))
         reached |= here
     tags = frozenset([tag("operator", scenario.operator), *(tag("near", fir) for fir in reached.near_firs)])
+    known = environment.directory()
     concerned = [
         entity
-        for entity in environment.directory().entities.values()
-        if entity.profile in DATA_USERS and scope_of(entity).sees_whole(tags, quarantined=False)
+        for entity in known.entities.values()
+        if entity.profile in PLAYERS
+        and scope_of(entity).sees_whole(tags, quarantined=False)
+        and (entity.profile is not Profile.RCC or _is_near(entity, reached))
     ]
     return Coverage(
         flight.flight_seconds(scenario) / 60,
         list(entered),
         sorted(reached.near_firs - reached.firs),
         concerned,
+        scenario.ground_ft if scenario.ending is Ending.CRASH else None,
+        country_name(scenario.country),
+    )
+
+
+def _is_near(rcc: Entity, reached: Whereabouts) -> bool:
+    return not (rcc.firs or rcc.srrs) or bool(
+        reached.near_firs & set(rcc.firs) or reached.srrs & set(rcc.srrs)
     )
 
 

@@ -11,6 +11,7 @@ from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.scenario import Scenario
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.environment import now
+from ladr_lite.services.workshop.preparation import with_ground
 
 
 def under_code(scenario: Scenario, contributor_code: str) -> Scenario:
@@ -19,12 +20,16 @@ def under_code(scenario: Scenario, contributor_code: str) -> Scenario:
 
 def all_at_once(scenario: Scenario, rules: Rules) -> list[bytes]:
     """Timed so that the scenario has just ended."""
-    exercise = exercise_rules.begin(str(uuid4()), scenario.title, scenario, float("inf"), "", now(), rules)
+    exercise = exercise_rules.begin(
+        str(uuid4()), scenario.title, with_ground(scenario), float("inf"), "", now(), rules
+    )
     return [write_upload(report, "EXERCISE") for _, report in exercise.reports_until(exercise.length, rules)]
 
 
 def as_they_fall_due(scenario: Scenario, speed: float, rules: Rules) -> Iterator[bytes]:
-    exercise = exercise_rules.begin(str(uuid4()), scenario.title, scenario, speed, "", now(), rules)
+    exercise = exercise_rules.begin(
+        str(uuid4()), scenario.title, with_ground(scenario), speed, "", now(), rules
+    )
     last_arrival = max(
         (sent.arrives for sent, _ in exercise.reports_until(exercise.length, rules)), default=0
     )

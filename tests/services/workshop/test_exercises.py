@@ -4,34 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from ladr_lite.services.workshop import playback
-
-ROSTER = (
-    "username,entity,profile,designators,firs\nana,Air One,operator,XLD,\nben,air one,operator,,\n"
-    "cy,Centre,ansp,,MUFH\n"
-)
-
-
-def start(ladr, scenario, speed=600):
-    return ladr.must("POST", "/exercises", json={"scenario": scenario, "speed": speed})["id"]
-
-
-def play(ladr, clock, seconds):
-    for _ in range(int(seconds * 2)):
-        clock.shift(0.5)
-        playback.play(ladr.environment)
-
-
-def control(ladr, exercise_id, action, **more):
-    return ladr.call("POST", f"/exercises/{exercise_id}/control", json={"action": action, **more})
-
-
-def events_of(ladr, exercise_id):
-    return [ladr.get(f"/events/{one}") for one in ladr.get(f"/exercises/{exercise_id}")["event_ids"]]
-
-
-def reports_of(ladr, event):
-    return ladr.items(f"/events/{event['id']}/reports", limit=1000)
+from tests.support.workshop import control, events_of, play, reports_of, start
 
 
 @pytest.mark.parametrize(
@@ -46,6 +19,8 @@ def reports_of(ladr, event):
         ("intermittent-fault", ["silent"] * 3, ["YMMM"]),
         ("antimeridian", ["transmitting"], ["NFFF"]),
         ("two-contributors", ["cancelled"], ["KZMA"]),
+        ("south-america", ["transmitting"], ["SPIM", "SLLF"]),
+        ("west-africa", ["silent"], ["GOOO", "GLRB"]),
     ],
 )
 def test_each_scenario_makes_its_events_through_the_ordinary_upload_path(
@@ -59,7 +34,10 @@ def test_each_scenario_makes_its_events_through_the_ordinary_upload_path(
     assert sum(row["outcome"] == "accepted" for row in logged) == sum(
         event["report_count"] for event in events
     )
-    expected = {"repeated_position", "duplicate_identifier"} if scenario == "two-contributors" else set()
+    expected = {
+        "two-contributors": {"repeated_position", "duplicate_identifier"},
+        "west-africa": {"repeated_position", "hex_id_only"},
+    }.get(scenario, set())
     assert {finding["code"] for row in logged for finding in row["findings"]} == expected
     assert len(ladr.notified("operator")) == len(firs) * len(statuses)
 
@@ -112,7 +90,9 @@ def test_the_facilitator_can_force_an_ending(ladr, clock, ending, status, code, 
     play(ladr, clock, 4)
     (event,) = events_of(ladr, exercise_id)
     last = reports_of(ladr, event)[-1]
-    assert (ladr.get(f"/exercises/{exercise_id}")["status"], event["firs"]) == ("finished", ["MMFR"])
+    # A crash takes three more minutes of descent.
+    flown = ["MMFR", "MUFH"] if ending == "crash" else ["MMFR"]
+    assert (ladr.get(f"/exercises/{exercise_id}")["status"], event["firs"]) == ("finished", flown)
     assert (last["activation_code"], last["ground_speed_kt"]) == (code, speed)
 
 
@@ -194,38 +174,3 @@ def test_steps_belong_to_their_role_and_a_handover_needs_accepting(ladr):
         201,
         409,
     )
-
-
-def load_roster(ladr, text, action):
-    return ladr.browser("admin").post(
-        "/roster", {"file": (io.BytesIO(text.encode()), "roster.csv"), "action": action}
-    )
-
-
-def test_a_roster_with_any_error_imports_nothing_and_names_each_row(ladr):
-    broken = (
-        ROSTER + "ana,Other,rcc,,\nrcc,Third,rcc,,\ndee,Centre,rcc,,\neve,No FIR,ansp,,\nfay,Bad,pilot,,\n"
-    )
-    preview = load_roster(ladr, broken, "preview").text
-    assert [f"Row {row}." in preview for row in range(2, 10)] == [False] * 3 + [True] * 5
-    before = ladr.rows()["users"]
-    assert (
-        "Nothing was imported. Row 5" in load_roster(ladr, broken, "import").text
-        and ladr.rows()["users"] == before
-    )
-
-
-def test_a_roster_makes_subscribed_accounts_whose_cards_work(ladr):
-    cards = load_roster(ladr, ROSTER, "import").text
-    secrets = [part.partition("<")[0] for part in cards.split("<code>")[1:]]
-    accounts = [
-        ladr.call("GET", "/me", name, password).json()
-        for name, password in zip(secrets[::2], secrets[1::2], strict=True)
-    ]
-    assert [(me["name"], me["super_user"], me["entity"]["key"]) for me in accounts] == [
-        ("ana", True, "air-one"),
-        ("ben", False, "air-one"),
-        ("cy", True, "centre"),
-    ]
-    ladr.send()
-    assert len(ladr.call("GET", "/me/notifications", "cy", secrets[5]).json()["items"]) == 1

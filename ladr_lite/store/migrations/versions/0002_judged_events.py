@@ -1,4 +1,4 @@
-"""Doubts, phases, impossible measures, what each user has read, and faults on demand.
+"""Doubts, phases, impossible measures, what each user has read, faults on demand, and workshop groups.
 
 The judgement itself needs the areas and the settings, so `services.judgement.stored_events` makes it when
 the database is opened.
@@ -35,7 +35,24 @@ def upgrade() -> None:
         sa.Column("fault", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("user_id", name="pk_ordered_faults"),
     )
+    op.create_table(
+        "injects",
+        sa.Column("number", NUMBER, nullable=False),
+        sa.Column("exercise_id", sa.Text(), nullable=False),
+        sa.Column("entity_key", sa.Text(), nullable=False),
+        sa.Column("inject", sa.Text(), nullable=False),
+        sa.Column("seen", sa.Boolean(), nullable=False),
+        sa.PrimaryKeyConstraint("number", name="pk_injects"),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_injects_exercise_id", "injects", ["exercise_id"])
+    op.create_index("ix_injects_entity_key_seen", "injects", ["entity_key", "seen"])
     op.add_column("events", sa.Column("phase", sa.Text(), nullable=True))
+    op.add_column("events", sa.Column("participants", sa.Text(), nullable=True))
+    op.add_column("users", sa.Column("full_name", sa.Text(), nullable=True))
+    op.add_column("users", sa.Column("roster_key", sa.Text(), nullable=True))
+    op.add_column("exercises", sa.Column("stand_ins_due", sa.DateTime(), nullable=True))
+    op.create_index("ix_exercises_stand_ins_due", "exercises", ["stand_ins_due"])
     op.add_column("reports", sa.Column("impossible", sa.Text(), nullable=True))
     op.add_column("outbox", sa.Column("tells_whole", sa.Boolean(), nullable=False, server_default=sa.false()))
 

@@ -1,0 +1,136 @@
+"""What stand-ins do, and how long they take over it. They play the responsible roles that nobody plays."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import Enum, auto
+
+from ladr_lite.domain import conversation, phase, procedure
+from ladr_lite.domain.accounts import STAND_IN_KEY, Entity
+from ladr_lite.domain.conversation import EventMessage, MessageKind
+from ladr_lite.domain.events import Validation
+from ladr_lite.domain.journal import Action, Entry, findings, validation_flag
+from ladr_lite.domain.responsibility import ROLE_OF, Duty, Period, Role
+
+STAND_INS = tuple(
+    Entity(
+        key=STAND_IN_KEY + role,
+        name=f"Stand-in {role.in_words}",
+        profile=profile,
+        contact="Played by LADR Lite. Send it a message.",
+    )
+    for profile, role in ROLE_OF.items()
+)
+_PHASES = {Validation.GENUINE: "DETRESFA", Validation.FALSE_ACTIVATION: phase.NO_PHASE}
+
+
+class Saying(Enum):
+    """A message that a stand-in sends."""
+
+    REPORT = auto()
+    ALR = auto()
+    NO_EMERGENCY = auto()
+    QUESTION = auto()
+    ANSWER = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    what: Action | Saying
+    after: datetime
+    seconds: float  # of the scenario, from then
+    to: Entity | None = None
+    message: EventMessage | None = None  # that it reads or answers
+    phase: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """One stand-in on one event."""
+
+    entity: Entity
+    duties: Mapping[Role, Duty]
+    periods: Mapping[str, Period]
+    journal: Sequence[Entry]
+
+    def moves(self) -> Iterator[Move]:
+        """Those that it could make next."""
+        duty = self.duties[ROLE_OF[self.entity.profile]]
+        yield from self._reading_and_answering()
+        if duty.offer and duty.offer.details["to"] == self.entity.key:
+            yield Move(Action.ACCEPTED_HANDOVER, duty.offer.time, 45)
+        if not (duty.is_held_by(self.entity) and self.entity.key in self.periods):
+            return
+        if (acknowledged := self._did(Action.ACKNOWLEDGED)) is None:
+            yield Move(Action.ACKNOWLEDGED, self.periods[self.entity.key].start, 25)
+        elif duty.role is Role.OPERATOR:
+            yield from self._as_operator(acknowledged)
+        elif duty.role is Role.ATS_UNIT:
+            yield from self._as_ats_unit(acknowledged)
+        else:
+            yield from self._as_rcc(acknowledged)
+
+    def _reading_and_answering(self) -> Iterator[Move]:
+        answered = {one.sent.details.get("answers") for one in self._messages}
+        for one in (one for one in self._messages if one.to == self.entity.key):
+            if one.read is None:
+                yield Move(Action.READ_MESSAGE, one.sent.time, 15, message=one)
+            elif one.kind is MessageKind.TEXT and one.id not in answered and not one.sent.by_stand_in:
+                yield Move(Saying.ANSWER, one.read, 40, message=one)
+
+    def _as_operator(self, acknowledged: datetime) -> Iterator[Move]:
+        if (found := self._did(Action.VALIDATED)) is None:
+            yield Move(Action.VALIDATED, acknowledged, 90)
+        else:
+            yield from self._telling(Role.ATS_UNIT, Saying.REPORT, found, 30)
+
+    def _as_ats_unit(self, acknowledged: datetime) -> Iterator[Move]:
+        informed = procedure.latest(self.journal, Action.INFORMED_ATS)
+        wanted = _PHASES.get(validation_flag(self.journal) or Validation.UNDETERMINED, "ALERFA")
+        declared = procedure.latest(self._own, Action.DECLARED_PHASE)
+        if not (declared or informed):
+            yield from self._telling(Role.OPERATOR, Saying.QUESTION, acknowledged, 150)
+            yield Move(Action.DECLARED_PHASE, acknowledged, 300, phase=wanted)
+        elif declared is None or declared.details["phase"] != wanted:
+            news = [*findings(self.journal), *filter(None, [informed, declared])]
+            yield Move(Action.DECLARED_PHASE, max(acknowledged, *(e.time for e in news)), 45, phase=wanted)
+        else:
+            saying = Saying.NO_EMERGENCY if wanted == phase.NO_PHASE else Saying.ALR
+            yield from self._telling(Role.RCC, saying, declared.time, 45)
+
+    def _as_rcc(self, acknowledged: datetime) -> Iterator[Move]:
+        tasks = procedure.checklist(self.entity.profile, self.entity.key, self.journal)
+        if (checked := self._did(Action.CHECKED_POSITION)) is None:
+            yield Move(Action.CHECKED_POSITION, acknowledged, 45)
+        elif alr := conversation.latest_to(self._messages, self.entity.key, MessageKind.ALR):
+            if self._did(Action.CONTACTED_ATS) is None:
+                yield from self._telling(Role.ATS_UNIT, Saying.ANSWER, max(checked, alr.sent.time), 40)
+            if any(task.action is Action.PREPARED_SAR and not done for task, done in tasks):
+                yield Move(Action.PREPARED_SAR, max(checked, alr.sent.time), 120)
+        else:
+            yield from self._telling(Role.ATS_UNIT, Saying.QUESTION, checked, 240)
+            if any(task.action is Action.PREPARED_SAR and not done for task, done in tasks):
+                yield Move(Action.PREPARED_SAR, checked, 600)
+
+    def _telling(self, role: Role, saying: Saying, since: datetime, seconds: float) -> Iterator[Move]:
+        """Each responsible unit that it has not yet told so, whenever that became responsible."""
+        told = {
+            entry.details["to"]
+            for entry in self._own
+            if entry.details.get("saying") == saying.name and entry.time >= since
+        }
+        for unit in self.duties[role].holders:
+            if unit.key not in told:
+                period = self.periods.get(unit.key)
+                yield Move(saying, max(since, period.start) if period else since, seconds, to=unit)
+
+    def _did(self, action: Action) -> datetime | None:
+        return next((entry.time for entry in self._own if entry.deed is action), None)
+
+    @property
+    def _own(self) -> list[Entry]:
+        return [entry for entry in self.journal if entry.entity_key == self.entity.key]
+
+    @property
+    def _messages(self) -> list[EventMessage]:
+        return conversation.messages(self.journal)

@@ -1,0 +1,87 @@
+"""The words for a roster's columns and roles in English, Spanish, French and Portuguese, and in the trade."""
+
+import re
+
+from ladr_lite.formats.text import bare, unaccented
+
+
+def _listed(words: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in words.split(","))
+
+
+COLUMNS = {
+    "given_name": _listed("first name, given names, forename, prénom, prénoms, primeiro nome"),
+    "name": _listed("""
+        full name, participant, participant name, person, attendee, nombre, nombres, nombre completo,
+        nombre y apellido, nombre y apellidos, nombres y apellidos, apellidos y nombres, participante,
+        nombre del participante, nom, nom complet, nom et prénom, nom et prénoms, prénom et nom,
+        nom du participant, nome, nome completo, nome e sobrenome, nome do participante"""),
+    "surname": _listed("last name, family name, apellido, apellidos, nom de famille, sobrenome, apelido"),
+    "username": _listed("""
+        user, login, usuario, nombre de usuario, utilisateur, nom d'utilisateur, identifiant, utilizador"""),
+    "entity": _listed("""
+        organisation, organization, entity name, organisation name, unit, company, agency, organización,
+        organismo, entidad, institución, dependencia, empresa, organisme, entité, unité, société,
+        organização, entidade, instituição, órgão, unidade"""),
+    "profile": _listed("role, function, type, función, rol, perfil, tipo, fonction, profil, função, papel"),
+    "email": _listed("""
+        e-mail address, mail, correo, correo electrónico, correo-e, courriel, adresse e-mail, mél,
+        adresse électronique, correio, correio eletrônico, correio electrónico"""),
+    "phone": _listed("""
+        telephone, tel, phone number, mobile, teléfono, celular, móvil, portable, telefone, telemóvel"""),
+    "designators": _listed("""
+        designator, 3LD, 3LDs, airline code, ICAO code, ICAO designator, designador, designadores,
+        designador OACI, código OACI, indicatif, indicatif OACI, code OACI, designador ICAO"""),
+    "firs": _listed("""
+        FIR, area, areas, region, flight information region, región de información de vuelo, zona, zone,
+        région d'information de vol, região, região de informação de voo"""),
+    "srrs": _listed("SRR, SAR region, región SAR, région SAR, região SAR"),
+    "contributor_code": _listed("código de contribuyente, code de contributeur"),
+    "contact": _listed("contacto, contato"),
+    "super_user": _listed("superusuario, super-utilisateur, superusuário"),
+}  # fmt: skip
+
+# The first that has a word in the cell wins, so an "RCC operator" is of an RCC.
+_ROLES = {
+    "observer": "observer, observador, observadora, observateur, observatrice",
+    "facilitator": """facilitator, instructor, exercise control, facilitador, facilitadora, instructora,
+        animateur, animatrice, facilitateur, facilitatrice, instrutor, instrutora""",
+    "rcc": """rcc, arcc, mrcc, jrcc, rsc, sar, smc, ccs, ccr, cross, salvaero, salvamar, rescue, salvamento,
+        rescate, sauvetage, resgate""",
+    "ansp": """ansp, ats, atsu, atc, atco, acc, app, twr, fic, air traffic, air navigation, area control,
+        controller, controlador, controladora, controleur, controleuse, transito aereo, navegacion aerea,
+        control de area, circulation aerienne, navigation aerienne, controle regional, trafego aereo,
+        navegacao aerea, controle de area""",
+    "state": """state, caa, dgac, anac, dinac, authority, regulator, civil aviation, estado, autoridad,
+        aviacion civil, aeronautica civil, etat, autorite, aviation civile, autoridade, aviacao civil""",
+    "contributor": "contributor, mcc, contribuyente, contribuidor, contributeur, contribuinte",
+    "operator": """operator, airline, airlines, airways, occ, dispatcher, aerolinea, aerolineas, explotador,
+        operador, operadora, linea aerea, compania aerea, despachador, exploitant, operateur, compagnie,
+        explorador, companhia, linha aerea, linhas aereas, empresa aerea""",
+}
+_NOTHING = {
+    "",
+    "na",
+    "nil",
+    "none",
+    "ninguno",
+    "ninguna",
+    "noaplica",
+    "aucun",
+    "aucune",
+    "neant",
+    "nenhum",
+    "tbd",
+}
+
+
+def role_in(typed: str) -> str | None:
+    words = f" {' '.join(re.findall(r'[a-z]+', unaccented(typed).lower().replace('.', '')))} "
+    return next(
+        (role for role, names in _ROLES.items() if any(f" {name} " in words for name in _listed(names))), None
+    )
+
+
+def means_nothing(typed: str) -> bool:
+    """As a dash or "n/a" does."""
+    return bare(typed) in _NOTHING

@@ -1,0 +1,162 @@
+"""Messages between the entities that see an event: free text, the operator's report and the ALR."""
+
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import Field
+
+from ladr_lite.domain import conversation, procedure
+from ladr_lite.domain.accounts import PLAYERS, Entity, User
+from ladr_lite.domain.conversation import EventMessage, MessageKind
+from ladr_lite.domain.errors import Forbidden, InvalidInput, TryLater
+from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.message import Topic
+from ladr_lite.domain.records import Event
+from ladr_lite.formats import alr, fields
+from ladr_lite.formats.operator_report import OperatorReport, read_report, write_report
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.ids import new_id
+from ladr_lite.services.notifying import outgoing
+from ladr_lite.services.viewing import event_actions, events, stakeholders
+from ladr_lite.services.viewing.event_actions import Details
+from ladr_lite.services.viewing.stakeholders import Stakeholder
+from ladr_lite.store import journal
+from ladr_lite.store.database import Connection
+
+
+class MessageForm(fields.Form):
+    to: fields.Name = Field(description="The key of an entity that sees the event.")
+    kind: Annotated[MessageKind, fields.AnyCase] = MessageKind.TEXT
+    text: fields.Statement | None = Field(None, description="Beside `report`, these are its remarks.")
+    report: OperatorReport | None = Field(None, description="An `operator_report`, field by field.")
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    to: Entity
+    kind: MessageKind
+    text: str
+    report: OperatorReport | None = None
+
+
+def visible(event: Event, viewer: User, entries: Iterable[Entry]) -> list[EventMessage]:
+    """The sender, the recipient and exercise control see a message."""
+    sees_all = event.exercise_id is not None and viewer.runs_exercises
+    found = conversation.messages(entries) if event.whole else []
+    return [one for one in found if sees_all or one.is_between(viewer.entity.key)]
+
+
+def recipients(user: User, event: Event, concerned: Iterable[Stakeholder]) -> list[Entity]:
+    if not event.whole or user.entity.profile not in PLAYERS:
+        return []
+    return [one.entity for one in concerned if one.entity.key != user.entity.key]
+
+
+def of_event(environment: Environment, user: User, event_id: str) -> list[EventMessage]:
+    """Oldest first."""
+    with environment.database.read() as connection:
+        event = events.visible(connection, user, event_id)
+        return visible(event, user, journal.of_event(connection, event.id))
+
+
+def mark_read(environment: Environment, user: User, event_id: str, message_ids: Collection[str]) -> None:
+    """Of those that are to the user's entity. Messages can be read while the database takes no writes."""
+    with suppress(TryLater), environment.database.write() as connection:
+        event = events.visible(connection, user, event_id)
+        for one in visible(event, user, journal.of_event(connection, event.id)):
+            if one.id in message_ids and one.to == user.entity.key and not one.read:
+                event_actions.add_entry(connection, user, event, Action.READ_MESSAGE, {"id": one.id}, now())
+
+
+def send(environment: Environment, user: User, event_id: str, form: MessageForm) -> EventMessage:
+    with environment.database.write() as connection:
+        event = events.visible(connection, user, event_id)
+        if not event.whole or user.entity.profile not in PLAYERS:
+            raise Forbidden(
+                "Only an operator, ATS unit, RCC or State that sees the whole event sends messages."
+            )
+        concerned = stakeholders.listed(
+            environment, connection, user, event, journal.of_event(connection, event.id)
+        )
+        draft = _draft(user, form, recipients(user, event, concerned))
+        deliver(environment, connection, user, event, draft, now())
+        return conversation.messages(journal.of_event(connection, event.id))[-1]
+
+
+def deliver(
+    environment: Environment,
+    connection: Connection,
+    user: User,
+    event: Event,
+    draft: Draft,
+    time: datetime,
+    marks: Details | None = None,
+) -> None:
+    """With it go the steps that it completes. Those are seen by all, and hold none of its words."""
+    own = [entry for entry in journal.of_event(connection, event.id) if entry.entity_key == user.entity.key]
+
+    def record(action: Action, details: Details) -> None:
+        event_actions.add_entry(connection, user, event, action, details, time)
+
+    def differs(action: Action, name: str, value: str) -> bool:
+        return (last := procedure.latest(own, action)) is None or last.details[name] != value
+
+    if (finding := draft.report and draft.report.finding) and differs(Action.VALIDATED, "finding", finding):
+        record(Action.VALIDATED, {"finding": finding, "note": ""})
+    declared = alr.phase_in(draft.text) if draft.kind is MessageKind.ALR else None
+    if declared and differs(Action.DECLARED_PHASE, "phase", declared):
+        record(Action.DECLARED_PHASE, {"phase": declared, "note": ""})
+    details = {
+        "id": new_id(),
+        "to": draft.to.key,
+        "to_name": draft.to.name,
+        "kind": draft.kind,
+        "text": draft.text,
+    }
+    if draft.report:
+        details["report"] = draft.report.model_dump_json()
+    record(Action.SENT_MESSAGE, details | (marks or {}))
+    step = conversation.step_completed(draft.kind, user.entity.profile, draft.to.profile)
+    if step and not procedure.latest(own, step):
+        record(step, {"note": ""})
+    content = outgoing.OutgoingMessage(
+        topic=Topic.ALR if draft.kind is MessageKind.ALR else Topic.MESSAGE,
+        subject=f"New {draft.kind.in_words} from {user.entity.name} about {event.summary.aircraft.label}",
+        text=draft.text,
+        link=environment.link(f"/events/{event.id}"),
+        exercise=event.exercise_id is not None,
+        event_id=event.id,
+        tells_whole=True,
+    )
+    for colleague in environment.directory(connection).users_of(draft.to.key):
+        outgoing.to_user(environment, connection, colleague, content)
+
+
+def report_in(message: EventMessage) -> OperatorReport:
+    """Its fields, and for those that were left empty, what its words say."""
+    stated = OperatorReport.model_validate_json(message.sent.details.get("report", "{}"))
+    remarks = message.text.partition("\nRemarks: ")[2] if "report" in message.sent.details else message.text
+    return read_report(remarks).model_copy(update=stated.model_dump(exclude_none=True))
+
+
+def _draft(user: User, form: MessageForm, others: list[Entity]) -> Draft:
+    if route := conversation.FORMS.get(form.kind):
+        if user.entity.profile is not route.sender:
+            raise Forbidden(f"The {form.kind.in_words} is sent by the {route.sender.in_words} role.")
+        others = [entity for entity in others if entity.profile is route.recipient]
+    to = next((entity for entity in others if entity.key == form.to), None)
+    if to is None:
+        choices = ", ".join(entity.key for entity in others) or "there is none yet"
+        raise InvalidInput(
+            f"to: choose one that sees this event and can take this {form.kind.in_words}: {choices}."
+        )
+    if form.report and form.kind is not MessageKind.OPERATOR_REPORT:
+        raise InvalidInput("report: only an operator_report has these fields.")
+    if form.report and form.report != OperatorReport():
+        return Draft(to, form.kind, write_report(form.report, form.text), form.report)
+    if not form.text:
+        raise InvalidInput(f"The {form.kind.in_words} is empty.")
+    return Draft(to, form.kind, form.text)

@@ -1,0 +1,142 @@
+"""Injects: a scenario's timed messages, and those that exercise control types on the spot."""
+
+from collections.abc import Collection
+
+from pydantic import Field
+
+from ladr_lite.domain.access import EVERYTHING, scope_of
+from ladr_lite.domain.accounts import PLAYERS, Entity, Profile
+from ladr_lite.domain.errors import Conflict, InvalidInput
+from ladr_lite.domain.exercise import Exercise, Inject, InjectKind
+from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.message import Topic
+from ladr_lite.domain.notifications import passes_filters
+from ladr_lite.domain.records import Event
+from ladr_lite.domain.scenario import Briefing
+from ladr_lite.formats import fields
+from ladr_lite.services import audit
+from ladr_lite.services.environment import Caller, Environment, now
+from ladr_lite.services.ids import new_id
+from ladr_lite.services.notifying import outgoing
+from ladr_lite.services.workshop import exercises
+from ladr_lite.store import events, injects, journal, search
+from ladr_lite.store.database import Connection
+
+CONTROL = "Exercise control"
+ROLES_IN_WORDS = {
+    Profile.OPERATOR: "the operators",
+    Profile.ANSP: "the ATS units",
+    Profile.RCC: "the RCCs",
+    Profile.STATE: "the States",
+}
+
+
+class InjectForm(fields.Form):
+    to: fields.Name = Field(description="A profile (operator, ansp, rcc or state), or else an entity's key.")
+    text: fields.Statement
+
+
+def send(
+    environment: Environment, caller: Caller, exercise_id: str, form: InjectForm
+) -> tuple[Inject, list[Entity]]:
+    """To a role, it reaches all who play that, whether or not they see the event yet."""
+    caller.require_exercise_control()
+    # The page's way to name an entity whose key is that of a profile.
+    key = form.to.removeprefix("entity:")
+    with environment.database.write() as connection:
+        exercise = exercises.existing(connection, exercise_id)
+        if exercise.cleared:
+            raise Conflict("This exercise has been cleared.")
+        group = group_of(environment, connection, exercise)
+        role = next((profile for profile in PLAYERS if profile == form.to.lower()), None)
+        recipients = [one for one in group if (one.profile is role if role else one.key == key)]
+        if not recipients:
+            choices = [*dict.fromkeys(one.profile for one in group), *(one.key for one in group)]
+            raise InvalidInput(f"to: nobody in this exercise plays that. Choose from: {', '.join(choices)}.")
+        audit.administration(
+            connection, caller, "EXERCISE inject", f"{exercise.name} ({exercise.id}) to {key}"
+        )
+        to = role or recipients[0]
+        return _deliver(environment, connection, exercise, to, form.text, recipients), recipients
+
+
+def send_timed(
+    environment: Environment, connection: Connection, exercise: Exercise, briefing: Briefing
+) -> None:
+    """To those of its role whom the flight concerns. Before its first report, that is all of them."""
+    event = _latest_event(connection, exercise)
+    recipients = [
+        entity
+        for entity in group_of(environment, connection, exercise)
+        if entity.profile is briefing.to
+        and (event is None or is_concerned(environment, connection, entity, event))
+    ]
+    _deliver(environment, connection, exercise, briefing.to, briefing.text, recipients)
+
+
+def group_of(environment: Environment, connection: Connection, exercise: Exercise) -> list[Entity]:
+    known = environment.directory(connection).entities.values()
+    return [one for one in known if one.profile in PLAYERS and one.accredited and exercise.reaches(one.key)]
+
+
+def is_concerned(environment: Environment, connection: Connection, entity: Entity, event: Event) -> bool:
+    """It sees the event, and not all its users have filtered that out."""
+    users = environment.directory(connection).users_of(entity.key)
+    return any(passes_filters(user, event.summary) for user in users) and _sees(connection, entity, event)
+
+
+def _sees(connection: Connection, entity: Entity, event: Event) -> bool:
+    return search.event(connection, scope_of(entity), event.id) is not None
+
+
+def _latest_event(connection: Connection, exercise: Exercise) -> Event | None:
+    ids = events.all_ids(connection, exercise.id)
+    return search.event(connection, EVERYTHING, ids[-1]) if ids else None
+
+
+def _deliver(
+    environment: Environment,
+    connection: Connection,
+    exercise: Exercise,
+    to: Profile | Entity,
+    text: str,
+    recipients: Collection[Entity],
+) -> Inject:
+    event = _latest_event(connection, exercise)
+    inject = Inject(
+        id=new_id(),
+        kind=InjectKind.MESSAGE,
+        time=now(),
+        to=to.name if isinstance(to, Entity) else ROLES_IN_WORDS[to],
+        text=text,
+        event_id=event.id if event else None,
+    )
+    injects.add(connection, exercise.id, inject, [one.key for one in recipients])
+    if event:
+        addressed = {"to": to.key, "to_name": to.name} if isinstance(to, Entity) else {}
+        entry = Entry(
+            deed=Action.BRIEFED,
+            time=inject.time,
+            user_id="",
+            user_name=CONTROL,
+            entity_key="",
+            entity_name=CONTROL,
+            profile=to.profile if isinstance(to, Entity) else to,
+            details={"note": text, "inject": inject.id} | addressed,
+        )
+        journal.add(connection, event.id, entry)
+        events.touch(connection, [event.id])
+    for entity in recipients:
+        # The inbox hides what is about an event that its reader cannot see.
+        event_id = event.id if event and _sees(connection, entity, event) else None
+        content = outgoing.OutgoingMessage(
+            topic=Topic.EXERCISE,
+            subject=f"Message from exercise control: {exercise.scenario.title}",
+            text=text,
+            link=environment.link(f"/events/{event_id}") if event_id else None,
+            exercise=True,
+            event_id=event_id,
+        )
+        for user in environment.directory(connection).users_of(entity.key):
+            outgoing.to_user(environment, connection, user, content, inbox_only=not user.subscription.enabled)
+    return inject

@@ -1,0 +1,98 @@
+"""How far each participant has got on an exercise's event. The board and the debrief both show it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import groupby
+
+from ladr_lite.domain import procedure, responsibility
+from ladr_lite.domain.access import EVERYTHING
+from ladr_lite.domain.accounts import Entity
+from ladr_lite.domain.airspace import Whereabouts
+from ladr_lite.domain.exercise import Exercise
+from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.records import Event
+from ladr_lite.domain.responsibility import Duty, Period, Role
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.viewing import stakeholders
+from ladr_lite.services.viewing.stakeholders import Stakeholder
+from ladr_lite.store import journal, reports, search
+from ladr_lite.store.database import Connection
+
+
+@dataclass(frozen=True, slots=True)
+class EventState:
+    event: Event
+    entries: list[Entry]
+    stakeholders: list[Stakeholder]
+    duties: dict[Role, Duty]
+    periods: dict[str, Period]  # by entity key
+    areas_entered: list[tuple[datetime, Whereabouts]]
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """Times are real seconds from when the entity became responsible, less the pauses."""
+
+    task: procedure.Task
+    is_done: bool
+    seconds: float  # that it took, or has been waiting
+    expected: float | None  # None for an entity that is informed only
+    is_owed: bool  # not done, and it was this entity's to do
+
+    @property
+    def late_by(self) -> float:
+        counts = self.expected is not None and (self.is_done or self.is_owed)
+        return max(0, self.seconds - (self.expected or 0)) if counts else 0
+
+
+@dataclass(frozen=True, slots=True)
+class EntityProgress:
+    entity: Entity
+    notified: datetime | None
+    period: Period | None  # None if it was never responsible
+    steps: list[Step]
+
+
+def state_of(environment: Environment, connection: Connection, event_id: str) -> EventState:
+    event = search.event(connection, EVERYTHING, event_id)
+    assert event is not None
+    entries, airspace = journal.of_event(connection, event.id), environment.airspace(connection)
+    concerned = stakeholders.listed(environment, connection, None, event, entries)
+    units = stakeholders.units(environment, connection, event, [one.entity for one in concerned])
+    located = (
+        (received, airspace.locate(position)) for received, position in reports.receipts(connection, event.id)
+    )
+    entered = [next(stay) for _, stay in groupby(located, key=lambda one: (one[1].firs, one[1].srrs))]
+    duties = responsibility.duties(event.summary, entries, units)
+    periods = responsibility.periods(event.summary, entered, entries, units)
+    return EventState(event, entries, concerned, duties, periods, entered)
+
+
+def of_entities(exercise: Exercise, state: EventState) -> list[EntityProgress]:
+    return [
+        EntityProgress(one.entity, one.notified, period, list(_steps(exercise, state, one, period)))
+        for one in state.stakeholders
+        for period in [state.periods.get(one.entity.key)]
+    ]
+
+
+def _steps(exercise: Exercise, state: EventState, one: Stakeholder, period: Period | None) -> Iterator[Step]:
+    entity, minutes = one.entity, procedure.EXPECTED_MINUTES | exercise.scenario.expected_minutes
+    start = period.start if period else one.notified or state.event.summary.first_received
+    held = exercise.played_between(start, (period and period.end) or now())
+    for task, done in procedure.checklist(
+        entity.profile, entity.key, state.entries, responsible=bool(period)
+    ):
+        if task.action not in minutes:
+            continue
+        expected = minutes[task.action] * 60
+        # A unit that the aircraft left sooner than that had no time for the step.
+        had_time = period is not None and (period.end is None or held * exercise.speed >= expected)
+        yield Step(
+            task,
+            is_done=done is not None,
+            seconds=max(0, exercise.played_between(start, done.time)) if done else held,
+            expected=expected if period else None,
+            is_owed=done is None and had_time and not entity.is_stand_in,
+        )

@@ -1,0 +1,253 @@
+"""What a roster would make: the new organisations and people, their user names, and each row's faults."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import chain, count
+from typing import Any
+
+from ladr_lite.domain.accounts import PLAYERS, WATCHERS, Entity, Profile, User
+from ladr_lite.domain.report import NO_OPERATOR
+from ladr_lite.formats.area_names import AreaNames
+from ladr_lite.formats.roster import LABELS, ROLES, Participant, Roster
+from ladr_lite.formats.text import bare, unaccented
+from ladr_lite.services.accounts.entities import free_key
+from ladr_lite.store.directory import Directory
+
+_LISTS = ("designators", "firs", "srrs")
+_NEEDS = {
+    "operator": ("designators", "its three-letter ICAO code. The included scenarios fly XLD"),
+    "state": ("designators", "the three-letter codes of the airlines that it oversees, such as XLD"),
+    "ansp": ("firs", "its FIR, by name or by code"),
+    "contributor": ("contributor_code", "its three-digit contributor code"),
+}
+_TITLES = {
+    "mr",
+    "mrs",
+    "ms",
+    "dr",
+    "dra",
+    "sr",
+    "sra",
+    "srta",
+    "ing",
+    "lic",
+    "mme",
+    "mlle",
+    "capt",
+    "cap",
+    "tte",
+}
+_PARTICLES = {"de", "del", "la", "los", "da", "do", "dos", "das", "du", "le", "van", "von", "y", "e"}
+
+
+@dataclass(slots=True)
+class Group:
+    """One entity and its rows."""
+
+    name: str
+    existing: Entity | None
+    settled: dict[str, Any]  # its profile, domain and contact so far
+    members: dict[int, Participant] = field(default_factory=dict)  # those who need an account
+    key: str = ""
+
+    @property
+    def super_users(self) -> set[int]:
+        """Their rows. A new entity needs one; unless one is marked, that is its first row."""
+        marked = {row for row, person in self.members.items() if person.super_user}
+        return marked if marked or self.existing else {min(self.members)}
+
+    @property
+    def entity(self) -> Entity:
+        values: dict[str, Any] = self.settled | {"profile": Profile(self.settled["profile"])}
+        return self.existing or Entity(key=self.key, name=self.name, **values)
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    roster: Roster  # with the errors, notes and guesses of the plan added
+    groups: list[Group]
+    accounts: dict[int, User] = field(default_factory=dict)  # by row, of those who have one already
+
+    @property
+    def newcomers(self) -> dict[int, tuple[Participant, Group]]:
+        found = {row: (person, group) for group in self.groups for row, person in group.members.items()}
+        return dict(sorted(found.items()))
+
+
+def is_open_to(user: User, entity: Entity, known: Directory) -> bool:
+    """A facilitator makes accounts only in a workshop's own entities."""
+    if user.is_administrator:
+        return True
+    is_of_a_workshop = any(
+        one.demo or (one.roster_key and one.super_user) for one in known.users_of(entity.key)
+    )
+    return is_of_a_workshop and entity.profile in (*PLAYERS, *WATCHERS) and not entity.contributor_code
+
+
+def plan(roster: Roster, known: Directory, firs: AreaNames, importer: User) -> Plan:
+    planner = _Planner(roster, known, importer)
+    for row in roster.rows:
+        planner.add(row)
+    codes = {entity.contributor_code: entity.name for entity in known.entities.values()}
+    for group in planner.groups.values():
+        if not group.existing:
+            _complete(roster, group, firs, codes)
+    return Plan(roster, list(planner.groups.values()), planner.accounts)
+
+
+class _Planner:
+    def __init__(self, roster: Roster, known: Directory, importer: User) -> None:
+        self._roster, self._known, self._importer = roster, known, importer
+        self.groups: dict[str, Group] = {}
+        self.accounts: dict[int, User] = {}
+        self._made_by_row = {user.roster_key: user for user in known.users.values() if user.roster_key}
+        # An organisation that was renamed in an earlier preview is still found as the file has it.
+        self._entities = {key.partition(" ")[2]: user.entity for key, user in self._made_by_row.items()}
+        self._entities |= {bare(name): one for one in known.entities.values() for name in (one.key, one.name)}
+        self._keys = set(known.entities)
+        self._usernames: dict[str, int] = {}
+        self._given = {one.username.lower() for one in roster.participants.values() if one.username}
+        self._people: dict[tuple[str, str], int] = {}
+
+    def add(self, number: int) -> None:
+        roster, person = self._roster, self._roster.participants.get(number)
+        if user := self._account_of(number, person):
+            self.accounts[number] = user
+            roster.errors.pop(number, None)
+        elif person and not self._is_repeat(number, person):
+            group = self._group_of(number, person)
+            group.members[number] = person = self._with_username(number, person)
+            if problems := [*self._name_problems(number, person), *self._settle(group, person)]:
+                roster.errors[number] = " ".join(problems)
+
+    def _account_of(self, number: int, person: Participant | None) -> User | None:
+        made = self._made_by_row.get(self._roster.rows[number].key)
+        if person is None or (made and (person.username or made.name).lower() == made.name.lower()):
+            return made
+        entity = self._entities.get(bare(person.entity))
+        for user in (
+            self._known.users_of(entity.key)
+            if entity and is_open_to(self._importer, entity, self._known)
+            else ()
+        ):
+            if (
+                person.username.lower() == user.name.lower()
+                if person.username
+                else bare(person.name or "") == bare(user.full_name or "")
+            ):
+                return user
+        return None
+
+    def _is_repeat(self, number: int, person: Participant) -> bool:
+        who = ((person.username or "").lower() or bare(person.name or ""), bare(person.entity))
+        if (first := self._people.setdefault(who, number)) != number:
+            rows = self._roster.rows
+            self._roster.notes.append(
+                f"{rows[number].place}: {person.name or person.username} is listed twice, for one account. "
+                f"If this is someone other than in {rows[first].place.lower()}, type a user name."
+            )
+        return first != number
+
+    def _group_of(self, number: int, person: Participant) -> Group:
+        existing = self._entities.get(bare(person.entity))
+        if (name := existing.key if existing else f" {bare(person.entity)}") not in self.groups:
+            self._keys.add(key := existing.key if existing else free_key(person.entity, self._keys))
+            settled = {one: getattr(existing, one) for one in ("profile", *_LISTS)} if existing else {}
+            self.groups[name] = Group(
+                existing.name if existing else person.entity, existing, settled, key=key
+            )
+        if self.groups[name].name != person.entity:
+            self._roster.rows[number].guesses["entity"] = f"The same as {self.groups[name].name}"
+        return self.groups[name]
+
+    def _with_username(self, number: int, person: Participant) -> Participant:
+        if person.username:
+            return person
+        stem = _username_for(person.name or "")
+        username = next(
+            name
+            for name in chain([stem], (f"{stem}{more}" for more in count(2)))
+            if not (self._known.user_named(name) or name in self._usernames or name in self._given)
+        )
+        return person.model_copy(update={"username": username})
+
+    def _name_problems(self, number: int, person: Participant) -> list[str]:
+        name = person.username or ""
+        if self._known.user_named(name):
+            return [f"The user name {name} is taken. Type another, or leave it empty."]
+        if (earlier := self._usernames.setdefault(name.lower(), number)) != number:
+            return [f"The user name {name} is also in {self._roster.rows[earlier].place.lower()}."]
+        return []
+
+    def _settle(self, group: Group, person: Participant) -> list[str]:
+        """What describes an organisation need be in only one of its rows."""
+        settled, existing = group.settled, group.existing
+        if existing and not is_open_to(self._importer, existing, self._known):
+            return [
+                f"{group.name} was not made for a workshop, so only the administrator may add people to it."
+            ]
+        if (
+            person.contributor_code or person.profile == "contributor"
+        ) and not self._importer.is_administrator:
+            return ["Only the administrator may add a contributor."]
+        if (role := settled.setdefault("profile", person.profile)) != person.profile:
+            own_name = f"{group.name} {ROLES[person.profile]}"
+            return [
+                f"{group.name} has the role {ROLES.get(role, role)}, and an organisation plays only one. "
+                f"Change this row's role, or give its organisation a name of its own, such as {own_name}."
+            ]
+        if existing:
+            added = [one for one in _LISTS if not set(getattr(person, one)) <= set(settled[one])]
+            added += ["contributor_code"] * (person.contributor_code not in (None, existing.contributor_code))
+            return [
+                f"{LABELS[one]}: {group.name} exists already with others. Leave this empty." for one in added
+            ]
+        for name in (name for name in _LISTS if getattr(person, name)):
+            settled[name] = tuple(dict.fromkeys(settled.get(name, ()) + getattr(person, name)))
+        if contact := person.contact or (
+            person.phone and ", ".join(filter(None, (person.name, person.phone)))
+        ):
+            settled.setdefault("contact", contact)
+        if (code := person.contributor_code) and settled.setdefault("contributor_code", code) != code:
+            return [f"An earlier row gives {group.name} another contributor code."]
+        return []
+
+
+def _complete(roster: Roster, group: Group, firs: AreaNames, codes: dict[str | None, str]) -> None:
+    """`codes` are the contributor codes that are taken, with their holders."""
+    number, settled = min(group.members), group.settled
+    role = settled.setdefault("profile", group.members[number].profile)
+    if (
+        role in ("ansp", "rcc")
+        and not settled.keys() & {"firs", "srrs"}
+        and (fir := firs.in_name(group.name))
+    ):
+        settled["firs"] = (fir,)
+        roster.rows[number].cells["firs"] = fir
+        roster.rows[number].guesses["firs"] = "Guessed from the organisation"
+    column, needed = _NEEDS.get(role, ("profile", ""))
+    has_a_refused_row = any(
+        row.refused and bare(row.cells.get("entity", "")) == bare(group.name) for row in roster.rows.values()
+    )
+    if column not in settled and not has_a_refused_row:
+        roster.errors.setdefault(number, f"{LABELS[column]}: {group.name} needs {needed}.")
+    if NO_OPERATOR in settled.get("designators", ()):
+        roster.errors.setdefault(
+            number, f"{NO_OPERATOR} means that an aircraft has no airline, so nobody can hold it."
+        )
+    if (code := settled.get("contributor_code")) and codes.setdefault(code, group.name) != group.name:
+        roster.errors.setdefault(number, f"Contributor code {code} belongs to {codes[code]}.")
+
+
+def _username_for(name: str) -> str:
+    """José de la Peña García becomes jose.pena, and so does "Peña, José"."""
+    surname, _, given = unaccented(name).lower().replace("ß", "ss").replace("ø", "o").partition(",")
+    words = [
+        [
+            word
+            for word in re.findall(r"[a-z0-9]+", re.sub(r"['’-]", "", part))
+            if word not in _TITLES | _PARTICLES
+        ]
+        for part in (given, surname)
+    ]
+    return ".".join((words[0][:1] + words[1])[:2])[:40] or "participant"

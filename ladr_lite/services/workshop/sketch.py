@@ -1,0 +1,106 @@
+"""A scenario as the scenario maker's form gives it. The file's own rules check the rest."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.scenario import Scenario
+from ladr_lite.formats import fields
+from ladr_lite.formats.positions import read_position
+from ladr_lite.formats.scenario import scenario_of, write_scenario
+from ladr_lite.formats.text import quoted
+from ladr_lite.services.airspace import airports, ground
+
+_MOST_WAYPOINTS = 200
+
+
+def waypoints_in(typed: str) -> list[list[float]]:
+    """One on each line: a position, perhaps with an altitude, or an airport's code. Raises ValueError."""
+    lines = [line.strip() for line in typed.splitlines() if line.strip()]
+    if len(lines) > _MOST_WAYPOINTS:
+        raise ValueError(f"there may be {_MOST_WAYPOINTS}")
+    points = []
+    for number, line in enumerate(lines, start=1):
+        try:
+            position, feet = (
+                (_airport(line.upper()), None) if re.fullmatch("[A-Za-z]{4}", line) else read_position(line)
+            )
+        except ValueError as problem:
+            raise ValueError(f"number {number}, {quoted(line)}: {problem}") from None
+        points.append([*(round(angle, 5) for angle in position), *([] if feet is None else [feet])])
+    return points
+
+
+def _airport(code: str) -> Position:
+    if found := next((airport for airport in airports.every() if airport.code == code), None):
+        return found.position
+    raise ValueError("no airport has this code")
+
+
+def _points(typed: object) -> object:
+    """The same place twice running, as from a double click, is one waypoint."""
+    if not isinstance(typed, str):
+        return typed
+    points = waypoints_in(typed)
+    return [point for point, before in zip(points, [[], *points], strict=False) if point[:2] != before[:2]]
+
+
+class Sketch(fields.Form):
+    title: fields.Name
+    description: fields.Note = ""
+    operator: fields.Designator
+    address: fields.Address
+    call_sign: fields.Mark | None = None
+    registration: fields.Mark | None = None
+    beacon_generation: int = 1
+    waypoints: Annotated[list[list[float]], Field(max_length=_MOST_WAYPOINTS), BeforeValidator(_points)]
+    altitude_ft: int = 35000
+    speed_kt: int = 450
+    minutes: int = 6
+    activation: fields.Name = "avionics"
+    ending: fields.Name
+    ground_ft: int | None = None
+    elements: fields.Name | None = None
+    operator_finds: fields.Name | None = None
+    messages: tuple[dict[str, str], ...] = ()
+    flight_plan: dict[str, str] = Field(default_factory=dict)
+    expected_minutes: dict[str, str] = Field(default_factory=dict)
+
+    def scenario(self) -> Scenario:
+        """A mistake is named by its field in the form."""
+        return scenario_of(self._tables(), _label)
+
+    def as_file(self) -> bytes:
+        scenario, tables = self.scenario(), self._tables()
+        # The form gave these as text.
+        tables["messages"] = [
+            {"minute": one.minute, "to": one.to, "text": one.text} for one in scenario.briefings
+        ]
+        tables["flight_plan"] = {name: getattr(scenario.flight_plan, name) for name in self.flight_plan}
+        tables["expected_minutes"] = scenario.expected_minutes
+        return write_scenario({name: table for name, table in tables.items() if table})
+
+    def _tables(self) -> dict[str, Any]:
+        def chosen(*names: str) -> dict[str, Any]:
+            return self.model_dump(include=set(names), exclude_none=True)
+
+        flown = chosen(
+            "waypoints", "altitude_ft", "activation", "ending", "ground_ft", "elements", "operator_finds"
+        )
+        if len(self.waypoints) == 1 and len(stand := self.waypoints[0]) > 1:
+            height = ground.height_ft(Position(*stand[:2])) if self.ground_ft is None else self.ground_ft
+            flown |= {"minutes": self.minutes, "altitude_ft": height}
+        else:
+            flown["speed_kt"] = self.speed_kt
+        return chosen("title", "description", "messages", "expected_minutes") | {
+            "aircraft": chosen("operator", "address", "call_sign", "registration", "beacon_generation"),
+            "flight_plan": self.flight_plan or None,
+            "flight": flown,
+        }
+
+
+def _label(location: fields.Location) -> str:
+    named = [step for step in location if step not in ("aircraft", "flight")] or list(location)
+    return fields.dotted(tuple(named)).replace("_", " ").replace(".", " ").capitalize()

@@ -1,0 +1,163 @@
+"""Playing the stand-ins of an exercise. `domain.stand_ins` decides what each does next."""
+
+from datetime import datetime, timedelta
+from operator import itemgetter
+
+from ladr_lite.domain import conversation, phase
+from ladr_lite.domain.accounts import Entity, Profile, User
+from ladr_lite.domain.conversation import MessageKind
+from ladr_lite.domain.events import Validation
+from ladr_lite.domain.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.journal import Action
+from ladr_lite.domain.scenario import FlightPlan
+from ladr_lite.domain.stand_ins import Move, Plan, Saying
+from ladr_lite.formats.operator_report import OperatorReport, as_hhmm, write_report
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.viewing import alr_draft, event_actions, messages, steps
+from ladr_lite.services.viewing.event_actions import Details
+from ladr_lite.services.viewing.messages import Draft
+from ladr_lite.services.workshop import progress
+from ladr_lite.services.workshop.progress import EventState
+from ladr_lite.store import events, exercises
+from ladr_lite.store.database import Connection
+
+_CONTACT_ATTEMPTS = {
+    Validation.GENUINE: "Called by satellite phone and data link, with no answer",
+    Validation.FALSE_ACTIVATION: "Reached the crew, who report all normal",
+    Validation.UNDETERMINED: "Still calling the crew",
+}
+_QUESTIONS = {
+    Profile.ANSP: "We have an ADT notification for your aircraft. Are you in contact? Send us a report.",
+    Profile.RCC: "We have an ADT notification for this aircraft. What is the phase? Send us an ALR.",
+}
+
+
+def act(environment: Environment) -> None:
+    with environment.database.quick_read() as connection:
+        due = exercises.with_stand_ins_due(connection, now())
+    for exercise_id in due:
+        while _make_next_move(environment, exercise_id):
+            pass
+
+
+def _make_next_move(environment: Environment, exercise_id: str) -> bool:
+    """False if none is due yet. A move bears the time at which it was due, so a fast exercise loses none."""
+    environment.database.priority.give_way()
+    with environment.database.write() as connection:
+        exercise = exercises.one(connection, exercise_id)
+        moves = _moves(environment, connection, exercise) if exercise and _is_playing(exercise) else []
+        exercises.set_stand_ins_due(connection, exercise_id, moves[0][0] if moves else None)
+        if not (exercise and moves and moves[0][0] <= now()):
+            return False
+        time, state, entity, move = moves[0]
+        user = User(id=entity.key, name="stand-in", entity=entity)
+        if isinstance(move.what, Action):
+            event_actions.add_entry(
+                connection, user, state.event, move.what, _details(exercise, state, move), time
+            )
+        else:
+            draft = _draft(environment, connection, exercise, state, user, move)
+            marks = {"saying": move.what.name} | ({"answers": move.message.id} if move.message else {})
+            messages.deliver(environment, connection, user, state.event, draft, time, marks)
+    return True
+
+
+def _is_playing(exercise: Exercise) -> bool:
+    """They go on after the flight has ended, as people do."""
+    return exercise.stand_ins and exercise.status is not ExerciseStatus.PAUSED and not exercise.was_stopped
+
+
+def _moves(
+    environment: Environment, connection: Connection, exercise: Exercise
+) -> list[tuple[datetime, EventState, Entity, Move]]:
+    """The earliest first."""
+    states = (
+        progress.state_of(environment, connection, one) for one in events.all_ids(connection, exercise.id)
+    )
+    found = [
+        (exercise.after_playing(move.after, move.seconds / exercise.speed), state, one.entity, move)
+        for state in states
+        for one in state.stakeholders
+        if one.entity.is_stand_in
+        for move in Plan(one.entity, state.duties, state.periods, state.entries).moves()
+    ]
+    return sorted(found, key=itemgetter(0))
+
+
+def _details(exercise: Exercise, state: EventState, move: Move) -> Details:
+    match move.what:
+        case Action.READ_MESSAGE if move.message:
+            return {"id": move.message.id}
+        case Action.VALIDATED:
+            return {"finding": exercise.scenario.operator_finds, "note": ""}
+        case Action.DECLARED_PHASE if move.phase:
+            return {"phase": move.phase, "note": ""}
+        case Action.CHECKED_POSITION:
+            return {"position": steps.position_in_words(state.event)}
+        case Action.ACCEPTED_HANDOVER:
+            return {"fir": state.event.summary.judged.current_fir or ""}
+    return {}
+
+
+def _draft(
+    environment: Environment,
+    connection: Connection,
+    exercise: Exercise,
+    state: EventState,
+    user: User,
+    move: Move,
+) -> Draft:
+    to = move.to or _sender_of(state, move)
+    match move.what:
+        case Saying.REPORT:
+            report = _report(exercise, state)
+            return Draft(
+                to, MessageKind.OPERATOR_REPORT, write_report(report, _flight_in_words(exercise)), report
+            )
+        case Saying.ALR:
+            return Draft(to, MessageKind.ALR, alr_draft.drafted(environment, connection, user, state.event))
+        case Saying.NO_EMERGENCY:
+            return Draft(to, MessageKind.TEXT, "The activation is false. We have declared no phase.")
+        case Saying.QUESTION:
+            return Draft(to, MessageKind.TEXT, _QUESTIONS[user.entity.profile])
+    return Draft(
+        to, MessageKind.TEXT, f"Received. This is all that we know.\n{_knowledge(exercise, state, user)}"
+    )
+
+
+def _sender_of(state: EventState, move: Move) -> Entity:
+    assert move.message
+    sent = move.message.sent
+    return Entity(key=sent.entity_key, name=sent.entity_name, profile=sent.profile)
+
+
+def _report(exercise: Exercise, state: EventState) -> OperatorReport:
+    scenario, summary = exercise.scenario, state.event.summary
+    plan = scenario.flight_plan or FlightPlan()
+    left = plan.endurance_after((summary.last.time - summary.first.time) / timedelta(minutes=1))
+    return OperatorReport(
+        contact_attempts=_CONTACT_ATTEMPTS[scenario.operator_finds],
+        persons_on_board=plan.persons_on_board,
+        endurance=None if left is None else as_hhmm(left),
+        dangerous_goods=plan.dangerous_goods,
+        finding=scenario.operator_finds,
+    )
+
+
+def _flight_in_words(exercise: Exercise) -> str | None:
+    names = ", ".join(filter(None, (exercise.scenario.call_sign, exercise.scenario.registration)))
+    return f"The flight is {names}." if names else None
+
+
+def _knowledge(exercise: Exercise, state: EventState, user: User) -> str:
+    if user.entity.profile is Profile.OPERATOR:
+        return write_report(_report(exercise, state), _flight_in_words(exercise))
+    standing = phase.standing(state.entries)
+    lines = [
+        f"Phase: {standing.details['phase'] if standing else 'none'}",
+        f"Last known position: {steps.position_in_words(state.event)}",
+    ]
+    report = conversation.latest_to(
+        conversation.messages(state.entries), user.entity.key, MessageKind.OPERATOR_REPORT
+    )
+    return "\n".join([*lines, *([f"The operator reports:\n{report.text}"] if report else [])])

@@ -1,0 +1,50 @@
+// Messages on an event: opening the forms, and marking a message as read once its reader has it on screen.
+import { $, request, root } from "./common.js";
+import { poll } from "./live.js";
+
+const told = new Set();
+const chosen = new Map(); // by list: the recipient that the user picked
+
+function open(kind, to) {
+  const details = $(`#compose-${kind}`);
+  details.open = true;
+  if (to) chosen.set(`to-${kind}`, ($(`#to-${kind}`).value = to));
+  details.scrollIntoView({ block: "nearest" });
+  details.querySelector("input:not([type=hidden]), textarea").focus({ preventScroll: true });
+}
+
+document.addEventListener("click", ({ target }) => {
+  if (target.matches("[data-compose]")) open(target.dataset.compose);
+  if (target.matches("[data-reply]")) open("text", target.dataset.reply);
+});
+
+// A draft is made afresh each time, unless the user has changed it.
+$("#compose-alr")?.addEventListener("toggle", ({ target }) => {
+  const text = $("#alr-text textarea");
+  if (target.open && text.value === text.defaultValue) $("#draft-alr").click();
+});
+
+// A list of recipients changes as the aircraft flies on. A message that is being written keeps its own.
+document.addEventListener("input", ({ target }) => {
+  const list = target.closest(".compose form")?.elements.to;
+  if (list) chosen.set(list.id, list.value);
+});
+document.addEventListener("reset", ({ target }) => chosen.delete(target.elements.to?.id));
+document.addEventListener("htmx:oobAfterSwap", () => chosen.forEach((to, id) => ($(`#${id}`).value = to)));
+
+function isOnScreen(message) {
+  const { top, left, width } = message.getBoundingClientRect();
+  return message.contains(document.elementFromPoint(left + width / 2, top + 30));
+}
+
+// Only when the user is there: an open page at an empty desk reads nothing.
+function markRead() {
+  const shown = document.hidden ? [] : [...document.querySelectorAll("[data-unread]")];
+  const ids = shown.filter(isOnScreen).map(({ dataset }) => dataset.unread).filter((id) => !told.has(id));
+  if (!ids.length) return;
+  ids.forEach((id) => told.add(id));
+  request(`${root}/events/${$("#panel").dataset.event}/messages/read`, { ids: ids.join(" ") })
+    .then(poll)
+    .catch(() => ids.forEach((id) => told.delete(id)));
+}
+for (const sign of ["load", "hashchange", "pointermove", "pointerdown", "keydown", "scroll"]) addEventListener(sign, markRead, { capture: true, passive: true });
