@@ -11,14 +11,14 @@ from statistics import median
 
 import psutil
 
-from benchmarks import latency, long_jobs, scale, uploads, viewer, world
+from benchmarks import latency, long_jobs, scale, uploads, viewer, workshop, world
 from benchmarks.world import Figure
 from ladr_lite.sandbox import Sandbox
 from tests.support.messages import message
 from tests.support.peers import Postgres
 from tests.support.server import Server, under_waitress
 
-PARTS = ("uploads", "latency", "jobs", "elsewhere", "sandbox", "scale", "viewer")
+PARTS = ("uploads", "latency", "jobs", "elsewhere", "sandbox", "scale", "viewer", "workshop")
 
 
 def under_load(folder: Path, parts: list[str]) -> Iterator[Figure]:
@@ -107,6 +107,8 @@ def figures(folder: Path, parts: list[str]) -> Iterator[Figure]:
         yield sandbox()
     if "viewer" in parts:
         yield from viewer.viewer(folder)
+    if "workshop" in parts:
+        yield from workshop.workshop(folder)
     if "scale" in parts:
         yield from scale.scale(folder)
 

@@ -27,6 +27,8 @@ class DelaysReply(Reply):
 
 class MonitoringReply(Reply):
     since: Time
+    until: Time
+    uploads_in_runs: int = Field(description="Those of verification runs, which count in no other figure.")
     uploads: dict[str, int] = Field(description="By outcome.")
     positions: int = Field(description="The live distress positions from which the delays and gaps come.")
     has_more_positions: bool
@@ -42,7 +44,9 @@ class ContributorReply(Reply):
     since: Time
     last_heard: Time | None
     steps: list[StepReply]
-    monitoring: MonitoringReply | None = Field(description="While it is monitored.")
+    monitoring: MonitoringReply | None = Field(
+        description="While it is monitored, and as it stood when it was accredited."
+    )
 
 
 class CodeReply(Reply):

@@ -14,7 +14,6 @@ from ladr_lite.formats import truth
 from ladr_lite.formats.junit import write_junit
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.accreditation import faults, verification
-from ladr_lite.services.paging import Paging
 
 
 class PointReply(Reply):
@@ -88,7 +87,7 @@ def start_verification(body: verification.RunOptions) -> RunReply:
 
 
 @route("GET", "/verification-runs")
-def list_verifications(query: Paging) -> Items[RunItem]:
+def list_verifications(query: verification.RunQuery) -> Items[RunItem]:
     """The caller's runs, or for the administrator all, newest first."""
     return Items[RunItem].paged(verification.listed(environment(), caller(), query), RunItem.of)
 

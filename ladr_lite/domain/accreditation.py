@@ -5,6 +5,7 @@ from datetime import datetime
 
 from ladr_lite.domain.accounts import Profile, Standing
 from ladr_lite.domain.errors import Conflict
+from ladr_lite.domain.monitoring import Monitoring
 
 NEXT_STEPS = {
     Standing.DEVELOPMENTAL: (Standing.MONITORED, Standing.SUSPENDED),
@@ -54,6 +55,7 @@ class Step:
     standing: Standing
     actor: str
     reason: str
+    monitored: Monitoring | None = None  # on which an accreditation was granted
 
 
 def require_earned(

@@ -16,7 +16,8 @@ _CODES = {Activation.MANUAL: "100001", Activation.BEACON: "100002", Activation.A
 _CANCELLATION_CODE = "100004"
 _BURSTS_AFTER_IMPACT = 95  # on the schedule of a new activation (T.001, 4.5.10.3)
 _DESCENT_FT_A_SECOND = 200
-_BAND_LIMITS_M = (0, 400, 800, 1200, 1600, 2200, 2800, 3400, 4000, 4800, 5600, 6600, 7600, 8800, 10000)
+# A first-generation beacon gives only the band, between these limits in metres.
+ALTITUDE_BANDS_M = (400, 800, 1200, 1600, 2200, 2800, 3400, 4000, 4800, 5600, 6600, 7600, 8800, 10000)
 
 TimedEnding = tuple[float, Ending]  # seconds after activation, and what happens then
 
@@ -100,7 +101,8 @@ def altitude_band_m(altitude_ft: float) -> tuple[int, int | None]:
     """All that a first-generation beacon says of its altitude. The highest band has no upper limit."""
     metres = Measure(altitude_ft, "FT").metres
     return next(
-        ((low, high) for low, high in pairwise(_BAND_LIMITS_M) if metres <= high), (_BAND_LIMITS_M[-1], None)
+        ((low, high) for low, high in pairwise((0, *ALTITUDE_BANDS_M)) if metres <= high),
+        (ALTITUDE_BANDS_M[-1], None),
     )
 
 

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.rules import LONGEST_FLIGHT, Rules
 from ladr_lite.domain.verification.gaps import long_gaps
 
 
@@ -13,6 +15,8 @@ class Arrival(NamedTuple):
     event_id: str
     time: datetime
     received: datetime
+    cancels: bool
+    aircraft: str | None  # its address, or else its Hex IDs
 
 
 class Delays(NamedTuple):
@@ -25,8 +29,12 @@ class Delays(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Monitoring:
+    """Uploads made during a verification run count only in `uploads_in_runs`."""
+
     since: datetime
+    until: datetime
     uploads: dict[str, int]  # by outcome
+    uploads_in_runs: int
     positions: int  # the live distress positions from which the delays and gaps come
     has_more_positions: bool
     delays: Delays | None
@@ -36,14 +44,22 @@ class Monitoring:
 
 
 def delays_of(arrivals: Iterable[Arrival]) -> Delays | None:
-    seconds = sorted((one.received - one.time).total_seconds() for one in arrivals)
+    seconds = sorted((one.received - one.time).total_seconds() for one in arrivals if not one.cancels)
     if not seconds:
         return None
     return Delays(seconds[len(seconds) // 2], seconds[-(len(seconds) // 10) - 1], seconds[-1])
 
 
 def gap_seconds(arrivals: Sequence[Arrival], rules: Rules) -> list[float]:
-    by_event: dict[str, list[datetime]] = {}
-    for one in arrivals:
-        by_event.setdefault(one.event_id, []).append(one.time)
-    return [gap.length.total_seconds() for moments in by_event.values() for gap in long_gaps(moments, rules)]
+    """A gap that is long enough to start a new event counts too, unless the beacon had cancelled."""
+    aircraft = {one.event_id: one.aircraft for one in arrivals if one.aircraft}
+    by_aircraft: dict[str, list[Arrival]] = {}
+    for one in sorted(arrivals, key=attrgetter("time", "cancels")):
+        by_aircraft.setdefault(aircraft.get(one.event_id, one.event_id), []).append(one)
+    return [
+        gap.length.total_seconds()
+        for own in by_aircraft.values()
+        for one, later in pairwise(own)
+        if not (one.cancels or later.cancels) and later.time - one.time <= LONGEST_FLIGHT
+        for gap in long_gaps([one.time, later.time], rules)
+    ]

@@ -1,6 +1,10 @@
 """The numbers that Doc 10150 leaves open. Each is a setting of the same name."""
 
 from dataclasses import dataclass
+from datetime import timedelta
+
+# For which an ELT(DT) is built to send.
+LONGEST_FLIGHT = timedelta(minutes=370)
 
 
 @dataclass(frozen=True, slots=True)

@@ -47,25 +47,24 @@ class CodeRow(fields.Form):
 
 def read_activation_codes(data: bytes) -> list[ActivationCode]:
     text.require_size(len(data), tables.MAX_BYTES, _WHAT)
-    rows: Mapping[int, object]
+    rows: Mapping[str, object]  # by their places, in words
     if not zips.is_zip(data) and text.decode(data, _WHAT)[0].lstrip().startswith(("[", "{")):
         items, _ = json_text.load(data, _WHAT)
         if not isinstance(items, list):
             raise InvalidInput(f"{_WHAT} must be a JSON list of rows.")
         if len(items) > tables.MAX_ROWS:
             raise TooLarge(f"{_WHAT} has more than {tables.MAX_ROWS:,} rows.")
-        rows = dict(enumerate(items, start=1))
+        rows = {f"Row {number}": item for number, item in enumerate(items, start=1)}
     else:
-        rows = tables.read_table(data, _WHAT, _COLUMNS, list(_COLUMNS)).rows
+        table = tables.read_table(data, _WHAT, _COLUMNS, list(_COLUMNS))
+        rows = {table.place(number): row for number, row in table.rows.items()}
 
     codes: dict[tuple[str, str], ActivationCode] = {}
-    for number, values in rows.items():
+    for place, values in rows.items():
         try:
             code = ActivationCode(**fields.parse(CodeRow, values).model_dump())
         except InvalidInput as problem:
-            raise InvalidInput(f"Row {number}, {problem}") from None
+            raise InvalidInput(f"{place}, {problem}") from None
         if codes.setdefault((code.data_source, code.code), code) != code:
-            raise InvalidInput(
-                f"Row {number} gives {code.data_source} {code.code} a second, different meaning."
-            )
+            raise InvalidInput(f"{place} gives {code.data_source} {code.code} a second, different meaning.")
     return list(codes.values())

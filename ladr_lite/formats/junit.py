@@ -5,22 +5,23 @@ from dataclasses import asdict
 from lxml import etree
 
 from ladr_lite.domain import times
-from ladr_lite.domain.verification.run import DISCLAIMER, CheckStatus, Run
+from ladr_lite.domain.verification.run import DISCLAIMER, CheckStatus, Run, RunStatus
 from ladr_lite.formats.fixm.names import serialize
 from ladr_lite.formats.xml import legal
 
 
 def write_junit(run: Run) -> bytes:
     statuses = [check.status for check in run.checks]
+    has_no_verdict = run.status in (RunStatus.RUNNING, RunStatus.CANCELLED)
     suite = etree.Element(
         "testsuite",
         name=f"LADR Lite verification of contributor {run.contributor_code}",
         id=run.id,
         timestamp=times.iso(run.started),
-        tests=str(len(statuses)),
+        tests=str(len(statuses) + has_no_verdict),
         failures=str(statuses.count(CheckStatus.FAILED)),
         skipped=str(statuses.count(CheckStatus.PENDING) + statuses.count(CheckStatus.SKIPPED)),
-        errors="0",
+        errors=str(int(has_no_verdict)),
     )
     facts = {"kind": run.kind, "status": run.status, "minutes": run.minutes, "lacks": " ".join(run.lacks)}
     facts |= {"uploads": run.uploads, "uploads_not_judged": run.uploads_not_judged}
@@ -40,5 +41,8 @@ def write_junit(run: Run) -> bytes:
         etree.SubElement(case, "system-out").text = legal(
             " ".join((f"{check.title}: {check.detail}", *check.remarks))
         )
+    if has_no_verdict:
+        case = etree.SubElement(suite, "testcase", classname="ladr.verification", name="verdict")
+        etree.SubElement(case, "error", message=f"The run is {run.status}, and has no verdict.")
     etree.SubElement(suite, "system-out").text = DISCLAIMER
     return serialize(suite)

@@ -11,6 +11,7 @@ from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.events import Validation
 from ladr_lite.domain.identity import PLACEHOLDER_ADDRESSES
+from ladr_lite.domain.rules import LONGEST_FLIGHT
 from ladr_lite.domain.scenario import (
     Activation,
     Briefing,
@@ -25,7 +26,7 @@ from ladr_lite.formats import fields, toml
 from ladr_lite.formats.countries import mid_of_address
 from ladr_lite.formats.positions import read_position
 
-MAX_MINUTES = 370  # an ELT(DT)'s specified time in flight
+MAX_MINUTES = LONGEST_FLIGHT.seconds // 60
 _COUNTRY_OF_A_RESERVED_ADDRESS = 316
 
 _Minute = Annotated[float, Field(ge=0, le=MAX_MINUTES)]

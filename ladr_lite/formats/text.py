@@ -47,7 +47,7 @@ def decode(data: bytes, what: str, encoding: str | None = None) -> tuple[str, st
                 f"{what} is not {known or 'UTF-8'} text: see line {line}. "
                 "Save it as UTF-8 (a table in Excel: as 'CSV UTF-8')."
             ) from None
-        note = f"{what} is not UTF-8, so it was read as Windows-1252. Check the accented letters."
+        note = f"Check the accented letters. {what} was read as Western European text (Windows-1252)."
     if "\x00" in text:
         raise InvalidInput(f"{what} is not a text file: it holds zero bytes.")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), note

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import requests
 
@@ -57,6 +57,12 @@ class Sandbox:
         self.contributor_code, self.password = ready["contributor_code"], ready["password"]
         self._rcc_token = ready["rcc_token"]
         return self
+
+    def __getattr__(self, name: str) -> NoReturn:
+        is_offered = name in Sandbox.__annotations__
+        raise AttributeError(
+            f"A sandbox has no {name}" + " until it runs. Use it in a with statement." * is_offered
+        )
 
     def __exit__(self, *_: object) -> None:
         if process := self._process:
@@ -108,7 +114,8 @@ class Sandbox:
         print(json.dumps(request, default=str), file=self._process.stdin, flush=True)
         if not (answer := self._process.stdout.readline()):
             log = (self._folder / "server.log").read_text(errors="replace")
-            raise RuntimeError(f"The sandbox's server has stopped: {log.strip()}")
+            state = "has stopped" if "url" in vars(self) else "could not start"
+            raise RuntimeError(f"The sandbox {state}: {log.strip()}")
         return json.loads(answer)
 
 

@@ -18,7 +18,8 @@ from ladr_lite.services.operation import backups, instance
 from ladr_lite.settings import Settings, load_settings
 
 _CONTRIBUTOR = "contributor-001"
-_LISTENING = ("tls_", "public_url", "instance")
+# The sandbox chooses these itself.
+_ITS_OWN = ("tls_", "public_url", "instance", "admin_password", "demo_password")
 
 
 def main(folder: Path) -> None:
@@ -53,9 +54,7 @@ def main(folder: Path) -> None:
 
 
 def _settings(folder: Path, given: dict[str, Any], password: str) -> Settings:
-    if refused := [
-        name for name in given if name not in Settings.model_fields or name.startswith(_LISTENING)
-    ]:
+    if refused := [name for name in given if name not in Settings.model_fields or name.startswith(_ITS_OWN)]:
         raise InvalidInput(f"{refused[0]} is no setting that a sandbox takes.")
     chosen = {"backup_minutes": 0} | given | {"admin_password": password, "demo_password": password}
     texts = {

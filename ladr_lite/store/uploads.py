@@ -14,7 +14,7 @@ from ladr_lite.store import revisions
 from ladr_lite.store.columns import between
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared
-from ladr_lite.store.tables import uploads
+from ladr_lite.store.tables import reports, uploads
 
 # Part of a word is found in this many of the newest rows; older ones are found by whole words, from an index.
 RECENT_ROWS = 10_000
@@ -97,8 +97,16 @@ def _sent_after(code: str, upload_id: int) -> tuple[sa.ColumnElement[bool], ...]
 
 
 def refused_after(connection: Connection, upload_id: int, limit: int | None = None) -> Iterator[UploadRecord]:
-    """Less dry runs, simulated failures and an exercise's scripted repeats: nobody need hear of those."""
-    real = (~uploads.c.dry_run, uploads.c.fault.is_(None), uploads.c.source != SIMULATOR)
+    """Less dry runs, simulated failures, the resends that those call for, and an exercise's repeats."""
+    # A duplicate's report is the first upload's.
+    first = uploads.alias("first")
+    is_resend = sa.exists().where(
+        reports.c.contributor_code == uploads.c.contributor_code,
+        reports.c.message_id == uploads.c.message_id,
+        first.c.id == reports.c.id,
+        first.c.fault.is_not(None),
+    )
+    real = (~uploads.c.dry_run, uploads.c.fault.is_(None), uploads.c.source != SIMULATOR, ~is_resend)
     query = _RECORDS.where(_REFUSED, uploads.c.id > upload_id, *real).order_by(uploads.c.id).limit(limit)
     with connection.execute(query) as rows:
         yield from (UploadRecord(**row) for row in rows.mappings())

@@ -38,6 +38,18 @@ def passed_since(connection: Connection, code: str, since: datetime) -> list[Run
     return list(connection.scalars(sa.select(runs.c.run).where(*wanted).order_by(runs.c.started.desc())))
 
 
+def started_since(connection: Connection, code: str, since: datetime, limit: int) -> list[Run]:
+    """Newest first."""
+    query = sa.select(runs.c.run).where(runs.c.contributor_code == code, runs.c.started >= since)
+    return list(connection.scalars(query.order_by(runs.c.started.desc()).limit(limit)))
+
+
+def count_failed_between(connection: Connection, code: str, after: datetime, before: datetime) -> int:
+    wanted = (runs.c.contributor_code == code, runs.c.status == RunStatus.FAILED)
+    query = sa.select(sa.func.count()).where(*wanted, runs.c.started > after, runs.c.started <= before)
+    return connection.scalar(query) or 0
+
+
 def running(connection: Connection, code: str) -> Run | None:
     return connection.scalars(
         sa.select(runs.c.run).where(runs.c.contributor_code == code, runs.c.status == "running")

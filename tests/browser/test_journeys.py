@@ -117,7 +117,7 @@ def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit
     press(rcc, "Find the event")
     expect(rcc).to_have_url(event_url)
 
-    facilitator.get_by_role("link", name="Debrief").click()
+    facilitator.get_by_role("link", name="Debrief", exact=True).click()
     deeds = {
         "operator": ("Acknowledged", "Recorded genuine", "Informed the ATS unit"),
         "ansp": ("Acknowledged",),
@@ -126,13 +126,13 @@ def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit
     }
     for role, done in deeds.items():
         for deed in done:
-            timeline = facilitator.locator(f"[data-timeline=demo-{role}]")
-            expect(timeline).to_contain_text(re.compile(rf"\d+ s {deed}.* {role}, \d\d:\d\d:\d\d"))
+            row = facilitator.locator(f"#timeline [data-entity=demo-{role}]", has_text=deed)
+            expect(row).to_contain_text(re.compile(rf"\+\d+ s .* {role}\s+{deed}", re.DOTALL))
     expect(facilitator.locator("[data-entity=demo-ansp-miami] .missed")).to_have_count(0)
     expect(facilitator.locator("[data-entity=demo-ansp] .missed")).to_have_count(2)
     expect(facilitator.locator(".later")).to_have_count(0)
     facilitator.locator("#slider").fill("0")
-    expect(facilitator.locator(".later", has_text="Declared DETRESFA")).to_have_count(1)
+    expect(facilitator.locator(".later", has_text="Declared DETRESFA")).to_have_count(2)
 
 
 def test_one_click_starts_a_first_flight(server, visit):
@@ -145,11 +145,13 @@ def test_a_scenario_is_made_on_the_map_and_downloaded(server, visit):
     page = visit(server, "admin", "/scenarios/new")
     page.evaluate("void ladrMap.map.setView([22, -80], 7, {animate: false})")
     for x in (250, 350):
-        page.locator("#map_ladr").click(position={"x": x, "y": 200})
+        page.locator("#map_ladr").dblclick(position={"x": x, "y": 200})
+    expect(page.locator(".waypoint")).to_have_count(2)
     expect(page.locator("#reach")).to_contain_text("MUFH")
     expect(page.locator("#reach")).to_contain_text("Demo ACC Havana")
     page.get_by_label("Title").fill('Over "Cuba"')
     press(page, "Save the scenario")
+    expect(page.locator("[name=scenario]")).to_have_value("over-cuba")
     with page.expect_download() as download:
         page.get_by_role("link", name="over-cuba.toml").click()
     written = command("simulate", download.value.path(), "--out", server.folder / "out")
@@ -160,12 +162,17 @@ def test_a_roster_is_previewed_imported_and_a_card_signs_in(server, visit):
     page = visit(server, "admin", "/roster")
     page.locator("[type=file]").set_input_files(_file("r.csv", b"username,entity,profile\nann,Air,pilot\n"))
     press(page, "Preview")
-    expect(page.locator(".finding.error")).to_contain_text("Row 2")
+    expect(page.locator("td .finding.error")).to_contain_text("Row 2")
+    page.get_by_label("Role, row 2").select_option("RCC")
+    page.get_by_label("FIRs, row 2").fill("lima")
+    press(page, "Check again")
+    expect(page.locator("td.guess")).to_contain_text("SPIM")
+    expect(page.get_by_role("button", name="Make 1 account")).to_be_visible()
     page.locator("[type=file]").set_input_files(resources.SEEDS / "roster-example.csv")
     press(page, "Preview")
     page.get_by_role("button", name=re.compile(r"Make \d+ accounts")).click()
     expect(page.locator(".cards")).to_be_visible()
-    name, password = page.locator(".cards code").all_inner_texts()[:2]
+    name, password = page.locator(".cards dd code").all_inner_texts()[:2]
     participant = sign_in(visit(server, None, "/login"), server.url, name, password)
     expect(participant.locator("#empty")).to_be_visible()
 

@@ -5,6 +5,7 @@ from random import Random
 
 import pytest
 
+from ladr_lite.domain.report import Measure
 from ladr_lite.domain.verification.mistakes import FLIGHT_MISTAKES, MISTAKES, RIGHT_SYSTEMS
 from ladr_lite.services.accreditation import verification
 from tests.support.messages import message, report
@@ -135,3 +136,55 @@ def test_a_flight_test_that_is_finished_early_fails_and_one_that_is_left_finishe
         clock.shift(seconds)
         verification.finish_abandoned(ladr.environment)
         assert ladr.get(f"/verification-runs/{run['id']}")["status"] == status
+
+
+def _flown(ladr, clock, *, historic=False, stop_at=None, **changes):
+    """Its checks by code, after reporting the truth with these changes, each a function of the true point."""
+    run = ladr.must("POST", "/verification-runs", USER, json={"kind": "flight", "minutes": 3, "starts_in": 0})
+    for point in run["truth"][:stop_at:10]:
+        clock.move_to(time := datetime.fromisoformat(point["time"]))
+        given = {"position": (point["latitude"], point["longitude"]), "address": run["aircraft"]["address"]}
+        given |= {name: change(point) for name, change in changes.items()}
+        ladr.upload(report(given.pop("position"), at=time, **given), historic=str(historic).lower())
+    return {
+        one["code"]: one
+        for one in ladr.must("POST", f"/verification-runs/{run['id']}/finish", USER)["checks"]
+    }
+
+
+def test_positions_sent_as_historic_fail_a_flight_test(ladr, clock):
+    latency = _flown(ladr, clock, historic=True)["latency"]
+    assert latency["status"] == "failed" and "notified nobody" in latency["detail"]
+
+
+def test_every_wrong_measure_is_named_with_its_cause(ladr, clock):
+    detail = _flown(
+        ladr,
+        clock,
+        altitude=lambda point: Measure(point["altitude_ft"] / 100, "FT"),
+        ground_speed=lambda point: Measure(point["ground_speed_kt"] * 0.5144, "KT"),
+    )["accuracy"]["detail"]
+    assert "the flight level is sent as feet" in detail and "m/s are sent as knots" in detail
+
+
+def test_rounding_to_minutes_is_named(ladr, clock):
+    checks = _flown(
+        ladr,
+        clock,
+        position=lambda point: tuple(round(point[name] * 30) / 30 for name in ("latitude", "longitude")),
+    )
+    assert "rounded to whole minutes" in checks["accuracy"]["detail"]
+
+
+def test_a_flight_that_is_finished_early_or_seldom_has_an_altitude_says_so(ladr, clock):
+    altitudes = iter([Measure(30000, "FT")])
+    checks = _flown(
+        ladr,
+        clock,
+        stop_at=151,
+        altitude=lambda _: next(altitudes, None),
+        altitude_source=lambda _: "GNSS",
+        activation_code=lambda _: "100001",
+    )
+    assert "finished 30 s before" in " ".join(checks["rate"]["remarks"])
+    assert checks["altitude_and_codes"]["remarks"][0].startswith("Only 1 of ")

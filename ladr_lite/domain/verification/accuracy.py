@@ -10,17 +10,24 @@ import numpy as np
 
 from ladr_lite.domain import times
 from ladr_lite.domain.findings import Code
+from ladr_lite.domain.flight import ALTITUDE_BANDS_M
 from ladr_lite.domain.geodesy import Position, direction_of, directions, distance_nm, travel
 from ladr_lite.domain.report import METRES_IN, Report
 from ladr_lite.domain.verification.card import mistaken_forms
 from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, Observed, Result, Sent
 from ladr_lite.domain.verification.truth import TruePoint, truth_of
 
-# A first-generation beacon gives only the band, between these limits in metres (C/S T.001).
-ALTITUDE_BANDS_M = (400, 800, 1200, 1600, 2200, 2800, 3400, 4000, 4800, 5600, 6600, 7600, 8800, 10_000)
 _FOOT, _KM_H = METRES_IN["FT"], 1.852
-_ALTITUDE_UNITS = {"metres are sent as feet": _FOOT, "feet are sent as metres": 1 / _FOOT}
-_SPEED_UNITS = {"km/h are sent as knots": _KM_H, "knots are sent as km/h": 1 / _KM_H}
+_ALTITUDE_UNITS = {
+    "metres are sent as feet": _FOOT,
+    "feet are sent as metres": 1 / _FOOT,
+    "the flight level is sent as feet": 0.01,
+}
+_SPEED_UNITS = {
+    "km/h are sent as knots": _KM_H,
+    "knots are sent as km/h": 1 / _KM_H,
+    "m/s are sent as knots": _KM_H / 3.6,
+}
 _STEPS_A_SECOND = 4
 
 
@@ -44,12 +51,15 @@ def accuracy(observed: Observed) -> Result:
     if wrong := [one for one, error in zip(judged, errors, strict=True) if error > limit]:
         detail = f"{len(wrong)} of {len(judged)} positions were more than {limit:g} NM off, the worst by "
         return Result(FAILED, f"{detail}{max(errors):,.2f} NM: {_position_cause(observed, wrong)}.", wrong)
+    details, evidence = [], dict[int, Sent]()
     for measure in (_altitude_problem, _speed_problem, _heading_problem):
         if problems := [(one, why) for one in judged if (why := measure(observed, one.report))]:
-            detail = (
+            details.append(
                 f"{len(problems)} of {len(judged)} reports had a wrong value. The first had {problems[0][1]}."
             )
-            return Result(FAILED, detail, [one for one, _ in problems])
+            evidence |= {one.upload.id: one for one, _ in problems}
+    if details:
+        return Result(FAILED, " ".join(details), evidence.values())
     outside = len(observed.distress) - len(judged)
     remarks = [
         f"Positions with times outside the flight, and so not judged: {outside}." if outside else None,
@@ -96,6 +106,8 @@ def _position_cause(observed: Observed, wrong: Sequence[Sent]) -> str:
 
     if most(sum(one.report.at_null_island for one in wrong)):
         return "they are 0,0, which is a receiver with no fix"
+    if all(abs(angle * 60 - round(angle * 60)) < 0.001 for one in wrong for angle in one.report.position):
+        return "they are rounded to whole minutes of arc or coarser; send five decimals"
     times_of: dict[Position, set[object]] = {}
     for one in observed.distress:
         times_of.setdefault(one.report.position, set()).add(one.report.time)
@@ -105,7 +117,7 @@ def _position_cause(observed: Observed, wrong: Sequence[Sent]) -> str:
     for cause, count in explained.most_common(1):
         if most(count):
             return cause
-    return _time_offset(observed, wrong) or "they fit no common mistake; see the map, and send five decimals"
+    return _time_offset(observed, wrong) or "they fit no common mistake; see the map"
 
 
 def _mistakes_in(observed: Observed, report: Report) -> set[str]:

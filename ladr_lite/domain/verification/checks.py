@@ -94,7 +94,11 @@ def assessed(run: Run, uploads: Sequence[Evidence], rules: Rules, now: datetime 
 def concluded(checks: Iterable[Check]) -> tuple[Check, ...]:
     """At the end of a run, what was never shown has failed."""
     return tuple(
-        replace(check, status=FAILED, detail=f"Not shown. {check.detail}")
+        replace(
+            check,
+            status=FAILED,
+            detail=f"Not shown by the end of the run. What was still asked for: {check.detail}",
+        )
         if check.status is PENDING
         else check
         for check in checks

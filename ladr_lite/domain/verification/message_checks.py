@@ -47,6 +47,10 @@ def valid(observed: Observed) -> Result:
         for lack in observed.run.lacks
         if any(_has(one, lack) for one in observed.counted)
     ]
+    if historic := sum(one.upload.historic for one in observed.counted):
+        remarks.append(
+            f"{historic} of {len(observed.counted)} messages were historic, and so notified nobody."
+        )
     return Result(PASSED, f"Valid and complete messages: {len(observed.counted)}.", observed.counted, remarks)
 
 
@@ -70,6 +74,8 @@ def clock(observed: Observed) -> Result:
         if is_behind or -_lag(one) > limit:
             is_local = abs(_lag(one)) > TIME_ZONE_LAG
             cause = "That looks like local time: send UTC." if is_local else "Set the clock by NTP."
+            if is_behind and not is_local:
+                cause += " If it is right, each message waits too long between being stamped and being sent."
             side = "behind" if is_behind else "ahead of"
             return Result(
                 FAILED, f"A timestamp was {times.duration(_lag(one))} {side} its receipt. {cause}", [one]
@@ -118,4 +124,9 @@ def altitude_and_codes(observed: Observed) -> Result:
         "Every altitude had its source" if with_altitude else "The system is declared to lack an altitude",
         f"the table holds {', '.join(codes)}" if codes else "it is declared to lack an activation code",
     ]
-    return Result(PASSED, f"{', and '.join(shown)}.", with_altitude or observed.counted)
+    positions = observed.distress
+    with_one = sum(one.report.altitude is not None for one in positions)
+    # The quick run's card asks for positions alone.
+    is_rare = observed.run.flight and Lack.ALTITUDE not in lacks and with_one < len(positions)
+    remark = f"Only {with_one} of {len(positions)} positions had an altitude." if is_rare else None
+    return Result(PASSED, f"{', and '.join(shown)}.", with_altitude or observed.counted, [remark])

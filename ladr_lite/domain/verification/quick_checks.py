@@ -6,7 +6,7 @@ from datetime import timedelta
 from itertools import pairwise
 
 from ladr_lite.domain import times
-from ladr_lite.domain.geodesy import degrees_and_minutes, distance_nm
+from ladr_lite.domain.geodesy import Position, degrees_and_minutes, distance_nm
 from ladr_lite.domain.identity import Identity, identify, same_aircraft
 from ladr_lite.domain.records import track_report
 from ladr_lite.domain.track import Fix, reaches
@@ -17,6 +17,8 @@ from ladr_lite.domain.verification.message_checks import TIME_ZONE_LAG
 from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, SKIPPED, Observed, Result, Sent
 
 _SAME_TRACK_NM = 10
+# Minutes that are taken the wrong way put a point at most this far off.
+_A_TRY_NM = 170
 
 
 def position_card(observed: Observed) -> Result:
@@ -31,7 +33,9 @@ def position_card(observed: Observed) -> Result:
                 detail = f"Point {number}, {degrees_and_minutes(point)}, {'also ' * bool(hits)}came as {sent}"
                 return Result(FAILED, f"{detail}: {cause}.", [attempt])
         found += hits[:1]
-        missing += [] if hits else [f"point {number} ({degrees_and_minutes(point)})"]
+        missing += (
+            [] if hits else [f"point {number} ({degrees_and_minutes(point)}{_nearest_try(point, observed)})"]
+        )
     if missing:
         return Result(PENDING, f"Send one message for each of: {', '.join(missing)}.", found)
     return Result(PASSED, f"All {len(found)} points came within {tolerance:g} NM.", found)
@@ -89,6 +93,16 @@ def cancel_and_restart(observed: Observed) -> Result:
         return Result(PENDING, detail, ended[-1:])
     return Result(
         PENDING, "After a track, send a code that cancels (100004 for an ELT(DT)), then a new position."
+    )
+
+
+def _nearest_try(point: Position, observed: Observed) -> str:
+    tries = ((distance_nm(point, one.report.position), one.report.position) for one in observed.counted)
+    miles, position = min(tries, default=(_A_TRY_NM, point))
+    return (
+        f"; the nearest that came is {degrees_and_minutes(position)}, {miles:.0f} NM off"
+        if miles < _A_TRY_NM
+        else ""
     )
 
 

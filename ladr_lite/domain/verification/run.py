@@ -136,6 +136,10 @@ class Run:
         return ", ".join(lack.replace("_", " ") for lack in self.lacks)
 
     @property
+    def remarks(self) -> list[str]:
+        return [remark for check in self.checks for remark in check.remarks]
+
+    @property
     def next_fault(self) -> Fault | None:
         """For a new message in a quick run. Early, so that a contributor meets both in any order of work."""
         if self.valid_messages == 1:
@@ -166,6 +170,7 @@ class Evidence:
     report: Report | None
     event_id: str | None
     cancels: bool
+    historic: bool = False
 
     @property
     def got_503(self) -> bool:

@@ -16,8 +16,14 @@ def rate(observed: Observed) -> Result:
     if not positions:
         return _NOTHING_YET
     finished = observed.run.finished
-    if finished and (early := flight.end - finished) > timedelta(seconds=rules.track_gap_seconds):
-        return Result(FAILED, f"The run was finished {times.duration(early)} before the flight's end.")
+    early = (flight.end - finished).total_seconds() if finished else 0
+    cut_short = None
+    if early > rules.flight_tolerance_seconds:
+        cut_short = (
+            f"The run was finished {times.duration(timedelta(seconds=early))} before the flight's end."
+        )
+        if early > rules.track_gap_seconds:
+            return Result(FAILED, cut_short)
     moments = [one.report.time for one in positions]
     up_to = flight.end if observed.is_over else moments[-1]
     spans = [(flight.start, flight.at(flight.cancel_at)), (flight.at(flight.restart_at), flight.end)]
@@ -33,18 +39,23 @@ def rate(observed: Observed) -> Result:
         detail = f"{gaps.in_words(lost)} A queue may be dropping messages, or the system sends too seldom."
         return observed.so_far(Result(FAILED, detail, [one for one in positions if one.report.time in edges]))
     detail = f"{len(positions)} positions covered the time in distress."
-    return observed.so_far(Result(PASSED, detail, positions, [gaps.in_words(lost)]))
+    return observed.so_far(Result(PASSED, detail, positions, [gaps.in_words(lost), cut_short]))
 
 
 def latency(observed: Observed) -> Result:
     rules, positions = observed.rules, first_arrivals(observed)
     if not positions:
         return _NOTHING_YET
+    if historic := [one for one in positions if one.upload.historic]:
+        detail = (
+            f"{len(historic)} of {len(positions)} positions were sent as historic, and so notified nobody."
+        )
+        return Result(FAILED, f"{detail} Leave out historic=true.", historic)
     late = [one for one in positions if delay_seconds(observed, one) > rules.latency_seconds]
     worst = times.duration(timedelta(seconds=max(0, *(delay_seconds(observed, one) for one in positions))))
     in_time = len(positions) - len(late)
     detail = f"{in_time} of {len(positions)} positions came within {rules.latency_seconds:g} s"
-    detail += f"; the slowest took {worst}."
+    detail += f"; the slowest took {worst}, not counting the outage."
     if in_time * 100 >= len(positions) * rules.latency_percent:
         return observed.so_far(Result(PASSED, detail, late or positions))
     first_came = min(one.upload.received for one in positions)

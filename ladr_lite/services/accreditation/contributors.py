@@ -13,6 +13,7 @@ from ladr_lite.domain.message import Topic
 from ladr_lite.domain.verification.run import DISCLAIMER, Run
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
+from ladr_lite.services.accreditation import monitored_period
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.store import directory, heartbeats, verification
@@ -42,6 +43,9 @@ class ContributorDetails:
     passed: Sequence[Run] = ()  # since it last became developmental, newest first
     needs_flight: bool = False
     has_more_runs: bool = False
+    failed_since: int = (
+        0  # runs that failed after the one that its step rests on, and before any accreditation
+    )
 
     @property
     def passed_run(self) -> Run | None:
@@ -141,7 +145,7 @@ def _details(
         (one.time for one in steps if one.standing is Standing.DEVELOPMENTAL), default=contributor.since
     )
     runs = verification.of_contributor(connection, code, _RUNS_SHOWN + 1)
-    return ContributorDetails(
+    found = ContributorDetails(
         contributor,
         known.holder_of(code),
         steps,
@@ -150,6 +154,13 @@ def _details(
         passed=verification.passed_since(connection, code, began),
         needs_flight=environment.settings.require_flight_test,
         has_more_runs=len(runs) > _RUNS_SHOWN,
+    )
+    if found.passed_run is None:
+        return found
+    until = contributor.since if contributor.standing is Standing.ACCREDITED else now()
+    return replace(
+        found,
+        failed_since=verification.count_failed_between(connection, code, found.passed_run.started, until),
     )
 
 
@@ -163,7 +174,11 @@ def _step(
 ) -> Contributor:
     contributor = replace(found.contributor, standing=standing, since=now())
     code = contributor.code
-    step = Step(time=contributor.since, standing=standing, actor=caller.user.name, reason=reason)
+    is_accredited = standing is Standing.ACCREDITED
+    figures = monitored_period.figures(environment, connection, found.contributor) if is_accredited else None
+    step = Step(
+        time=contributor.since, standing=standing, actor=caller.user.name, reason=reason, monitored=figures
+    )
     directory.save_contributor(connection, contributor, step)
     audit.administration(connection, caller, f"contributor {standing}", reason, code)
     content = outgoing.OutgoingMessage(
@@ -174,20 +189,26 @@ def _step(
     )
     if found.entity:
         outgoing.to_super_users(environment, connection, found.entity.key, content)
-    if standing is Standing.ACCREDITED:
+    if is_accredited:
         name = found.entity.name if found.entity else code
-        _tell_state(environment, connection, contributor, name, found.passed_run)
+        _tell_state(environment, connection, contributor, name, found)
     return contributor
 
 
 def _tell_state(
-    environment: Environment, connection: Connection, contributor: Contributor, name: str, run: Run | None
+    environment: Environment,
+    connection: Connection,
+    contributor: Contributor,
+    name: str,
+    found: ContributorDetails,
 ) -> None:
     """1.4.2.1 e. The administrator gets a copy, to pass on where there is no address or no mail server."""
-    sponsor = contributor.sponsorship
+    sponsor, run = contributor.sponsorship, found.passed_run
     subject = f"Notice to {sponsor.state if sponsor else 'the State'}: {name} is accredited"
     system = f"its ADT system, {sponsor.adt_system}," if sponsor else "its ADT system"
     lacks = f" It is declared to lack: {run.lacks_in_words}." if run and run.lacks else ""
+    if found.failed_since:
+        lacks += f" Later runs that it failed: {found.failed_since}."
     text = (
         f"{name} has passed {f'a {run.kind.in_words}' if run else 'verification'}, and {system} is suitable "
         f"for contributor code {contributor.code}.{lacks}\n\n{DISCLAIMER}"

@@ -3,15 +3,14 @@
 from typing import NamedTuple
 
 from ladr_lite.domain.accounts import Standing
-from ladr_lite.domain.monitoring import Monitoring, delays_of, gap_seconds
+from ladr_lite.domain.monitoring import Monitoring
 from ladr_lite.formats.fixm.retime import peek
 from ladr_lite.services import audit
-from ladr_lite.services.accreditation import contributors
+from ladr_lite.services.accreditation import contributors, monitored_period
 from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.store import monitoring
+from ladr_lite.store import directory
 from ladr_lite.store.uploads import UploadRecord
 
-_MOST_POSITIONS = 50_000
 _LATEST = 10
 _AIRCRAFT_NAMES = ("aircraftIdentification", "registration", "aircraftAddress", "carriedEltHexIdentifier")
 
@@ -25,25 +24,12 @@ class LatestMessage(NamedTuple):
 
 
 def figures(environment: Environment, caller: Caller, code: str) -> Monitoring | None:
-    """None unless it is being monitored."""
+    """While it is monitored, as they stand. Once it is accredited, as they stood then."""
     contributor = contributors.require_own(caller, environment.directory(), code)
-    if contributor.standing is not Standing.MONITORED:
-        return None
-    since = contributor.since
     with environment.database.read() as connection:
-        found = monitoring.arrivals(connection, code, since, _MOST_POSITIONS + 1)
-        arrivals = found[:_MOST_POSITIONS]
-        gaps = gap_seconds(arrivals, environment.rules)
-        return Monitoring(
-            since=since,
-            uploads=monitoring.outcomes(connection, code, since),
-            positions=len(arrivals),
-            has_more_positions=len(found) > len(arrivals),
-            delays=delays_of(arrivals),
-            gaps=len(gaps),
-            longest_gap_seconds=max(gaps, default=None),
-            heartbeat_outages=monitoring.count_logged(connection, code, since, audit.HEARTBEAT_STOPPED),
-        )
+        if contributor.standing is Standing.MONITORED:
+            return monitored_period.figures(environment, connection, contributor)
+        return directory.steps(connection, code)[-1].monitored
 
 
 def latest_messages(environment: Environment, caller: Caller, code: str) -> list[LatestMessage]:

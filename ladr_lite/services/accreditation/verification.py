@@ -31,7 +31,7 @@ from ladr_lite.services.accreditation import activation_codes
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.paging import Page, Paging
-from ladr_lite.store import revisions, uploads, verification
+from ladr_lite.store import monitoring, revisions, uploads, verification
 from ladr_lite.store.database import Connection
 
 MOST_UPLOADS = 1000
@@ -52,6 +52,10 @@ class RunOptions(fields.Form):
         if self.kind is RunKind.QUICK and (given := self.model_fields_set.intersection(FLIGHT_OPTIONS)):
             raise ValueError(f"{min(given)} is for a flight test: add the kind flight")
         return self
+
+
+class RunQuery(Paging):
+    contributor: fields.ContributorCode | None = None
 
 
 def start(environment: Environment, caller: Caller, options: RunOptions | None = None) -> Run:
@@ -85,9 +89,10 @@ def start(environment: Environment, caller: Caller, options: RunOptions | None =
     return progress(environment, caller, run.id)
 
 
-def listed(environment: Environment, caller: Caller, paging: Paging) -> Page[Run]:
+def listed(environment: Environment, caller: Caller, paging: RunQuery) -> Page[Run]:
     """The caller's runs, or for the administrator all. An open one has no checks here."""
-    if not (code := caller.user.entity.contributor_code):
+    code = paging.contributor or caller.user.entity.contributor_code
+    if not (code and code == caller.user.entity.contributor_code):
         caller.require_administrator()
     start, limit = paging.cursor or 0, paging.limit
     with environment.database.read() as connection:
@@ -184,8 +189,12 @@ def _assessed(environment: Environment, run: Run) -> Run:
         run = replace(verification.one(connection, run.id) or run, finished=run.finished)
         sent = uploads.sent_after(connection, code, run.after_upload, most)
         total = uploads.count_sent_after(connection, code, run.after_upload)
+        historic = monitoring.historic_after(connection, code, run.after_upload)
         codes = environment.directory(connection).activation_codes.get(code, {})
-    evidence = [_evidence(environment, record, body, codes) for record, body, _ in sent]
+    evidence = [
+        replace(_evidence(environment, record, body, codes), historic=record.id in historic)
+        for record, body, _ in sent
+    ]
     judged = checks.assessed(run, evidence, environment.rules, now())
     return replace(judged, uploads_not_judged=total - len(sent))
 

@@ -8,6 +8,7 @@ from ladr_lite.domain.geodesy import distance_nm
 from ladr_lite.domain.hex_id import beacon_name
 from ladr_lite.domain.identity import PLACEHOLDER_ADDRESSES
 from ladr_lite.domain.records import Event
+from ladr_lite.domain.rules import LONGEST_FLIGHT
 from ladr_lite.formats.sit185 import Sit185, read_sit185
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.paging import Paging
@@ -15,8 +16,6 @@ from ladr_lite.services.viewing import events
 from ladr_lite.store import reports
 from ladr_lite.store.search import Criteria
 
-# An ELT(DT) is built to send for 370 minutes of flight.
-_SAME_FLIGHT = timedelta(minutes=370)
 # Of a message that gives no time, it is assumed that it came within this.
 _UNDATED = timedelta(hours=24)
 _DOPPLER_ERROR_NM = 30
@@ -77,7 +76,7 @@ def _weighed(environment: Environment, message: Sit185, event: Event) -> Candida
             distance <= reach for distance, hours in measured if hours <= least + 1 / 60
         )
     gap = apart(event.summary.first.time, event.summary.last.time)
-    return Candidate(event, gap, miles, gap <= _SAME_FLIGHT, position_fits)
+    return Candidate(event, gap, miles, gap <= LONGEST_FLIGHT, position_fits)
 
 
 def _period(message: Sit185) -> tuple[datetime, datetime]:

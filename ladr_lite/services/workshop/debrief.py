@@ -93,7 +93,7 @@ def timeline(environment: Environment, exercise: Exercise, parts: list[EventDebr
         sent = injects.of_exercise(connection, exercise.id)
     for inject, keys in sent.items():
         if inject.kind is InjectKind.MESSAGE:
-            what = f"Inject to {inject.to}{'' if keys else ', which nobody got'}"
+            what = f"Inject to {inject.to}{'' if keys else ', whom nobody played'}"
             moments.append(Moment(inject.time, CONTROL, what, "inject", None, inject.text, tuple(keys)))
         else:
             moments.append(

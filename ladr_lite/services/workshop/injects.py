@@ -131,7 +131,7 @@ def _deliver(
         event_id = event.id if event and _sees(connection, entity, event) else None
         content = outgoing.OutgoingMessage(
             topic=Topic.EXERCISE,
-            subject=f"Message from exercise control: {exercise.scenario.title}",
+            subject="Message from exercise control",
             text=text,
             link=environment.link(f"/events/{event_id}") if event_id else None,
             exercise=True,

@@ -62,7 +62,8 @@ class Sketch(fields.Form):
     activation: fields.Name = "avionics"
     ending: fields.Name
     ground_ft: int | None = None
-    elements: fields.Name | None = None
+    # In a page, a field called `elements` would hide the form's own list of its fields.
+    elements: fields.Name | None = Field(None, validation_alias="report_elements")
     operator_finds: fields.Name | None = None
     messages: tuple[dict[str, str], ...] = ()
     flight_plan: dict[str, str] = Field(default_factory=dict)

@@ -208,3 +208,37 @@ def test_the_figures_of_the_monitored_period_stand_beside_accredit(ladr, clock):
         shown in page
         for shown in ("XAMON D00001", peek(bodies[0], "identifier"), peek(bodies[0], "timeAtPosition"))
     )
+
+
+def test_what_is_signed_leaves_out_runs_counts_every_gap_and_is_kept(ladr, clock):
+    ladr.add("new", "contributor", contributor_code="500")
+    ladr.pass_verification("new")
+    clock.shift(1)
+    ladr.must("POST", "/contributors/500/status", json={"status": "monitored"})
+    clock.shift(1)
+    assert ladr.verify("new", "lost-sign")["status"] == "failed"
+    clock.shift(1)
+    page = ladr.browser("admin").get("/contributors/500").text
+    assert "1 later run failed" in page and "No live position has come while" in page
+    for seconds in (1500, 1470, 400, 370, 100, 70, 5):
+        ladr.send(ago=seconds / 60, contributor_code="500", user="new", address="D00777")
+    figures = ladr.get("/contributors/500")["monitoring"]
+    assert (figures["uploads"], figures["gaps"], figures["longest_gap_seconds"]) == ({"accepted": 7}, 3, 1070)
+    assert figures["uploads_in_runs"] > 10
+    ladr.must("POST", "/contributors/500/status", json={"status": "accredited"})
+    clock.shift(60)
+    ladr.send(contributor_code="500", user="new")
+    assert ladr.get("/contributors/500")["monitoring"] == figures
+    certificate = ladr.browser("new").get("/contributors/500/certificate").text
+    assert "1 failed before it was accredited" in certificate and "the longest 17 min 50 s" in certificate
+
+
+def test_a_passed_run_is_no_validation_failure_and_an_abandoned_one_is_a_junit_error(ladr):
+    ladr.pass_verification("contributor-001")
+    admin_alerts.digest_failures(ladr.environment)
+    assert ladr.inbox("admin") == []
+    run = ladr.must("POST", "/verification-runs", "contributor-002")["id"]
+    ladr.must("DELETE", f"/verification-runs/{run}")
+    assert 'errors="1"' in ladr.call("GET", f"/verification-runs/{run}/junit.xml").text
+    assert [one["id"] for one in ladr.items("/verification-runs", contributor="002")] == [run]
+    assert ladr.call("GET", "/verification-runs?contributor=002", "contributor-001").status_code == 403

@@ -104,7 +104,8 @@ def test_the_report_and_the_alr_complete_their_steps(ladr, clock):
     )
     draft = ladr.get(f"/events/{event_id}/alr", "ansp-mexico")["text"]
     assert re.fullmatch(
-        r"\(ALR-ALERFA/MMFRZQZX/ADT ACTIVATED -XLD101-IS -B788/H-SDFGWY/LB1 -MMUN\d{4} -N0470F350 DCT -KMIA0125 "
+        r"\(ALR-ALERFA/MMFRZQZX/ADT ACTIVATED -XLD101-IS -B788/H-SDFGWY/LB1 "
+        r"-MMUN\d{4} -N0470F350 DCT -KMIA0125 "
         r"-REG/XLDCAR CODE/D00101 OPR/XLD RMK/EXERCISE -E/0305 P/171 "
         r"-XLD MMFRZQZX NOT KNOWN 133.7 2133N08627W \d{4} ADT RCC ALERTED "
         r"DANGEROUS GOODS DRY ICE 20 KG\)",

@@ -55,9 +55,7 @@ def test_a_forced_crash_is_a_descent_too(ladr, clock):
 
 
 def test_waypoints_are_read_in_every_spelling_and_a_double_click_is_one_point(ladr):
-    typed = "1520S07123W\nS15°20.0' W071°23.0'\n-15,33; -71,38\n-15.33, -71.38\n\nspqu 9000 ft".replace(
-        " 9000 ft", ""
-    )
+    typed = "1520S07123W\nS15°20.0' W071°23.0'\n-15,33; -71,38\n-15.33, -71.38\n\nspqu"
     save(ladr, waypoints=typed)
     file = ladr.browser("admin").get("/scenarios/mine.toml").text
     assert re.findall(r"\[(-\d+\.\d\d)\d*, (-\d+\.\d\d)", file) == [("-15.33", "-71.38")] * 2 + [

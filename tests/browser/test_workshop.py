@@ -1,0 +1,97 @@
+"""Two groups fly one scenario at once."""
+
+import re
+import subprocess
+
+from playwright.sync_api import expect
+
+from tests.browser.driver import press, until
+
+NOTICE_TONE = 659
+
+
+def _start(facilitator, *names, stand_ins=False):
+    form = facilitator.locator("#start")
+    form.get_by_label("Speed").fill("30" if stand_ins else "1")
+    for name in names:
+        form.get_by_label(name).check()
+    form.get_by_label("Stand-ins play").set_checked(stand_ins)
+    with facilitator.expect_navigation():
+        press(facilitator, "Start")
+
+
+def _open_event(page):
+    page.locator("#alarm a").click()
+    press(page, "Acknowledge")
+    expect(page.locator(".tasks .done")).to_have_count(1)
+
+
+def test_two_groups_fly_one_scenario_and_each_debrief_shows_only_its_own(server, visit, tmp_path):
+    server.add("guide", "facilitator")
+    server.add("solo", "rcc", subscription={})
+    operator, ats, rcc, solo = (
+        visit(server, user, "/inbox") for user in ("operator", "ansp-mexico", "rcc", "solo")
+    )
+    facilitator = visit(server, "guide", "/exercises")
+    _start(facilitator, "Demo Airways", "Demo ACC Mexico", "Demo RCC South")
+    _start(facilitator, "Solo", stand_ins=True)
+    for page, call_sign in ((operator, "XLD101"), (ats, "XLD101"), (rcc, "XLD101"), (solo, "XLD102")):
+        _open_event(page)
+        expect(page.locator("#event-list li b")).to_have_text([call_sign])
+
+    press(operator, "Write the report")
+    operator.get_by_label("Persons on board").fill("171")
+    operator.locator("#compose-operator_report").get_by_label("Finding").select_option("Genuine")
+    press(operator, "Send the report")
+    expect(operator.get_by_text("Your steps are done")).to_be_visible()
+    expect(operator.locator(".messages li")).to_contain_text("Not read yet")
+    ats.get_by_role("link", name="New report from Demo Airways").click()
+    expect(operator.locator(".messages li")).to_contain_text("✓ Read")
+
+    press(ats, "Write the ALR")
+    draft = ats.locator("#alr-text textarea")
+    expect(draft).to_have_value(re.compile("P/171"))
+    draft.fill(
+        draft.input_value().replace("INCERFA", "DETRESFA").replace("RCC ALERTED", "RCC ALERTED BY HAND")
+    )
+    rcc.evaluate("tones.length = 0")
+    press(ats, "Send the ALR")
+    expect(rcc.locator("#notices")).to_contain_text("New ALR from Demo ACC Mexico")
+    until(rcc, f"tones.includes({NOTICE_TONE})")
+    expect(rcc.locator(".messages li")).to_contain_text("BY HAND")
+    expect(rcc.locator("#event-phase")).to_contain_text("DETRESFA")
+    expect(ats.get_by_text("Your steps are done")).to_be_visible()
+    expect(solo.locator(".messages li")).to_contain_text(["Stand-in ATS unit Automatic to Solo ALR"])
+
+    facilitator.get_by_role("link", name="Board", exact=True).click()
+    expect(facilitator.locator("#attendance h1")).to_have_text("Signed in: 4 of 9")
+    expect(facilitator.locator(".last-position")).to_have_count(2)
+    first = facilitator.locator("[data-exercise]", has_text="XLD101")
+    expect(first.locator("[data-entity=demo-ansp-mexico] .done")).to_have_count(3)
+    first.get_by_text("Inject", exact=True).click()
+    first.get_by_label("Who gets the inject").select_option("Every RCC")
+    first.get_by_label("The inject", exact=True).fill("A vessel saw smoke")
+    first.get_by_role("button", name="Send inject").click()
+    expect(rcc.locator("#notices")).to_contain_text("A vessel saw smoke")
+
+    for exercise in server.items("/exercises"):
+        server.call("POST", f"/exercises/{exercise['id']}/control", json={"action": "stop"})
+    lanes = {
+        rcc: ["Demo Airways", "Demo ACC Mexico", "Demo RCC South"],
+        solo: ["Stand-in operator", "Stand-in ATS unit", "Solo"],
+    }
+    for page, own in lanes.items():
+        page.get_by_role("link", name="Read the debrief").click()
+        expect(page.locator("[data-lane]")).to_have_text(own)
+        shown = page.locator("main").inner_text()
+        assert [words in shown for words in ("P/171", "A vessel saw smoke", "Demo", "Stand-in")] == [
+            page is rcc
+        ] * 3 + [page is solo]
+    rcc.locator(".mark.is-flight-mark").first.dispatch_event("click")
+    expect(rcc.locator("#chosen")).to_contain_text("First position, in MMFR")
+    expect(rcc.locator("#timeline .later", has_text="Sent an ALR")).to_have_count(1)
+    rcc.pdf(path=tmp_path / "debrief.pdf")
+    printed = subprocess.run(
+        ["pdftotext", "-layout", tmp_path / "debrief.pdf", "-"], capture_output=True, text=True
+    ).stdout
+    assert "Persons on board: 171" in printed and "Sign out" not in printed and printed.count("\f") <= 3
