@@ -9,6 +9,7 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 TEMPLATES = _ROOT / "templates"
 STATIC = _ROOT / "static"
 SCHEMAS = _ROOT / "schemas" / "fixm42"
+TRANSLATIONS = _ROOT / "translations"
 SEEDS = _ROOT / "seeds"
 # In the instance folder.
 DEMO_PASSWORD_FILE = "demo-password"

@@ -7,7 +7,7 @@ from ladr_lite.domain.accounts import User
 from ladr_lite.domain.message import Channel, Delivery, Envelope, Topic
 from ladr_lite.domain.notifications import Notification
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services.accounts import tokens
+from ladr_lite.services.accounts import language, tokens
 from ladr_lite.services.notifying import subscriptions
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import feedback
@@ -16,6 +16,7 @@ from ladr_lite.services.viewing import feedback
 class MeReply(Reply):
     name: str
     super_user: bool
+    language: str | None
     entity: EntityReply
 
 
@@ -88,6 +89,12 @@ class FeedbackReply(Reply):
 def get_me() -> MeReply:
     """Who the caller is."""
     return MeReply.of(user())
+
+
+@route("PATCH", "/me")
+def change_me(body: language.LanguageChoice) -> MeReply:
+    """Choose the language of pages and notifications. The API's own words stay English."""
+    return MeReply.of(language.choose(environment(), user(), body) if body.model_fields_set else user())
 
 
 @route("GET", "/me/subscription")

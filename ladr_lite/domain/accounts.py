@@ -6,6 +6,8 @@ from enum import StrEnum
 from functools import cached_property
 
 from ladr_lite.domain.message import Channel
+from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.words import lower_case_word
 
 
 class Profile(StrEnum):
@@ -26,7 +28,7 @@ class Profile(StrEnum):
 
     @property
     def in_words(self) -> str:
-        return self.upper() if self in (Profile.ANSP, Profile.RCC) else self.value
+        return lower_case_word(self)
 
 
 DATA_USERS = (Profile.OPERATOR, Profile.ANSP, Profile.RCC, Profile.STATE, Profile.CONTRIBUTOR)
@@ -37,7 +39,13 @@ PLAYERS = (Profile.OPERATOR, Profile.ANSP, Profile.RCC, Profile.STATE)
 WATCHERS = (Profile.FACILITATOR, Profile.OBSERVER)
 # No entity's key can hold a colon.
 STAND_IN_KEY = "stand-in:"
+DEMO_KEY = "demo-"
 FILTER_KINDS = ("operators", "firs", "srrs")
+
+
+def shown_name(entity_key: str, text: str) -> str:
+    """The name or contact of an entity that LADR Lite itself made up is a phrase."""
+    return Phrase(text) if not entity_key or entity_key.startswith((STAND_IN_KEY, DEMO_KEY)) else text
 
 
 class Standing(StrEnum):
@@ -117,6 +125,8 @@ class User:
     demo: bool = False
     chosen: Subscription = Subscription()
     blocks: tuple[Block, ...] = ()
+    language: str | None = None  # that the user chose
+    browser_language: str | None = None  # at the last sign-in
     full_name: str | None = None
     roster_key: str | None = None  # by which a roster that is imported again finds the row that made it
 

@@ -6,6 +6,7 @@ from datetime import datetime
 from ladr_lite.domain.accounts import Profile, Standing
 from ladr_lite.domain.errors import Conflict
 from ladr_lite.domain.monitoring import Monitoring
+from ladr_lite.domain.phrase import Phrase, either
 
 NEXT_STEPS = {
     Standing.DEVELOPMENTAL: (Standing.MONITORED, Standing.SUSPENDED),
@@ -16,18 +17,21 @@ NEXT_STEPS = {
 
 # What the administrator confirms before accrediting an entity, after Table 1-2.
 REQUIREMENTS = {
-    Profile.OPERATOR: ("Its designators are in Doc 8585", "ICAO has its current operational control contact"),
+    Profile.OPERATOR: (
+        Phrase("Its designators are in Doc 8585"),
+        Phrase("ICAO has its current operational control contact"),
+    ),
     Profile.ANSP: (
-        "It manages at least one ATS unit",
-        "Its ATS units are in Doc 7910",
-        "ICAO has its current operational control contact",
+        Phrase("It manages at least one ATS unit"),
+        Phrase("Its ATS units are in Doc 7910"),
+        Phrase("ICAO has its current operational control contact"),
     ),
     Profile.RCC: (
-        "It is in the Cospas-Sarsat RCC database",
-        "ICAO has its current operational control contact",
+        Phrase("It is in the Cospas-Sarsat RCC database"),
+        Phrase("ICAO has its current operational control contact"),
     ),
-    Profile.STATE: ("The State of the Operator has named it",),
-    Profile.CONTRIBUTOR: ("The State has said that it is approving this ADT system",),
+    Profile.STATE: (Phrase("The State of the Operator has named it"),),
+    Profile.CONTRIBUTOR: (Phrase("The State has said that it is approving this ADT system"),),
 }
 
 
@@ -65,11 +69,19 @@ def require_earned(
     allowed = NEXT_STEPS[contributor.standing]
     if wanted not in allowed:
         raise Conflict(
-            f"Contributor {contributor.code} is {contributor.standing}, and no step can be skipped. "
-            f"It can become {' or '.join(allowed)}."
+            Phrase(
+                "Contributor {code} is {standing}, and no step can be skipped. It can become {allowed}.",
+                code=contributor.code,
+                standing=contributor.standing,
+                allowed=either(allowed),
+            )
         )
     if wanted is Standing.MONITORED and not verified:
-        run = "flight test" if needs_flight else "verification run"
+        run = Phrase("flight test") if needs_flight else Phrase("verification run")
         raise Conflict(
-            f"Contributor {contributor.code} has not passed a {run} since it became developmental."
+            Phrase(
+                "Contributor {code} has not passed a {run} since it became developmental.",
+                code=contributor.code,
+                run=run,
+            )
         )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.phrase import Phrase
 
 ACTIONS = (Action.SENT_MESSAGE, Action.READ_MESSAGE)
 
@@ -19,11 +20,21 @@ class MessageKind(StrEnum):
 
     @property
     def in_words(self) -> str:
-        return {"text": "message", "operator_report": "report", "alr": "ALR"}[self]
+        return {"text": Phrase("message"), "operator_report": Phrase("report"), "alr": "ALR"}[self]
 
-    @property
-    def with_article(self) -> str:
-        return {"text": "a message", "operator_report": "its report", "alr": "an ALR"}[self]
+    def received_from(self, name: str) -> str:
+        return {
+            "text": Phrase("New message from {name}", name=name),
+            "operator_report": Phrase("New report from {name}", name=name),
+            "alr": Phrase("New ALR from {name}", name=name),
+        }[self]
+
+    def sent_to(self, name: str) -> str:
+        return {
+            "text": Phrase("Sent a message to {name}", name=name),
+            "operator_report": Phrase("Sent its report to {name}", name=name),
+            "alr": Phrase("Sent an ALR to {name}", name=name),
+        }[self]
 
 
 class FormRoute(NamedTuple):
@@ -61,9 +72,9 @@ def messages(journal: Iterable[Entry]) -> list[EventMessage]:
             entry.details["id"],
             entry,
             entry.details["to"],
-            entry.details["to_name"],
+            entry.addressee,
             MessageKind(entry.details["kind"]),
-            entry.details["text"],
+            entry.said("text"),
             read.get(entry.details["id"]),
         )
         for entry in entries

@@ -15,6 +15,7 @@ from uuid import UUID
 
 from ladr_lite.domain import flight
 from ladr_lite.domain.flight import TimedEnding, Transmission
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.report import Report
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.scenario import Ending, Scenario
@@ -51,9 +52,26 @@ class Inject:
     id: str
     kind: InjectKind
     time: datetime
-    to: str  # in words
-    text: str
+    to: str | None  # a role, in words; None if it was to one entity, or is a SIT 185
+    text: str  # of a SIT 185, its aircraft
     event_id: str | None
+    is_scripted: bool = False  # so the catalogues may have it
+
+    @property
+    def words(self) -> str:
+        if self.kind is InjectKind.MESSAGE:
+            return Phrase(self.text) if self.is_scripted else self.text
+        return sit185_subject(self.kind, self.text)
+
+
+def sit185_subject(kind: InjectKind, aircraft: str) -> str:
+    return {
+        InjectKind.INITIAL_ALERT: Phrase("SIT 185 initial alert for {aircraft}", aircraft=aircraft),
+        InjectKind.CRASH_ALERT: Phrase(
+            "SIT 185 alert with an independent position for {aircraft}", aircraft=aircraft
+        ),
+        InjectKind.CANCELLATION_ALERT: Phrase("SIT 185 cancellation for {aircraft}", aircraft=aircraft),
+    }[kind]
 
 
 class Pause(NamedTuple):

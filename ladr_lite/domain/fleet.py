@@ -41,6 +41,9 @@ def flights_on_file(scenario: Scenario) -> list[Scenario]:
             plan = replace(plan, departure=plan.destination, destination=plan.departure, route=None)
         if plan and plan.persons_on_board:
             plan = replace(plan, persons_on_board=plan.persons_on_board * (70 + number % 29) // 100 + 1)
+        if plan and plan.endurance_minutes:
+            plan = replace(plan, endurance_minutes=plan.endurance_minutes + number % 47)
+        plan = plan and replace(plan, dangerous_goods=None)
         flights.append(replace(sisters[number], flight_plan=plan))
     return sorted(flights, key=lambda flight: flight.call_sign or flight.address)
 

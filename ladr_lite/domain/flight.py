@@ -60,9 +60,10 @@ def flight_seconds(scenario: Scenario) -> float:
 def state_at(scenario: Scenario, seconds: float) -> State:
     """Before a crash it descends as late as it can, to meet the ground at the route's end."""
     planned = _on_route(scenario, seconds)
-    if scenario.ending is not Ending.CRASH or len(scenario.waypoints) == 1:
-        return planned
     ground, length = scenario.ground_ft or 0, flight_seconds(scenario)
+    reaches_the_ground = len(scenario.waypoints) == 1 or scenario.waypoints[-1].altitude_ft <= ground
+    if scenario.ending is not Ending.CRASH or reaches_the_ground:
+        return planned
     rate = max(_DESCENT_FT_A_SECOND, (scenario.waypoints[0].altitude_ft - ground) / length)
     return planned._replace(altitude_ft=min(planned.altitude_ft, ground + rate * max(0, length - seconds)))
 

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pyproj import Geod
 
+from ladr_lite.domain.phrase import Phrase
+
 WGS84 = Geod(ellps="WGS84")
 METRES_PER_NM = 1852.0
 _LEAST_CURVATURE_RADIUS_NM = 3420
@@ -48,7 +50,7 @@ def least_distances_nm(vectors: NDArray[np.float64], vector: NDArray[np.float64]
 
 
 def compass_point(bearing: float) -> str:
-    return ("N", "NE", "E", "SE", "S", "SW", "W", "NW")[round(bearing / 45) % 8]
+    return ("N", "NE", "E", "SE", "S", Phrase("SW"), Phrase("W"), Phrase("NW"))[round(bearing / 45) % 8]
 
 
 def direction_of(position: Position) -> NDArray[np.float64]:

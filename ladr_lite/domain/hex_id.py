@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from string import ascii_uppercase
 
+from ladr_lite.domain.phrase import Phrase
+
 _BAUDOT = (
     "11000 10011 01110 10010 10000 10110 01011 00101 01100 11010 11110 01001 00111 "
     "00110 00011 01101 11101 01010 10100 00001 11100 01111 11001 10111 10101 10001"
@@ -38,9 +40,9 @@ def decode(hex_id: str) -> Beacon | None:
     if bits[1] == "1" and bits[12:15] == "101":
         return _second_generation(bits)
     if len(hex_id) == 15 and bits[1] == "0" and bits[12:16] == "0011":
-        return _other_elt(bits, "standard location", bits[16:40])
+        return _other_elt(bits, Phrase("standard location"), bits[16:40])
     if len(hex_id) == 15 and bits[1] == "1" and bits[12:18] == "011011":
-        return _other_elt(bits, "serial user", bits[19:43])
+        return _other_elt(bits, Phrase("serial user"), bits[19:43])
     return None
 
 

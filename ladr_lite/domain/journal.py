@@ -6,8 +6,9 @@ from datetime import datetime
 from enum import StrEnum
 from operator import attrgetter
 
-from ladr_lite.domain.accounts import STAND_IN_KEY, Profile
+from ladr_lite.domain.accounts import STAND_IN_KEY, Profile, shown_name
 from ladr_lite.domain.events import Validation
+from ladr_lite.domain.phrase import Phrase, as_json, from_json
 
 
 class Action(StrEnum):
@@ -42,6 +43,19 @@ class Entry:
     details: dict[str, str] = field(default_factory=dict)
     # For each merge since it was made, a name for the event that held it until then.
     before_merges: tuple[str, ...] = ()
+    # The details that are LADR Lite's own words, by `phrase.as_json`, so that each reader gets a translation.
+    phrases: dict[str, str] = field(default_factory=dict)
+
+    def said(self, detail: str) -> str:
+        return from_json(self.phrases[detail]) if detail in self.phrases else self.details[detail]
+
+    @property
+    def author(self) -> str:
+        return shown_name(self.entity_key, self.entity_name)
+
+    @property
+    def addressee(self) -> str:
+        return shown_name(self.details["to"], self.details["to_name"])
 
     def knew_of(self, earlier: "Entry") -> bool:
         """Both were on one event when this was made."""
@@ -56,6 +70,10 @@ class Entry:
     def is_remark(self) -> bool:
         """A contributor's finding or annotation sets no flag and replaces nobody's value."""
         return self.profile is Profile.CONTRIBUTOR and self.deed in (Action.VALIDATED, Action.ANNOTATED)
+
+
+def phrases_in(details: dict[str, str]) -> dict[str, str]:
+    return {name: as_json(text) for name, text in details.items() if isinstance(text, Phrase)}
 
 
 def latest_of_each(

@@ -58,6 +58,7 @@ class Envelope:
     error: str | None = None
     finished: datetime | None = None
     number: int = 0  # its place in the outbox, once stored
+    exercise_id: str | None = None  # of an inject, which may be about no event
     tells_whole: bool = False  # it tells of its event more than the user's own reports would
 
 

@@ -8,6 +8,7 @@ from ladr_lite.domain import conversation, phase, procedure, times
 from ladr_lite.domain.accounts import WATCHERS, Profile, User
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.notifications import passes_filters
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.rules import Rules
 
@@ -46,19 +47,24 @@ def candidates(
     """Those that the event's present state gives, whether or not the user has dismissed them."""
     found = [*_messages(user, journal), *_handovers(user, journal)] if event.whole else []
     if event.whole and (lowered := phase.lowered_for(user.entity.key, journal)):
-        own, final = lowered
-        declared = "no phase" if final.details["phase"] == phase.NO_PHASE else final.details["phase"]
-        text = f"{final.entity_name} has replaced your {own.details['phase']} with {declared}"
+        _, final = lowered
+        was, declared = (procedure.phase_in_words(one.details["phase"]) for one in lowered)
+        text = Phrase(
+            "{name} has replaced your {was} with {phase}", name=final.author, was=was, phase=declared
+        )
         found.append(Notice(f"lowered-{times.iso(final.time)}", text, final.time, addressed=True))
     if wants_attention(user, event, now):
         if (raised := phase.last_raise(journal)) and raised.user_id != user.id:
-            text = f"{raised.entity_name} declared {raised.details['phase']}"
+            text = Phrase("{name} declared {phase}", name=raised.author, phase=raised.details["phase"])
             found.append(Notice(f"phase-{times.iso(raised.time)}", text, raised.time))
         if is_silent:
             summary, limit = event.summary, timedelta(minutes=rules.transmitting_minutes)
             # An exercise's own clock says nothing of when its silence showed.
             began = (summary.last_received if event.exercise_id else summary.last.time) + limit
-            text = f"The beacon has fallen silent. Its last position is of {summary.last.time:%H:%M:%S} UTC"
+            text = Phrase(
+                "The beacon has fallen silent. Its last position is of {time} UTC",
+                time=f"{summary.last.time:%H:%M:%S}",
+            )
             found.append(Notice(f"silent-{times.iso(summary.last.time)}", text, began))
     return found
 
@@ -77,7 +83,7 @@ def pending(notices: Sequence[Notice], own_entries: Sequence[Entry]) -> list[Not
 def _messages(user: User, journal: Sequence[Entry]) -> Iterator[Notice]:
     for one in conversation.messages(journal):
         if one.to == user.entity.key and not one.read:
-            text = f"New {one.kind.in_words} from {one.sent.entity_name}"
+            text = one.kind.received_from(one.sent.author)
             yield Notice(f"message-{one.id}", text, one.sent.time, addressed=True, is_message=True)
 
 
@@ -90,6 +96,10 @@ def _handovers(user: User, journal: Sequence[Entry]) -> Iterator[Notice]:
         return
     last, key = steps[-1], f"handover-{times.iso(steps[-1].time)}"
     if last.deed is Action.OFFERED_HANDOVER and last.details["to"] == entity.key:
-        yield Notice(key, f"{last.entity_name} offers you the hand-over", last.time, addressed=True)
+        yield Notice(
+            key, Phrase("{name} offers you the hand-over", name=last.author), last.time, addressed=True
+        )
     elif last.deed is Action.ACCEPTED_HANDOVER and steps[-2].entity_key == entity.key:
-        yield Notice(key, f"{last.entity_name} has accepted your hand-over", last.time, addressed=True)
+        yield Notice(
+            key, Phrase("{name} has accepted your hand-over", name=last.author), last.time, addressed=True
+        )

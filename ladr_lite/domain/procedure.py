@@ -10,12 +10,14 @@ from ladr_lite.domain import phase
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.events import Validation
 from ladr_lite.domain.journal import Action, Entry, validation_flag
+from ladr_lite.domain.phrase import Phrase, joined, labelled
+from ladr_lite.domain.words import lower_case_word
 
 PHASES = {
-    "INCERFA": "uncertainty phase",
-    "ALERFA": "alert phase",
-    "DETRESFA": "distress phase",
-    "NONE": "no phase",
+    "INCERFA": Phrase("uncertainty phase"),
+    "ALERFA": Phrase("alert phase"),
+    "DETRESFA": Phrase("distress phase"),
+    "NONE": Phrase("no phase"),
 }
 
 
@@ -26,24 +28,24 @@ class Task:
     text: str
 
 
-_ACKNOWLEDGE = Task(Action.ACKNOWLEDGED, 4, "Acknowledge the notification")
+_ACKNOWLEDGE = Task(Action.ACKNOWLEDGED, 4, Phrase("Acknowledge the notification"))
 TASKS = {
     Profile.OPERATOR: (
         _ACKNOWLEDGE,
-        Task(Action.VALIDATED, 5, "Contact the crew and record your finding"),
-        Task(Action.INFORMED_ATS, 6, "Inform the ATS unit"),
+        Task(Action.VALIDATED, 5, Phrase("Contact the crew and record your finding")),
+        Task(Action.INFORMED_ATS, 6, Phrase("Inform the ATS unit")),
     ),
     Profile.ANSP: (
         _ACKNOWLEDGE,
-        Task(Action.DECLARED_PHASE, 7, "Determine the emergency phase"),
-        Task(Action.CONTACTED_RCC, 8, "Contact the RCC"),
+        Task(Action.DECLARED_PHASE, 7, Phrase("Determine the emergency phase")),
+        Task(Action.CONTACTED_RCC, 8, Phrase("Contact the RCC")),
     ),
     # The last two are from Cospas-Sarsat's guidance to RCCs on the ELT(DT).
     Profile.RCC: (
         _ACKNOWLEDGE,
-        Task(Action.CHECKED_POSITION, 9, "Check the last known position"),
-        Task(Action.CONTACTED_ATS, 9, "Contact the ATS unit or the operator"),
-        Task(Action.PREPARED_SAR, 9, "Prepare for a SAR operation"),
+        Task(Action.CHECKED_POSITION, 9, Phrase("Check the last known position")),
+        Task(Action.CONTACTED_ATS, 9, Phrase("Contact the ATS unit or the operator")),
+        Task(Action.PREPARED_SAR, 9, Phrase("Prepare for a SAR operation")),
     ),
     Profile.STATE: (_ACKNOWLEDGE,),
 }
@@ -58,7 +60,7 @@ EXPECTED_MINUTES: dict[str, float] = {
     Action.CONTACTED_ATS: 7,
     Action.PREPARED_SAR: 15,
 }
-_ACCEPT = Task(Action.ACCEPTED_HANDOVER, 9, "Accept the hand-over")
+_ACCEPT = Task(Action.ACCEPTED_HANDOVER, 9, Phrase("Accept the hand-over"))
 _TAKING_OVER = (Action.ACCEPTED_HANDOVER, Action.TOOK_COORDINATION)
 # Once the activation is found false and no phase stands, nobody need take these.
 _ONLY_IN_DISTRESS = (Action.CONTACTED_RCC, Action.PREPARED_SAR)
@@ -113,37 +115,50 @@ def open_handover(journal: Sequence[Entry], profile: Profile = Profile.RCC) -> E
     return steps[-1] if steps and steps[-1].deed is Action.OFFERED_HANDOVER else None
 
 
+def phase_in_words(code: str) -> str:
+    return PHASES[code] if code == phase.NO_PHASE else code
+
+
 def describe(entry: Entry) -> str:
+    note = entry.details.get("note") if entry.deed is not Action.ANNOTATED else None
+    return labelled(_deed(entry), entry.said("note")) if note else _deed(entry)
+
+
+def _deed(entry: Entry) -> str:
     details = entry.details
-    note = f": {details['note']}" if details.get("note") else ""
     match entry.deed:
+        case Action.VALIDATED | Action.ANNOTATED if entry.is_remark:
+            return Phrase("Remarked {what}", what=_stated(entry))
         case Action.VALIDATED:
-            verb = "Remarked" if entry.is_remark else "Recorded"
-            return f"{verb} {details['finding'].replace('_', ' ').lower()}{note}"
+            return Phrase("Recorded {finding}", finding=_stated(entry))
         case Action.ANNOTATED:
-            changes = (f"{name.replace('_', ' ')} {value or 'cleared'}" for name, value in details.items())
-            return f"{'Remarked' if entry.is_remark else 'Annotated'} {', '.join(changes)}"
+            return Phrase("Annotated {changes}", changes=_stated(entry))
+        case Action.DECLARED_PHASE if phase.REPLACES_EARLIER in details:
+            return Phrase("Declared {phase}, as the responsible RCC", phase=phase_in_words(details["phase"]))
         case Action.DECLARED_PHASE:
-            declared = "no phase" if details["phase"] == phase.NO_PHASE else details["phase"]
-            return (
-                f"Declared {declared}{', as the responsible RCC' * (phase.REPLACES_EARLIER in details)}{note}"
-            )
+            return Phrase("Declared {phase}", phase=phase_in_words(details["phase"]))
         case Action.CHECKED_POSITION:
-            return f"Checked the last known position, {details['position']}{note}"
+            return Phrase("Checked the last known position, {position}", position=entry.said("position"))
         case Action.OFFERED_HANDOVER:
-            return f"Offered the hand-over to {details['to_name']}{note}"
+            return Phrase("Offered the hand-over to {name}", name=entry.addressee)
+        case Action.BRIEFED if "to" in details:
+            return Phrase("Exercise message to {name}", name=entry.addressee)
         case Action.BRIEFED:
-            return (
-                f"Exercise message to {details.get('to_name') or f'the {entry.profile.in_words} role'}{note}"
-            )
-    plain = {
-        Action.SEEN: "Saw the event",
-        Action.ACKNOWLEDGED: "Acknowledged",
-        Action.INFORMED_ATS: "Informed the ATS unit",
-        Action.CONTACTED_RCC: "Contacted the RCC",
-        Action.ACCEPTED_HANDOVER: "Accepted the hand-over",
-        Action.TOOK_COORDINATION: "Took on the coordination",
-        Action.CONTACTED_ATS: "Contacted the ATS unit or the operator",
-        Action.PREPARED_SAR: "Prepared for a SAR operation",
-    }
-    return plain[entry.deed] + note
+            return Phrase("Exercise message to the {role} role", role=entry.profile.in_words)
+    return {
+        Action.SEEN: Phrase("Saw the event"),
+        Action.ACKNOWLEDGED: Phrase("Acknowledged"),
+        Action.INFORMED_ATS: Phrase("Informed the ATS unit"),
+        Action.CONTACTED_RCC: Phrase("Contacted the RCC"),
+        Action.ACCEPTED_HANDOVER: Phrase("Accepted the hand-over"),
+        Action.TOOK_COORDINATION: Phrase("Took on the coordination"),
+        Action.CONTACTED_ATS: Phrase("Contacted the ATS unit or the operator"),
+        Action.PREPARED_SAR: Phrase("Prepared for a SAR operation"),
+    }[entry.deed]
+
+
+def _stated(entry: Entry) -> str:
+    if entry.deed is Action.VALIDATED:
+        return lower_case_word(entry.details["finding"])
+    changes = ((lower_case_word(name), value or Phrase("cleared")) for name, value in entry.details.items())
+    return joined(", ", (joined(" ", change) for change in changes))

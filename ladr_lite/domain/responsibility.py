@@ -12,6 +12,8 @@ from ladr_lite.domain.accounts import Entity, Profile
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.events import Summary
 from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.words import lower_case_word
 
 
 class Role(StrEnum):
@@ -21,7 +23,7 @@ class Role(StrEnum):
 
     @property
     def in_words(self) -> str:
-        return {Role.OPERATOR: "operator", Role.ATS_UNIT: "ATS unit", Role.RCC: "RCC"}[self]
+        return Phrase("ATS unit") if self is Role.ATS_UNIT else lower_case_word(self)
 
 
 ROLE_OF = {Profile.OPERATOR: Role.OPERATOR, Profile.ANSP: Role.ATS_UNIT, Profile.RCC: Role.RCC}

@@ -10,14 +10,20 @@ from ladr_lite.domain.accounts import STAND_IN_KEY, Entity
 from ladr_lite.domain.conversation import EventMessage, MessageKind
 from ladr_lite.domain.events import Validation
 from ladr_lite.domain.journal import Action, Entry, findings, validation_flag
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.responsibility import ROLE_OF, Duty, Period, Role
 
+_NAMES = {
+    Role.OPERATOR: Phrase("Stand-in operator"),
+    Role.ATS_UNIT: Phrase("Stand-in ATS unit"),
+    Role.RCC: Phrase("Stand-in RCC"),
+}
 STAND_INS = tuple(
     Entity(
         key=STAND_IN_KEY + role,
-        name=f"Stand-in {role.in_words}",
+        name=_NAMES[role],
         profile=profile,
-        contact="Played by LADR Lite. Send it a message.",
+        contact=Phrase("Played by LADR Lite. Send it a message."),
     )
     for profile, role in ROLE_OF.items()
 )

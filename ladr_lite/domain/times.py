@@ -2,6 +2,8 @@
 
 from datetime import UTC, datetime, timedelta
 
+from ladr_lite.domain.phrase import Phrase
+
 
 def iso(time: datetime) -> str:
     """ISO 8601 in UTC, with only as much fraction as the time has."""
@@ -22,4 +24,4 @@ def duration(span: timedelta) -> str:
         return f"{seconds // 60} min {seconds % 60} s"
     if seconds < 48 * 3600:
         return f"{seconds // 3600} h {seconds % 3600 // 60} min"
-    return f"{seconds // 86400:,} days"
+    return Phrase("{days:,} days", days=seconds // 86400)

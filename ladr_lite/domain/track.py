@@ -15,9 +15,10 @@ import numpy as np
 
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.geodesy import Position, directions, distance_nm, least_distances_nm
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.rules import Rules
 
-NO_FIX = "The position is 0,0"
+NO_FIX = Phrase("The position is 0,0")
 # A first-generation beacon rounds to 4 seconds of arc, so a smaller step than this is no evidence of speed.
 POSITION_NOISE_NM = 0.1
 _TIME_ROUNDING_SECONDS = 1
@@ -34,8 +35,8 @@ class Doubt(StrEnum):
     def reason(self) -> str:
         return {
             Doubt.NO_FIX: NO_FIX,
-            Doubt.CONFLICT: "It conflicts with another position for the same time",
-            Doubt.TOO_FAR: "It is too far from the trusted positions for one aircraft to have flown",
+            Doubt.CONFLICT: Phrase("It conflicts with another position for the same time"),
+            Doubt.TOO_FAR: Phrase("It is too far from the trusted positions for one aircraft to have flown"),
         }[self]
 
 

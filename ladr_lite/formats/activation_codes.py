@@ -8,10 +8,11 @@ from pydantic import AfterValidator, BeforeValidator
 
 from ladr_lite.domain.activation import ActivationCode
 from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.domain.phrase import Phrase, reason_of
 from ladr_lite.formats import fields, json_text, tables, text, zips
 from ladr_lite.formats.fixm.names import DATA_SOURCES
 
-_WHAT = "The table of activation codes"
+_WHAT = Phrase("The table of activation codes")
 _COLUMNS = {
     "data_source": ("source", "type of adt"),
     "code": ("activation code", "adt activator"),
@@ -51,10 +52,10 @@ def read_activation_codes(data: bytes) -> list[ActivationCode]:
     if not zips.is_zip(data) and text.decode(data, _WHAT)[0].lstrip().startswith(("[", "{")):
         items, _ = json_text.load(data, _WHAT)
         if not isinstance(items, list):
-            raise InvalidInput(f"{_WHAT} must be a JSON list of rows.")
+            raise InvalidInput(Phrase("{what} must be a JSON list of rows.", what=_WHAT))
         if len(items) > tables.MAX_ROWS:
-            raise TooLarge(f"{_WHAT} has more than {tables.MAX_ROWS:,} rows.")
-        rows = {f"Row {number}": item for number, item in enumerate(items, start=1)}
+            raise TooLarge(Phrase("{what} has more than {most:,} rows.", what=_WHAT, most=tables.MAX_ROWS))
+        rows = {Phrase("Row {number}", number=number): item for number, item in enumerate(items, start=1)}
     else:
         table = tables.read_table(data, _WHAT, _COLUMNS, list(_COLUMNS))
         rows = {table.place(number): row for number, row in table.rows.items()}
@@ -64,7 +65,16 @@ def read_activation_codes(data: bytes) -> list[ActivationCode]:
         try:
             code = ActivationCode(**fields.parse(CodeRow, values).model_dump())
         except InvalidInput as problem:
-            raise InvalidInput(f"{place}, {problem}") from None
+            raise InvalidInput(
+                Phrase("{place}, {problem}", place=place, problem=reason_of(problem))
+            ) from None
         if codes.setdefault((code.data_source, code.code), code) != code:
-            raise InvalidInput(f"{place} gives {code.data_source} {code.code} a second, different meaning.")
+            raise InvalidInput(
+                Phrase(
+                    "{place} gives {data_source} {code} a second, different meaning.",
+                    place=place,
+                    data_source=code.data_source,
+                    code=code.code,
+                )
+            )
     return list(codes.values())

@@ -57,7 +57,7 @@ def write_alr(facts: AlrFacts) -> str:
         operator or _UNKNOWN,
         facts.originator,
         _UNKNOWN,  # the time of the last two-way contact
-        _text(plan.frequency) or _UNKNOWN,
+        _text(plan.frequency).replace(",", ".") or _UNKNOWN,
         f"{as_in_flight_plans(last.position)} {last.report.time:%H%M} ADT{doubt}",
         "RCC ALERTED",
         f"DANGEROUS GOODS {_text(goods)}" if goods else "NIL",

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from difflib import SequenceMatcher, get_close_matches
 
+from ladr_lite.domain.phrase import Phrase, either
 from ladr_lite.formats.text import bare, quoted, unaccented
 
 _FILLERS = {
@@ -62,8 +63,15 @@ class AreaNames:
                 return codes
         if code := self._nearly(_words(outside)):
             return [code]
-        nearest = " or ".join(map(self.in_words, self._nearest("".join(_words(outside)))))
-        raise ValueError(f"there is no {self._kind} {quoted(piece.strip())}. The nearest: {nearest}")
+        nearest = either(map(self.in_words, self._nearest(_words(outside))))
+        raise ValueError(
+            Phrase(
+                "there is no {kind} {piece}. The nearest of those loaded: {nearest}",
+                kind=self._kind,
+                piece=quoted(piece.strip()),
+                nearest=nearest,
+            )
+        )
 
     def _in_a_row(self, words: list[str]) -> list[str]:
         """Codes and names with only spaces between them. Empty unless every word is of one."""
@@ -87,9 +95,12 @@ class AreaNames:
         close = get_close_matches(name, self._by_name, 2, _LIKE_ENOUGH) if len(name) > 4 else []
         return self._exactly(close) if len(close) == 1 else None
 
-    def _nearest(self, typed: str) -> list[str]:
+    def _nearest(self, words: list[str]) -> list[str]:
+        typed = "".join(words)
+
         def likeness(key: str) -> tuple[bool, float]:
-            return key.startswith(typed), SequenceMatcher(None, typed[:40], key).ratio()
+            starts_alike = key.startswith(typed) or (len(key) > 3 and typed.startswith(key))
+            return starts_alike, SequenceMatcher(None, typed[:40], key).ratio()
 
         def best(code: str) -> tuple[bool, float]:
             by_name = likeness("".join(_words(self._names[code])))

@@ -6,9 +6,21 @@ from ladr_lite.domain.flag_state import flag_state
 _MAINLAND = {"US": 366, "PT": 263}
 
 
+class CountryName(str):
+    code: str  # ISO 3166
+
+    def in_language(self, language: str) -> str:
+        from babel import Locale
+
+        return str(Locale.parse(language).territories.get(self.code, self))
+
+
 def country_name(mid: int) -> str | None:
-    entry = _countries().get(mid)
-    return entry[1] if entry else None
+    if (entry := _countries().get(mid)) is None:
+        return None
+    name = CountryName(entry[1])
+    name.code = entry[0]
+    return name
 
 
 def mid_of_address(address: str) -> int | None:

@@ -18,6 +18,8 @@ from pydantic import (
 
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.identity import plain_identifier
+from ladr_lite.domain.phrase import Phrase, capitalised, in_lower_case, joined, reason_of
+from ladr_lite.domain.words import word
 from ladr_lite.formats.text import one_line, quoted
 
 Location = tuple[int | str, ...]
@@ -33,7 +35,14 @@ def shaped(pattern: str, description: str, example: str, tidy: Callable[[str], s
     def check(value: str) -> str:
         tidied = tidy(value)
         if not re.fullmatch(pattern, tidied):
-            raise ValueError(f"{quoted(value)} is not {description}, such as {example}")
+            raise ValueError(
+                Phrase(
+                    "{value} is not {description}, such as {example}",
+                    value=quoted(value),
+                    description=description,
+                    example=example,
+                )
+            )
         return tidied
 
     return [
@@ -44,13 +53,13 @@ def shaped(pattern: str, description: str, example: str, tidy: Callable[[str], s
 
 def _storable(text: str) -> str:
     if re.search("[\x00\ud800-\udfff]", text):
-        raise ValueError("it holds a character that is not text")
+        raise ValueError(Phrase("it holds a character that is not text"))
     return text.strip()
 
 
 def _not_blank(text: str) -> str:
     if not text:
-        raise ValueError("it is empty")
+        raise ValueError(Phrase("it is empty"))
     return text
 
 
@@ -71,7 +80,7 @@ def _instant(value: object) -> datetime:
         return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
         raise ValueError(
-            f"{quoted(str(value))} is not an ISO 8601 time, such as 2026-03-01T10:00:00Z"
+            Phrase("{value} is not an ISO 8601 time, such as 2026-03-01T10:00:00Z", value=quoted(str(value)))
         ) from None
 
 
@@ -80,10 +89,10 @@ def _box(value: object) -> tuple[float, float, float, float]:
         numbers = [float(part) for part in str(value).split(",")]
         west, south, east, north = numbers[:2] + numbers[3:5] if len(numbers) == 6 else numbers
     except ValueError:
-        raise ValueError("give west,south,east,north in degrees") from None
+        raise ValueError(Phrase("give west,south,east,north in degrees")) from None
     if not (-90 <= south <= north <= 90 and abs(west) <= 180 and abs(east) <= 180):
         raise ValueError(
-            "give west,south,east,north with longitudes to 180, latitudes to 90, and south first"
+            Phrase("give west,south,east,north with longitudes to 180, latitudes to 90, and south first")
         )
     return west, south, east, north
 
@@ -102,6 +111,13 @@ def _padded(value: object) -> object:
     return text.zfill(3) if type(value) in (int, str) and text.isdecimal() else value
 
 
+def _ungrouped(value: object) -> object:
+    """19,500 and 19.500 are the same height."""
+    grouped = isinstance(value, str) and re.fullmatch(r"(-?\d{1,2})[\s,.](\d{3})", value.strip())
+    return grouped[1] + grouped[2] if grouped else value
+
+
+Feet = Annotated[int, BeforeValidator(_ungrouped)]
 AnyCase = BeforeValidator(_lower)
 InCapitals = BeforeValidator(lambda value: _upper(value) if isinstance(value, str) else value)
 Listed = BeforeValidator(_split)
@@ -120,40 +136,68 @@ Box = Annotated[
 ]
 
 Key = Annotated[
-    str, *shaped(r"[A-Za-z0-9][A-Za-z0-9._@+-]{0,79}", "a name of letters, digits and ._@+-", "rcc-north")
+    str,
+    *shaped(r"[A-Za-z0-9][A-Za-z0-9._@+-]{0,79}", Phrase("a name of letters, digits and ._@+-"), "rcc-north"),
 ]
 Email = Annotated[
     str,
     *shaped(
-        r"[A-Za-z0-9._%+'=#$&*/!?^`{|}~-]{1,64}@[A-Za-z0-9.-]{1,190}", "an e-mail address", "duty@example.org"
+        r"[A-Za-z0-9._%+'=#$&*/!?^`{|}~-]{1,64}@[A-Za-z0-9.-]{1,190}",
+        Phrase("an e-mail address"),
+        "duty@example.org",
     ),
 ]
 Phone = Annotated[
     str,
     *shaped(
-        r"\+[0-9]{7,15}", "an international number", "+15555550100", lambda v: re.sub(r"[\s().-]", "", v)
+        r"\+[0-9]{7,15}",
+        Phrase("an international number"),
+        "+15555550100",
+        lambda v: re.sub(r"[\s().-]", "", v),
     ),
 ]
-AftnAddress = Annotated[str, *shaped(r"[A-Z]{8}", "an eight-letter AFTN address", "MUFHZQZX", _upper)]
-Designator = Annotated[str, *shaped(r"[A-Z]{3}", "a three-letter designator", "XLD", _upper)]
-Aerodrome = Annotated[str, *shaped(r"[A-Z]{4}", "a four-letter location indicator", "SPJC", _upper)]
-AircraftType = Annotated[str, *shaped(r"[A-Z0-9]{2,4}", "an aircraft type designator", "A320", _upper)]
-AreaCode = Annotated[str, *shaped(r"[A-Z0-9][A-Z0-9_.-]{0,39}", "an area code", "MUFH", _upper)]
-ContributorCode = Annotated[
-    str, BeforeValidator(_padded), *shaped(r"[0-9]{3}", "a code of three digits", "001")
+AftnAddress = Annotated[str, *shaped(r"[A-Z]{8}", Phrase("an eight-letter AFTN address"), "MUFHZQZX", _upper)]
+Designator = Annotated[str, *shaped(r"[A-Z]{3}", Phrase("a three-letter designator"), "XLD", _upper)]
+Aerodrome = Annotated[str, *shaped(r"[A-Z]{4}", Phrase("a four-letter location indicator"), "SPJC", _upper)]
+AircraftType = Annotated[
+    str, *shaped(r"[A-Z0-9]{2,4}", Phrase("an aircraft type designator"), "A320", _upper)
 ]
-Address = Annotated[str, *shaped(r"[0-9A-F]{6}", "a 24-bit address", "AC82EC", plain_identifier)]
+AreaCode = Annotated[str, *shaped(r"[A-Z0-9][A-Z0-9_.-]{0,39}", Phrase("an area code"), "MUFH", _upper)]
+ContributorCode = Annotated[
+    str, BeforeValidator(_padded), *shaped(r"[0-9]{3}", Phrase("a code of three digits"), "001")
+]
+Address = Annotated[str, *shaped(r"[0-9A-F]{6}", Phrase("a 24-bit address"), "AC82EC", plain_identifier)]
 Mark = Annotated[
-    str, *shaped(r"[A-Z0-9]{2,7}", "two to seven letters and digits", "XLD101", plain_identifier)
+    str, *shaped(r"[A-Z0-9]{2,7}", Phrase("two to seven letters and digits"), "XLD101", plain_identifier)
 ]
 AircraftName = Annotated[
     str,
     *shaped(
-        r"[A-Z0-9]{1,23}", "an address, registration, call sign, SELCAL or Hex ID", "XABJH", plain_identifier
+        r"[A-Z0-9]{1,23}",
+        Phrase("an address, registration, call sign, SELCAL or Hex ID"),
+        "XABJH",
+        plain_identifier,
     ),
 ]
 Designators = Annotated[tuple[Designator, ...], Field(max_length=500), Listed, AfterValidator(_distinct)]
 AreaCodes = Annotated[tuple[AreaCode, ...], Field(max_length=500), Listed, AfterValidator(_distinct)]
+
+# By pydantic's name for the fault. Each placeholder is one of the facts that it gives.
+_REASONS = {
+    "missing": Phrase("it is missing"),
+    "extra_forbidden": Phrase("there is no such field here"),
+    "model_type": Phrase("it must be an object with named fields"),
+    "greater_than": Phrase("it must be greater than {gt:g}"),
+    "greater_than_equal": Phrase("it must be greater than or equal to {ge:g}"),
+    "less_than_equal": Phrase("it must be less than or equal to {le:g}"),
+    "int_parsing": Phrase("it must be a whole number"),
+    "float_parsing": Phrase("it must be a valid number"),
+    "string_too_short": Phrase("it must have at least {min_length} characters"),
+    "string_too_long": Phrase("it must have at most {max_length} characters"),
+    "too_short": Phrase("it must have at least {min_length} items"),
+    "too_long": Phrase("it must have at most {max_length} items"),
+    **dict.fromkeys(("enum", "literal_error"), Phrase("it must be {expected}")),
+}
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -164,26 +208,39 @@ def parse(model: type[Model], values: object, place: Callable[[Location], str] |
         return model.model_validate(values)
     except ValidationError as failure:
         problems = [_problem(model, problem, place or dotted) for problem in failure.errors()[:10]]
-        raise InvalidInput(" ".join(problems)) from None
+        raise InvalidInput(joined(" ", problems)) from None
 
 
 def dotted(location: Location) -> str:
     return ".".join(str(step + 1) if isinstance(step, int) else one_line(step)[:60] for step in location)
 
 
+def in_words(location: Location) -> str:
+    """As a form's labels have it."""
+    steps = [str(step + 1) if isinstance(step, int) else word(one_line(step)[:60]) for step in location]
+    return joined(" ", [*steps[:1], *map(in_lower_case, steps[1:])])
+
+
 def _problem(model: type[BaseModel], problem: Mapping[str, Any], place: Callable[[Location], str]) -> str:
-    reason = problem["msg"].removeprefix("Value error, ").replace("Input should", "it must")
-    if problem["type"] == "missing":
-        reason = "it is missing"
-    elif problem["type"] == "extra_forbidden":
+    reason, where = _reason(model, problem), place(problem["loc"])
+    if where:
+        return Phrase("{where}: {reason}.", where=where, reason=in_lower_case(reason))
+    return Phrase("{reason}.", reason=capitalised(reason))
+
+
+def _reason(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
+    kind, facts = problem["type"], problem.get("ctx", {})
+    if kind == "value_error":
+        return reason_of(facts["error"])
+    if kind == "extra_forbidden":
         close = get_close_matches(str(problem["loc"][-1])[:60], _field_names(model.model_json_schema()), 1)
-        reason = "there is no such field here" + (f"; you may mean {close[0]}" if close else "")
-    elif problem["type"] == "model_type":
-        reason = "it must be an object with named fields"
-    elif problem["type"] == "float_parsing" and "," in str(problem["input"]):
-        reason = "write a number with a decimal point, not a comma"
-    where = place(problem["loc"])
-    return f"{where}: {reason[0].lower()}{reason[1:]}." if where else f"{reason[0].upper()}{reason[1:]}."
+        if close:
+            return Phrase("there is no such field here; you may mean {name}", name=close[0])
+    if kind == "float_parsing" and "," in str(problem["input"]):
+        return Phrase("write a number with a decimal point, not a comma")
+    if kind in _REASONS:
+        return Phrase(_REASONS[kind].template, **facts)
+    return str(problem["msg"]).replace("Input should", "it must")
 
 
 def _field_names(schema: dict[str, Any]) -> list[str]:

@@ -4,6 +4,7 @@ import json
 from typing import Any, NoReturn
 
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import text
 
 MAX_DEPTH = 32
@@ -14,15 +15,17 @@ def load(data: bytes, what: str) -> tuple[Any, str | None]:
     source, note = text.decode(data, what)
 
     def not_a_number(word: str) -> NoReturn:
-        raise ValueError(f"{word} is not a JSON number")
+        raise ValueError(Phrase("{word} is not a JSON number", word=word))
 
-    too_deep = InvalidInput(f"{what} nests more than {MAX_DEPTH} levels deep.")
+    too_deep = InvalidInput(Phrase("{what} nests more than {most} levels deep.", what=what, most=MAX_DEPTH))
     try:
         value = json.loads(source, parse_constant=not_a_number)
     except RecursionError:
         raise too_deep from None
     except ValueError as failure:
-        raise InvalidInput(f"{what} is not valid JSON: {failure}.") from None
+        raise InvalidInput(
+            Phrase("{what} is not valid JSON: {failure}.", what=what, failure=failure)
+        ) from None
     level = [value]
     for _ in range(MAX_DEPTH + 1):
         inside = (

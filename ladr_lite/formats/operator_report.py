@@ -6,6 +6,8 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from ladr_lite.domain.events import Validation
+from ladr_lite.domain.phrase import Phrase, joined, labelled
+from ladr_lite.domain.words import lower_case_word
 from ladr_lite.formats import fields
 from ladr_lite.formats.text import quoted, unaccented
 
@@ -18,7 +20,7 @@ def _hours_and_minutes(typed: object) -> object:
         return typed
     found = re.fullmatch(_SPAN, typed.strip().upper())
     if not found or int(found[2] or found[4] or 0) >= 60:
-        raise ValueError(f"{quoted(typed)} is not hours and minutes, such as 3:30")
+        raise ValueError(Phrase("{typed} is not hours and minutes, such as 3:30", typed=quoted(typed)))
     return as_hhmm(int(found[1] or found[3] or 0) * 60 + int(found[2] or found[4] or found[5] or 0))
 
 
@@ -39,14 +41,16 @@ class OperatorReport(fields.Form):
 def write_report(report: OperatorReport, remarks: str | None) -> str:
     finding, endurance = report.finding, report.endurance
     lines = {
-        "Contact attempts": report.contact_attempts,
-        "Persons on board": report.persons_on_board,
-        "Endurance": endurance and f"{endurance[:2]}:{endurance[2:]}",
-        "Dangerous goods": report.dangerous_goods,
-        "Finding": finding and finding.replace("_", " ").lower(),
+        Phrase("Contact attempts"): report.contact_attempts,
+        Phrase("Persons on board"): report.persons_on_board,
+        Phrase("Endurance"): endurance and f"{endurance[:2]}:{endurance[2:]}",
+        Phrase("Dangerous goods"): report.dangerous_goods,
+        Phrase("Finding"): finding and lower_case_word(finding),
     }
-    stated = [f"{name}: {'not known' if value is None else value}" for name, value in lines.items()]
-    return "\n".join([*stated, *([f"Remarks: {remarks}"] if remarks else [])])
+    stated = [
+        labelled(name, Phrase("not known") if value is None else value) for name, value in lines.items()
+    ]
+    return joined("\n", [*stated, remarks and labelled(Phrase("Remarks"), remarks)])
 
 
 def read_report(text: str) -> OperatorReport:

@@ -4,11 +4,14 @@ import re
 import unicodedata
 
 from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.report import Measure
 
-_EXAMPLES = "Write it as -15.33, -71.38 or 1520S07123W or S15°20.0' W071°23.0'"
+_EXAMPLES = Phrase("Write it as -15.33, -71.38 or 1520S07123W or S15°20.0' W071°23.0'")
 _LONGEST = 120
 _NUMBER = r"\d+(?:[.,]\d+)?"
-_FEET = re.compile(r"[\s,;/]+(?:FL ?(\d{2,3})|(-?\d{1,2}[ ,.]\d{3}|-?\d{1,5}) ?(?:FT|FEET|PIES|PIEDS|PES))$")
+_FEET = re.compile(r"[\s,;/]+(?:FL? ?(\d{2,3})|(-?\d{1,2}[ ,.]\d{3}|-?\d{1,5}) ?(FT|FEET|PIES|PIEDS|PES|M))$")
+_POINT_NAME = re.compile(r"^[A-Z]{3,5}[\s,;:]+")
 # O is west in Spanish, French and Portuguese, and L is east in Portuguese.
 _SIGNS = {"N": 1, "S": -1, "E": 1, "L": 1, "W": -1, "O": -1}
 _SIDE = f"([{''.join(_SIGNS)}])"
@@ -24,9 +27,10 @@ def read_position(typed: str) -> tuple[Position, float | None]:
     text, feet = _tidied(typed[: _LONGEST + 1]), None
     if altitude := _FEET.search(text):
         feet = int(altitude[1]) * 100 if altitude[1] else int(re.sub(r"[ ,.]", "", altitude[2]))
+        feet = round(Measure(feet, "M").feet) if altitude[3] == "M" else feet
         text = text[: altitude.start()]
     if len(typed) > _LONGEST:
-        raise ValueError(f"this is too long for a position. {_EXAMPLES}")
+        raise ValueError(Phrase("this is too long for a position. {examples}", examples=_EXAMPLES))
     if found := _SIDE_FIRST.fullmatch(text):
         position, rest = _by_sides((found[2], found[1]), (found[4], found[3])), found[5]
     elif found := _SIDE_LAST.fullmatch(text):
@@ -34,9 +38,9 @@ def read_position(typed: str) -> tuple[Position, float | None]:
     else:
         position, rest = _by_signs(text)
     if abs(position.latitude) > 90:
-        raise ValueError("the latitude, which comes first, is over 90°")
+        raise ValueError(Phrase("the latitude, which comes first, is over 90°"))
     if abs(position.longitude) > 180:
-        raise ValueError("the longitude is over 180°")
+        raise ValueError(Phrase("the longitude is over 180°"))
     return position, feet if rest is None else float(rest)
 
 
@@ -53,13 +57,13 @@ def _tidied(typed: str) -> str:
     marks = str.maketrans("º˚′’‘´″”“−–—", "°°" + "'" * 4 + '"' * 3 + "---", "()[]")
     text = unicodedata.normalize("NFKC", typed.translate(marks)).upper().replace("''", '"')
     text = re.sub(r"\b(LAT|LATITUDE?|LONG?|LNG|LONGITUDE?)\b[.:=]*", " ", text)
-    return " ".join(text.split()).strip(" ,;")
+    return _POINT_NAME.sub("", " ".join(text.split())).strip(" ,;")
 
 
 def _by_sides(*angles: tuple[str, str]) -> Position:
     north, east = sorted(angles, key=lambda angle: angle[1] not in "NS")
     if north[1] not in "NS" or east[1] in "NS":
-        raise ValueError("it needs one of N and S, and one of E and W")
+        raise ValueError(Phrase("it needs one of N and S, and one of E and W"))
     return Position(_degrees(north[0], 2) * _SIGNS[north[1]], _degrees(east[0], 3) * _SIGNS[east[1]])
 
 
@@ -81,7 +85,7 @@ def _by_signs(text: str) -> tuple[Position, str | None]:
         or not all(angles)
         or (angles[2:] and not re.fullmatch(r"-?[\d.]+", parts[2].strip()))
     ):
-        raise ValueError(f"this is no position. {_EXAMPLES}")
+        raise ValueError(Phrase("this is no position. {examples}", examples=_EXAMPLES))
     north, east = (_degrees(one[2], None) * (-1 if one[1] == "-" else 1) for one in filter(None, angles[:2]))
     return Position(north, east), parts[2].strip() if angles[2:] else None
 
@@ -97,7 +101,7 @@ def _degrees(text: str, width: int | None) -> float:
         numbers = [whole[:head], *re.findall("..", whole[head:])]
         numbers[-1] += point + fraction
     if len(numbers) > 3 or any("." in number for number in numbers[:-1]):
-        raise ValueError(f"this is no position. {_EXAMPLES}")
+        raise ValueError(Phrase("this is no position. {examples}", examples=_EXAMPLES))
     if any(float(number) >= 60 for number in numbers[1:]):
-        raise ValueError("minutes and seconds must be under 60")
+        raise ValueError(Phrase("minutes and seconds must be under 60"))
     return sum(float(number) / 60**place for place, number in enumerate(numbers))

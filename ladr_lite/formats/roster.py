@@ -1,5 +1,6 @@
 """A workshop's participants and their organisations, one row for each person."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
@@ -7,33 +8,34 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase, joined, reason_of
 from ladr_lite.formats import fields, roster_words, tables
 from ladr_lite.formats.area_names import AreaNames
 from ladr_lite.formats.text import bare, one_line, quoted
 
 # What each column is called in a message, and in the preview.
 LABELS = {
-    "name": "Name",
-    "username": "User name",
-    "entity": "Organisation",
-    "profile": "Role",
-    "designators": "Airline code",
-    "firs": "FIRs",
-    "srrs": "SAR regions",
-    "contributor_code": "Contributor code",
-    "email": "E-mail",
-    "phone": "Telephone",
-    "contact": "Contact",
-    "super_user": "Super user",
+    "name": Phrase("Name"),
+    "username": Phrase("User name"),
+    "entity": Phrase("Organisation"),
+    "profile": Phrase("Role"),
+    "designators": Phrase("Airline code"),
+    "firs": Phrase("FIRs"),
+    "srrs": Phrase("SAR regions"),
+    "contributor_code": Phrase("Contributor code"),
+    "email": Phrase("E-mail"),
+    "phone": Phrase("Telephone"),
+    "contact": Phrase("Contact"),
+    "super_user": Phrase("Super user"),
 }
 ROLES = {
-    "operator": "Airline",
-    "ansp": "ATS unit",
-    "rcc": "RCC",
-    "state": "Civil aviation authority",
-    "observer": "Observer",
-    "facilitator": "Facilitator",
-    "contributor": "Contributor",
+    "operator": Phrase("Airline"),
+    "ansp": Phrase("ATS unit"),
+    "rcc": Phrase("RCC"),
+    "state": Phrase("Civil aviation authority"),
+    "observer": Phrase("Observer"),
+    "facilitator": Phrase("Facilitator"),
+    "contributor": Phrase("Contributor"),
 }
 Cells = dict[str, str]  # by column
 Corrections = Mapping[int, Cells]  # by row; an empty cell clears the file's
@@ -61,6 +63,7 @@ class Row:
     cells: Cells  # as they were understood, or else as they were written
     guesses: dict[str, str] = field(default_factory=dict)  # by column: how a value was arrived at, in words
     refused: set[str] = field(default_factory=set)  # the columns that could not be understood
+    is_on_a_later_sheet: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,15 +80,15 @@ def read_roster(
     data: bytes, areas: Mapping[str, AreaNames] | None = None, corrections: Corrections | None = None
 ) -> Roster:
     """`areas` are the known ones, for the columns firs and srrs. Without them, codes are taken as written."""
-    table = tables.read_table(data, "The roster", roster_words.COLUMNS, ("entity",))
+    table = tables.read_table(data, Phrase("The roster"), roster_words.COLUMNS, ("entity",))
     if not table.rows:
-        raise InvalidInput("The roster has a header but no participants.")
+        raise InvalidInput(Phrase("The roster has a header but no participants."))
     roster = Roster({}, {}, table.notes)
     for number, written in table.rows.items():
         cells = _tidied(written)
         key = f"{bare(cells.get('username') or cells.get('name', ''))} {bare(cells.get('entity', ''))}"
         cells = _tidied(cells | (corrections or {}).get(number, {}))
-        roster.rows[number] = Row(table.place(number), key, cells)
+        roster.rows[number] = Row(table.place(number), key, cells, is_on_a_later_sheet=number in table.places)
     roles = {
         bare(row.cells.get("entity", "")): role
         for row in reversed(roster.rows.values())
@@ -93,8 +96,9 @@ def read_roster(
     }
     for number, row in roster.rows.items():
         problems = [*_understand_role(row, roles), *_understand_areas(row, areas or {})]
+        _take_first_address(row)
         if not row.cells.keys() & {"name", "username"}:
-            problems.insert(0, "The person's name is missing.")
+            problems.insert(0, Phrase("The person's name is missing."))
         # What has been refused is left out, or it would be refused twice.
         rest = {"profile": "observer"} | {
             name: cell for name, cell in row.cells.items() if name not in row.refused
@@ -102,9 +106,9 @@ def read_roster(
         try:
             person = fields.parse(Participant, rest, _label)
         except InvalidInput as problem:
-            problems.append(str(problem))
+            problems.append(reason_of(problem))
         if problems:
-            roster.errors[number] = " ".join(problems)
+            roster.errors[number] = joined(" ", problems)
         else:
             roster.participants[number] = person
     return roster
@@ -129,29 +133,48 @@ def _understand_role(row: Row, roles: dict[str, str]) -> list[str]:
     )
     if role is None:
         row.refused.add("profile")
-        what = f"{quoted(written)} is no role in an exercise" if written else "it is missing"
-        return [f"Role: {what}. Choose from: {', '.join(ROLES.values())}."]
+        what = (
+            Phrase("{role} is no role in an exercise", role=quoted(written))
+            if written
+            else Phrase("it is missing")
+        )
+        return [
+            Phrase(
+                "Role: {reason}. Choose from: {choices}.", reason=what, choices=joined(", ", ROLES.values())
+            )
+        ]
     if bare(written or "") not in (role, bare(ROLES[role])):
-        row.guesses["profile"] = f"Written as {written}" if written else "Guessed from the organisation"
+        row.guesses["profile"] = (
+            Phrase("Written as {written}", written=written)
+            if written
+            else Phrase("Guessed from the organisation")
+        )
     row.cells["profile"] = role
     return []
 
 
 def _understand_areas(row: Row, areas: Mapping[str, AreaNames]) -> list[str]:
-    problems = []
+    problems: list[str] = []
     for column, known in areas.items():
         if not (known and (written := row.cells.get(column))):
             continue
         try:
             codes = known.find(written)
         except ValueError as problem:
-            problems.append(f"{LABELS[column]}: {problem}.")
+            problems.append(Phrase("{where}: {reason}.", where=LABELS[column], reason=reason_of(problem)))
             row.refused.add(column)
             continue
         row.cells[column] = " ".join(codes)
         if bare(written) != bare(row.cells[column]):
-            row.guesses[column] = f"Written as {written}"
+            row.guesses[column] = Phrase("Written as {written}", written=written)
     return problems
+
+
+def _take_first_address(row: Row) -> None:
+    written = row.cells.get("email", "")
+    if len(addresses := re.findall(r"[^\s,;/<>]+@[^\s,;/<>]+", written)) > 1:
+        row.cells["email"] = addresses[0]
+        row.guesses["email"] = Phrase("Written as {written}", written=written)
 
 
 def _label(location: fields.Location) -> str:

@@ -23,7 +23,10 @@ COLUMNS = {
         organisation, organization, entity name, organisation name, unit, company, agency, organización,
         organismo, entidad, institución, dependencia, empresa, organisme, entité, unité, société,
         organização, entidade, instituição, órgão, unidade"""),
-    "profile": _listed("role, function, type, función, rol, perfil, tipo, fonction, profil, função, papel"),
+    "profile": _listed("""
+        role, function, type, exercise role, role in the exercise, función, rol, perfil, tipo,
+        rol en el ejercicio, función en el ejercicio, fonction, profil, rôle dans l'exercice, função, papel,
+        papel no exercício, função no exercício"""),
     "email": _listed("""
         e-mail address, mail, correo, correo electrónico, correo-e, courriel, adresse e-mail, mél,
         adresse électronique, correio, correio eletrônico, correio electrónico"""),
@@ -31,7 +34,9 @@ COLUMNS = {
         telephone, tel, phone number, mobile, teléfono, celular, móvil, portable, telefone, telemóvel"""),
     "designators": _listed("""
         designator, 3LD, 3LDs, airline code, ICAO code, ICAO designator, designador, designadores,
-        designador OACI, código OACI, indicatif, indicatif OACI, code OACI, designador ICAO"""),
+        designador OACI, código OACI, indicatif, indicatif OACI, code OACI, designador ICAO,
+        airline ICAO code, código OACI aerolínea, código OACI de la aerolínea, código de la aerolínea,
+        code OACI compagnie, code de la compagnie, código ICAO, código da companhia"""),
     "firs": _listed("""
         FIR, area, areas, region, flight information region, región de información de vuelo, zona, zone,
         région d'information de vol, região, região de informação de voo"""),

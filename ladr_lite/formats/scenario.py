@@ -11,6 +11,7 @@ from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.events import Validation
 from ladr_lite.domain.identity import PLACEHOLDER_ADDRESSES
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.rules import LONGEST_FLIGHT
 from ladr_lite.domain.scenario import (
     Activation,
@@ -42,7 +43,7 @@ def _named(value: object) -> object:
         return value
     if len(value) not in (2, 3):
         raise ValueError(
-            "write [latitude, longitude] or [latitude, longitude, altitude_ft], with decimal points"
+            Phrase("write [latitude, longitude] or [latitude, longitude, altitude_ft], with decimal points")
         )
     return dict(zip(("latitude", "longitude", "altitude_ft"), value, strict=False))
 
@@ -64,7 +65,11 @@ class _Aircraft(fields.Form):
     @model_validator(mode="after")
     def _real_address(self) -> Self:
         if self.address in PLACEHOLDER_ADDRESSES:
-            raise ValueError(f"the address {self.address} is a placeholder that matches no aircraft")
+            raise ValueError(
+                Phrase(
+                    "the address {address} is a placeholder that matches no aircraft", address=self.address
+                )
+            )
         return self
 
 
@@ -84,10 +89,10 @@ class _Flight(fields.Form):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (len(self.waypoints) == 1) != (self.minutes is not None):
-            raise ValueError("give either two or more waypoints, or one waypoint and minutes")
+            raise ValueError(Phrase("give either two or more waypoints, or one waypoint and minutes"))
         edges = [minute for span in self.active_minutes for minute in span]
         if edges != sorted(set(edges)):
-            raise ValueError("active_minutes must be [on, off] pairs in rising order")
+            raise ValueError(Phrase("active_minutes must be [on, off] pairs in rising order"))
         return self
 
 
@@ -123,7 +128,11 @@ class _Message(fields.Form):
 def _known_steps(minutes: dict[str, float]) -> dict[str, float]:
     steps = ", ".join(procedure.EXPECTED_MINUTES)
     if unknown := [step for step in minutes if step not in procedure.EXPECTED_MINUTES]:
-        raise ValueError(f"there is no step {unknown[0][:60]!r}. Choose from {steps}")
+        raise ValueError(
+            Phrase(
+                "there is no step {unknown}. Choose from {steps}", unknown=repr(unknown[0][:60]), steps=steps
+            )
+        )
     return minutes
 
 
@@ -173,16 +182,23 @@ def scenario_of(values: dict[str, Any], place: Callable[[fields.Location], str])
     minutes = flight.flight_seconds(scenario) / 60
     if not 0 < minutes <= MAX_MINUTES:
         raise InvalidInput(
-            f"{place(('flight', 'waypoints'))}: the route takes {minutes:,.0f} minutes; "
-            "it must take more "
-            f"than 0 and at most {MAX_MINUTES}. "
-            "Each waypoint is latitude first, with south and west negative."
+            Phrase(
+                "{where}: the route takes {minutes:,.0f} minutes; it must take more than 0 and at most "
+                "{most}. Each waypoint is latitude first, with south and west negative.",
+                where=place(("flight", "waypoints")),
+                minutes=minutes,
+                most=MAX_MINUTES,
+            )
         )
     if route.active_minutes and route.active_minutes[-1][0] >= minutes:
         raise InvalidInput(
-            f"{place(('flight', 'active_minutes'))}: the flight is over after "
-            f"{minutes:.1f} minutes, "
-            f"before the activation at minute {route.active_minutes[-1][0]:g}."
+            Phrase(
+                "{where}: the flight is over after {minutes:.1f} minutes, before the activation at minute "
+                "{minute:g}.",
+                where=place(("flight", "active_minutes")),
+                minutes=minutes,
+                minute=route.active_minutes[-1][0],
+            )
         )
     return scenario
 

@@ -10,6 +10,7 @@ from ladr_lite.domain import hex_id
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.flight import altitude_band_m
 from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.records import StoredReport
 from ladr_lite.domain.report import METRES_IN
 from ladr_lite.formats.countries import country_name, mid_of_address
@@ -53,7 +54,7 @@ def write_sit185(
     carried = report.hex_ids[0]
     beacon = hex_id.decode(carried)
     if beacon is None:
-        raise ValueError(f"{carried} is no ELT(DT)")
+        raise ValueError(Phrase("{carried} is no ELT(DT)", carried=carried))
     second, address = beacon.generation == 2, report.address or beacon.address or ""
     when = f"{report.time:%d} {_MONTHS[report.time.month - 1]} {report.time:%y %H%M%S} UTC"
     kind = "USER CANCELLATION" if stored.cancels else "DOA POSITION MATCH" if doa else "INITIAL"
@@ -96,14 +97,16 @@ def write_sit185(
 
 
 def read_sit185(pasted: str) -> Sit185:
-    require_size(len(pasted), MAX_BYTES, "The SIT 185")
+    require_size(len(pasted), MAX_BYTES, Phrase("The SIT 185"))
     # Pasted text brings emphasis marks and line breaks anywhere, even inside the Hex ID.
     text = " ".join(re.sub(r"[*_`]|</?[a-zA-Z]{1,8}>", "", pasted).upper().replace("–", "-").split())
     carried = _hex_id(text)
     beacon = hex_id.decode(carried or "")
     address = _group(r"24[ -]?BIT ADDRESS:? ([0-9A-F]{6})\b", text) or (beacon.address if beacon else None)
     if not (carried or address):
-        raise InvalidInput("This text has neither a HEX ID nor a 24 BIT ADDRESS. Paste the whole SIT 185.")
+        raise InvalidInput(
+            Phrase("This text has neither a HEX ID nor a 24 BIT ADDRESS. Paste the whole SIT 185.")
+        )
     positions, (detected, only_the_day) = list(_positions(text)), _detected(text)
     return Sit185(
         cancellation="CANCELLATION ALERT" in text,

@@ -4,17 +4,16 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from io import BytesIO, StringIO
+from io import StringIO
 from itertools import islice
 
-from ladr_lite.domain.errors import InvalidInput, Refusal, TooLarge
-from ladr_lite.formats import text, zips
+from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.domain.phrase import Phrase, both
+from ladr_lite.formats import text, workbook, zips
 
 MAX_BYTES = 2 * 1024 * 1024
-MAX_UNPACKED_BYTES = 20 * 1024 * 1024
+MAX_UNPACKED_BYTES = workbook.MAX_UNPACKED_BYTES
 MAX_ROWS = 5000
-_MAX_COLUMNS = 60
-_MAX_SHEETS = 30
 _HEADER_WITHIN_ROWS = 20
 # An open quotation mark swallows the rest of a file without complaint, and so swallows this too.
 _END = "\uffff"
@@ -32,7 +31,7 @@ class Table:
     places: dict[int, str] = field(default_factory=dict)  # of the rows on later sheets, in words
 
     def place(self, number: int) -> str:
-        return self.places.get(number) or f"Row {number}"
+        return self.places.get(number) or Phrase("Row {number}", number=number)
 
 
 def read_table(
@@ -44,18 +43,25 @@ def read_table(
     """
     text.require_size(len(data), MAX_BYTES, what)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InvalidInput(f"{what} is an old .xls file or has a password. Save it as .xlsx or CSV.")
+        raise InvalidInput(
+            Phrase("{what} is an old .xls file or has a password. Save it as .xlsx or CSV.", what=what)
+        )
     reader = _SheetReader(what, columns, required)
     table = _workbook(data, reader) if zips.is_zip(data) else _delimited(data, reader)
     if table is None:
         missing = ", ".join(name for name in required if name not in reader.nearest)
         raise InvalidInput(
-            f"{what} has no header row with the columns {', '.join(required)}. Not found: {missing}."
+            Phrase(
+                "{what} has no header row with the columns {required}. Not found: {missing}.",
+                what=what,
+                required=", ".join(required),
+                missing=missing,
+            )
         )
     if len(table.rows) > MAX_ROWS:
-        raise TooLarge(f"{what} has more than {MAX_ROWS:,} rows.")
+        raise TooLarge(Phrase("{what} has more than {most:,} rows.", what=what, most=MAX_ROWS))
     if reader.unused:
-        table.notes.append(f"These columns were not used: {', '.join(reader.unused)}.")
+        table.notes.append(Phrase("These columns were not used: {names}.", names=", ".join(reader.unused)))
     return table
 
 
@@ -76,11 +82,17 @@ class _SheetReader:
             named = [name for name in header if name]
             if self._required <= set(named) and len(named) > 1:
                 if twice := next((name for name in named if named.count(name) > 1), None):
-                    both = " and ".join(
+                    headings = both(
                         cell.strip() for cell, name in zip(cells, header, strict=True) if name == twice
                     )
                     raise InvalidInput(
-                        f"{self.what}, row {number}: there are two columns for {twice}: {both}."
+                        Phrase(
+                            "{what}, row {number}: there are two columns for {twice}: {headings}.",
+                            what=self.what,
+                            number=number,
+                            twice=twice,
+                            headings=headings,
+                        )
                     )
                 self.unused |= {
                     cell.strip(): None
@@ -107,14 +119,21 @@ def _delimited(data: bytes, reader: _SheetReader) -> Table | None:
 
 def _workbook(data: bytes, reader: _SheetReader) -> Table | None:
     table, has_header = Table({}, []), False
-    for title, sheet in _sheets(data, reader.what).items():
+    for title, sheet in workbook.sheets(data, reader.what, 4 * MAX_ROWS).items():
         rows, before = reader.read(sheet), max(table.rows, default=0)
         if rows is None and sheet:
-            table.notes.append(f"The sheet {text.quoted(title)} was not used: it has no row of headings.")
+            table.notes.append(
+                Phrase(
+                    "The sheet {title} was not used: no row of it has the headings that are needed.",
+                    title=text.quoted(title),
+                )
+            )
         for number, row in (rows or {}).items():
             table.rows[before + number] = row
             if before:
-                table.places[before + number] = f"Sheet {text.quoted(title)}, row {number}"
+                table.places[before + number] = Phrase(
+                    "Sheet {title}, row {number}", title=text.quoted(title), number=number
+                )
         has_header |= rows is not None
     return table if has_header else None
 
@@ -123,7 +142,7 @@ def yes_or_no(value: object) -> object:
     if not isinstance(value, str):
         return value
     if value.strip().lower() not in _YES | _NO:
-        raise ValueError(f"{text.quoted(value)} is neither yes nor no")
+        raise ValueError(Phrase("{value} is neither yes nor no", value=text.quoted(value)))
     return value.strip().lower() in _YES
 
 
@@ -132,14 +151,18 @@ def _body(rows: _NumberedRows, header: list[str], what: str) -> dict[int, dict[s
     for number, cells in rows:
         if any(cell.strip() for cell in cells[len(header) :]):
             raise InvalidInput(
-                f"{what}, row {number}: it has more cells than the header. Quote text that holds a comma."
+                Phrase(
+                    "{what}, row {number}: it has more cells than the header. Quote text that holds a comma.",
+                    what=what,
+                    number=number,
+                )
             )
         if row := {
             name: _value(cell) for name, cell in zip(header, cells, strict=False) if name and cell.strip()
         }:
             body[number] = row
         if len(body) > MAX_ROWS:
-            raise TooLarge(f"{what} has more than {MAX_ROWS:,} rows.")
+            raise TooLarge(Phrase("{what} has more than {most:,} rows.", what=what, most=MAX_ROWS))
     return body
 
 
@@ -156,37 +179,15 @@ def _csv(source: str, delimiter: str, what: str) -> Iterator[tuple[int, list[str
             if cells == [_END]:
                 return
             if any(_END in cell for cell in cells):
-                raise InvalidInput(f"{what}, row {number}: a quotation mark is never closed.")
+                raise InvalidInput(
+                    Phrase(
+                        "{what}, row {number}: a quotation mark is never closed.", what=what, number=number
+                    )
+                )
             yield number, cells
     except csv.Error as failure:
-        raise InvalidInput(f"{what}, line {reader.line_num}: {failure}.") from None
-
-
-def _sheets(data: bytes, what: str) -> dict[str, list[tuple[int, list[str]]]]:
-    import openpyxl  # slow to import, and seldom needed
-
-    if "xl/workbook.xml" not in zips.unpack(data, what, MAX_UNPACKED_BYTES):
-        raise InvalidInput(f"{what} is a ZIP file but no xlsx workbook. Save it as .xlsx or CSV.")
-    try:
-        sheets = {}
-        book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
-        if len(book.worksheets) > _MAX_SHEETS:
-            raise TooLarge(f"{what} has more than {_MAX_SHEETS} sheets.")
-        for sheet in book.worksheets:
-            cells = islice(
-                sheet.iter_rows(max_col=_MAX_COLUMNS, max_row=4 * MAX_ROWS, values_only=True), 4 * MAX_ROWS
+        raise InvalidInput(
+            Phrase(
+                "{what}, line {line_num}: {failure}.", what=what, line_num=reader.line_num, failure=failure
             )
-            sheets[sheet.title] = [
-                (n, [_cell(value) for value in row]) for n, row in enumerate(cells, start=1) if any(row)
-            ]
-    except Refusal:
-        raise
-    except Exception as failure:  # openpyxl passes on whatever a damaged part makes its parsers raise
-        raise InvalidInput(f"{what} is a damaged workbook ({failure}). Save it again.") from None
-    return sheets
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return "" if value is None else str(value)
+        ) from None

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.domain.phrase import Phrase
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,7 +19,9 @@ _WESTERN_PUNCTUATION = "°’‘“”–—…€£«»¿¡ºª·§±©®\xa0"
 
 def require_size(size: int, limit: int, what: str) -> None:
     if size > limit:
-        raise TooLarge(f"{what} is {size:,} bytes; the limit is {limit:,}.")
+        raise TooLarge(
+            Phrase("{what} is {size:,} bytes; the limit is {limit:,}.", what=what, size=size, limit=limit)
+        )
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -38,18 +41,25 @@ def decode(data: bytes, what: str, encoding: str | None = None) -> tuple[str, st
     try:
         text = data.decode(known or "utf-8")
     except LookupError:
-        raise InvalidInput(f"There is no text encoding called {known!r}.") from None
+        raise InvalidInput(Phrase("There is no text encoding called {known}.", known=repr(known))) from None
     except UnicodeDecodeError as failure:
         text = data.decode("cp1252", "replace")
         if known or not _reads_as_western(text):
             line = data.count(b"\n", 0, failure.start) + 1
             raise InvalidInput(
-                f"{what} is not {known or 'UTF-8'} text: see line {line}. "
-                "Save it as UTF-8 (a table in Excel: as 'CSV UTF-8')."
+                Phrase(
+                    "{what} is not {known} text: see line {line}. Save it as UTF-8 (a table in Excel: as "
+                    "'CSV UTF-8').",
+                    what=what,
+                    known=known or "UTF-8",
+                    line=line,
+                )
             ) from None
-        note = f"Check the accented letters. {what} was read as Western European text (Windows-1252)."
+        note = Phrase(
+            "Check the accented letters. {what} was read as Western European text (Windows-1252).", what=what
+        )
     if "\x00" in text:
-        raise InvalidInput(f"{what} is not a text file: it holds zero bytes.")
+        raise InvalidInput(Phrase("{what} is not a text file: it holds zero bytes.", what=what))
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), note
 
 

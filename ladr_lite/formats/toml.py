@@ -5,6 +5,7 @@ import tomllib
 from typing import Any
 
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.formats import text
 from ladr_lite.formats.fields import Location, dotted
 
@@ -24,7 +25,14 @@ class Document:
         except RecursionError:
             raise self._too_deep() from None
         except ValueError as failure:
-            raise InvalidInput(f"{name} is not valid TOML: {failure}.{self._advice(str(failure))}") from None
+            raise InvalidInput(
+                Phrase(
+                    "{name} is not valid TOML: {failure}.{advice}",
+                    name=name,
+                    failure=failure,
+                    advice=self._advice(str(failure)),
+                )
+            ) from None
 
     def place(self, location: Location) -> str:
         """The file, the line where the field is set (as near as can be told), and the field."""
@@ -46,8 +54,8 @@ class Document:
                 ] or hits
             if hits:
                 found = hits[following] if isinstance(following, int) and following < len(hits) else hits[0]
-        line = "" if found is None else f"line {found + 1}"
-        return ", ".join(filter(None, (self.name, line, dotted(location))))
+        line = "" if found is None else Phrase("line {number}", number=found + 1)
+        return joined(", ", (self.name, line, dotted(location)))
 
     def _lower_keys(self, value: Any, depth: int) -> Any:
         if depth > MAX_DEPTH:
@@ -58,21 +66,30 @@ class Document:
             return value
         lowered = {key.lower(): self._lower_keys(item, depth + 1) for key, item in value.items()}
         if len(lowered) < len(value):
-            raise InvalidInput(f"{self.name} sets one key twice, in different letter case.")
+            raise InvalidInput(Phrase("{name} sets one key twice, in different letter case.", name=self.name))
         return lowered
 
     def _too_deep(self) -> InvalidInput:
-        return InvalidInput(f"{self.name} nests more than {MAX_DEPTH} levels deep.")
+        return InvalidInput(
+            Phrase("{name} nests more than {most} levels deep.", name=self.name, most=MAX_DEPTH)
+        )
 
     def _advice(self, complaint: str) -> str:
         number = re.search(r"line (\d+)", complaint)
         line = self.text.split("\n")[int(number[1]) - 1] if number else ""
         causes = {
-            r"[“”‘’]": 'Use straight quotes ("), not curly ones.',
-            r"\xa0": "The line holds a no-break space; type an ordinary one.",
-            r"=\s*-?\d+,\d": "Use a decimal point, not a comma.",
-            r'"[^"]*\\': "Put a Windows path in single quotes.",
-            r"=\s*(True|False|TRUE|FALSE)\b": "Write true or false in lower case.",
-            r"=\s*(0\d|[A-Za-z/]|\d+[A-Za-z])": "Put text, and codes such as 001, in quotes.",
+            r"[“”‘’]": Phrase('Use straight quotes ("), not curly ones.'),
+            r"\xa0": Phrase("The line holds a no-break space; type an ordinary one."),
+            r"=\s*-?\d+,\d": Phrase("Use a decimal point, not a comma."),
+            r'"[^"]*\\': Phrase("Put a Windows path in single quotes."),
+            r"=\s*(True|False|TRUE|FALSE)\b": Phrase("Write true or false in lower case."),
+            r"=\s*(0\d|[A-Za-z/]|\d+[A-Za-z])": Phrase("Put text, and codes such as 001, in quotes."),
         }
-        return next((f" {advice}" for pattern, advice in causes.items() if re.search(pattern, line)), "")
+        return next(
+            (
+                Phrase(" {advice}", advice=advice)
+                for pattern, advice in causes.items()
+                if re.search(pattern, line)
+            ),
+            "",
+        )

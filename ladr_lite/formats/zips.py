@@ -5,6 +5,7 @@ import zlib
 from io import BytesIO
 
 from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.text import require_size
 
 
@@ -18,14 +19,24 @@ def unpack(data: bytes, what: str, limit: int, most_members: int = 5000) -> dict
         with zipfile.ZipFile(BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if _is_content(member.filename)]
             if len(members) > most_members:
-                raise TooLarge(f"{what} holds {len(members):,} files; the limit is {most_members:,}.")
+                raise TooLarge(
+                    Phrase(
+                        "{what} holds {count:,} files; the limit is {most:,}.",
+                        what=what,
+                        count=len(members),
+                        most=most_members,
+                    )
+                )
             require_size(sum(member.file_size for member in members), limit, f"{what}, unpacked,")
             # Other methods cannot be unpacked a piece at a time, so a false size would get past the limit.
             if any(
                 member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members
             ):
                 raise InvalidInput(
-                    f"{what} uses an unusual compression. Zip it again with the ordinary one (deflate)."
+                    Phrase(
+                        "{what} uses an unusual compression. Zip it again with the ordinary one (deflate).",
+                        what=what,
+                    )
                 )
             return {member.filename: archive.open(member).read(member.file_size + 1) for member in members}
     except (
@@ -38,7 +49,11 @@ def unpack(data: bytes, what: str, limit: int, most_members: int = 5000) -> dict
         OverflowError,
     ) as failure:
         raise InvalidInput(
-            f"{what} cannot be unpacked ({failure}). Zip it again, with no password."
+            Phrase(
+                "{what} cannot be unpacked ({failure}). Zip it again, with no password.",
+                what=what,
+                failure=failure,
+            )
         ) from None
 
 

@@ -9,6 +9,7 @@ from wsgiref.types import WSGIEnvironment
 from werkzeug.wsgi import get_content_length, get_input_stream
 
 from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.text import quoted
 
 
@@ -40,22 +41,35 @@ def read_body(environ: WSGIEnvironment, limit: int) -> Body:
 
 
 def _too_large(start: bytes, limit: int, what: str) -> Body:
-    return Body(start, len(start), TooLarge(f"{what} is more than the limit of {limit:,} bytes."))
+    return Body(
+        start,
+        len(start),
+        TooLarge(Phrase("{what} is more than the limit of {limit:,} bytes.", what=what, limit=limit)),
+    )
 
 
 def _unpacked(data: bytes, coding: str, most: int) -> bytes:
     if coding not in ("gzip", "x-gzip", "deflate"):
-        raise InvalidInput(f"Content-Encoding {quoted(coding)} cannot be read. Use gzip, deflate or none.")
+        raise InvalidInput(
+            Phrase(
+                "Content-Encoding {coding} cannot be read. Use gzip, deflate or none.", coding=quoted(coding)
+            )
+        )
     try:
         return (
             _inflated(data, most) if coding == "deflate" else gzip.GzipFile(fileobj=BytesIO(data)).read(most)
         )
     except EOFError:
-        raise InvalidInput(f"The {coding} body is cut short. Close the compressor before sending.") from None
+        raise InvalidInput(
+            Phrase("The {coding} body is cut short. Close the compressor before sending.", coding=coding)
+        ) from None
     except (OSError, zlib.error):
         raise InvalidInput(
-            f"Content-Encoding says {coding}, but the body is not valid {coding}. "
-            "Compress it, or leave the header out."
+            Phrase(
+                "Content-Encoding says {coding}, but the body is not valid {coding}. Compress it, or leave "
+                "the header out.",
+                coding=coding,
+            )
         ) from None
 
 

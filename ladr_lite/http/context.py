@@ -10,6 +10,7 @@ from werkzeug.datastructures import MultiDict
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields, json_text, text
 from ladr_lite.http.bodies import read_body
 from ladr_lite.http.environ import receipt_time, source_of
@@ -71,7 +72,9 @@ def query_values(
 def form(
     model: type[fields.Model], more: Mapping[str, object] | None = None, *, ignore: tuple[str, ...] = ()
 ) -> fields.Model:
-    return fields.parse(model, values_of(request.form, (*ignore, *PAGE_FIELDS)) | dict(more or {}), _label)
+    return fields.parse(
+        model, values_of(request.form, (*ignore, *PAGE_FIELDS)) | dict(more or {}), fields.in_words
+    )
 
 
 def emptied(*names: str) -> dict[str, None]:
@@ -97,11 +100,11 @@ def body(limit: int, what: str) -> bytes:
 def uploaded_file() -> tuple[bytes, str]:
     file = request.files.get("file")
     if not file or not file.filename:
-        raise InvalidInput("Choose a file first.")
+        raise InvalidInput(Phrase("Choose a file first."))
     data = file.read()
     if request.form.get("previewed_file", file_digest(data)) != file_digest(data):
         raise InvalidInput(
-            "This is not the file that was previewed, so nothing was imported. Preview it first."
+            Phrase("This is not the file that was previewed, so nothing was imported. Preview it first.")
         )
     return data, text.one_line(file.filename)[:100]
 
@@ -123,7 +126,3 @@ def values_of(given: MultiDict[str, str], ignore: tuple[str, ...] = ()) -> dict[
         for name, values in given.lists()
         if name not in ignore and any(values)
     }
-
-
-def _label(location: fields.Location) -> str:
-    return fields.dotted(location).replace("_", " ").replace(".", " ").capitalize()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from ladr_lite.domain import errors
+from ladr_lite.domain.phrase import Phrase, reason_of
 
 _STATUSES = (
     (errors.TooLarge, 413),
@@ -33,18 +34,18 @@ class Failure:
 def failure_of(error: Exception, request_name: str) -> Failure:
     """An error that nobody expected is logged, under that name."""
     if isinstance(error, NotSignedIn):
-        return Failure(401, "Your sign-in has ended.")
+        return Failure(401, Phrase("Your sign-in has ended."))
     if isinstance(error, errors.Refusal):
         status = next(status for kind, status in _STATUSES if isinstance(error, kind))
         wait = {"Retry-After": str(error.retry_after_seconds)} if isinstance(error, errors.TryLater) else {}
-        return Failure(status, str(error), wait)
+        return Failure(status, reason_of(error), wait)
     if isinstance(error, MethodNotAllowed):
         allowed = ", ".join(sorted(error.valid_methods or ()))
-        return Failure(405, f"This address takes {allowed}.", {"Allow": allowed})
+        return Failure(405, Phrase("This address takes {allowed}.", allowed=allowed), {"Allow": allowed})
     if isinstance(error, HTTPException):
         return Failure(
             error.code or 500,
-            "There is nothing at this address." if error.code == 404 else error.description or "",
+            Phrase("There is nothing at this address.") if error.code == 404 else error.description or "",
         )
     _log.error("%s failed", request_name, exc_info=error)
-    return Failure(500, "LADR Lite failed. The cause is in the server's log.")
+    return Failure(500, Phrase("LADR Lite failed. The cause is in the server's log."))

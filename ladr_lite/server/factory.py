@@ -16,6 +16,7 @@ from ladr_lite.api import routes as api
 from ladr_lite.api import uploads
 from ladr_lite.api.problems import problem
 from ladr_lite.domain.errors import TooLarge, TryLater, Unavailable
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import tables
 from ladr_lite.formats.areas import feature
 from ladr_lite.http import context, headers, session
@@ -28,6 +29,7 @@ from ladr_lite.services.operation import instance
 from ladr_lite.services.operation.worker import Worker
 from ladr_lite.services.uploads.ingest import SimulatedFailure
 from ladr_lite.settings import Settings, load_settings
+from ladr_lite.web import language
 from ladr_lite.web import routes as web
 
 _FORM_OVERHEAD = 64 * 1024
@@ -102,7 +104,11 @@ def _count_reply(response: Response) -> Response:
 def _refuse(error: Exception) -> Any:
     environment = context.environment()
     if isinstance(error, RequestEntityTooLarge):
-        error = TooLarge(f"The request is too large. The limit here is {request.max_content_length:,} bytes.")
+        error = TooLarge(
+            Phrase(
+                "The request is too large. The limit here is {most:,} bytes.", most=request.max_content_length
+            )
+        )
     # The rule, not the path: a path can hold a password reset key.
     failure = failure_of(error, f"{request.method} {request.url_rule}")
     g.simulated = isinstance(error, SimulatedFailure)
@@ -117,6 +123,8 @@ def _refuse(error: Exception) -> Any:
 
 def _front(environments: dict[str, Environment]) -> Flask:
     app = _flask(next(iter(environments.values())).settings)
+
+    language.set_up(app)
 
     @app.errorhandler(Unavailable)
     def unavailable(error: Unavailable) -> tuple[Response, int, dict[str, str]]:

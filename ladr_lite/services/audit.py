@@ -7,6 +7,7 @@ from pydantic import Field
 
 from ladr_lite.domain.access import speaks_for_contributor
 from ladr_lite.domain.errors import Forbidden, NotFound
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.formats.text import one_line
 from ladr_lite.services.environment import Caller, Environment, now
@@ -104,14 +105,14 @@ def upload(environment: Environment, caller: Caller, upload_id: int) -> tuple[Up
     with environment.database.read() as connection:
         found = uploads.one(connection, upload_id) if upload_id < 2**63 else None
     if found is None or not speaks_for_contributor(caller.user, found[0].contributor_code or ""):
-        raise NotFound(f"There is no upload {upload_id} that you may see.")
+        raise NotFound(Phrase("There is no upload {upload_id} that you may see.", upload_id=upload_id))
     return found
 
 
 def intrusion_report(environment: Environment, caller: Caller, code: str) -> list[AuditRecord]:
     """Attempts on one contributor's accounts and code (3.2.19), newest first."""
     if not speaks_for_contributor(caller.user, code):
-        raise Forbidden(f"Only contributor {code} and the administrator may read this.")
+        raise Forbidden(Phrase("Only contributor {code} and the administrator may read this.", code=code))
     actions = (SIGN_IN_FAILED, SOURCE_THROTTLED, WRONG_CODE_USED)
     with environment.database.read() as connection:
         return audit.find(connection, "security", LogFilter(contributor=code), 200, actions)

@@ -14,6 +14,7 @@ from itsdangerous import URLSafeTimedSerializer
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import Airspace, AreaKind
 from ladr_lite.domain.errors import Forbidden
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.services.metrics import Metrics
 from ladr_lite.services.rate_limits import RateLimits
@@ -24,7 +25,7 @@ from ladr_lite.store.database import Connection, Database
 from ladr_lite.store.directory import Directory
 from ladr_lite.store.revisions import Revision
 
-TITLES = {"integration": "Integration", "preprod": "Pre-production"}
+TITLES = {"integration": Phrase("Integration"), "preprod": Phrase("Pre-production")}
 
 Value = TypeVar("Value")
 
@@ -40,11 +41,11 @@ class Caller:
 
     def require_administrator(self) -> None:
         if not self.user.is_administrator:
-            raise Forbidden("Only the LADR administrator may do this.")
+            raise Forbidden(Phrase("Only the LADR administrator may do this."))
 
     def require_exercise_control(self) -> None:
         if not self.user.runs_exercises:
-            raise Forbidden("Only a facilitator or the LADR administrator may do this.")
+            raise Forbidden(Phrase("Only a facilitator or the LADR administrator may do this."))
 
 
 @dataclass(frozen=True, slots=True)

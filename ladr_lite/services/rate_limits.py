@@ -6,6 +6,7 @@ import time
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Throttled
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.settings import Settings
 
 _CLIENTS_KEPT = 20_000
@@ -37,6 +38,6 @@ class RateLimits:
                 del self._buckets[next(iter(self._buckets))]
         if left < 1:
             raise Throttled(
-                f"You may make {allowance:,} requests a minute. Slow down.",
+                Phrase("You may make {allowance:,} requests a minute. Slow down.", allowance=allowance),
                 math.ceil((1 - left) * 60 / allowance),
             )

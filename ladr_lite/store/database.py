@@ -16,6 +16,7 @@ import sqlalchemy as sa
 from geoalchemy2.admin.dialects.sqlite import init_spatialite
 
 from ladr_lite.domain.errors import InvalidInput, Unavailable
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.store import spatialite
 from ladr_lite.store.prepared import driver_of
 from ladr_lite.store.priority import Priority
@@ -65,7 +66,9 @@ class Database:
                 raise  # from the other database of a copy, which will report it
             cause = str(original).strip().splitlines()[0]
             _log.warning("%s: %s", self, cause)
-            raise Unavailable(f"The database is not available ({cause}). Try again shortly.") from failure
+            raise Unavailable(
+                Phrase("The database is not available ({cause}). Try again shortly.", cause=cause)
+            ) from failure
 
     def quick_read(self) -> AbstractContextManager[Connection]:
         """For one very quick statement, such as every request makes."""
@@ -146,7 +149,7 @@ class _HeldConnection:
 
     def __enter__(self) -> Connection:
         if not self._lock.acquire(timeout=_WAIT_SECONDS):
-            raise Unavailable("The database is busy. Try again shortly.")
+            raise Unavailable(Phrase("The database is busy. Try again shortly."))
         try:
             self._connection = self._connection or self._opened.enter_context(self._database.connect())
         except BaseException:

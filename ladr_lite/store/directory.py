@@ -1,13 +1,13 @@
 """Entities, users, tokens and contributors: written row by row, read as one snapshot."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
 
-from ladr_lite.domain.accounts import Entity, Subscription, User
+from ladr_lite.domain.accounts import Entity, Subscription, User, shown_name
 from ladr_lite.domain.accreditation import Contributor, Step
 from ladr_lite.domain.activation import ActivationCode
 from ladr_lite.domain.verification.run import RunStatus
@@ -67,7 +67,10 @@ class Directory:
 
 
 def load(connection: Connection) -> Directory:
-    known = {row.key: row.entity for row in connection.execute(entities.select().order_by(entities.c.key))}
+    known = {
+        row.key: _as_shown(row.entity)
+        for row in connection.execute(entities.select().order_by(entities.c.key))
+    }
     user_rows = connection.execute(users.select().order_by(users.c.name)).all()
     people = {
         row.id: User(
@@ -79,6 +82,8 @@ def load(connection: Connection) -> Directory:
             demo=row.demo,
             chosen=row.subscription,
             blocks=row.blocks,
+            language=row.language,
+            browser_language=row.browser_language,
             full_name=row.full_name,
             roster_key=row.roster_key,
         )
@@ -182,6 +187,11 @@ def save_activation_codes(connection: Connection, code: str, table: list[Activat
         connection,
         contributors.update().where(contributors.c.code == code).values(activation_codes=tuple(table)),
     )
+
+
+def _as_shown(entity: Entity) -> Entity:
+    contact = entity.contact and shown_name(entity.key, entity.contact)
+    return replace(entity, name=shown_name(entity.key, entity.name), contact=contact)
 
 
 def _change(connection: Connection, statement: sa.Executable) -> None:

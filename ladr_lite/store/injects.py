@@ -8,7 +8,7 @@ from ladr_lite.domain.exercise import Inject
 from ladr_lite.store import revisions
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared
-from ladr_lite.store.tables import injects
+from ladr_lite.store.tables import injects, outbox
 
 MOST_SHOWN = 20
 
@@ -51,4 +51,5 @@ def mark_seen(connection: Connection, entity_key: str, inject_id: str) -> None:
 
 def remove(connection: Connection, exercise_id: str) -> None:
     connection.execute(injects.delete().where(injects.c.exercise_id == exercise_id))
+    connection.execute(outbox.delete().where(outbox.c.exercise_id == exercise_id))
     revisions.advance(connection)

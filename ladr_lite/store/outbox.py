@@ -25,6 +25,7 @@ _ENVELOPE = (
     "attempts",
     "error",
     "tells_whole",
+    "exercise_id",
 )
 _WAITING = outbox.c.next_attempt.is_not(None)
 _DUE = (

@@ -3,9 +3,10 @@
 from flask import render_template, url_for
 from werkzeug import Response
 
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http import context, session
 from ladr_lite.http.context import caller, environment, user
-from ladr_lite.services.accounts import own_password, tokens
+from ladr_lite.services.accounts import language, own_password, tokens
 from ladr_lite.web.access import pages
 from ladr_lite.web.responses import fragment, go_to
 
@@ -21,7 +22,13 @@ def page() -> str:
 def change_password() -> Response:
     own_password.change_password(environment(), caller(), context.form(own_password.PasswordChange))
     session.begin(user())
-    return go_to(url_for(".page"), "Your password is changed, and your other sign-ins have ended.")
+    return go_to(url_for(".page"), Phrase("Your password is changed, and your other sign-ins have ended."))
+
+
+@blueprint.post("/account/language")
+def choose_language() -> Response:
+    language.choose(environment(), user(), context.form(language.LanguageChoice))
+    return go_to(url_for(".page"))
 
 
 @blueprint.post("/account/tokens")
@@ -39,7 +46,7 @@ def revoke_token(token_id: str) -> str:
 def _tokens(secret: str | None) -> str:
     return fragment(
         "account/tokens.html",
-        "Account",
+        Phrase("Account"),
         target="tokens",
         tokens=tokens.of_user(environment(), user()),
         secret=secret,

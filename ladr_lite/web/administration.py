@@ -8,6 +8,7 @@ from werkzeug import Response
 
 from ladr_lite.domain.accreditation import REQUIREMENTS
 from ladr_lite.domain.airspace import AreaKind
+from ladr_lite.domain.phrase import Counted, Phrase
 from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
@@ -24,18 +25,20 @@ from ladr_lite.services.operation.service_levels import (
 from ladr_lite.services.viewing import feedback
 from ladr_lite.web.access import pages
 from ladr_lite.web.charts import chart, outlines
-from ladr_lite.web.display import counted
 from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
 
 _SERIES: dict[str, tuple[Callable[[Period], float | None], float | None]] = {
-    "Availability, % of minutes": (lambda p: p.availability_percent, AVAILABILITY_PERCENT),
-    "Mean time to first byte, s": (lambda p: p.mean_reply_seconds, FIRST_BYTE_SECONDS),
-    "Slowest from receipt to viewer, s": (lambda p: p.total.slowest_upload_seconds, LATENCY_SECONDS),
-    "Slowest from receipt to delivery, s": (lambda p: p.total.slowest_delivery_seconds, LATENCY_SECONDS),
-    "Outbox backlog, messages": (lambda p: p.total.backlog, None),
-    "Uploads a minute": (lambda p: p.total.uploads / p.minutes, None),
+    Phrase("Availability, % of minutes"): (lambda p: p.availability_percent, AVAILABILITY_PERCENT),
+    Phrase("Mean time to first byte, s"): (lambda p: p.mean_reply_seconds, FIRST_BYTE_SECONDS),
+    Phrase("Slowest from receipt to viewer, s"): (lambda p: p.total.slowest_upload_seconds, LATENCY_SECONDS),
+    Phrase("Slowest from receipt to delivery, s"): (
+        lambda p: p.total.slowest_delivery_seconds,
+        LATENCY_SECONDS,
+    ),
+    Phrase("Outbox backlog, messages"): (lambda p: p.total.backlog, None),
+    Phrase("Uploads a minute"): (lambda p: p.total.uploads / p.minutes, None),
 }
 
 
@@ -62,7 +65,13 @@ def overview() -> str:
 @blueprint.post("/admin/requests/<request_id>")
 def decide(request_id: str) -> Response:
     decided = enrolment.decide(environment(), caller(), request_id, context.form(enrolment.Decision))
-    return go_to(url_for(".overview"), f"The request of {decided.form['organisation']} is {decided.status}.")
+    name = decided.form["organisation"]
+    return go_to(
+        url_for(".overview"),
+        Phrase("The request of {name} is approved.", name=name)
+        if decided.status == "approved"
+        else Phrase("The request of {name} is declined.", name=name),
+    )
 
 
 @blueprint.post("/admin/feedback/<feedback_id>/close")
@@ -74,7 +83,9 @@ def close_feedback(feedback_id: str) -> Response:
 @blueprint.post("/admin/reset")
 def reset_environment() -> Response:
     reset.reset(environment(), caller(), accounts_too="accounts" in request.form)
-    return go_to(url_for(".overview"), "The environment is reset. What it held is in backups/before-reset.")
+    return go_to(
+        url_for(".overview"), Phrase("The environment is reset. What it held is in backups/before-reset.")
+    )
 
 
 @blueprint.get("/admin/areas")
@@ -94,15 +105,20 @@ def import_areas() -> Response | str:
     if form.action != "import":
         return fragment(
             "admin/areas_preview.html",
-            "Areas",
+            Phrase("Areas"),
             previewed=data,
             file=file,
             kind=form.kind,
             drawing=outlines(file.areas),
         )
     areas.install(environment(), caller(), form.kind, file, form)
-    loaded = f"Loaded {counted(len(file.areas), form.kind.upper())}."
-    return go_to(url_for(".area_sets"), f"{loaded} Stored events were matched, and nobody was notified.")
+    loaded = Counted(
+        "Loaded {count:,} {kind}.", "Loaded {count:,} {kind}s.", count=len(file.areas), kind=form.kind.upper()
+    )
+    return go_to(
+        url_for(".area_sets"),
+        Phrase("{loaded} Stored events were matched, and nobody was notified.", loaded=loaded),
+    )
 
 
 @blueprint.get("/admin/service")

@@ -7,6 +7,7 @@ from datetime import datetime
 import shapely
 
 from ladr_lite.domain.airspace import Area
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.shapes import polygons_of
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 354, 8, 66
@@ -83,4 +84,4 @@ def outlines(areas: Sequence[Area]) -> tuple[str, dict[str, str]]:
 
 
 def _short(value: float) -> str:
-    return f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"
+    return Phrase("{value:,.0f}", value=value) if 100 <= abs(value) < 1e7 else f"{value:.3g}"

@@ -4,6 +4,7 @@ from flask import render_template, url_for
 from werkzeug import Response
 
 from ladr_lite.domain.accreditation import NEXT_STEPS
+from ladr_lite.domain.phrase import Counted, Phrase
 from ladr_lite.domain.verification.run import DISCLAIMER
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
@@ -11,7 +12,6 @@ from ladr_lite.services import audit
 from ladr_lite.services.accounts import tokens
 from ladr_lite.services.accreditation import activation_codes, contributors, faults, monitoring
 from ladr_lite.web.access import pages
-from ladr_lite.web.display import counted
 from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)
@@ -40,19 +40,29 @@ def change_status(code: str) -> Response:
     changed = contributors.change_status(
         environment(), caller(), code, context.form(contributors.StatusChange)
     )
-    return go_to(url_for(".page", code=code), f"Contributor {code} is now {changed.standing}.")
+    return go_to(
+        url_for(".page", code=code),
+        Phrase("Contributor {code} is now {standing}.", code=code, standing=changed.standing),
+    )
 
 
 @blueprint.post("/contributors/<code>/changes")
 def declare_change(code: str) -> Response:
     contributors.declare_change(environment(), caller(), code, context.form(contributors.DeclaredChange))
-    return go_to(url_for(".page", code=code), "The change is recorded. Pass a new verification run to go on.")
+    return go_to(
+        url_for(".page", code=code), Phrase("The change is recorded. Pass a new verification run to go on.")
+    )
 
 
 @blueprint.post("/contributors/<code>/activation-codes")
 def replace_codes(code: str) -> Response:
     stored = activation_codes.replace(environment(), caller(), code, context.uploaded_file()[0])
-    return go_to(url_for(".page", code=code), f"Your table now has {counted(len(stored), 'code')}.")
+    return go_to(
+        url_for(".page", code=code),
+        Counted(
+            "Your table now has {count:,} code.", "Your table now has {count:,} codes.", count=len(stored)
+        ),
+    )
 
 
 @blueprint.get("/contributors/<code>/certificate")
@@ -64,13 +74,19 @@ def certificate(code: str) -> str:
 @blueprint.post("/faults")
 def order_faults() -> Response:
     ordered = faults.order(environment(), caller(), context.form(faults.FaultOrder))
-    return _to_own_page(f"The fault is set for your next {counted(ordered.count, 'upload')}.")
+    return _to_own_page(
+        Counted(
+            "The fault is set for your next upload.",
+            "The fault is set for your next {count} uploads.",
+            count=ordered.count,
+        )
+    )
 
 
 @blueprint.post("/faults/end")
 def end_faults() -> Response:
     faults.end(environment(), caller())
-    return _to_own_page("Your uploads get no more faults.")
+    return _to_own_page(Phrase("Your uploads get no more faults."))
 
 
 def _to_own_page(message: str) -> Response:

@@ -4,6 +4,7 @@ from flask import render_template, request, url_for
 from werkzeug import Response
 
 from ladr_lite.domain.accounts import DATA_USERS
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http import context, session
 from ladr_lite.http.context import environment, source
 from ladr_lite.services.accounts import enrolment, sign_in
@@ -34,7 +35,8 @@ def apply() -> Response:
         session.begin(user)
         code = user.entity.contributor_code
         return go_to(
-            url_for("contributors.page", code=code), f"You are enrolled as developmental submitter {code}."
+            url_for("contributors.page", code=code),
+            Phrase("You are enrolled as developmental submitter {code}.", code=code),
         )
     return go_to(url_for(".status", request_id=made.id))
 

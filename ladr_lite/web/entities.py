@@ -5,6 +5,7 @@ from werkzeug import Response
 
 from ladr_lite.domain.accounts import FILTER_KINDS, Profile
 from ladr_lite.domain.message import Channel
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.accounts import entities, users
@@ -26,7 +27,10 @@ def create() -> Response:
     form = context.form(entities.EntityForm)
     key = entities.free_key(form.name, environment().directory().entities)
     entity, _ = entities.put(environment(), caller(), key, form, only_new=True)
-    return go_to(url_for(".page", key=entity.key), f"{entity.name} is created. Now add its super user.")
+    return go_to(
+        url_for(".page", key=entity.key),
+        Phrase("{name} is created. Now add its super user.", name=entity.name),
+    )
 
 
 @blueprint.get("/entities/<key>")
@@ -51,13 +55,13 @@ def save(key: str) -> Response:
         key,
         context.form(entities.EntityForm, {"accredited": "accredited" in request.form}),
     )
-    return go_to(url_for(".page", key=key), "Saved.")
+    return go_to(url_for(".page", key=key), Phrase("Saved."))
 
 
 @blueprint.post("/entities/<key>/options")
 def save_options(key: str) -> Response:
     entities.set_options(environment(), caller(), key, context.form(entities.OptionsForm))
-    return go_to(url_for(".page", key=key), "The options are saved.")
+    return go_to(url_for(".page", key=key), Phrase("The options are saved."))
 
 
 @blueprint.post("/entities/<key>/users")
@@ -72,11 +76,11 @@ def save_user(key: str) -> Response:
     gave_up_rights = typed.get("name") == user().name and not form.super_user and not user().is_administrator
     return go_to(
         url_for("account.page") if gave_up_rights else url_for(".page", key=key),
-        "The user is added." if is_new else "Saved.",
+        Phrase("The user is added.") if is_new else Phrase("Saved."),
     )
 
 
 @blueprint.post("/entities/<key>/users/<name>/remove")
 def remove_user(key: str, name: str) -> Response:
     users.delete(environment(), caller(), name)
-    return go_to(url_for(".page", key=key), f"{name} is removed.")
+    return go_to(url_for(".page", key=key), Phrase("{name} is removed.", name=name))

@@ -8,6 +8,7 @@ from werkzeug import Response
 
 from ladr_lite.domain import journal, phase, procedure
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http import context
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.paging import Paging
@@ -37,7 +38,8 @@ def panel(event_id: str) -> Response | str:
     found = event_view.load(environment(), user(), event_id)
     if found.row.event.id != event_id:
         return go_to(
-            url_for(".page", event_id=found.row.event.id), "A late report joined your event to this one."
+            url_for(".page", event_id=found.row.event.id),
+            Phrase("A late report joined your event to this one."),
         )
     return render_template("event/refresh.html", **_panel(found))
 
@@ -61,21 +63,21 @@ def report(event_id: str, report_id: int) -> str:
 def choose_fields() -> Response:
     choice = context.form(event_view.FieldChoice)
     if not choice.shown or not set(choice.shown) <= set(REPORT_FIELDS):
-        raise InvalidInput("Choose at least one of the fields.")
+        raise InvalidInput(Phrase("Choose at least one of the fields."))
     event_view.choose_fields(environment(), user(), choice)
-    return stay("Saved. Select a point on the map to see them.")
+    return stay(Phrase("Saved. Select a point on the map to see them."))
 
 
 @blueprint.post("/events/<event_id>/acknowledgement")
 def acknowledge(event_id: str) -> Response:
     event_actions.acknowledge(environment(), user(), event_id)
-    return stay("Acknowledged.")
+    return stay(Phrase("Acknowledged."))
 
 
 @blueprint.post("/events/<event_id>/validation")
 def validate(event_id: str) -> Response:
     event_actions.validate(environment(), user(), event_id, context.form(event_actions.ValidationForm))
-    return stay("Your finding is recorded.")
+    return stay(Phrase("Your finding is recorded."))
 
 
 @blueprint.post("/events/<event_id>/annotations")
@@ -87,13 +89,13 @@ def annotate(event_id: str) -> Response:
         event_id,
         context.form(event_actions.AnnotationForm, cleared, ignore=("clear",)),
     )
-    return stay("Saved.")
+    return stay(Phrase("Saved."))
 
 
 @blueprint.post("/events/<event_id>/steps")
 def take_step(event_id: str) -> Response:
     steps.take_step(environment(), user(), event_id, context.form(steps.StepForm))
-    return stay("Recorded.")
+    return stay(Phrase("Recorded."))
 
 
 def _fields() -> dict[str, Any]:
@@ -107,8 +109,10 @@ def _panel(found: event_view.EventView) -> dict[str, Any]:
     return {
         "view": found,
         "charts": [
-            chart("Altitude, ft", ((time, altitude) for time, altitude, _ in found.profile), span=span),
-            chart("Ground speed, kt", ((time, speed) for time, _, speed in found.profile), span=span),
+            chart(
+                Phrase("Altitude, ft"), ((time, altitude) for time, altitude, _ in found.profile), span=span
+            ),
+            chart(Phrase("Ground speed, kt"), ((time, speed) for time, _, speed in found.profile), span=span),
         ],
         "phases": procedure.PHASES,
         "declared": phase.standing(entries),

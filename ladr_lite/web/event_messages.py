@@ -4,6 +4,8 @@ from flask import render_template, request
 from werkzeug import Response
 
 from ladr_lite.domain.conversation import MessageKind
+from ladr_lite.domain.phrase import Phrase
+from ladr_lite.formats import alr
 from ladr_lite.formats.operator_report import OperatorReport
 from ladr_lite.http import context
 from ladr_lite.http.context import environment, user
@@ -20,7 +22,10 @@ def send(event_id: str) -> Response:
     if request.form.get("kind") == MessageKind.OPERATOR_REPORT:
         report = context.form(OperatorReport, ignore=tuple(messages.MessageForm.model_fields))
     form = context.form(messages.MessageForm, {"report": report}, ignore=of_report)
-    return stay(f"Sent to {messages.send(environment(), user(), event_id, form).to_name}.")
+    sent = messages.send(environment(), user(), event_id, form)
+    if sent.kind is MessageKind.ALR and not alr.phase_in(sent.text):
+        return stay(Phrase("Sent to {name}. It names no phase, so none was recorded.", name=sent.to_name))
+    return stay(Phrase("Sent to {name}.", name=sent.to_name))
 
 
 @blueprint.post("/events/<event_id>/messages/read")

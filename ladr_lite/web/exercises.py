@@ -5,6 +5,7 @@ from htmx_flask import request as htmx_request
 from werkzeug import Response
 
 from ladr_lite.domain.exercise import Exercise
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.workshop import exercises, injects, scenarios
@@ -33,7 +34,9 @@ def index() -> str:
 @blueprint.post("/exercises")
 def start() -> Response:
     started = exercises.start(environment(), caller(), context.form(exercises.Start))
-    words = f"{started.scenario.title} has started.{_left_out(started)}"
+    words = joined(
+        " ", (Phrase("{title} has started.", title=Phrase(started.scenario.title)), _left_out(started))
+    )
     return go_to(url_for(".index", scenario=started.name), words)
 
 
@@ -41,8 +44,11 @@ def start() -> Response:
 def first_flight() -> Response:
     alone = "alone" in request.form
     flying = exercises.start_first_flight(environment(), caller(), alone=alone).scenario
-    words = f"{flying.call_sign} is flying from Mexico towards Miami. It appears once your profile covers it."
-    return stay(words + " Stand-ins play the other roles." * alone)
+    words = Phrase(
+        "{aircraft} is flying from Mexico towards Miami. It appears once your profile covers it.",
+        aircraft=flying.call_sign,
+    )
+    return stay(joined(" ", (words, alone and Phrase("Stand-ins play the other roles."))))
 
 
 @blueprint.post("/exercises/<exercise_id>/control")
@@ -54,19 +60,21 @@ def control(exercise_id: str) -> Response:
 @blueprint.post("/exercises/<exercise_id>/injects")
 def inject(exercise_id: str) -> Response:
     _, recipients = injects.send(environment(), caller(), exercise_id, context.form(injects.InjectForm))
-    return stay(f"Sent to {', '.join(one.name for one in recipients)}.")
+    return stay(Phrase("Sent to {name}.", name=joined(", ", (one.name for one in recipients))))
 
 
 @blueprint.post("/exercises/<exercise_id>/clear")
 def clear(exercise_id: str) -> Response:
     exercises.clear(environment(), caller(), exercise_id)
-    return go_to(url_for(".index"), "The exercise's events are cleared. The audit logs stay.")
+    return go_to(url_for(".index"), Phrase("The exercise's events are cleared. The audit logs stay."))
 
 
 @blueprint.post("/exercises/clear")
 def clear_all() -> Response:
     exercises.clear_all(environment(), caller())
-    return go_to(forms.page_before(), "Every exercise is cleared. The accounts and the audit logs stay.")
+    return go_to(
+        forms.page_before(), Phrase("Every exercise is cleared. The accounts and the audit logs stay.")
+    )
 
 
 def _left_out(exercise: Exercise) -> str:
@@ -76,4 +84,8 @@ def _left_out(exercise: Exercise) -> str:
         for one in exercises.players(environment(), caller())
         if one.key in exercise.participants and one not in reached
     ]
-    return f" It does not come near the area or the airlines of {', '.join(names)}." if names else ""
+    return (
+        Phrase("It does not come near the area or the airlines of {names}.", names=joined(", ", names))
+        if names
+        else ""
+    )

@@ -9,6 +9,7 @@ from htmx_flask import request as htmx_request
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Conflict, InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http.context import PAGE_FIELDS
 
 _SET_BY_THE_PAGE = ("action", "step", "stay", "new", "event_id")
@@ -26,8 +27,11 @@ def require_same_user(user: User) -> None:
     page_user = request.headers.get("LADR-Page-User") or request.form.get("page_user")
     if page_user and page_user != user.id:
         raise Conflict(
-            f"This browser is now signed in as {user.name}, but this page was made for someone else. "
-            "Reload it to go on."
+            Phrase(
+                "This browser is now signed in as {name}, but this page was made for someone else. Reload "
+                "it to go on.",
+                name=user.name,
+            )
         )
 
 
@@ -44,7 +48,7 @@ def require_own_page() -> None:
         current_app.extensions["csrf"].protect()
     except CSRFError:
         raise InvalidInput(
-            "This page is out of date, so nothing was changed. Reload it and try again."
+            Phrase("This page is out of date, so nothing was changed. Reload it and try again.")
         ) from None
 
 

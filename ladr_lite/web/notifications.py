@@ -8,6 +8,7 @@ from werkzeug import Response
 
 from ladr_lite.domain.accounts import FILTER_KINDS
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
@@ -43,7 +44,7 @@ def settings() -> str:
 def save() -> Response:
     typed = request.form
     if not typed.getlist("channels"):
-        raise InvalidInput("Choose at least one channel.")
+        raise InvalidInput(Phrase("Choose at least one channel."))
     more = {
         "enabled": "enabled" in typed or user().must_subscribe,
         "filters": {kind: typed.get(kind, "") for kind in FILTER_KINDS},
@@ -52,13 +53,13 @@ def save() -> Response:
     subscriptions.subscribe(
         environment(), caller(), context.form(subscriptions.SubscriptionForm, more, ignore=FILTER_KINDS)
     )
-    return go_to(url_for(".settings"), "Your notification settings are saved.")
+    return go_to(url_for(".settings"), Phrase("Your notification settings are saved."))
 
 
 @blueprint.post("/settings/test")
 def test() -> Response:
     subscriptions.send_test(environment(), caller())
-    return stay("A test is on its way on each saved channel.")
+    return stay(Phrase("A test is on its way on each saved channel."))
 
 
 @blueprint.get("/settings/results")
@@ -78,13 +79,18 @@ def block() -> Response:
         caller(),
         context.form(subscriptions.BlockForm, {"until": until}, ignore=("hours", "stay")),
     )
-    return _changed(f"Notifications for {made.aircraft} are blocked. Its data is still stored and shown.")
+    return _changed(
+        Phrase(
+            "Notifications for {aircraft} are blocked. Its data is still stored and shown.",
+            aircraft=made.aircraft,
+        )
+    )
 
 
 @blueprint.post("/blocks/<block_id>/lift")
 def lift(block_id: str) -> Response:
     subscriptions.lift_block(environment(), caller(), block_id)
-    return _changed("The block is lifted.")
+    return _changed(Phrase("The block is lifted."))
 
 
 @blueprint.get("/inbox")
@@ -102,7 +108,7 @@ def inbox() -> str:
 @blueprint.post("/feedback")
 def send_feedback() -> Response:
     feedback.send(environment(), caller(), context.form(feedback.FeedbackForm))
-    return stay("Sent to the administrator.")
+    return stay(Phrase("Sent to the administrator."))
 
 
 def _changed(message: str) -> Response:

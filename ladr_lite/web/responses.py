@@ -1,23 +1,26 @@
 """How the result of a form is shown: in place by HTMX, or else as a page."""
 
-from http import HTTPStatus
 from typing import Any
 
 from flask import flash, redirect, render_template, request, url_for
 from htmx_flask import request as htmx_request
 from werkzeug import Response
 
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http import context
 from ladr_lite.http.failures import Failure
 from ladr_lite.web import forms
+from ladr_lite.web.language import say
 
-_SIGNED_OUT = "Your sign-in has ended. Sign in again in another tab, then send this once more."
+_SIGNED_OUT = Phrase("Your sign-in has ended. Sign in again in another tab, then send this once more.")
+_DID_NOT_WORK = Phrase("That did not work")
+_TITLES = {403: Phrase("Forbidden"), 404: Phrase("Not found"), 503: Phrase("Unavailable")}
 
 
 def go_to(url: str, message: str | None = None) -> Response:
     """After a change: go to a page, and say there what happened."""
     if message:
-        flash(message)
+        flash(say(message))
     return Response(status=204, headers={"HX-Redirect": url}) if htmx_request.htmx else redirect(url, 303)
 
 
@@ -25,7 +28,7 @@ def stay(message: str) -> Response:
     """After a change that leaves the page as it is. The words appear in the form."""
     if forms.is_plain():
         return go_to(forms.page_before(), message)
-    return Response(message, mimetype="text/plain", headers={"HX-Reswap": "none", "HX-Trigger": "saved"})
+    return Response(say(message), mimetype="text/plain", headers={"HX-Reswap": "none", "HX-Trigger": "saved"})
 
 
 def fragment(
@@ -56,14 +59,14 @@ def error_page(failure: Failure) -> Response:
     # A fragment never gets a page, least of all the sign-in form. The script shows these words in the form,
     # which keeps what was typed.
     if htmx_request.htmx:
-        return Response(detail, failure.status, failure.headers, mimetype="text/plain")
+        return Response(say(detail), failure.status, failure.headers, mimetype="text/plain")
     is_form = forms.is_plain()
     if failure.status == 401 and not is_form:
         wanted = request.full_path.rstrip("?") if request.method == "GET" else "/"
         return redirect(url_for("sign_in.login", next=None if wanted == "/" else wanted))
     page = render_template(
         "error.html",
-        title="That did not work" if is_form else HTTPStatus(failure.status).phrase,
+        title=_DID_NOT_WORK if is_form else _TITLES.get(failure.status, _DID_NOT_WORK),
         detail=detail,
         back=forms.page_before() if is_form else None,
         typed=forms.typed_fields() if is_form else [],

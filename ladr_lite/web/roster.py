@@ -8,8 +8,9 @@ from markupsafe import Markup
 from pydantic import Field, Json
 
 from ladr_lite import resources
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
-from ladr_lite.formats.roster import LABELS, ROLES
+from ladr_lite.formats.roster import LABELS, ROLES, Roster
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.workshop import roster
@@ -41,11 +42,13 @@ def load() -> str:
     (data, _), form = context.uploaded_file(), context.form(_Import)
     if form.action == "import":
         return _cards(roster.apply(environment(), caller(), data, form.corrections))
+    plan = roster.preview(environment(), caller(), data, form.corrections)
     return fragment(
         "roster/preview.html",
-        "Roster",
+        Phrase("Roster"),
         previewed=data,
-        plan=roster.preview(environment(), caller(), data, form.corrections),
+        plan=plan,
+        columns=_columns(plan.roster),
         areas=roster.area_names(environment()),
         labels=LABELS,
         roles=ROLES,
@@ -57,6 +60,16 @@ def new_card(username: str) -> str:
     return _cards([roster.new_card(environment(), caller(), username)])
 
 
+def _columns(read: Roster) -> list[str]:
+    """Those that the file fills, and those that may need filling in."""
+    shown = {"name", "username", "entity", "profile", "designators", "firs"}
+    for row in read.rows.values():
+        shown |= (
+            {*row.cells, "contributor_code"} if row.cells.get("profile") == "contributor" else {*row.cells}
+        )
+    return [column for column in LABELS if column in shown]
+
+
 def _cards(cards: list[roster.Card]) -> str:
     import segno  # seldom needed
 
@@ -65,7 +78,7 @@ def _cards(cards: list[roster.Card]) -> str:
     code = segno.make(url, error="m", micro=False).svg_inline(omitsize=True, light="#fff", title=url)
     return fragment(
         "roster/cards.html",
-        "Roster",
+        Phrase("Roster"),
         cards=cards,
         url=url,
         is_unreachable=_is_own_machine(url),

@@ -6,6 +6,7 @@ from flask import render_template, request, url_for
 from htmx_flask import request as htmx_request
 from werkzeug import Response
 
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.verification.run import DISCLAIMER, Run, RunKind, RunStatus
 from ladr_lite.domain.verification.truth import truth_of
 from ladr_lite.http import context
@@ -63,12 +64,22 @@ def _plots(run: Run) -> dict[str, Any]:
         return {}
     rules, span = environment().rules, (run.flight.start, run.flight.end)
     series = (
-        ("Position error, NM", rules.flight_tolerance_nm, [(one.time, one.error_nm) for one in run.measured]),
-        ("Delay, s", rules.latency_seconds, [(one.time, one.delay_seconds) for one in run.measured]),
+        (
+            Phrase("Position error, NM"),
+            rules.flight_tolerance_nm,
+            [(one.time, one.error_nm) for one in run.measured],
+        ),
+        (Phrase("Delay, s"), rules.latency_seconds, [(one.time, one.delay_seconds) for one in run.measured]),
     )
     return {
         "charts": [
-            chart(f"{title} (limit {limit:g})", values, limit=limit, span=span, always_limit=True)
+            chart(
+                Phrase("{title} (limit {limit:g})", title=title, limit=limit),
+                values,
+                limit=limit,
+                span=span,
+                always_limit=True,
+            )
             for title, limit, values in series
         ],
         "reported": [[*one.position, one.error_nm > rules.flight_tolerance_nm] for one in run.measured],

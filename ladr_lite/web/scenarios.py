@@ -5,6 +5,7 @@ from werkzeug import Response
 
 from ladr_lite.domain import procedure
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase, reason_of
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
@@ -33,7 +34,7 @@ def waypoints() -> Response:
     try:
         return jsonify(waypoints_in(request.form.get("waypoints", "")))
     except ValueError as problem:
-        raise InvalidInput(f"Waypoints: {problem}.") from None
+        raise InvalidInput(Phrase("Waypoints: {problem}.", problem=reason_of(problem))) from None
 
 
 @blueprint.post("/scenarios/reach")
@@ -44,7 +45,7 @@ def coverage() -> str:
 
 @blueprint.post("/scenarios/new")
 def save_sketch() -> Response:
-    return _saved(scenarios.save(environment(), caller(), _sketch().as_file(), "The scenario"))
+    return _saved(scenarios.save(environment(), caller(), _sketch().as_file(), Phrase("The scenario")))
 
 
 @blueprint.post("/scenarios")
@@ -65,13 +66,13 @@ def download(name: str) -> Response:
 @blueprint.post("/scenarios/<name>/delete")
 def delete(name: str) -> Response:
     scenarios.delete(environment(), caller(), name)
-    return go_to(url_for("exercises.index"), "The scenario is deleted.")
+    return go_to(url_for("exercises.index"), Phrase("The scenario is deleted."))
 
 
 def _saved(scenario_file: scenarios.ScenarioFile) -> Response:
     return go_to(
         url_for("exercises.index", scenario=scenario_file.name),
-        f"Saved as {scenario_file.name}. It is ready to start.",
+        Phrase("Saved as {name}. It is ready to start.", name=scenario_file.name),
     )
 
 

@@ -9,9 +9,12 @@ from werkzeug import Response
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Forbidden, NotFound, Throttled
+from ladr_lite.domain.phrase import Phrase, reason_of
 from ladr_lite.http import context, session
 from ladr_lite.http.context import environment, source
 from ladr_lite.services.accounts import enrolment, own_password, sign_in
+from ladr_lite.services.accounts.language import note_sign_in
+from ladr_lite.web import language
 from ladr_lite.web.access import pages, public
 from ladr_lite.web.forms import is_local_path
 from ladr_lite.web.responses import go_to, stay
@@ -26,19 +29,20 @@ _log = logging.getLogger(__name__)
 @public
 def login() -> Response:
     if request.method != "POST":
+        language.switch_to(request.args.get("language"))
         return _form(None, 200)
     try:
         user = sign_in.by_form(
             environment(), request.form.get("username", ""), request.form.get("password", ""), source()
         )
     except Throttled as refusal:
-        return _form(str(refusal), 429, {"Retry-After": str(refusal.retry_after_seconds)})
+        return _form(reason_of(refusal), 429, {"Retry-After": str(refusal.retry_after_seconds)})
     except Forbidden as refusal:
-        return _form(str(refusal), 403)
+        return _form(reason_of(refusal), 403)
     return (
         _enter(user, request.args.get("next"))
         if user
-        else _form("The user name or the password is wrong.", 401)
+        else _form(Phrase("The user name or the password is wrong."), 401)
     )
 
 
@@ -74,7 +78,13 @@ def oidc_callback() -> Response:
         return _provider_failed(failure)
     if user := sign_in.by_openid(environment(), claims["sub"], source()):
         return _enter(user, cookie.pop("next", None))
-    return _form(f"No account here is linked to {claims['sub']}. Ask the administrator to link yours.", 403)
+    return _form(
+        Phrase(
+            "No account here is linked to {subject}. Ask the administrator to link yours.",
+            subject=claims["sub"],
+        ),
+        403,
+    )
 
 
 @blueprint.route("/password-reset", methods=["GET", "POST"])
@@ -83,7 +93,9 @@ def ask_for_reset() -> Response | str:
     if request.method != "POST":
         return render_template("sign_in/forgotten.html")
     own_password.ask_for_reset(environment(), request.form.get("username", ""), source())
-    return stay("If that account exists, a link is on its way. Without e-mail, its super user has been told.")
+    return stay(
+        Phrase("If that account exists, a link is on its way. Without e-mail, its super user has been told.")
+    )
 
 
 @blueprint.route("/password-reset/<key>", methods=["GET", "POST"])
@@ -92,7 +104,7 @@ def reset(key: str) -> Response | str:
     if request.method != "POST":
         return render_template("sign_in/reset.html", user=own_password.resetting(environment(), key))
     own_password.reset_password(environment(), key, context.form(own_password.NewPassword), source())
-    return go_to(url_for(".login"), "Your password is set. Sign in with it.")
+    return go_to(url_for(".login"), Phrase("Your password is set. Sign in with it."))
 
 
 def _form(error: str | None, status: int, headers: dict[str, str] | None = None) -> Response:
@@ -101,6 +113,7 @@ def _form(error: str | None, status: int, headers: dict[str, str] | None = None)
 
 
 def _enter(user: User, wanted: str | None) -> Response:
+    note_sign_in(environment(), user, language.of_browser(), language.take_switched())
     session.begin(user)
     # Only a path inside this environment, so that a link cannot send someone elsewhere after signing in.
     is_local = wanted and is_local_path(wanted)
@@ -110,14 +123,14 @@ def _enter(user: User, wanted: str | None) -> Response:
 def _provider_failed(failure: Exception) -> Response:
     _log.warning("OpenID Connect failed: %s", type(failure).__name__)
     name = environment().settings.oidc_name
-    return _form(f"Sign-in through {name} did not work. Your password still does.", 424)
+    return _form(Phrase("Sign-in through {name} did not work. Your password still does.", name=name), 424)
 
 
 def _provider() -> Any:
     """Made afresh, so that a provider that has gone down is noticed here and not as a dead page."""
     settings = environment().settings
     if not settings.oidc_issuer:
-        raise NotFound("OpenID Connect is not set up on this server.")
+        raise NotFound(Phrase("OpenID Connect is not set up on this server."))
     from authlib.integrations.flask_client import OAuth  # slow to import, and most have no provider
 
     return OAuth(current_app).register(

@@ -4,6 +4,7 @@ from flask import render_template, request
 
 from ladr_lite import resources
 from ladr_lite.domain.findings import Verdict
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import xml
 from ladr_lite.formats.fixm.retime import shifted_to
 from ladr_lite.http import context
@@ -34,7 +35,9 @@ def verdict() -> str:
     submitted = request.form.get("action") == "submit"
     found = _judged(body, submitted=submitted)
     shown = listing(body[: environment().rules.max_upload_bytes], found.findings)
-    return fragment("try/verdict.html", "Try a message", verdict=found, submitted=submitted, listing=shown)
+    return fragment(
+        "try/verdict.html", Phrase("Try a message"), verdict=found, submitted=submitted, listing=shown
+    )
 
 
 def _renewed(body: bytes) -> bytes:

@@ -14,6 +14,8 @@ from werkzeug import Response
 
 from ladr_lite.domain.events import Status
 from ladr_lite.domain.exercise import Inject, InjectKind
+from ladr_lite.domain.phrase import Phrase, joined, labelled
+from ladr_lite.domain.words import lower_case_word
 from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
@@ -23,8 +25,10 @@ from ladr_lite.services.viewing import event_actions, events, exports, live, sit
 from ladr_lite.services.viewing.snapshots import Row, Snapshot
 from ladr_lite.services.workshop import exercises
 from ladr_lite.store.reports import TrackPoint
+from ladr_lite.web import language
 from ladr_lite.web.access import pages
 from ladr_lite.web.display import unread_in_words
+from ladr_lite.web.language import say
 from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
@@ -101,10 +105,11 @@ def poll() -> Response:
         "epoch": update.position.epoch,
         "complete": update.complete,
         "changed": update.changed,
-        "alarms": update.alarms,
+        "alarms": {event_id: say(label) for event_id, label in update.alarms.items()},
         "notices": {
             event_id: [
-                {"key": notice.key, "text": notice.text, "isMessage": notice.is_message} for notice in notices
+                {"key": notice.key, "text": say(notice.text), "isMessage": notice.is_message}
+                for notice in notices
             ]
             for event_id, notices in update.notices.items()
         },
@@ -114,7 +119,10 @@ def poll() -> Response:
         "events": {row.event.id: _marker(row) for row in update.rows},
         "points": [[point.event_id, *_point(point, None)] for point in update.points],
     }
-    rows = [_row_html(row.snapshot, row.status, row.prominent, request.script_root) for row in update.rows]
+    rows = [
+        _row_html(row.snapshot, row.status, row.prominent, request.script_root, language.current())
+        for row in update.rows
+    ]
     as_json = htmlsafe_json_dumps(data, lambda value: to_json(value).decode())
     html = current_app.jinja_env.get_template("viewer/update.html").render(rows=rows, as_json=as_json)
     return Response(html, headers=unread, mimetype="text/html")
@@ -163,41 +171,42 @@ def sit185() -> Response | str:
         return render_template("sit185/page.html")
     message, candidates = sit185_lookup.candidates(environment(), user(), request.form.get("text", ""))
     if not (candidates and candidates[0].matches):
-        return fragment("sit185/unmatched.html", "SIT 185", message=message, others=candidates)
+        return fragment("sit185/unmatched.html", Phrase("SIT 185"), message=message, others=candidates)
     event = candidates[0].event
+    by_address = message.address in event.summary.identifiers
     which = (
-        f"address {message.address}"
-        if message.address in event.summary.identifiers
-        else f"Hex ID {message.hex_id}"
+        Phrase("address {address}", address=message.address)
+        if by_address
+        else joined(" ", (Phrase("Hex ID"), message.hex_id))
     )
-    facts = {"time": message.detected, "position": message.position}
-    given, lacking = ([name for name in facts if bool(facts[name]) is wanted] for wanted in (True, False))
-    words = f"The SIT 185 matches this event by {', '.join([which, *given])}."
-    if lacking:
-        words += f" It gives no {' and no '.join(lacking)}, so check that this is the right event."
+    if message.detected and message.position:
+        words = Phrase("The SIT 185 matches this event by {identity}, time and position.", identity=which)
+    else:
+        words = Phrase(
+            "The SIT 185 matches this event by {identity}. It lacks a time or a position, so check that "
+            "this is the right event.",
+            identity=which,
+        )
     return go_to(url_for("event.page", event_id=event.id), words)
 
 
 @lru_cache(maxsize=600)
-def _row_html(snapshot: Snapshot, status: Status, prominent: bool, root: str) -> Markup:
-    """Rendered once for all viewers, so it holds nothing of the user or of the present time."""
+def _row_html(snapshot: Snapshot, status: Status, prominent: bool, root: str, _language: str) -> Markup:
+    """Rendered once for all viewers of a language, so it holds nothing of the user or of the present time."""
     template = current_app.jinja_env.get_template("viewer/row.html")
     return Markup(template.render(snapshot=snapshot, status=status, prominent=prominent, root=root))
 
 
 def _inject(inject: Inject) -> dict[str, str]:
-    text = (
-        f"Exercise control: {inject.text}"
-        if inject.kind is InjectKind.MESSAGE
-        else f"EXERCISE: {inject.text}"
-    )
-    return {"key": inject.id, "text": text}
+    source = Phrase("Exercise control") if inject.kind is InjectKind.MESSAGE else Phrase("EXERCISE")
+    return {"key": inject.id, "text": say(labelled(source, inject.words))}
 
 
 def _marker(row: Row) -> dict[str, Any]:
     event, last, trusted = row.event, row.event.last_position, row.event.last_trusted_position
     return {
-        "label": row.snapshot.label,
+        "label": say(row.snapshot.label),
+        "statusInWords": say(lower_case_word(row.status)),
         "status": row.status,
         "prominent": row.prominent,
         "position": last.position,

@@ -1,5 +1,5 @@
 // A new event shows and sounds on every page, and goes on sounding until the user has seen it.
-import { $, element, request, root } from "./common.js";
+import { $, _, element, request, root } from "./common.js";
 import { live, poll } from "./live.js";
 import { play } from "./sound.js";
 
@@ -17,14 +17,14 @@ let soundedAt = 0;
 let lost = false;
 
 function showTitle() {
-  document.title = `${unseen.size ? `(${unseen.size}) ` : ""}${lost ? "Connection lost · " : ""}${title}`;
+  document.title = `${unseen.size ? `(${unseen.size}) ` : ""}${lost ? `${_("Connection lost")} · ` : ""}${title}`;
 }
 
 function show() {
   banner.hidden = !unseen.size;
-  banner.querySelector("strong").textContent = unseen.size === 1 ? "New event:" : `${unseen.size} new events:`;
+  banner.querySelector("strong").textContent = unseen.size === 1 ? _("New event:") : _("{count} new events:", { count: unseen.size });
   const links = [...unseen].slice(0, NAMED).map(([id, label]) => Object.assign(element("a", "", label), { href: `${root}/events/${id}` }));
-  banner.querySelector("span").replaceChildren(...links, unseen.size > NAMED ? `and ${unseen.size - NAMED} more` : "");
+  banner.querySelector("span").replaceChildren(...links, unseen.size > NAMED ? _("and {count} more", { count: unseen.size - NAMED }) : "");
   showTitle();
 }
 

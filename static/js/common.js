@@ -24,6 +24,10 @@ export function remember(name, value) {
   }
 }
 
+const translations = JSON.parse($("#translations").textContent);
+// In the page's language, with each {name} filled in.
+export const _ = (english, values = {}) => (translations[english] ?? english).replace(/\{(\w+)\}/g, (whole, name) => values[name] ?? whole);
+
 export function element(tag, className, text = "") {
   return Object.assign(document.createElement(tag), { className, textContent: text });
 }
@@ -41,7 +45,7 @@ export function duration(seconds) {
   if (whole < 60) return `${whole} s`;
   if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
   if (whole < 48 * 3600) return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
-  return `${Math.floor(whole / 86400).toLocaleString("en")} days`;
+  return _("{days} days", { days: Math.floor(whole / 86400).toLocaleString(document.documentElement.lang) });
 }
 
 export const clock = (seconds) => `${new Date(seconds * 1000).toISOString().slice(11, 19)} UTC`;

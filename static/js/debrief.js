@@ -1,5 +1,5 @@
 // Replaying an exercise: the map, the lanes and the timeline as they stood at the slider's time.
-import { $, duration } from "./common.js";
+import { $, _, duration } from "./common.js";
 import { fit, map, view } from "./map/base.js";
 import { flown, unwrapped } from "./map/sphere.js";
 
@@ -35,7 +35,7 @@ let playing = null;
 function togglePlay() {
   if (!playing && slider.value === slider.max) slider.value = 0;
   playing = playing ? clearInterval(playing) : setInterval(step, 80);
-  $("#play").textContent = playing ? "Pause" : "Play";
+  $("#play").textContent = playing ? _("Pause") : _("Play");
 }
 function step() {
   slider.value = Number(slider.value) + REPLAY_STEP;

@@ -1,5 +1,5 @@
 // Asks the server what has changed, once a second, and says so when it cannot.
-import { $, clock } from "./common.js";
+import { $, _, clock } from "./common.js";
 
 const LOST_AFTER_MS = 5000;
 const poller = $("#live");
@@ -16,8 +16,8 @@ export const poll = () => window.htmx?.trigger(poller, "poll");
 
 function showConnection(lost) {
   $("#starting")?.remove();
-  const waiting = window.htmx ? "Trying again." : "A part of the page did not load.";
-  const words = refusal?.words ?? `Nothing here has been updated since ${clock(lastHeard / 1000)}. ${waiting}`;
+  const waiting = window.htmx ? _("Trying again.") : _("A part of the page did not load.");
+  const words = refusal?.words ?? `${_("Nothing here has been updated since {time}.", { time: clock(lastHeard / 1000) })} ${waiting}`;
   if (lost && banner.querySelector("span").textContent !== words) banner.querySelector("span").textContent = words;
   banner.querySelector(".sign-in").hidden = refusal?.status !== 401;
   banner.querySelector(".reload").hidden = refusal?.status !== 409 && Boolean(window.htmx);
@@ -41,7 +41,7 @@ const isOurs = (xhr) => xhr.getResponseHeader("LADR-Test-System") !== null;
 poller.addEventListener("htmx:beforeSwap", ({ detail }) => (detail.shouldSwap &&= isOurs(detail.xhr)));
 
 poller.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
-  const words = { 401: "Your sign-in has ended, so nothing here is up to date.", 409: xhr.responseText }[xhr.status];
+  const words = { 401: _("Your sign-in has ended, so nothing here is up to date."), 409: xhr.responseText }[xhr.status];
   if (xhr.status) refusal = words ? { status: xhr.status, words } : null;
   if (refusal) showConnection(true);
   // Should this page's own user come back, all is asked for afresh.

@@ -30,7 +30,9 @@ document.addEventListener("input", ({ target }) => {
   if (list) chosen.set(list.id, list.value);
 });
 document.addEventListener("reset", ({ target }) => chosen.delete(target.elements.to?.id));
-document.addEventListener("htmx:oobAfterSwap", () => chosen.forEach((to, id) => ($(`#${id}`).value = to)));
+document.addEventListener("htmx:oobAfterSwap", ({ target: list }) => {
+  if (list.matches(".compose select")) list.value = chosen.get(list.id) ?? list.querySelector("[selected]")?.value ?? "";
+});
 
 function isOnScreen(message) {
   const { top, left, width } = message.getBoundingClientRect();

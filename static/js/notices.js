@@ -1,9 +1,10 @@
 // What follows an event's alarm, on every page: a notice with one soft sound, and the count of unread messages.
-import { $, element, recall, remember, request, root } from "./common.js";
+import { $, _, element, recall, remember, request, root } from "./common.js";
 import { live, poll } from "./live.js";
 import { play } from "./sound.js";
 
-const SHOWN = 3;
+// A phone must keep room for the event itself.
+const SHOWN = matchMedia("(max-width: 800px)").matches ? 1 : 3;
 const SOUNDED_KEPT = 200;
 const list = $("#notices");
 const notices = new Map(); // by event: [{ key, text, isMessage }]
@@ -42,9 +43,9 @@ function show() {
   const lines = entries.slice(0, SHOWN).map((entry) => {
     const link = Object.assign(element("a", "", entry[1].text), { href: linkOf(...entry) });
     link.onclick = (click) => (click.preventDefault(), dismiss([entry]).then(() => location.assign(link.href)));
-    return line(link, button("Dismiss", [entry]));
+    return line(link, button(_("Dismiss"), [entry]));
   });
-  if (entries.length > SHOWN) lines.push(line(`${entries.length - SHOWN} more`, button("Dismiss all", entries)));
+  if (entries.length > SHOWN) lines.push(line(_("{count} more", { count: entries.length - SHOWN }), button(_("Dismiss all"), entries)));
   list.replaceChildren(...lines);
   list.hidden = !entries.length;
 }
@@ -69,4 +70,6 @@ live.addEventListener("update", ({ detail: update }) => {
   sound();
 });
 live.addEventListener("tick", sound);
-live.addEventListener("unread", ({ detail: count }) => Object.assign($("#unread") ?? {}, { textContent: count, hidden: count === "0" }));
+live.addEventListener("unread", ({ detail: count }) => {
+  for (const badge of document.querySelectorAll("[data-unread-count]")) Object.assign(badge, { textContent: count, hidden: count === "0" });
+});

@@ -1,5 +1,5 @@
 // What every page does: forms that keep what was typed, running ages, copying and printing.
-import { $, clock, duration, pageHeaders } from "./common.js";
+import { $, _, clock, duration, pageHeaders } from "./common.js";
 
 const on = (name, listener) => document.addEventListener(name, listener);
 
@@ -18,8 +18,8 @@ on("htmx:beforeRequest", ({ detail }) => isForm(detail) && tell(detail.elt, "", 
 on("htmx:responseError", ({ detail }) => isForm(detail) && tell(detail.elt, detail.xhr.responseText, true));
 on("htmx:sendError", ({ detail }) => {
   // A browser also refuses to send a file that has changed since it was chosen.
-  const advice = detail.elt.querySelector("[type=file]")?.value ? "Choose the file again." : "Try again.";
-  if (isForm(detail)) tell(detail.elt, `It was not sent. ${advice}`, true);
+  const advice = detail.elt.querySelector("[type=file]")?.value ? _("Choose the file again.") : _("Try again.");
+  if (isForm(detail)) tell(detail.elt, `${_("It was not sent.")} ${advice}`, true);
 });
 on("htmx:afterRequest", ({ detail }) => {
   if (detail.xhr.getResponseHeader("HX-Trigger") !== "saved") return;
@@ -72,12 +72,12 @@ async function copy(button) {
     document.addEventListener("copy", fill, { once: true });
     document.execCommand("copy");
   }
-  button.textContent = "Copied";
-  setTimeout(() => (button.textContent = "Copy"), 1500);
+  button.textContent = _("Copied");
+  setTimeout(() => (button.textContent = _("Copy")), 1500);
 }
 // Capturing, because Leaflet stops clicks inside its popups.
 document.addEventListener("click", ({ target }) => {
-  if (target.matches("[data-copy]")) copy(target).catch(() => (target.textContent = "Not copied"));
+  if (target.matches("[data-copy]")) copy(target).catch(() => (target.textContent = _("Not copied")));
   if (target.matches("[data-print]")) print();
 }, true);
 

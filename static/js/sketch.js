@@ -1,5 +1,5 @@
 // Making a scenario: clicks on the map and the text of the waypoints stay in step.
-import { $, request, root } from "./common.js";
+import { $, _, request, root } from "./common.js";
 import { fit, map, view } from "./map/base.js";
 import { flown, near, unwrapped } from "./map/sphere.js";
 
@@ -20,13 +20,14 @@ function change(edit) {
   read();
 }
 
-async function read() {
+async function read(wasTyped = false) {
   const turn = ++asked;
   try {
     const found = await (await request(`${root}/scenarios/waypoints`, { waypoints: typed.value })).json();
     if (turn !== asked) return;
     points = found;
     draw();
+    if (wasTyped && points.length) fit();
     if (points.length) window.htmx?.trigger("#reach", "route");
   } catch (refusal) {
     if (turn === asked) $("#reach").textContent = refusal.message;
@@ -41,17 +42,16 @@ function draw() {
   places.forEach((place, index) => {
     const icon = L.divIcon({ html: String(index + 1), className: "waypoint", iconSize: [24, 24] });
     const altitude = points[index].length > 2 ? `, ${points[index][2]} ft` : "";
-    L.marker(place, { icon, draggable: true, title: `Waypoint ${index + 1}` })
+    L.marker(place, { icon, draggable: true, title: _("Waypoint {number}", { number: index + 1 }) })
       .on("dragend", ({ target }) => change((edited) => (edited[index] = lineOf(target.getLatLng()) + altitude)))
       .addTo(route);
   });
-  if (document.activeElement === typed) fit();
 }
 
 map.doubleClickZoom.disable();
 // The second click of a double click adds nothing.
 map.on("click", ({ latlng, originalEvent }) => originalEvent.detail < 2 && change((edited) => edited.push(lineOf(latlng))));
-form.addEventListener("input", read);
+form.addEventListener("input", ({ target }) => read(target === typed));
 $("#undo").addEventListener("click", () => change((edited) => edited.pop()));
 $("#reach").addEventListener("htmx:responseError", ({ detail }) => ($("#reach").textContent = detail.xhr.responseText));
 $("#add-message").addEventListener("click", () => {

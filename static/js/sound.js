@@ -1,5 +1,5 @@
 // The sounds (3.1.7.7), made in the browser, and their controls.
-import { $, recall, remember } from "./common.js";
+import { $, _, recall, remember } from "./common.js";
 
 // Notes as [hertz, seconds].
 const SOUNDS = {
@@ -37,7 +37,7 @@ export function play(name) {
 
 function showControls() {
   $("#enable-sound").hidden = audio.state === "running";
-  $("#mute").textContent = muted ? "Muted: unmute" : "Mute";
+  $("#mute").textContent = muted ? _("Muted: unmute") : _("Mute");
   $("#mute").classList.toggle("attention", muted);
 }
 

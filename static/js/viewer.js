@@ -1,5 +1,5 @@
 // The event list, kept in step with the map and the selected event's panel.
-import { $, duration } from "./common.js";
+import { $, _, duration } from "./common.js";
 import { live, poll } from "./live.js";
 import { Events } from "./map/events.js";
 import "./messages.js";
@@ -62,7 +62,7 @@ function arrange() {
   const entries = [...listed.values()].sort((a, b) => b.facts.prominent - a.facts.prominent || b.facts.order - a.facts.order);
   entries.forEach(({ row }, place) => list.children[place] !== row && list.insertBefore(row, list.children[place] ?? null));
   const active = entries.filter(({ facts }) => facts.prominent).length;
-  $("#count").textContent = listed.size ? `${active} active of ${listed.size}` : "";
+  $("#count").textContent = listed.size ? _("{count} active of {total}", { count: active, total: listed.size }) : "";
   $("#empty").hidden = listed.size > 0;
 }
 

@@ -43,6 +43,8 @@ ROUTES = [
     *_alike(ANYONE, "GET /login", "GET /request", "POST /request", "GET /request/<request_id>"),
     *_alike(ANYONE, "GET /password-reset", "POST /password-reset"),
     *_alike(ACCOUNTS, "GET /api/v1/me"),
+    ("PATCH /api/v1/me", ACCOUNTS, {"language": "en"}),
+    ("POST /account/language", PEOPLE, {"language": "en"}),
     *_alike(CONTRIBUTORS | {"peer"}, "POST /api/v1/heartbeat"),
     ("POST /api/v1/messages", {"contributor-001", "peer"}, "MESSAGE"),
     *_alike(PEOPLE, "GET /api/v1/events", "GET /api/v1/export", _ITEMS),

@@ -62,10 +62,10 @@ def test_a_plain_forms_result_comes_as_a_page_and_so_does_its_refusal(server, wi
 
 def test_a_plain_form_sends_its_file_and_a_preview_leads_on(server, without_htmx):
     page = without_htmx("admin", "/roster")
-    for button in ("Preview", "Make 7 accounts"):
+    for button in ("Preview", "Make 9 accounts"):
         page.locator("[type=file]").set_input_files(resources.SEEDS / "roster-example.csv")
         press(page, button)
-    expect(page.locator(".cards > div")).to_have_count(7)
+    expect(page.locator(".cards > div")).to_have_count(9)
     expect(page.locator("#connection")).to_be_visible()
     expect(page.get_by_role("link", name="Reload")).to_have_count(0)
 
@@ -73,7 +73,7 @@ def test_a_plain_form_sends_its_file_and_a_preview_leads_on(server, without_htmx
 def test_a_plain_form_imports_only_the_file_that_was_previewed(server, without_htmx, tmp_path):
     page, other = without_htmx("admin", "/roster"), tmp_path / "other.csv"
     other.write_text("username,entity,profile\nunseen,Centre,rcc\n")
-    for button, file in (("Preview", resources.SEEDS / "roster-example.csv"), ("Make 7 accounts", other)):
+    for button, file in (("Preview", resources.SEEDS / "roster-example.csv"), ("Make 9 accounts", other)):
         page.locator("[type=file]").set_input_files(file)
         press(page, button)
     expect(page.locator("main")).to_contain_text("not the file that was previewed")

@@ -112,7 +112,7 @@ def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit
         expect(page.get_by_text("Your steps are done")).to_be_visible()
 
     event_url = rcc.url
-    rcc.get_by_role("link", name="SIT 185").click()
+    rcc.get_by_role("link", name="SIT 185", exact=True).click()
     rcc.locator("textarea").fill(server.inbox("rcc-north", "sit185")[0]["body"])
     press(rcc, "Find the event")
     expect(rcc).to_have_url(event_url)
@@ -127,7 +127,7 @@ def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit
     for role, done in deeds.items():
         for deed in done:
             row = facilitator.locator(f"#timeline [data-entity=demo-{role}]", has_text=deed)
-            expect(row).to_contain_text(re.compile(rf"\+\d+ s .* {role}\s+{deed}", re.DOTALL))
+            expect(row).to_contain_text(re.compile(rf"\+\d+ s\s.* {role}\s+{deed}", re.DOTALL))
     expect(facilitator.locator("[data-entity=demo-ansp-miami] .missed")).to_have_count(0)
     expect(facilitator.locator("[data-entity=demo-ansp] .missed")).to_have_count(2)
     expect(facilitator.locator(".later")).to_have_count(0)
@@ -191,7 +191,7 @@ def test_areas_are_previewed_before_they_replace_the_set(server, visit):
 
 def test_the_api_page_works_offline(server, visit):
     page = visit(server, "rcc", "/api-docs")
-    page.locator("[data-path='/api/v1/me']").click()
+    page.locator("[data-path='/api/v1/me']").first.click()
     press(page, "Try it out")
     press(page, "Execute")
     expect(page.locator(".live-responses-table")).to_contain_text("Demo RCC South")

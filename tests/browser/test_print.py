@@ -41,7 +41,7 @@ def test_a_busy_event_prints_to_one_page_with_its_map(server, visit, tmp_path):
         page.pdf(path=pdf, format=paper)
         text = subprocess.check_output([program("pdftotext"), pdf, "-"], text=True)
         assert text.count("\f") == 1
-        for words in ("XLD101", "N24°14.2'", "not for real distress", "Demo Airways", "not printed"):
+        for words in ("XLD102", "N24°14.2'", "not for real distress", "Demo Airways", "not printed"):
             assert words in text
         assert "ALERFA" in text and "187 persons on board" in text
         assert "Sign out" not in text

@@ -9,7 +9,14 @@ from ladr_lite.formats.positions import as_in_flight_plans, read_position
 @pytest.mark.parametrize(
     "typed",
     [
-        *("1520S07123W", "152000S0712300W", "1520.0S 07123.0W", "S1520 W07123", "1520s7123w"),
+        *(
+            "1520S07123W",
+            "152000S0712300W",
+            "1520.0S 07123.0W",
+            "S1520 W07123",
+            "1520s7123w",
+            "JUL 1520S 07123W",
+        ),
         *(
             "S15°20.0' W071°23.0'",
             "15°20'00\"S 71°23'00\"O",
@@ -22,7 +29,13 @@ from ladr_lite.formats.positions import as_in_flight_plans, read_position
     ],
 )
 def test_a_position_is_read_in_every_usual_spelling(typed):
-    for suffix, feet in (("", None), (" FL350", 35000), (", 9,000 ft", 9000)):
+    for suffix, feet in (
+        ("", None),
+        (" FL350", 35000),
+        (", 9,000 ft", 9000),
+        (" F250", 25000),
+        (" 7600 m", 24934),
+    ):
         position, altitude = read_position(typed + suffix)
         assert position == pytest.approx((-15.3333, -71.3833), abs=1e-4) and altitude == feet
 

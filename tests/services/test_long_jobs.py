@@ -60,7 +60,7 @@ def test_a_roster_takes_no_more_statements_for_more_people(ladr):
         file = (BytesIO(f"username,entity,profile\n{rows}".encode()), "roster.csv")
         pages = ladr.browser("admin")
         with noting(ladr, "before_execute") as executed:
-            assert f"Made {people} account" in pages.post("/roster", {"file": file, "action": "import"}).text
+            assert f"{people} card" in pages.post("/roster", {"file": file, "action": "import"}).text
         return len(executed)
 
     statements("first", 1)  # it loads what later ones find loaded

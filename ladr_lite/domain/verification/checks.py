@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from ladr_lite.domain.findings import Severity
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.verification import (
     accuracy,
@@ -29,26 +30,28 @@ class _Rule(NamedTuple):
     apply: Callable[[Observed], Result]
 
 
-_HEARTBEAT = _Rule("heartbeat", "Heartbeats arrive", "3.1.1.4", message_checks.heartbeat)
-_VALID = _Rule("valid_messages", "Messages are valid and complete", "3.1.3.2", message_checks.valid)
-_CLOCK = _Rule("clock", "The clock is UTC and right", "Appendix A", message_checks.clock)
+_HEARTBEAT = _Rule("heartbeat", Phrase("Heartbeats arrive"), "3.1.1.4", message_checks.heartbeat)
+_VALID = _Rule("valid_messages", Phrase("Messages are valid and complete"), "3.1.3.2", message_checks.valid)
+_CLOCK = _Rule("clock", Phrase("The clock is UTC and right"), Phrase("Appendix A"), message_checks.clock)
 _ALTITUDE = _Rule(
     "altitude_and_codes",
-    "Altitude has its source and codes are in the table",
-    "Appendix B",
+    Phrase("Altitude has its source and codes are in the table"),
+    Phrase("Appendix B"),
     message_checks.altitude_and_codes,
 )
 _CANCEL = _Rule(
-    "cancel_and_restart", "A cancellation, then a restart", "3.1.5.7", quick_checks.cancel_and_restart
+    "cancel_and_restart", Phrase("A cancellation, then a restart"), "3.1.5.7", quick_checks.cancel_and_restart
 )
-_RECOVERY = _Rule("recovery", "Recovery from failed uploads", "1.4.1.3", recovery_checks.recovery)
+_RECOVERY = _Rule("recovery", Phrase("Recovery from failed uploads"), "1.4.1.3", recovery_checks.recovery)
 _RULES = {
     RunKind.QUICK: (
         _HEARTBEAT,
         _VALID,
-        _Rule("position_card", "The position card is reported", "1.4.1.2", quick_checks.position_card),
+        _Rule(
+            "position_card", Phrase("The position card is reported"), "1.4.1.2", quick_checks.position_card
+        ),
         _CLOCK,
-        _Rule("track", "A track is regular and keeps its identity", "1.4.1.2", quick_checks.track),
+        _Rule("track", Phrase("A track is regular and keeps its identity"), "1.4.1.2", quick_checks.track),
         _ALTITUDE,
         _CANCEL,
         _RECOVERY,
@@ -58,13 +61,25 @@ _RULES = {
         _VALID,
         _CLOCK,
         _ALTITUDE,
-        _Rule("accuracy", "Positions and measures are true", "1.4.1.2", accuracy.accuracy),
-        _Rule("rate", "A position at least once a minute", "Definition of ADT", timing_checks.rate),
-        _Rule("latency", "Positions arrive while it flies", "1.4.1.2", timing_checks.latency),
-        _Rule("identity", "Every report names the aircraft", "Appendix A", identity_checks.names_the_flight),
+        _Rule("accuracy", Phrase("Positions and measures are true"), "1.4.1.2", accuracy.accuracy),
+        _Rule(
+            "rate",
+            Phrase("A position at least once a minute"),
+            Phrase("Definition of ADT"),
+            timing_checks.rate,
+        ),
+        _Rule("latency", Phrase("Positions arrive while it flies"), "1.4.1.2", timing_checks.latency),
+        _Rule(
+            "identity",
+            Phrase("Every report names the aircraft"),
+            Phrase("Appendix A"),
+            identity_checks.names_the_flight,
+        ),
         _CANCEL._replace(apply=timing_checks.cancel_and_restart),
         _RECOVERY,
-        _Rule("refusals", "Refusals are final, and stop nothing", "1.4.1.3", recovery_checks.refusals),
+        _Rule(
+            "refusals", Phrase("Refusals are final, and stop nothing"), "1.4.1.3", recovery_checks.refusals
+        ),
     ),
 }
 

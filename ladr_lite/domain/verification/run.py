@@ -7,11 +7,15 @@ from typing import NamedTuple
 
 from ladr_lite.domain.findings import Code, Finding, Outcome
 from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.report import Report
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.verification.truth import FlightPlan
+from ladr_lite.domain.words import lower_case_word
 
-DISCLAIMER = "These checks are LADR Lite's reading of Doc 10150. Passing them is not an ICAO accreditation."
+DISCLAIMER = Phrase(
+    "These checks are LADR Lite's reading of Doc 10150. Passing them is not an ICAO accreditation."
+)
 
 
 class RunKind(StrEnum):
@@ -20,7 +24,7 @@ class RunKind(StrEnum):
 
     @property
     def in_words(self) -> str:
-        return "flight test" if self is RunKind.FLIGHT else "quick run"
+        return Phrase("flight test") if self is RunKind.FLIGHT else Phrase("quick run")
 
 
 class RunStatus(StrEnum):
@@ -133,7 +137,7 @@ class Run:
 
     @property
     def lacks_in_words(self) -> str:
-        return ", ".join(lack.replace("_", " ") for lack in self.lacks)
+        return joined(", ", map(lower_case_word, self.lacks))
 
     @property
     def remarks(self) -> list[str]:

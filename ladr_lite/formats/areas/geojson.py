@@ -5,6 +5,7 @@ from itertools import accumulate
 from typing import Any
 
 from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.areas.feature import MAX_CORNERS, Polygons, RawFeature
 
 
@@ -16,7 +17,7 @@ def json_features(document: Any) -> Iterator[RawFeature]:
         for feature in document["features"] if kind == "featurecollection" else [document]:
             yield RawFeature(_properties(feature), polygons_in(feature.get("geometry")))
     else:
-        raise InvalidInput("The JSON is neither a GeoJSON FeatureCollection nor a TopoJSON Topology.")
+        raise InvalidInput(Phrase("The JSON is neither a GeoJSON FeatureCollection nor a TopoJSON Topology."))
 
 
 def polygons_in(geometry: Any, member: str = "coordinates") -> Polygons:
@@ -60,6 +61,8 @@ class _Topology:
             # A small file can name one long arc any number of times.
             self._corners += len(arc)
             if self._corners > MAX_CORNERS:
-                raise TooLarge(f"The boundaries have more than {MAX_CORNERS:,} corners. Simplify them.")
+                raise TooLarge(
+                    Phrase("The boundaries have more than {most:,} corners. Simplify them.", most=MAX_CORNERS)
+                )
             ring += arc
         return ring

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from lxml import etree
 
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import xml
 from ladr_lite.formats.areas.feature import RawFeature
 
@@ -14,11 +15,11 @@ def kml_features(data: bytes) -> Iterator[RawFeature]:
     try:
         root = xml.parse(data)
     except xml.DoctypeFound:
-        raise InvalidInput("The KML has a DOCTYPE, which is never processed. Remove it.") from None
+        raise InvalidInput(Phrase("The KML has a DOCTYPE, which is never processed. Remove it.")) from None
     except etree.XMLSyntaxError as failure:
-        raise InvalidInput(f"The KML is not well-formed XML: {failure.msg}.") from None
+        raise InvalidInput(Phrase("The KML is not well-formed XML: {msg}.", msg=failure.msg)) from None
     if xml.local_name(root.tag) not in ("kml", "Document", "Folder", "Placemark"):
-        raise InvalidInput("The XML is not KML. Convert it to GeoJSON, for example with ogr2ogr.")
+        raise InvalidInput(Phrase("The XML is not KML. Convert it to GeoJSON, for example with ogr2ogr."))
     for placemark in root.iter("{*}Placemark"):
         properties = {"id": placemark.get("id"), "name": placemark.findtext("{*}name")}
         for field in placemark.iter("{*}Data", "{*}SimpleData"):

@@ -9,6 +9,7 @@ import shapely
 
 from ladr_lite.domain.airspace import Area, AreaKind
 from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import json_text, text, xml, zips
 from ladr_lite.formats.areas.feature import (
     MAX_BYTES,
@@ -46,14 +47,23 @@ def read_areas(data: bytes, kind: AreaKind, code_property: str | None = None) ->
         corners = sum(len(ring) for feature in features for rings in feature.polygons for ring in rings)
     except (LookupError, TypeError, AttributeError, ValueError, ArithmeticError) as failure:
         raise InvalidInput(
-            f"{_WHAT} lacks a part that its format needs, or has a wrong one ({failure})."
+            Phrase(
+                "{what} lacks a part that its format needs, or has a wrong one ({failure}).",
+                what=_WHAT,
+                failure=failure,
+            )
         ) from None
     if len(features) > MAX_FEATURES or corners > MAX_CORNERS:
         raise TooLarge(
-            f"{_WHAT} may have {MAX_FEATURES:,} features and {MAX_CORNERS:,} corners. Simplify it."
+            Phrase(
+                "{what} may have {most:,} features and {other_most:,} corners. Simplify it.",
+                what=_WHAT,
+                most=MAX_FEATURES,
+                other_most=MAX_CORNERS,
+            )
         )
     if not features:
-        raise InvalidInput(f"{_WHAT} has no features.")
+        raise InvalidInput(Phrase("{what} has no features.", what=_WHAT))
     rows = [{text.bare(name): _tidy(value) for name, value in one.properties.items()} for one in features]
     result.code_property = _code_property(rows, kind, code_property)
 
@@ -70,7 +80,11 @@ def read_areas(data: bytes, kind: AreaKind, code_property: str | None = None) ->
             result.repaired.append(f"{code}: joined {len(same)} features")
         result.areas.append(Area(code, same[0].name, shapely.union_all([area.shape for area in same])))
     if not result.areas:
-        raise InvalidInput(f"{_WHAT} holds no usable area. {'; '.join(result.skipped[:3])}.")
+        raise InvalidInput(
+            Phrase(
+                "{what} holds no usable area. {skipped}.", what=_WHAT, skipped="; ".join(result.skipped[:3])
+            )
+        )
     return result
 
 
@@ -86,23 +100,27 @@ def _features(data: bytes, notes: list[str]) -> Iterator[RawFeature]:
             body for name, body in files.items() if name.endswith((".kml", "json")) and not zips.is_zip(body)
         ]
         if not inner:
-            raise InvalidInput("The ZIP holds no .shp, .kml or .geojson file.")
+            raise InvalidInput(Phrase("The ZIP holds no .shp, .kml or .geojson file."))
         for body in inner:
             text.require_size(len(body), MAX_BYTES, f"{_WHAT}, unpacked,")
             yield from _features(body, notes)
     elif data.startswith(b"\x00\x00\x27\x0a"):
-        raise InvalidInput("This is a .shp file alone. Zip it with its .dbf, .shx and .prj files.")
+        raise InvalidInput(Phrase("This is a .shp file alone. Zip it with its .dbf, .shx and .prj files."))
     elif (start := xml.rough_text(data[:4096]).lstrip("\ufeff \t\r\n")[:1]) == "<":
         yield from kml_features(data)
     elif start in ("{", "["):
         # Counted before parsing, which takes some forty times the file's size in memory.
         if data.count(b"[") + data.count(b"{") > 1.2 * MAX_CORNERS:
-            raise TooLarge(f"{_WHAT} has more than {MAX_CORNERS:,} corners. Simplify it.")
+            raise TooLarge(
+                Phrase("{what} has more than {most:,} corners. Simplify it.", what=_WHAT, most=MAX_CORNERS)
+            )
         document, note = json_text.load(data, _WHAT)
         notes += [note] if note else []
         yield from json_features(document)
     else:
-        raise InvalidInput(f"{_WHAT} is not GeoJSON, TopoJSON, KML, KMZ or a zipped shapefile.")
+        raise InvalidInput(
+            Phrase("{what} is not GeoJSON, TopoJSON, KML, KMZ or a zipped shapefile.", what=_WHAT)
+        )
 
 
 def _area(feature: RawFeature, row: dict[str, str], result: AreaFile) -> Area:
@@ -110,17 +128,19 @@ def _area(feature: RawFeature, row: dict[str, str], result: AreaFile) -> Area:
     stated_type = next((row[key].upper() for key in _TYPE_NAMES if row.get(key)), "")
     named_uir = not stated_type and re.search(r"\bUIR\b", name.upper()) and "FIR" not in name.upper()
     if stated_type in _UPPER_OR_NO_REGION or named_uir:
-        raise InvalidInput(f"it is of type {stated_type or 'UIR'}")
+        raise InvalidInput(Phrase("it is of type {stated_type}", stated_type=stated_type or "UIR"))
     code = _as_code(row.get(result.code_property, ""))
     if not _CODE.fullmatch(code):
-        raise InvalidInput(f"it has no usable code under {result.code_property}")
+        raise InvalidInput(
+            Phrase("it has no usable code under {code_property}", code_property=result.code_property)
+        )
     repairs: set[str] = set()
     try:
         shape = repaired(feature.polygons, repairs)
     except (LookupError, TypeError, ValueError, ArithmeticError, shapely.errors.ShapelyError):
-        raise InvalidInput("its coordinates are not rings of longitude, latitude") from None
+        raise InvalidInput(Phrase("its coordinates are not rings of longitude, latitude")) from None
     if shape.is_empty:
-        raise InvalidInput("it is not a polygon")
+        raise InvalidInput(Phrase("it is not a polygon"))
     if repairs:
         result.repaired.append(f"{code}: {', '.join(sorted(repairs))}")
     return Area(code, name[:200] or code, shape)
@@ -144,9 +164,12 @@ def _code_property(rows: list[dict[str, str]], kind: AreaKind, chosen: str | Non
         candidates = ["code"] if "code" in present else preferred
     if not candidates:
         raise InvalidInput(
-            f"No property {text.quoted(chosen) if chosen else 'with the area codes'} was found. "
-            "The properties are: "
-            f"{', '.join(present[:30]) or 'none'}. Name the one that holds the codes."
+            Phrase(
+                "No property {value} was found. The properties are: {present}. Name the one that holds the "
+                "codes.",
+                value=text.quoted(chosen) if chosen else "with the area codes",
+                present=", ".join(present[:30]) or "none",
+            )
         )
     return candidates[0]
 

@@ -6,6 +6,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ladr_lite.domain import shapes
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.areas.feature import Polygons
 
 
@@ -28,7 +29,7 @@ def _ring(points: list[list[float | str]], repairs: set[str]) -> BaseGeometry:
     shape: BaseGeometry = shapely.Polygon(shapes.unwrap_ring(corners))
     west, _, east, _ = shape.bounds
     if east - west > 720:
-        raise InvalidInput("a ring winds round the world more than once")
+        raise InvalidInput(Phrase("a ring winds round the world more than once"))
     if not shape.is_valid:
         repairs.add("mended a ring that crosses or touches itself")
         shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
@@ -42,11 +43,18 @@ def _ring(points: list[list[float | str]], repairs: set[str]) -> BaseGeometry:
 
 def _corner(point: list[float | str]) -> shapes.Corner:
     if isinstance(point, str) or len(point) > 4:
-        raise InvalidInput("a corner is not longitude, latitude with decimal points")
+        raise InvalidInput(Phrase("a corner is not longitude, latitude with decimal points"))
     # Rounding to a centimetre puts 179.99999999 on the antimeridian, where it was meant to be.
     longitude, latitude = round(float(point[0]), 7), round(float(point[1]), 7)
     if not (abs(longitude) <= 540 and abs(latitude) <= 90):
         swapped = abs(longitude) <= 90 and abs(latitude) <= 360
         cause = "longitude must come first" if swapped else "it must be in WGS 84 degrees (EPSG:4326)"
-        raise InvalidInput(f"the corner {longitude:.10g}, {latitude:.10g} is not on the Earth: {cause}")
+        raise InvalidInput(
+            Phrase(
+                "the corner {longitude:.10g}, {latitude:.10g} is not on the Earth: {cause}",
+                longitude=longitude,
+                latitude=latitude,
+                cause=cause,
+            )
+        )
     return longitude, latitude

@@ -9,6 +9,7 @@ from io import BytesIO
 import shapefile
 
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.areas.feature import RawFeature
 from ladr_lite.formats.areas.geojson import polygons_in
 
@@ -21,14 +22,23 @@ def shapefile_features(files: dict[str, bytes]) -> Iterator[RawFeature]:
     for stem in (name.removesuffix(".shp") for name in files if name.endswith(".shp")):
         if f"{stem}.dbf" not in files:
             raise InvalidInput(
-                f"The ZIP has {stem}.shp but not {stem}.dbf, which holds the codes. Zip all its files."
+                Phrase(
+                    "The ZIP has {stem}.shp but not {stem}.dbf, which holds the codes. Zip all its files.",
+                    stem=stem,
+                )
             )
         if files.get(f"{stem}.prj", b"").lstrip().upper().startswith(b"PROJ"):
-            raise InvalidInput(f"{stem}.shp is in a map projection. Export it in WGS 84 degrees (EPSG:4326).")
+            raise InvalidInput(
+                Phrase(
+                    "{stem}.shp is in a map projection. Export it in WGS 84 degrees (EPSG:4326).", stem=stem
+                )
+            )
         try:
             yield from _features(files[f"{stem}.shp"], files[f"{stem}.dbf"], files.get(f"{stem}.cpg", b""))
         except (shapefile.ShapefileException, struct.error, OSError, ValueError, MemoryError) as failure:
-            raise InvalidInput(f"{stem}.shp is damaged ({failure}). Export it again.") from None
+            raise InvalidInput(
+                Phrase("{stem}.shp is damaged ({failure}). Export it again.", stem=stem, failure=failure)
+            ) from None
 
 
 def _features(shp: bytes, dbf: bytes, cpg: bytes) -> Iterator[RawFeature]:

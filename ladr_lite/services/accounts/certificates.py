@@ -10,6 +10,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services.environment import now
 
 
@@ -48,4 +49,4 @@ def _general_name(host: str) -> x509.GeneralName:
         try:
             return x509.DNSName(host.encode("idna").decode())
         except UnicodeError:
-            raise InvalidInput(f"{host} is neither a host name nor an address.") from None
+            raise InvalidInput(Phrase("{host} is neither a host name nor an address.", host=host)) from None

@@ -10,6 +10,7 @@ from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.accreditation import REQUIREMENTS, Sponsorship
 from ladr_lite.domain.errors import Conflict, InvalidInput, NotFound, Throttled
 from ladr_lite.domain.message import Topic
+from ladr_lite.domain.phrase import Phrase, both, joined
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities, passwords, users
@@ -51,7 +52,13 @@ class Application(fields.Form):
             "state": ("designators",),
         }
         if missing := [name for name in needs[self.profile] if not getattr(self, name)]:
-            raise ValueError(f"a request as {self.profile} needs {' and '.join(missing)}")
+            raise ValueError(
+                Phrase(
+                    "a request as {profile} needs {missing}",
+                    profile=Profile(self.profile),
+                    missing=both(missing),
+                )
+            )
         return self
 
 
@@ -86,20 +93,31 @@ def apply(environment: Environment, application: ApplicationWithPassword, source
             len(waiting) >= _MOST_OPEN
             or sum(other.source == source for other in waiting) >= _MOST_OPEN_FROM_A_SOURCE
         ):
-            raise Throttled("Too many requests are waiting for the administrator. Try again later.", 3600)
+            raise Throttled(
+                Phrase("Too many requests are waiting for the administrator. Try again later."), 3600
+            )
         asked_for = {other.form["username"].lower() for other in waiting}
         if (
             environment.directory(connection).user_named(application.username)
             or application.username.lower() in asked_for
         ):
-            raise Conflict(f"The user name {application.username} is taken.")
+            raise Conflict(Phrase("The user name {username} is taken.", username=application.username))
         summary = f"{application.organisation} ({application.state}) as {application.profile}"
         audit.record(connection, "admin", application.username, source, "access requested", summary)
         if application.profile == "contributor" and is_open(environment):
             return _grant(environment, connection, None, request, None)
         admin_queue.save_request(connection, request)
         outgoing.to_administrators(
-            environment, connection, "Request for access", f"{summary} asks for access.", "/admin"
+            environment,
+            connection,
+            Phrase("Request for access"),
+            Phrase(
+                "{organisation} ({state}) as {profile} asks for access.",
+                organisation=application.organisation,
+                state=application.state,
+                profile=Profile(application.profile),
+            ),
+            "/admin",
         )
     return request
 
@@ -109,7 +127,7 @@ def request_status(environment: Environment, request_id: str) -> AccessRequest:
     with environment.database.read() as connection:
         request = admin_queue.request(connection, request_id)
     if request is None:
-        raise NotFound("There is no such request.")
+        raise NotFound(Phrase("There is no such request."))
     return request
 
 
@@ -124,13 +142,15 @@ def decide(environment: Environment, caller: Caller, request_id: str, decision: 
     with environment.database.write() as connection:
         request = admin_queue.request(connection, request_id)
         if request is None or request.status != "open":
-            raise NotFound("There is no such open request.")
+            raise NotFound(Phrase("There is no such open request."))
         requirements = REQUIREMENTS[Profile(request.form["profile"])]
         if not decision.approve:
             request = replace(request, status="declined", reason=decision.reason, password_hash=None)
             admin_queue.save_request(connection, request)
         elif unmet := [text for number, text in enumerate(requirements) if number not in decision.confirmed]:
-            raise InvalidInput(f"Confirm each requirement first. Not confirmed: {'; '.join(unmet)}.")
+            raise InvalidInput(
+                Phrase("Confirm each requirement first. Not confirmed: {unmet}.", unmet=joined("; ", unmet))
+            )
         else:
             request = _grant(environment, connection, caller, request, decision.contributor_code)
         detail = "; ".join(requirements) if decision.approve else decision.reason
@@ -163,7 +183,9 @@ def _grant(
             (str(number) for number in _CODES_TO_GIVE if str(number) not in known.contributors), None
         )
         if code is None:
-            raise Conflict("No contributor code is left to give out. The administrator must choose one.")
+            raise Conflict(
+                Phrase("No contributor code is left to give out. The administrator must choose one.")
+            )
         focal_point = f"{asked.focal_point} <{asked.email}>"
         sponsorship = Sponsorship(
             state=asked.state,

@@ -14,6 +14,7 @@ from ladr_lite.domain.accreditation import Sponsorship
 from ladr_lite.domain.airspace import Airspace
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
 from ladr_lite.domain.message import Channel
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.report import NO_OPERATOR
 from ladr_lite.formats import fields
 from ladr_lite.formats.text import unaccented
@@ -65,7 +66,7 @@ def listed(environment: Environment, caller: Caller) -> list[Entity]:
 def managed(environment: Environment, caller: Caller, key: str) -> Entity:
     entity = environment.directory().entities.get(key)
     if entity is None or not manages_users_of(caller.user, entity):
-        raise NotFound("There is no such entity that you manage.")
+        raise NotFound(Phrase("There is no such entity that you manage."))
     return entity
 
 
@@ -78,11 +79,11 @@ def put(
     if key == caller.user.entity.key and (
         form.profile is not Profile.ADMINISTRATOR or form.accredited is False
     ):
-        raise Conflict("You cannot take the administrator's rights from your own entity.")
+        raise Conflict(Phrase("You cannot take the administrator's rights from your own entity."))
     with environment.database.write() as connection:
         is_new = key not in environment.directory(connection).entities
         if only_new and not is_new:
-            raise Conflict(f"There is already an entity with the key {key}.")
+            raise Conflict(Phrase("There is already an entity with the key {key}.", key=key))
         return save(environment, connection, caller, key, form), is_new
 
 
@@ -101,10 +102,13 @@ def save(
     before = known.entities.get(key)
     if NO_OPERATOR in form.designators:
         raise InvalidInput(
-            f"designators: {NO_OPERATOR} means that an aircraft has no 3LD, so no entity can hold it."
+            Phrase(
+                "designators: {no_operator} means that an aircraft has no 3LD, so no entity can hold it.",
+                no_operator=NO_OPERATOR,
+            )
         )
     if code and (holder := known.holder_of(code)) and holder.key != key:
-        raise Conflict(f"Contributor code {code} belongs to {holder.name}.")
+        raise Conflict(Phrase("Contributor code {code} belongs to {name}.", code=code, name=holder.name))
     entity = replace(
         before or Entity(key=key, name=form.name, profile=form.profile),
         **form.model_dump(exclude={"accredited"}),
@@ -122,7 +126,7 @@ def save(
 
 def set_options(environment: Environment, caller: Caller, key: str, form: OptionsForm) -> Options:
     if caller.user.entity.profile is Profile.DIRECTORY:
-        raise Forbidden("The directory manages users only.")
+        raise Forbidden(Phrase("The directory manages users only."))
     managed(environment, caller, key)
     options = Options(tuple(dict.fromkeys(form.channels)), tuple(dict.fromkeys(form.filters)))
     with environment.database.write() as connection:
@@ -137,12 +141,20 @@ def set_options(environment: Environment, caller: Caller, key: str, form: Option
 
 def doubts(entity: Entity, airspace: Airspace) -> list[str]:
     """Why the entity's users may see less than was meant."""
-    found = [f"{code} is not in the FIR set." for code in entity.firs if code not in airspace.firs.areas]
-    found += [f"{code} is not in the SRR set." for code in entity.srrs if code not in airspace.srrs.areas]
+    found: list[str] = [
+        Phrase("{code} is not in the FIR set.", code=code)
+        for code in entity.firs
+        if code not in airspace.firs.areas
+    ]
+    found += [
+        Phrase("{code} is not in the SRR set.", code=code)
+        for code in entity.srrs
+        if code not in airspace.srrs.areas
+    ]
     if entity.profile is Profile.ANSP and not entity.firs:
-        found.append("An ANSP with no FIR sees nothing.")
+        found.append(Phrase("An ANSP with no FIR sees nothing."))
     if entity.profile in (Profile.OPERATOR, Profile.STATE) and not entity.designators:
-        found.append("With no 3LD, this entity sees nothing.")
+        found.append(Phrase("With no 3LD, this entity sees nothing."))
     return found
 
 

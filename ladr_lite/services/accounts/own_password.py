@@ -7,6 +7,7 @@ from itsdangerous import BadData
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import InvalidInput, NotFound
 from ladr_lite.domain.message import Channel, Topic
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import passwords, sign_in, throttle
@@ -39,7 +40,7 @@ def change_password(environment: Environment, caller: Caller, change: PasswordCh
             caller.source,
             "Wrong password at a change of password",
         )
-        raise InvalidInput("The current password is wrong.")
+        raise InvalidInput(Phrase("The current password is wrong."))
     _set(environment, caller, change.password, "password changed")
 
 
@@ -57,19 +58,25 @@ def ask_for_reset(environment: Environment, name: str, source: str) -> None:
             key = environment.signer(_PURPOSE).dumps(sign_in.session_key(environment, user))
             content = outgoing.OutgoingMessage(
                 topic=Topic.SECRET,
-                subject="Set a new password",
-                text=f"This link sets a new password for {user.name}, once, within {_RESET_MINUTES} minutes. "
-                "If you did not ask for it, do nothing.",
+                subject=Phrase("Set a new password"),
+                text=Phrase(
+                    "This link sets a new password for {name}, once, within {minutes} minutes. If you did "
+                    "not ask for it, do nothing.",
+                    name=user.name,
+                    minutes=_RESET_MINUTES,
+                ),
                 link=environment.link(f"/password-reset/{key}"),
             )
             outgoing.to_user(environment, connection, user, content, [Channel.EMAIL])
             return
         content = outgoing.OutgoingMessage(
             topic=Topic.NOTICE,
-            subject=f"{user.name} asks for a new password",
-            text=(
-                f"Someone at {source} asked for a new password for {user.name}. "
-                "Check who it is before you set one."
+            subject=Phrase("{name} asks for a new password", name=user.name),
+            text=Phrase(
+                "Someone at {source} asked for a new password for {name}. Check who it is before you set "
+                "one.",
+                source=source,
+                name=user.name,
             ),
             link=environment.link(f"/entities/{user.entity.key}"),
         )
@@ -88,7 +95,9 @@ def resetting(environment: Environment, key: str) -> User:
     except BadData:
         user = None
     if user is None:
-        raise NotFound("This link has been used or has expired. Ask for a new one from the sign-in page.")
+        raise NotFound(
+            Phrase("This link has been used or has expired. Ask for a new one from the sign-in page.")
+        )
     return user
 
 

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from ladr_lite.domain.accounts import MACHINES, User
 from ladr_lite.domain.errors import Forbidden
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import passwords, throttle, tokens
 from ladr_lite.services.environment import Caller, Environment
@@ -153,7 +154,9 @@ def _by_password(
     throttle.require_clear(environment, actor, source)
     if passwords.matches(known.credentials[user.id].password_hash if user else requested, password):
         if user is None:
-            raise Forbidden("Your request for access is still waiting for the administrator's decision.")
+            raise Forbidden(
+                Phrase("Your request for access is still waiting for the administrator's decision.")
+            )
         return _admitted(user)
     throttle.failed(environment, user, actor, source, "Wrong password or token" if user else "No such user")
     return None
@@ -180,7 +183,7 @@ def _admitted(user: User) -> User:
 
 def _signed_in(environment: Environment, user: User, source: str, how: str) -> User:
     if user.entity.profile in MACHINES:
-        raise Forbidden("This account is for a program. It can use the API, but not these pages.")
+        raise Forbidden(Phrase("This account is for a program. It can use the API, but not these pages."))
     with environment.database.write() as connection:
         audit.security(connection, Caller(user, source), "signed in", how)
     return user

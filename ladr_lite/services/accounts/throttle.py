@@ -9,6 +9,7 @@ from datetime import timedelta
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Throttled
 from ladr_lite.domain.message import Topic
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.notifying import outgoing
@@ -32,7 +33,8 @@ def require_clear(environment: Environment, actor: str, source: str) -> None:
     if throttled:
         minutes = environment.settings.sign_in_window_minutes
         raise Throttled(
-            f"Too many failed sign-ins from your address. Wait {minutes:g} minutes.", round(minutes * 60)
+            Phrase("Too many failed sign-ins from your address. Wait {minutes:g} minutes.", minutes=minutes),
+            round(minutes * 60),
         )
 
 
@@ -53,10 +55,13 @@ def _report(
         connection, source, audit.SOURCE_THROTTLED, now() - timedelta(minutes=minutes)
     ):
         return
-    subject = f"Repeated failed sign-ins from {source}"
-    text = (
-        f"{subject}, the last as {actor}. That address is throttled for up to {minutes:g} minutes. "
-        "No account is locked."
+    subject = Phrase("Repeated failed sign-ins from {source}", source=source)
+    text = Phrase(
+        "{subject}, the last as {name}. That address is throttled for up to {minutes:g} minutes. No account "
+        "is locked.",
+        subject=subject,
+        name=actor,
+        minutes=minutes,
     )
     audit.record(connection, "security", actor, source, audit.SOURCE_THROTTLED, text, code)
     outgoing.to_administrators(environment, connection, subject, text, "/audit/security")

@@ -7,6 +7,7 @@ from itsdangerous import BadData
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Conflict, NotFound
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
@@ -30,7 +31,7 @@ def of_user(environment: Environment, user: User) -> list[Token]:
 def create(environment: Environment, caller: Caller, wanted: NewToken) -> tuple[Token, str]:
     """The token and its secret, which is not stored and cannot be shown again."""
     if len(of_user(environment, caller.user)) >= _MOST_FOR_A_USER:
-        raise Conflict(f"An account may have {_MOST_FOR_A_USER} tokens. Revoke one first.")
+        raise Conflict(Phrase("An account may have {most} tokens. Revoke one first.", most=_MOST_FOR_A_USER))
     with environment.database.write() as connection:
         return issue(connection, caller, wanted.label)
 
@@ -45,7 +46,7 @@ def issue(connection: Connection, caller: Caller, label: str) -> tuple[Token, st
 
 def revoke(environment: Environment, caller: Caller, token_id: str) -> None:
     if token_id not in [token.id for token in of_user(environment, caller.user)]:
-        raise NotFound("You have no such token.")
+        raise NotFound(Phrase("You have no such token."))
     with environment.database.write() as connection:
         directory.delete_token(connection, token_id)
         audit.security(connection, caller, "token revoked", token_id)

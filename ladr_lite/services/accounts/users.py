@@ -9,6 +9,7 @@ from pydantic import Field
 from ladr_lite.domain.access import manages_users_of
 from ladr_lite.domain.accounts import Profile, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities, passwords
@@ -58,23 +59,27 @@ def put(
         existing = known.user_named(name)
         key = form.entity or (existing.entity.key if existing else None)
         if key is None:
-            raise InvalidInput(f"entity: there is no user {name}, and a new user needs an entity.")
+            raise InvalidInput(
+                Phrase("entity: there is no user {name}, and a new user needs an entity.", name=name)
+            )
         entity = known.entities.get(key)
         if entity is None and manages_everyone(caller):
-            raise InvalidInput(f"entity: there is no entity {key}. Create it first.")
+            raise InvalidInput(Phrase("entity: there is no entity {key}. Create it first.", key=key))
         if not all(
             one and manages_users_of(caller.user, one)
             for one in (entity, existing.entity if existing else entity)
         ):
             raise Forbidden(
-                "You may manage only your own entity's users, and the name must be free or one of theirs."
+                Phrase(
+                    "You may manage only your own entity's users, and the name must be free or one of theirs."
+                )
             )
         _require_own_identities(caller, known, existing, columns)
         if existing is None:
             add(environment, connection, caller, name, key, **columns)
             return True
         if only_new:
-            raise Conflict(f"The user name {name} is taken.")
+            raise Conflict(Phrase("The user name {name} is taken.", name=name))
         if key != existing.entity.key or columns.get("super_user") is False:
             _require_another_super_user(known, existing)
         if key == existing.entity.key and not columns:
@@ -95,7 +100,7 @@ def add(
 ) -> str:
     """The new user's id. It is never reused, so a later user of the same name inherits nothing."""
     if environment.directory(connection).user_named(name):
-        raise Conflict(f"The user name {name} is taken.")
+        raise Conflict(Phrase("The user name {name} is taken.", name=name))
     return add_all(connection, caller, [columns | {"name": name, "entity_key": entity_key}])[0]
 
 
@@ -117,7 +122,7 @@ def delete(environment: Environment, caller: Caller, name: str) -> None:
         known = environment.directory(connection)
         user = known.user_named(name)
         if user is None or not manages_users_of(caller.user, user.entity):
-            raise NotFound("There is no such user that you manage.")
+            raise NotFound(Phrase("There is no such user that you manage."))
         _require_another_super_user(known, user)
         directory.delete_user(connection, user.id)
         audit.administration(connection, caller, "user removed", f"{user.name} of {user.entity.key}")
@@ -129,7 +134,7 @@ def manages_everyone(caller: Caller) -> bool:
 
 def _require_manager(caller: Caller) -> None:
     if not (caller.user.super_user or manages_everyone(caller)):
-        raise Forbidden("Only a super user, the directory or the administrator may manage users.")
+        raise Forbidden(Phrase("Only a super user, the directory or the administrator may manage users."))
 
 
 def _require_own_identities(
@@ -146,9 +151,11 @@ def _require_own_identities(
         # A super user could otherwise claim a stranger's identity and have that person land in the wrong
         # account.
         if not manages_everyone(caller):
-            raise Forbidden(f"Only the directory or the administrator may set {column}.")
+            raise Forbidden(
+                Phrase("Only the directory or the administrator may set {column}.", column=column)
+            )
         if holders:
-            raise Conflict(f"Another user has that {column}.")
+            raise Conflict(Phrase("Another user has that {column}.", column=column))
 
 
 def _require_another_super_user(known: Directory, user: User) -> None:
@@ -156,6 +163,9 @@ def _require_another_super_user(known: Directory, user: User) -> None:
         other.super_user and other.id != user.id for other in known.users_of(user.entity.key)
     ):
         raise Conflict(
-            f"{user.name} is the only super user of {user.entity.name}, which must keep one. "
-            "Name another first."
+            Phrase(
+                "{name} is the only super user of {other_name}, which must keep one. Name another first.",
+                name=user.name,
+                other_name=user.entity.name,
+            )
         )

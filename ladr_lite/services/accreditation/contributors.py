@@ -10,6 +10,7 @@ from ladr_lite.domain.accounts import Entity, Standing
 from ladr_lite.domain.accreditation import Contributor, Sponsorship, Step, require_earned
 from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
 from ladr_lite.domain.message import Topic
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.verification.run import DISCLAIMER, Run
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
@@ -62,9 +63,9 @@ class ContributorDetails:
 
 def require_own(caller: Caller, known: Directory, code: str) -> Contributor:
     if not speaks_for_contributor(caller.user, code):
-        raise Forbidden(f"Only contributor {code} and the administrator may do this.")
+        raise Forbidden(Phrase("Only contributor {code} and the administrator may do this.", code=code))
     if code not in known.contributors:
-        raise NotFound(f"There is no contributor {code}.")
+        raise NotFound(Phrase("There is no contributor {code}.", code=code))
     return known.contributors[code]
 
 
@@ -84,7 +85,13 @@ def overview(environment: Environment, caller: Caller) -> list[tuple[Contributor
 def certified(environment: Environment, caller: Caller, code: str) -> ContributorDetails:
     found = details(environment, caller, code)
     if found.contributor.standing is not Standing.ACCREDITED:
-        raise NotFound(f"Contributor {code} is {found.contributor.standing}, so it has no certificate.")
+        raise NotFound(
+            Phrase(
+                "Contributor {code} is {standing}, so it has no certificate.",
+                code=code,
+                standing=found.contributor.standing,
+            )
+        )
     return found
 
 
@@ -92,7 +99,7 @@ def enrol(connection: Connection, code: str, actor: str, sponsorship: Sponsorshi
     contributor = Contributor(
         code=code, standing=Standing.DEVELOPMENTAL, since=now(), sponsorship=sponsorship
     )
-    step = Step(time=contributor.since, standing=contributor.standing, actor=actor, reason="Enrolled")
+    step = Step(time=contributor.since, standing=contributor.standing, actor=actor, reason=Phrase("Enrolled"))
     directory.save_contributor(connection, contributor, step)
     directory.save_activation_codes(connection, code, [])
 
@@ -116,10 +123,14 @@ def declare_change(
     with environment.database.write() as connection:
         found = _details(environment, connection, caller, code)
         if found.contributor.standing is Standing.SUSPENDED:
-            raise Conflict("A suspension is lifted only by the administrator.")
+            raise Conflict(Phrase("A suspension is lifted only by the administrator."))
         reason = f"Change declared: {change.description}"
         outgoing.to_administrators(
-            environment, connection, f"Contributor {code} declared a change", reason, f"/contributors/{code}"
+            environment,
+            connection,
+            Phrase("Contributor {code} declared a change", code=code),
+            reason,
+            f"/contributors/{code}",
         )
         return _step(environment, connection, caller, found, Standing.DEVELOPMENTAL, reason)
 
@@ -132,7 +143,7 @@ def heartbeat(environment: Environment, caller: Caller) -> datetime:
             if run := verification.running(connection, entity.contributor_code):
                 verification.save(connection, replace(run, heartbeats=run.heartbeats + 1))
     elif not entity.uploads:
-        raise Forbidden(f"The account {caller.user.name} belongs to no contributor.")
+        raise Forbidden(Phrase("The account {name} belongs to no contributor.", name=caller.user.name))
     return time
 
 
@@ -181,10 +192,11 @@ def _step(
     )
     directory.save_contributor(connection, contributor, step)
     audit.administration(connection, caller, f"contributor {standing}", reason, code)
+    news = Phrase("Contributor {code} is now {standing}", code=code, standing=standing)
     content = outgoing.OutgoingMessage(
         topic=Topic.NOTICE,
-        subject=f"Contributor {code} is now {standing}",
-        text=f"Contributor {code} is now {standing}. {reason}",
+        subject=news,
+        text=joined(". ", (news, reason)),
         link=environment.link(f"/contributors/{code}"),
     )
     if found.entity:

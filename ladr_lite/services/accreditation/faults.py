@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ladr_lite.domain.errors import Conflict, Forbidden
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.verification.faults import Attempt, OrderedFault, PutOn, for_run
 from ladr_lite.domain.verification.run import Fault
@@ -28,7 +29,7 @@ def order(environment: Environment, caller: Caller, wanted: FaultOrder) -> Order
     fault = OrderedFault(kind=Fault(wanted.kind), count=wanted.count, seconds=wanted.seconds)
     with environment.database.write() as connection:
         if verification.running(connection, code):
-            raise Conflict("A verification run puts on its own faults. Finish or abandon it first.")
+            raise Conflict(Phrase("A verification run puts on its own faults. Finish or abandon it first."))
         verification.save_ordered_fault(connection, caller.user.id, fault)
         audit.administration(connection, caller, "faults ordered", f"{fault.count} {fault.kind}", code)
     return fault
@@ -65,7 +66,7 @@ def take_for_run(connection: Connection, code: str, attempt: Attempt, rules: Rul
 
 def _require_may_order(environment: Environment, caller: Caller) -> str:
     if environment.is_preprod:
-        raise Forbidden("Faults on demand are only in the integration environment.")
+        raise Forbidden(Phrase("Faults on demand are only in the integration environment."))
     if not (code := caller.user.entity.contributor_code):
-        raise Forbidden(f"The account {caller.user.name} belongs to no contributor.")
+        raise Forbidden(Phrase("The account {name} belongs to no contributor.", name=caller.user.name))
     return code

@@ -13,6 +13,7 @@ from ladr_lite.domain.access import speaks_for_contributor
 from ladr_lite.domain.accounts import Standing
 from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
 from ladr_lite.domain.findings import Outcome
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.verification import card, checks, truth
 from ladr_lite.domain.verification.run import (
     CheckStatus,
@@ -50,7 +51,7 @@ class RunOptions(fields.Form):
     @model_validator(mode="after")
     def _only_a_flight_has_times(self) -> Self:
         if self.kind is RunKind.QUICK and (given := self.model_fields_set.intersection(FLIGHT_OPTIONS)):
-            raise ValueError(f"{min(given)} is for a flight test: add the kind flight")
+            raise ValueError(Phrase("{given} is for a flight test: add the kind flight", given=min(given)))
         return self
 
 
@@ -62,7 +63,7 @@ def start(environment: Environment, caller: Caller, options: RunOptions | None =
     """A run that is still open is finished first."""
     entity = caller.user.entity
     if not (code := entity.contributor_code):
-        raise Forbidden(f"The account {caller.user.name} belongs to no contributor.")
+        raise Forbidden(Phrase("The account {name} belongs to no contributor.", name=caller.user.name))
     with environment.database.read() as connection:
         unfinished = verification.running(connection, code)
     if unfinished:
@@ -70,7 +71,7 @@ def start(environment: Environment, caller: Caller, options: RunOptions | None =
     with environment.database.write() as connection:
         known = environment.directory(connection)
         if known.contributors[code].standing is Standing.SUSPENDED:
-            raise Forbidden(f"Contributor {code} is suspended. Ask the administrator.")
+            raise Forbidden(Phrase("Contributor {code} is suspended. Ask the administrator.", code=code))
         sponsor = known.contributors[code].sponsorship
         subject = Subject(
             organisation=entity.name,
@@ -105,7 +106,7 @@ def stored(environment: Environment, caller: Caller | None, run_id: str) -> Run:
     with environment.database.read() as connection:
         run = verification.one(connection, run_id)
     if run is None or (caller and not speaks_for_contributor(caller.user, run.contributor_code)):
-        raise NotFound("There is no such verification run that you may see.")
+        raise NotFound(Phrase("There is no such verification run that you may see."))
     return run
 
 
@@ -132,7 +133,12 @@ def abandon(environment: Environment, caller: Caller, run_id: str) -> Run:
     if run.status is RunStatus.RUNNING:
         run = _close(environment, caller, replace(run, status=RunStatus.CANCELLED, finished=now()))
     if run.status is not RunStatus.CANCELLED:
-        raise Conflict(f"This run has {run.status}, and stays on record. Only an open one can be abandoned.")
+        raise Conflict(
+            Phrase(
+                "This run has a verdict ({status}), and stays on record. Only an open one can be abandoned.",
+                status=run.status,
+            )
+        )
     return run
 
 
@@ -175,8 +181,8 @@ def _close(environment: Environment, caller: Caller | None, run: Run) -> Run:
         revisions.mark_changed(connection, "directory")
         audit.administration(connection, caller, f"verification {run.status}", run.id, code)
         if run.status is RunStatus.PASSED and environment.is_preprod:
-            subject = f"Contributor {code} passed verification"
-            text = f"Contributor {code} passed a {run.kind.in_words}."
+            subject = Phrase("Contributor {code} passed verification", code=code)
+            text = Phrase("Contributor {code} passed a {run}.", code=code, run=run.kind.in_words)
             outgoing.to_administrators(environment, connection, subject, text, f"/contributors/{code}")
     return run
 

@@ -18,6 +18,7 @@ from ladr_lite.domain.geodesy import (
     direction_of,
     directions,
 )
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services.once import once
 
 _CANDIDATES = 12
@@ -49,9 +50,14 @@ def place_in_words(position: Position) -> str:
     near = nearest(position)[0]
     city = _served().cities[near.airport.code] or near.airport.name
     if near.distance_nm < _AT_THE_AIRPORT_NM:
-        return f"Within {_AT_THE_AIRPORT_NM} NM of {near.airport.name}"
+        return Phrase("Within {miles} NM of {airport}", miles=_AT_THE_AIRPORT_NM, airport=near.airport.name)
     bearing, _ = bearing_and_distance_nm(near.airport.position, position)
-    return f"{near.distance_nm:,.0f} NM {compass_point(bearing)} of {city}"
+    return Phrase(
+        "{miles:,.0f} NM {direction} of {city}",
+        miles=near.distance_nm,
+        direction=compass_point(bearing),
+        city=city,
+    )
 
 
 @lru_cache(maxsize=256)

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from ladr_lite import resources
 from ladr_lite.domain.airspace import AreaKind
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.formats.areas.reader import AreaFile, read_areas
 from ladr_lite.services import audit
@@ -64,5 +65,7 @@ def install(
 def install_schematic(environment: Environment) -> None:
     if AreaKind.FIR not in sets(environment):
         file = read_areas((resources.SEEDS / "schematic-firs.geojson").read_bytes(), AreaKind.FIR)
-        provenance = Provenance(source="Schematic boxes drawn for the demo. They are not the real FIRs.")
+        provenance = Provenance(
+            source=Phrase("Schematic boxes drawn for the demo. They are not the real FIRs.")
+        )
         install(environment, None, AreaKind.FIR, file, provenance, schematic=True)

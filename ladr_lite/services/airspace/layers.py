@@ -18,12 +18,13 @@ from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import AreaIndex, AreaKind
 from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.shapes import edges_on_antimeridian, geodesic_buffer, polygons_of
 from ladr_lite.services.airspace import airports, areas, countries
 from ladr_lite.services.environment import Environment
 from ladr_lite.store.areas import AreaSet
 
-_DISCLAIMER = "Boundaries are for orientation only and imply no opinion on any territory's status."
+_DISCLAIMER = Phrase("Boundaries are for orientation only and imply no opinion on any territory's status.")
 _FILES_KEPT = 60
 _BUILDING = threading.Lock()
 
@@ -45,39 +46,45 @@ def available(environment: Environment, user: User) -> dict[str, Layer]:
     stand_in = AreaKind.SRR not in sets
     own = sorted({*user.entity.firs, *user.subscription.filters.firs})
     edition = _version("airportsdata")
-    airport_source = (
-        f"airportsdata of {edition[:4]}-{edition[4:6]}-{edition[6:8]} (MIT licence). "
-        "It does not follow the AIRAC cycle."
+    airport_source = Phrase(
+        "airportsdata of {date} (MIT licence). It does not follow the AIRAC cycle.",
+        date=f"{edition[:4]}-{edition[4:6]}-{edition[6:8]}",
     )
     layers = [
         Layer(
             "states",
-            "State boundaries",
-            f"Natural Earth 1:10m of May 2022, simplified. {_DISCLAIMER}",
+            Phrase("State boundaries"),
+            joined(" ", (Phrase("Natural Earth 1:10m of May 2022, simplified."), _DISCLAIMER)),
             _version(countries.PACKAGE),
             _states,
         ),
-        Layer("firs", "FIRs", f"{firs} {_DISCLAIMER}", stamp, lambda: _areas(environment.airspace().firs)),
+        Layer(
+            "firs",
+            Phrase("FIRs"),
+            joined(" ", (firs, _DISCLAIMER)),
+            stamp,
+            lambda: _areas(environment.airspace().firs),
+        ),
         Layer(
             "srrs",
-            "SRRs (FIRs stand in)" if stand_in else "SRRs",
-            "No SRR set is loaded, so each FIR stands in for one."
+            Phrase("SRRs (FIRs stand in)") if stand_in else Phrase("SRRs"),
+            Phrase("No SRR set is loaded, so each FIR stands in for one.")
             if stand_in
-            else f"{_provenance(sets[AreaKind.SRR])} {_DISCLAIMER}",
+            else joined(" ", (_provenance(sets[AreaKind.SRR]), _DISCLAIMER)),
             stamp,
             lambda: _areas(environment.airspace().srrs),
         ),
         Layer(
             "buffer",
-            f"My {nm:g} NM buffer",
-            f"Geodesic, round {', '.join(own)} of the FIR layer."
+            Phrase("My {miles:g} NM buffer", miles=nm),
+            Phrase("Geodesic, round {firs} of the FIR layer.", firs=", ".join(own))
             if own
-            else "You have no FIR and no FIR filter.",
+            else Phrase("You have no FIR and no FIR filter."),
             _short(stamp, own, nm),
             partial(_buffers, environment, own),
         ),
-        Layer("airports", "Airports", airport_source, edition, partial(_airports, (0, 1))),
-        Layer("airfields", "Smaller airfields", airport_source, edition, partial(_airports, (2,))),
+        Layer("airports", Phrase("Airports"), airport_source, edition, partial(_airports, (0, 1))),
+        Layer("airfields", Phrase("Smaller airfields"), airport_source, edition, partial(_airports, (2,))),
     ]
     return {layer.name: layer for layer in layers}
 
@@ -105,7 +112,7 @@ def gzipped(environment: Environment, user: User, name: str) -> tuple[bytes, str
     """The layer and its version."""
     layer = available(environment, user).get(name)
     if layer is None:
-        raise NotFound("There is no such layer.")
+        raise NotFound(Phrase("There is no such layer."))
     file = (
         environment.settings.instance
         / "cache"
@@ -130,9 +137,14 @@ def gzipped(environment: Environment, user: User, name: str) -> tuple[bytes, str
 
 def _provenance(area_set: AreaSet | None) -> str:
     if area_set is None:
-        return "None are loaded."
-    cycle = f"AIRAC {area_set.airac}" if area_set.airac else "AIRAC cycle unknown"
-    return f"{area_set.source.rstrip('.')}. {cycle}; loaded {area_set.loaded:%Y-%m-%d}."
+        return Phrase("None are loaded.")
+    cycle = f"AIRAC {area_set.airac}" if area_set.airac else Phrase("AIRAC cycle unknown")
+    return Phrase(
+        "{source} {cycle}; loaded {date}.",
+        source=Phrase(area_set.source.rstrip(".") + "."),
+        cycle=cycle,
+        date=area_set.loaded.date(),
+    )
 
 
 def _areas(index: AreaIndex) -> Iterator[Feature]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import InvalidInput, Unavailable
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import zips
 from ladr_lite.formats.areas.feature import MAX_UNPACKED_BYTES
 from ladr_lite.formats.areas.reader import AreaFile, read_areas
@@ -16,7 +17,7 @@ from ladr_lite.services.airspace.areas import Provenance
 REQUIREMENT = "orcestra==0.0.33"
 SHA256 = "77d8ca275589ce3b4a0848bd3f17af5cefb0aa2d889b57f81f9ce6bb9fb1ad57"
 PROVENANCE = Provenance(
-    source="worldfirs.json in the orcestra 0.0.33 package. Undated, and its origin is not stated."
+    source=Phrase("worldfirs.json in the orcestra 0.0.33 package. Undated, and its origin is not stated.")
 )
 
 

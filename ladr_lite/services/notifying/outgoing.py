@@ -7,7 +7,9 @@ from typing import Any
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.message import Channel, Delivery, Envelope, Message, Topic
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.formats.aftn import aftn_message
+from ladr_lite.formats.languages import ENGLISH, translated
 from ladr_lite.formats.text import one_line
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
@@ -15,7 +17,8 @@ from ladr_lite.settings import Settings
 from ladr_lite.store import outbox, revisions
 from ladr_lite.store.database import Connection
 
-NO_ADDRESS = "The account has no address for this channel."
+NO_ADDRESS = Phrase("The account has no address for this channel.")
+_EXERCISE = Phrase("EXERCISE")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -29,6 +32,7 @@ class OutgoingMessage:
     notification_id: str | None = None
     data: dict[str, Any] = field(default_factory=dict)  # for programs, on AMQP
     tells_whole: bool = False  # it is only for those who see the whole event
+    exercise_id: str | None = None  # of an inject
 
 
 def is_set_up(settings: Settings, channel: Channel) -> bool:
@@ -65,9 +69,12 @@ def envelopes(
     for channel in channels or user.subscription.channels:
         address = address_of(environment, user, channel)
         message_id = new_id()
-        body = _body(environment, connection, content, channel, address, message_id)
+        # The AFTN's alphabet has no accents, and a program reads AMQP.
+        is_for_a_person = channel in (Channel.EMAIL, Channel.SMS)
+        language = (is_for_a_person and (user.language or user.browser_language)) or ENGLISH
+        body = _body(environment, connection, content, channel, address, message_id, language)
         message = Message(
-            id=message_id, address=address or "", subject=_subject(environment, content), body=body
+            id=message_id, address=address or "", subject=_subject(environment, content, language), body=body
         )
         made.append(_envelope(environment, content, channel, message, user))
     return made
@@ -85,7 +92,8 @@ def to_user(
     made = envelopes(environment, connection, user, content, channels)
     if inbox_only:
         made = [
-            replace(envelope, status=Delivery.INBOX, error="You are not subscribed.") for envelope in made
+            replace(envelope, status=Delivery.INBOX, error=Phrase("You are not subscribed."))
+            for envelope in made
         ]
     outbox.add(connection, made)
     # Open pages show the count of unread messages.
@@ -123,9 +131,9 @@ def _envelope(
 ) -> Envelope:
     status, reason = Delivery.PENDING, None
     if user and user.demo:
-        status, reason = Delivery.INBOX, "A demo account never causes a real message."
+        status, reason = Delivery.INBOX, Phrase("A demo account never causes a real message.")
     elif not is_set_up(environment.settings, channel):
-        status, reason = Delivery.INBOX, "This channel is not set up on this server."
+        status, reason = Delivery.INBOX, Phrase("This channel is not set up on this server.")
     elif not message.address:
         status, reason = Delivery.FAILED, NO_ADDRESS
     return Envelope(
@@ -139,12 +147,14 @@ def _envelope(
         event_id=content.event_id,
         notification_id=content.notification_id,
         tells_whole=content.tells_whole,
+        exercise_id=content.exercise_id,
     )
 
 
-def _subject(environment: Environment, content: OutgoingMessage) -> str:
+def _subject(environment: Environment, content: OutgoingMessage, language: str = ENGLISH) -> str:
+    mark = Phrase("[LADR Lite TEST, {environment}]", environment=environment.name)
     return one_line(
-        f"{'EXERCISE ' * content.exercise}[LADR Lite TEST, {environment.name}] {content.subject}"
+        translated(joined(" ", (content.exercise and _EXERCISE, mark, content.subject)), language)
     )[:250]
 
 
@@ -155,10 +165,17 @@ def _body(
     channel: Channel,
     address: str | None,
     message_id: str,
+    language: str = ENGLISH,
 ) -> str:
     if channel is Channel.SMS:
-        marks = f"{'EXERCISE ' * content.exercise}LADR Lite TEST {environment.name}"
-        return one_line(f"{marks}: {content.subject}. Not an alert. {content.link or ''}")
+        text = Phrase(
+            "LADR Lite TEST {environment}: {subject}. Not an alert.",
+            environment=environment.name,
+            subject=content.subject,
+        )
+        return one_line(
+            translated(joined(" ", (content.exercise and _EXERCISE, text, content.link)), language)
+        )
     if channel is Channel.AMQP:
         marks_for_programs = {"test": True, "environment": environment.name, "exercise": content.exercise}
         wording = {"subject": _subject(environment, content), "text": content.text, "link": content.link}
@@ -169,8 +186,12 @@ def _body(
             "notification_id": content.notification_id,
         }
         return json.dumps(identity | marks_for_programs | wording | content.data, indent=1)
-    heading = f"LADR Lite, {environment.name} environment: a test system, not for real distress."
-    paragraphs = ["EXERCISE EXERCISE EXERCISE" * content.exercise, heading, content.text.strip()]
+    heading = Phrase(
+        "LADR Lite, {environment} environment: a test system, not for real distress.",
+        environment=environment.name,
+    )
+    marks = joined(" ", [_EXERCISE] * 3 * content.exercise)
+    paragraphs = [translated(part, language).strip() for part in (marks, heading, content.text)]
     if channel is Channel.EMAIL:
         return "\n\n".join(filter(None, [*paragraphs, content.link])) + "\n"
     serial = int(revisions.get_value(connection, "aftn serial") or 0) + 1

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.message import Channel, Delivery, Envelope
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.aftn import readdressed
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.notifying import outgoing
@@ -17,7 +18,9 @@ def as_of_now(environment: Environment, envelope: Envelope) -> Envelope:
         return envelope
     user = environment.directory().users.get(envelope.user_id)
     if user is None or not _may_read(environment, user, envelope):
-        return replace(envelope, status=Delivery.WITHHELD, error="The user no longer had access to it.")
+        return replace(
+            envelope, status=Delivery.WITHHELD, error=Phrase("The user no longer had access to it.")
+        )
     channel, message = Channel(envelope.channel), envelope.message
     address = outgoing.address_of(environment, user, channel)
     if not address:

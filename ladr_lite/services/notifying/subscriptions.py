@@ -14,6 +14,7 @@ from ladr_lite.domain.airspace import Airspace
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound, TryLater
 from ladr_lite.domain.message import Channel, Envelope, Topic
 from ladr_lite.domain.notifications import Notification
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
@@ -52,8 +53,10 @@ def subscribe(environment: Environment, caller: Caller, form: SubscriptionForm) 
     filters = Filters(**form.filters.model_dump())
     if user.must_subscribe and (not form.enabled or filters):
         raise Conflict(
-            "An operator is notified of all its aircraft (3.1.5.2.2), so this cannot be turned off "
-            "or filtered."
+            Phrase(
+                "An operator is notified of all its aircraft (3.1.5.2.2), so this cannot be turned off or "
+                "filtered."
+            )
         )
     options = user.entity.options
     channels = tuple(dict.fromkeys(form.channels or options.channels[:1]))
@@ -61,7 +64,9 @@ def subscribe(environment: Environment, caller: Caller, form: SubscriptionForm) 
     if unoffered := barred + [
         kind for kind in FILTER_KINDS if getattr(filters, kind) and kind not in options.filters
     ]:
-        raise Forbidden(f"Your entity's super user does not offer: {', '.join(unoffered)}.")
+        raise Forbidden(
+            Phrase("Your entity's super user does not offer: {unoffered}.", unoffered=", ".join(unoffered))
+        )
     _require_known_areas(user, filters, environment.airspace())
 
     addresses = form.model_dump(include={"phone", "aftn_address"}, exclude_unset=True)
@@ -81,7 +86,9 @@ def subscribe(environment: Environment, caller: Caller, form: SubscriptionForm) 
 def send_test(environment: Environment, caller: Caller) -> None:
     user = _person(caller)
     content = outgoing.OutgoingMessage(
-        topic=Topic.TEST, subject="Test message", text=f"{user.name} asked for this test. It works."
+        topic=Topic.TEST,
+        subject=Phrase("Test message"),
+        text=Phrase("{name} asked for this test. It works.", name=user.name),
     )
     with environment.database.write() as connection:
         latest = outbox.inbox(connection, user.id, None, 1)
@@ -90,7 +97,7 @@ def send_test(environment: Environment, caller: Caller) -> None:
             and latest[0].topic is Topic.TEST
             and (now() - latest[0].created).total_seconds() < _SECONDS_BETWEEN_TESTS
         ):
-            raise Conflict("A test has just been sent. Wait a few seconds before the next.")
+            raise Conflict(Phrase("A test has just been sent. Wait a few seconds before the next."))
         outgoing.to_user(environment, connection, user, content)
 
 
@@ -148,11 +155,13 @@ def block(environment: Environment, caller: Caller, form: BlockForm) -> Block:
     made = Block(str(uuid4()), form.aircraft, form.reason, now(), form.until)
     # A minute of grace, because "30 days from now" was worked out on the caller's clock.
     if not made.created < made.until <= made.created + timedelta(days=days, minutes=1):
-        raise InvalidInput(f"until: a block must end in the future, and at most {days:g} days from now.")
+        raise InvalidInput(
+            Phrase("until: a block must end in the future, and at most {days:g} days from now.", days=days)
+        )
     with environment.database.write() as connection:
         held = _in_force(environment.directory(connection).users[user.id])
         if len(held) >= _MOST_BLOCKS:
-            raise Conflict(f"You have {_MOST_BLOCKS} blocks. Lift one first.")
+            raise Conflict(Phrase("You have {most} blocks. Lift one first.", most=_MOST_BLOCKS))
         directory.update_user(connection, user.id, blocks=(*held, made))
         audit.administration(
             connection, caller, "aircraft blocked", f"{made.aircraft} until {made.until:%F %R}: {made.reason}"
@@ -164,7 +173,7 @@ def lift_block(environment: Environment, caller: Caller, block_id: str) -> None:
     with environment.database.write() as connection:
         held = {one.id: one for one in _in_force(environment.directory(connection).users[_person(caller).id])}
         if (lifted := held.pop(block_id, None)) is None:
-            raise NotFound("You have no such block.")
+            raise NotFound(Phrase("You have no such block."))
         directory.update_user(connection, caller.user.id, blocks=tuple(held.values()))
         audit.administration(connection, caller, "block lifted", lifted.aircraft)
 
@@ -175,7 +184,7 @@ def _in_force(user: User) -> list[Block]:
 
 def _person(caller: Caller) -> User:
     if caller.user.entity.profile in MACHINES:
-        raise Forbidden("This account is for a program, and gets no notifications.")
+        raise Forbidden(Phrase("This account is for a program, and gets no notifications."))
     return caller.user
 
 
@@ -185,9 +194,19 @@ def _require_known_areas(user: User, filters: Filters, airspace: Airspace) -> No
     for kind, index, chosen in (("FIR", airspace.firs, filters.firs), ("SRR", airspace.srrs, filters.srrs)):
         if index.areas and (unknown := [code for code in chosen if code not in index.areas]):
             raise InvalidInput(
-                f"There is no {kind} {', '.join(unknown)}. The map's {kind} layer shows the codes."
+                Phrase(
+                    "There is no {kind} {unknown}. The map's {kind} layer shows the codes.",
+                    kind=kind,
+                    unknown=", ".join(unknown),
+                )
             )
     outside = set(filters.firs) - set(entity.firs) if entity.profile is Profile.ANSP else set()
     outside |= set(filters.operators) - set(entity.designators) if entity.profile is Profile.STATE else set()
     if outside:
-        raise InvalidInput(f"{', '.join(sorted(outside))} is outside the domain of {entity.name}.")
+        raise InvalidInput(
+            Phrase(
+                "{outside} is outside the domain of {name}.",
+                outside=", ".join(sorted(outside)),
+                name=entity.name,
+            )
+        )

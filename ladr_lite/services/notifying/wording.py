@@ -6,6 +6,7 @@ from ladr_lite.domain import times
 from ladr_lite.domain.geodesy import degrees_and_minutes
 from ladr_lite.domain.message import Topic
 from ladr_lite.domain.notifications import Due
+from ladr_lite.domain.phrase import Phrase, both, joined, labelled
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.notifying.outgoing import OutgoingMessage
@@ -17,40 +18,42 @@ def notification(
     """`event` is as the recipient sees it. `by_doubtful`: the report that is the news is doubtful."""
     summary, last, trusted = event.summary, event.last_position, event.last_trusted_position
     aircraft, doubt = summary.aircraft, event.doubt.reason if event.doubt else None
-    where = "outside any known FIR"
-    if reason.firs[0]:
-        margin = f"in or within {environment.rules.fir_buffer_nm:g} NM of" if reason.by_buffer else "in"
-        where = f"{margin} {' and '.join(reason.firs)}"
+    where = _where(environment, reason)
+    position = degrees_and_minutes(last.position)
     facts = {
-        "Operator": _operators(summary.operators)
+        Phrase("Operator"): _operators(summary.operators)
         if summary.operators
-        else f"{summary.operator} (none is known)",
-        "Call sign": aircraft.call_sign,
-        "Registration": aircraft.registration,
-        "24-bit address": aircraft.address,
-        "Hex ID": " ".join(aircraft.hex_ids[:4]),
-        "Beacon": "test-coded" if aircraft.test_coded else None,
-        "Last known position": degrees_and_minutes(last.position) + " (doubtful)" * bool(doubt),
-        "Position time": times.plain(last.report.time),
-        "Doubt": doubt,
-        "Last trusted position": doubt and (_with_time(trusted) if trusted else "none yet"),
-        "Current FIR": " and ".join(sorted(summary.judged.here.firs)),
-        "Latest report": "a cancellation" if summary.last.cancels else None,
-        "Event": event.id,
+        else Phrase("{code} (none is known)", code=summary.operator),
+        Phrase("Call sign"): aircraft.call_sign,
+        Phrase("Registration"): aircraft.registration,
+        Phrase("24-bit address"): aircraft.address,
+        Phrase("Hex ID"): " ".join(aircraft.hex_ids[:4]),
+        Phrase("Beacon"): Phrase("test-coded") if aircraft.test_coded else None,
+        Phrase("Last known position"): Phrase("{position} (doubtful)", position=position)
+        if doubt
+        else position,
+        Phrase("Position time"): times.plain(last.report.time),
+        Phrase("Doubt"): doubt,
+        Phrase("Last trusted position"): doubt and (with_time(trusted) if trusted else Phrase("none yet")),
+        Phrase("Current FIR"): both(sorted(summary.judged.here.firs)),
+        Phrase("Latest report"): Phrase("a cancellation") if summary.last.cancels else None,
+        Phrase("Event"): event.id,
     }
-    listed = "\n".join(f"{name}: {value}" for name, value in facts.items() if value)
-    what = "Doubtful position" if by_doubtful else "Position data"
-    opening = f"There is distress tracking data for {aircraft.label} {where}."
+    listed = joined("\n", (labelled(name, value) for name, value in facts.items() if value))
+    named = {"aircraft": aircraft.label, "where": where}
     if by_doubtful:
-        opening = f"A doubtful position of {aircraft.label} lies {where}. The aircraft may not be there."
+        subject = Phrase("Doubtful position for {aircraft} ({code}) {where}", code=summary.operator, **named)
+        opening = Phrase(
+            "A doubtful position of {aircraft} lies {where}. The aircraft may not be there.", **named
+        )
+    else:
+        subject = Phrase("Position data for {aircraft} ({code}) {where}", code=summary.operator, **named)
+        opening = Phrase("There is distress tracking data for {aircraft} {where}.", **named)
+    closing = Phrase("This is a notification, not an alert. Sign in to see the track and to acknowledge.")
     return OutgoingMessage(
         topic=Topic.NOTIFICATION,
-        subject=f"{what} for {aircraft.label} ({summary.operator}) {where}"
-        + ", test-coded" * aircraft.test_coded,
-        text=(
-            f"{opening}\n\n{listed}\n\n"
-            "This is a notification, not an alert. Sign in to see the track and to acknowledge."
-        ),
+        subject=joined(", ", (subject, aircraft.test_coded and Phrase("test-coded"))),
+        text=joined("\n\n", (opening, listed, closing)),
         link=environment.link(f"/events/{event.id}"),
         exercise=event.exercise_id is not None,
         event_id=event.id,
@@ -66,13 +69,33 @@ def notification(
     )
 
 
+def with_time(stored: StoredReport) -> str:
+    return Phrase(
+        "{position} at {time}",
+        position=degrees_and_minutes(stored.position),
+        time=times.plain(stored.report.time),
+    )
+
+
+def _where(environment: Environment, reason: Due) -> str:
+    if not reason.firs[0]:
+        return Phrase("outside any known FIR")
+    if reason.by_buffer:
+        return Phrase(
+            "in or within {miles:g} NM of {firs}",
+            miles=environment.rules.fir_buffer_nm,
+            firs=both(reason.firs),
+        )
+    return Phrase("in {firs}", firs=both(reason.firs))
+
+
 def _operators(designators: list[str]) -> str:
     first, *others = designators
-    return f"{first} (other reports give {', '.join(others)})" if others else first
-
-
-def _with_time(stored: StoredReport) -> str:
-    return f"{degrees_and_minutes(stored.position)} at {times.plain(stored.report.time)}"
+    return (
+        Phrase("{code} (other reports give {others})", code=first, others=", ".join(others))
+        if others
+        else first
+    )
 
 
 def _for_programs(stored: StoredReport) -> dict[str, Any]:

@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 
 from ladr_lite.domain import times
 from ladr_lite.domain.accounts import Standing
+from ladr_lite.domain.phrase import Phrase, joined
+from ladr_lite.domain.words import lower_case_word
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.notifying import outgoing
@@ -26,14 +28,20 @@ def digest_failures(environment: Environment) -> None:
             for record in uploads.refused_after(connection, after)
         )
     lines = [
-        f"{n:,} {outcome} from {name}: {code}"
+        Phrase(
+            "{count:,} {outcome} from {name}: {code}",
+            count=n,
+            outcome=lower_case_word(outcome),
+            name=name,
+            code=code,
+        )
         for (name, outcome, code), n in causes.most_common(_CAUSES_LISTED)
     ]
-    subject = f"Validation failures: {causes.total():,}"
+    subject = Phrase("Validation failures: {count:,}", count=causes.total())
     with environment.database.write() as connection:
         if _digest_due_after(environment, connection) == after:
             outgoing.to_administrators(
-                environment, connection, subject, "\n".join(lines), "/audit/validation"
+                environment, connection, subject, joined("\n", lines), "/audit/validation"
             )
             revisions.set_value(connection, _DIGEST, f"{up_to} {times.iso(now())}")
 
@@ -44,11 +52,19 @@ def watch_heartbeats(environment: Environment) -> None:
             return
     with environment.database.write() as connection:
         for code, (silent, last_heard) in _changes(environment, connection).items():
-            subject = f"The heartbeat of contributor {code} has {'stopped' if silent else 'returned'}"
-            text = f"{subject}. It was last heard at {last_heard and times.plain(last_heard)}."
+            subject = (
+                Phrase("The heartbeat of contributor {code} has stopped", code=code)
+                if silent
+                else Phrase("The heartbeat of contributor {code} has returned", code=code)
+            )
+            text = Phrase(
+                "{subject}. It was last heard at {time}.",
+                subject=subject,
+                time=last_heard and times.plain(last_heard),
+            )
             if last_heard is None:
-                subject = f"Contributor {code} has never been heard"
-                text = f"{subject}: it has sent neither a heartbeat nor an upload."
+                subject = Phrase("Contributor {code} has never been heard", code=code)
+                text = Phrase("{subject}: it has sent neither a heartbeat nor an upload.", subject=subject)
             heartbeats.mark(connection, code, silent=silent)
             outgoing.to_administrators(environment, connection, subject, text, f"/contributors/{code}")
             audit.administration(

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ladr_lite import resources
-from ladr_lite.domain.accounts import Profile, Standing, Subscription
+from ladr_lite.domain.accounts import DEMO_KEY, Profile, Standing, Subscription
 from ladr_lite.domain.accreditation import Step
 from ladr_lite.domain.errors import Conflict, InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.services.accounts import entities, passwords, users
 from ladr_lite.services.airspace import areas
@@ -138,7 +139,7 @@ def _seed_demo(environment: Environment, password: str) -> bool:
             known, form, key = (
                 environment.directory(connection),
                 entities.EntityForm(**values),
-                f"demo-{name}",
+                DEMO_KEY + name,
             )
             if key in known.entities or known.user_named(name) or form.contributor_code in known.contributors:
                 continue
@@ -163,6 +164,6 @@ def _accredit_for_demo(environment: Environment, connection: Connection, code: s
         time=now(),
         standing=Standing.ACCREDITED,
         actor="(server)",
-        reason="Seeded for the demo, with no verification",
+        reason=Phrase("Seeded for the demo, with no verification"),
     )
     directory.save_contributor(connection, contributor, step)

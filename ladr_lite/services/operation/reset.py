@@ -1,6 +1,7 @@
 """Emptying the integration environment for a fresh start."""
 
 from ladr_lite.domain.errors import Forbidden
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.operation import backups
@@ -26,7 +27,7 @@ def reset(environment: Environment, caller: Caller, *, accounts_too: bool) -> No
     """What it removes is backed up first."""
     caller.require_administrator()
     if environment.is_preprod:
-        raise Forbidden("Pre-production holds the record of formal tests, and cannot be reset.")
+        raise Forbidden(Phrase("Pre-production holds the record of formal tests, and cannot be reset."))
     backup = backups.take(environment, backups.folder(environment) / "before-reset")
     with environment.database.write() as connection:
         known = environment.directory(connection)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from ladr_lite.domain.errors import Refusal, TryLater
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services.accreditation import verification
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.judgement import stored_events
@@ -129,5 +130,9 @@ def _report(environment: Environment, name: str, failure: Exception) -> None:
         # If the database is what failed, the log and the status page are all there is.
         with suppress(TryLater), environment.database.write() as connection:
             outgoing.to_administrators(
-                environment, connection, f"The background job '{name}' failed", reason, "/admin/service"
+                environment,
+                connection,
+                Phrase("The background job '{name}' failed", name=name),
+                reason,
+                "/admin/service",
             )

@@ -7,6 +7,7 @@ from ladr_lite.domain.conversation import MessageKind
 from ladr_lite.domain.errors import Forbidden
 from ladr_lite.domain.events import Status
 from ladr_lite.domain.journal import Action
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.records import Event
 from ladr_lite.formats.alr import AlrFacts, write_alr
 from ladr_lite.formats.operator_report import OperatorReport
@@ -27,7 +28,7 @@ def draft(environment: Environment, user: User, event_id: str) -> str:
     with environment.database.read() as connection:
         event = events.visible(connection, user, event_id)
         if user.entity.profile is not Profile.ANSP or not event.whole:
-            raise Forbidden("The ALR is sent by an ATS unit.")
+            raise Forbidden(Phrase("The ALR is sent by an ATS unit."))
         return drafted(environment, connection, user, event)
 
 

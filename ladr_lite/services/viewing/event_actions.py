@@ -12,7 +12,8 @@ from ladr_lite.domain.accounts import WATCHERS, Profile, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
 from ladr_lite.domain.events import Validation
 from ladr_lite.domain.identity import names_an_operator
-from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.journal import Action, Entry, phrases_in
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.records import Event
 from ladr_lite.formats import fields
 from ladr_lite.services.environment import Environment, now
@@ -122,7 +123,11 @@ def validate(environment: Environment, user: User, event_id: str, form: Validati
 def annotate(environment: Environment, user: User, event_id: str, form: AnnotationForm) -> str:
     given = {name: value or "" for name, value in form.model_dump(exclude_unset=True).items()}
     if not given:
-        raise InvalidInput(f"Give at least one of {', '.join(AnnotationForm.model_fields)}.")
+        raise InvalidInput(
+            Phrase(
+                "Give at least one of {model_fields}.", model_fields=", ".join(AnnotationForm.model_fields)
+            )
+        )
 
     def details(connection: Connection, event: Event) -> Details:
         if "operator" in given:
@@ -138,11 +143,21 @@ def may_name_operator(user: User, event: Event) -> bool:
 
 def _require_may_name(user: User, event: Event, designator: str) -> None:
     if not event.whole or user.entity.profile not in _NAME_OPERATORS:
-        raise Forbidden("Only an RCC or the administrator may name the operator.")
+        raise Forbidden(Phrase("Only an RCC or the administrator may name the operator."))
     if designator and not may_name_operator(user, event):
-        raise Conflict(f"The reports give the operator, {event.summary.operator}. Tell your doubt in a note.")
+        raise Conflict(
+            Phrase(
+                "The reports give the operator, {operator}. Tell your doubt in a note.",
+                operator=event.summary.operator,
+            )
+        )
     if not names_an_operator(designator):
-        raise InvalidInput(f"operator: {designator} means that there is none. Give the airline's own 3LD.")
+        raise InvalidInput(
+            Phrase(
+                "operator: {designator} means that there is none. Give the airline's own 3LD.",
+                designator=designator,
+            )
+        )
 
 
 def record(
@@ -166,7 +181,7 @@ def record(
 
 def require_player(user: User) -> None:
     if user.entity.profile in WATCHERS:
-        raise Forbidden("Facilitators and observers watch an event, and record nothing on it.")
+        raise Forbidden(Phrase("Facilitators and observers watch an event, and record nothing on it."))
 
 
 def add_entry(
@@ -182,6 +197,7 @@ def add_entry(
         # An airline that only relayed another's reports does not speak as that aircraft's operator.
         profile=user.entity.profile if event.whole else Profile.CONTRIBUTOR,
         details=details,
+        phrases=phrases_in(details),
     )
     journal.add(connection, event.id, entry)
     if action in (Action.VALIDATED, Action.ANNOTATED, Action.DECLARED_PHASE):

@@ -13,6 +13,7 @@ from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.exercise import Exercise
 from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.motion import Flight, Motion, flight_of
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.domain.responsibility import Duty, Role
 from ladr_lite.domain.scenario import Elements, Scenario
@@ -169,7 +170,7 @@ def report(
         event = events.visible(connection, user, event_id)
         stored = reports.one(connection, event.id, event.source, report_id) if report_id < 2**63 else None
     if stored is None:
-        raise NotFound("This event has no such report.")
+        raise NotFound(Phrase("This event has no such report."))
     return event, stored, events.doubts(environment, event).get(stored.id)
 
 

@@ -12,6 +12,7 @@ from ladr_lite.domain.errors import Forbidden, NotFound
 from ladr_lite.domain.events import Status
 from ladr_lite.domain.identity import plain_identifier
 from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.formats import fields
 from ladr_lite.services.environment import Environment, now
@@ -62,13 +63,13 @@ def clocks(environment: Environment, connection: Connection) -> Clocks:
 
 def require_reader(user: User) -> None:
     if user.entity.profile in MACHINES:
-        raise Forbidden(f"A {user.entity.profile} account may not read events.")
+        raise Forbidden(Phrase("A {profile} account may not read events.", profile=user.entity.profile))
 
 
 def visible(connection: Connection, user: User, event_id: str) -> Event:
     event = search.event(connection, scope_of(user.entity), event_id.lower())
     if event is None:
-        raise NotFound("There is no such event, or your profile does not cover it.")
+        raise NotFound(Phrase("There is no such event, or your profile does not cover it."))
     return event
 
 

@@ -3,6 +3,7 @@
 from uuid import uuid4
 
 from ladr_lite.domain.errors import NotFound
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
@@ -31,8 +32,10 @@ def send(environment: Environment, caller: Caller, form: FeedbackForm) -> Feedba
         )
         admin_queue.add_feedback(connection, item)
         audit.administration(connection, caller, "feedback sent", form.text)
-        subject = f"Feedback from {user.name} of {user.entity.name}"
-        marked = f"{subject}, on an EXERCISE" if event and event.exercise_id else subject
+        subject = Phrase("Feedback from {name} of {entity}", name=user.name, entity=user.entity.name)
+        marked = (
+            Phrase("{subject}, on an EXERCISE", subject=subject) if event and event.exercise_id else subject
+        )
         outgoing.to_administrators(environment, connection, marked, form.text, "/admin")
     return item
 
@@ -47,5 +50,5 @@ def close(environment: Environment, caller: Caller, feedback_id: str) -> None:
     caller.require_administrator()
     with environment.database.write() as connection:
         if not admin_queue.close_feedback(connection, feedback_id, now()):
-            raise NotFound("There is no such feedback.")
+            raise NotFound(Phrase("There is no such feedback."))
         audit.administration(connection, caller, "feedback closed", feedback_id)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Annotated
 
@@ -14,17 +14,21 @@ from ladr_lite.domain.conversation import EventMessage, MessageKind
 from ladr_lite.domain.errors import Forbidden, InvalidInput, TryLater
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.message import Topic
+from ladr_lite.domain.phrase import Phrase, labelled
 from ladr_lite.domain.records import Event
+from ladr_lite.domain.responsibility import ROLE_OF
 from ladr_lite.formats import alr, fields
 from ladr_lite.formats.operator_report import OperatorReport, read_report, write_report
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying import outgoing
-from ladr_lite.services.viewing import event_actions, events, stakeholders
+from ladr_lite.services.viewing import event_actions, events, responsible, stakeholders
 from ladr_lite.services.viewing.event_actions import Details
 from ladr_lite.services.viewing.stakeholders import Stakeholder
 from ladr_lite.store import journal
 from ladr_lite.store.database import Connection
+
+_NOT_RESPONSIBLE = Phrase("not the responsible one")
 
 
 class MessageForm(fields.Form):
@@ -40,6 +44,7 @@ class Draft:
     kind: MessageKind
     text: str
     report: OperatorReport | None = None
+    is_misdirected: bool = False  # another entity of the recipient's role is the responsible one
 
 
 def visible(event: Event, viewer: User, entries: Iterable[Entry]) -> list[EventMessage]:
@@ -76,12 +81,15 @@ def send(environment: Environment, user: User, event_id: str, form: MessageForm)
         event = events.visible(connection, user, event_id)
         if not event.whole or user.entity.profile not in PLAYERS:
             raise Forbidden(
-                "Only an operator, ATS unit, RCC or State that sees the whole event sends messages."
+                Phrase("Only an operator, ATS unit, RCC or State that sees the whole event sends messages.")
             )
-        concerned = stakeholders.listed(
-            environment, connection, user, event, journal.of_event(connection, event.id)
-        )
+        entries = journal.of_event(connection, event.id)
+        concerned = stakeholders.listed(environment, connection, user, event, entries)
         draft = _draft(user, form, recipients(user, event, concerned))
+        roles = responsible.of_event(environment, connection, event, entries, concerned)
+        if role := ROLE_OF.get(draft.to.profile):
+            duty = roles[role].duty
+            draft = replace(draft, is_misdirected=bool(duty.holders) and not duty.is_held_by(draft.to))
         deliver(environment, connection, user, event, draft, now())
         return conversation.messages(journal.of_event(connection, event.id))[-1]
 
@@ -121,10 +129,10 @@ def deliver(
     record(Action.SENT_MESSAGE, details | (marks or {}))
     step = conversation.step_completed(draft.kind, user.entity.profile, draft.to.profile)
     if step and not procedure.latest(own, step):
-        record(step, {"note": ""})
+        record(step, {"note": _NOT_RESPONSIBLE if draft.is_misdirected else ""})
     content = outgoing.OutgoingMessage(
         topic=Topic.ALR if draft.kind is MessageKind.ALR else Topic.MESSAGE,
-        subject=f"New {draft.kind.in_words} from {user.entity.name} about {event.summary.aircraft.label}",
+        subject=labelled(event.summary.aircraft.label, draft.kind.received_from(user.entity.name)),
         text=draft.text,
         link=environment.link(f"/events/{event.id}"),
         exercise=event.exercise_id is not None,
@@ -145,18 +153,26 @@ def report_in(message: EventMessage) -> OperatorReport:
 def _draft(user: User, form: MessageForm, others: list[Entity]) -> Draft:
     if route := conversation.FORMS.get(form.kind):
         if user.entity.profile is not route.sender:
-            raise Forbidden(f"The {form.kind.in_words} is sent by the {route.sender.in_words} role.")
+            raise Forbidden(
+                Phrase(
+                    "Only the {sender} role sends this.",
+                    sender=route.sender.in_words,
+                )
+            )
         others = [entity for entity in others if entity.profile is route.recipient]
     to = next((entity for entity in others if entity.key == form.to), None)
     if to is None:
-        choices = ", ".join(entity.key for entity in others) or "there is none yet"
+        choices = ", ".join(entity.key for entity in others) or Phrase("there is none yet")
         raise InvalidInput(
-            f"to: choose one that sees this event and can take this {form.kind.in_words}: {choices}."
+            Phrase(
+                "to: choose one that sees this event and can take it: {choices}.",
+                choices=choices,
+            )
         )
     if form.report and form.kind is not MessageKind.OPERATOR_REPORT:
-        raise InvalidInput("report: only an operator_report has these fields.")
+        raise InvalidInput(Phrase("report: only an operator_report has these fields."))
     if form.report and form.report != OperatorReport():
         return Draft(to, form.kind, write_report(form.report, form.text), form.report)
     if not form.text:
-        raise InvalidInput(f"The {form.kind.in_words} is empty.")
+        raise InvalidInput(Phrase("There is nothing to send: it is empty."))
     return Draft(to, form.kind, form.text)

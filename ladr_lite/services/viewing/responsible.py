@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.message import Delivery
+from ladr_lite.domain.phrase import Phrase, either, labelled
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.responsibility import ROLE_OF, Duty, Role, duties
 from ladr_lite.services.environment import Environment
@@ -68,19 +69,21 @@ def duty_of(user: User, responsible: dict[Role, Responsible]) -> Duty | None:
 def _unknown(event: Event, duty: Duty) -> str:
     role = duty.role.in_words
     if duty.basis:
-        return f"No {role} for {' or '.join(duty.basis)}"
+        return Phrase("No {role} for {areas}", role=role, areas=either(duty.basis))
     if duty.role is Role.OPERATOR:
-        return "No operator is known"
-    return f"No {role}: {'outside every known FIR' if event.last_trusted_position else 'no trusted position'}"
+        return Phrase("No operator is known")
+    if event.last_trusted_position:
+        return Phrase("No {role}: outside every known FIR", role=role)
+    return Phrase("No {role}: no trusted position", role=role)
 
 
 def _not_told(event: Event, one: Stakeholder) -> str:
     if one.notified:
-        return f"{one.entity.name} could not be reached"
+        return Phrase("{name} could not be reached", name=one.entity.name)
     causes = {
-        "the event is historic": event.summary.live_areas is None,
-        "it is not subscribed": not one.subscribed,
-        "it has blocked this aircraft": one.blocked,
+        Phrase("the event is historic"): event.summary.live_areas is None,
+        Phrase("it is not subscribed"): not one.subscribed,
+        Phrase("it has blocked this aircraft"): one.blocked,
     }
-    cause = next((f": {words}" for words, holds in causes.items() if holds), "")
-    return f"{one.entity.name} has not been notified{cause}"
+    fact = Phrase("{name} has not been notified", name=one.entity.name)
+    return next((labelled(fact, cause) for cause, holds in causes.items() if holds), fact)

@@ -6,6 +6,7 @@ from ladr_lite.domain import journal as journal_rules
 from ladr_lite.domain import notices
 from ladr_lite.domain.events import Status
 from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.records import Event
 from ladr_lite.store import journal
 from ladr_lite.store.database import Connection
@@ -43,7 +44,7 @@ def snapshots_of(connection: Connection, found: list[Event]) -> list[Snapshot]:
     return [
         Snapshot(
             event,
-            f"{'EXERCISE ' if event.exercise_id else ''}{event.summary.aircraft.label}",
+            joined(" ", (event.exercise_id and Phrase("EXERCISE"), event.summary.aircraft.label)),
             {
                 name: entry.details[name]
                 for name, entry in journal_rules.annotations(entries.get(event.id, ())).items()

@@ -32,6 +32,7 @@ class Stakeholder:
     failures: int
     blocked: bool
     acknowledged: datetime | None
+    is_filtered_out: bool = False  # it is subscribed, but only for other areas or operators
 
 
 def of_event(environment: Environment, viewer: User, event: Event) -> list[Stakeholder]:
@@ -75,10 +76,12 @@ def listed(
             if user.id in first_notified and set(results.get(user.id, ())) != {Delivery.WITHHELD}
         ]
         statuses = [status for user in users for status in results.get(user.id, ())]
+        listening = [user for user in users if user.subscription.enabled]
+        subscribed = entity.is_stand_in or any(passes_filters(user, event.summary) for user in listening)
         stakeholder = Stakeholder(
             entity=entity,
-            subscribed=entity.is_stand_in
-            or any(user.subscription.enabled and passes_filters(user, event.summary) for user in users),
+            subscribed=subscribed,
+            is_filtered_out=bool(listening) and not subscribed,
             notified=event.summary.first_received
             if entity.is_stand_in
             else min((first_notified[user.id] for user in told), default=None),

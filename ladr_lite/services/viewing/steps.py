@@ -4,18 +4,18 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ladr_lite.domain import phase, times
+from ladr_lite.domain import phase
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import Profile, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
-from ladr_lite.domain.geodesy import degrees_and_minutes
 from ladr_lite.domain.journal import Action
 from ladr_lite.domain.message import Topic
+from ladr_lite.domain.phrase import Phrase, either, joined, labelled
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.responsibility import Duty
 from ladr_lite.formats import fields
 from ladr_lite.services.environment import Environment
-from ladr_lite.services.notifying import outgoing
+from ladr_lite.services.notifying import outgoing, wording
 from ladr_lite.services.viewing import event_actions, responsible, stakeholders
 from ladr_lite.services.viewing.event_actions import Details
 from ladr_lite.services.viewing.stakeholders import Stakeholder
@@ -57,7 +57,10 @@ def take_step(environment: Environment, user: User, event_id: str, form: StepFor
     def details(connection: Connection, event: Event) -> Details:
         if user.entity.profile not in _OPEN_TO[action] or not event.whole:
             raise Forbidden(
-                f"This step is for the {' or '.join(one.in_words for one in _OPEN_TO[action])} role."
+                Phrase(
+                    "This step is for the {role} role.",
+                    role=either(one.in_words for one in _OPEN_TO[action]),
+                )
             )
         entries = journal.of_event(connection, event.id)
         concerned = stakeholders.listed(environment, connection, user, event, entries)
@@ -76,12 +79,20 @@ def take_step(environment: Environment, user: User, event_id: str, form: StepFor
             case Action.ACCEPTED_HANDOVER:
                 if not (duty.offer and duty.offer.details["to"] == user.entity.key):
                     raise Conflict(
-                        "No hand-over is on offer to you. An offer ends when another replaces it, "
-                        f"or when the {duty.role.in_words} that made it is no longer responsible."
+                        Phrase(
+                            "No hand-over is on offer to you. An offer ends when another replaces it, or "
+                            "when the {role} that made it is no longer responsible.",
+                            role=duty.role.in_words,
+                        )
                     )
                 own = {"fir": event.summary.judged.current_fir or ""}
             case Action.TOOK_COORDINATION if duty.holders:
-                raise Conflict(f"{duty.holders[0].name} is responsible for this event. Ask it to hand over.")
+                raise Conflict(
+                    Phrase(
+                        "{name} is responsible for this event. Ask it to hand over.",
+                        name=duty.holders[0].name,
+                    )
+                )
         return {"note": form.note or ""} | own
 
     return event_actions.record(environment, user, event_id, action, details)
@@ -89,17 +100,20 @@ def take_step(environment: Environment, user: User, event_id: str, form: StepFor
 
 def _declaration(user: User, duty: Duty, declared: str | None) -> Details:
     if declared is None:
-        raise InvalidInput("phase: choose INCERFA, ALERFA, DETRESFA or NONE.")
+        raise InvalidInput(Phrase("phase: choose INCERFA, ALERFA, DETRESFA or NONE."))
     is_final = user.entity.profile is Profile.RCC and duty.is_held_by(user.entity)
     return {"phase": declared} | ({phase.REPLACES_EARLIER: "true"} if is_final else {})
 
 
 def position_in_words(event: Event) -> str:
     last, trusted = (
-        one and f"{degrees_and_minutes(one.position)} at {times.plain(one.report.time)}"
-        for one in (event.last_position, event.last_trusted_position)
+        one and wording.with_time(one) for one in (event.last_position, event.last_trusted_position)
     )
-    return f"{last} (doubtful; last trusted: {trusted or 'none'})" if event.doubt else f"{last}"
+    if event.doubt:
+        return Phrase(
+            "{position} (doubtful; last trusted: {trusted})", position=last, trusted=trusted or Phrase("none")
+        )
+    return joined("", [last])
 
 
 def _offer(
@@ -114,23 +128,39 @@ def _offer(
     known, entity = environment.directory(connection), user.entity
     to = (known.entities | {one.entity.key: one.entity for one in concerned}).get(form.to or "")
     if duty.holders and not duty.is_held_by(entity) and not (to and duty.may_offer(entity, to)):
-        raise Conflict(f"{duty.holders[0].name} is responsible for this event, so only it can hand over.")
+        raise Conflict(
+            Phrase(
+                "{name} is responsible for this event, so only it can hand over.", name=duty.holders[0].name
+            )
+        )
     if not (to and to.accredited and duty.may_offer(entity, to)):
-        raise NotFound(f"to: choose another {duty.role.in_words}.")
+        raise NotFound(Phrase("to: choose another {role}.", role=duty.role.in_words))
     if not scope_of(to).is_among(event.participants) and not to.is_stand_in:
-        raise Conflict(f"{to.name} has no part in this exercise.")
+        raise Conflict(Phrase("{name} has no part in this exercise.", name=to.name))
     if to.key not in (one.entity.key for one in concerned):
         margin = environment.rules.fir_buffer_nm
         raise Conflict(
-            f"{to.name} cannot see this event until the aircraft is within {margin:g} NM of its FIRs."
+            Phrase(
+                "{name} cannot see this event until the aircraft is within {margin:g} NM of its FIRs.",
+                name=to.name,
+                margin=margin,
+            )
         )
     label = event.summary.aircraft.label
-    facts = f"Last known position: {position_in_words(event)}\nPhase: {event.phase or 'none'}"
-    text = "\n\n".join(filter(None, (form.note, facts, "Open the event to accept the hand-over.")))
-    _tell(environment, connection, event, to.key, f"{entity.name} offers you coordination of {label}", text)
+    facts = joined(
+        "\n",
+        (
+            labelled(Phrase("Last known position"), position_in_words(event)),
+            labelled(Phrase("Phase"), event.phase or Phrase("none")),
+        ),
+    )
+    text = joined("\n\n", (form.note, facts, Phrase("Open the event to accept the hand-over.")))
+    subject = Phrase("{name} offers you coordination of {aircraft}", name=entity.name, aircraft=label)
+    _tell(environment, connection, event, to.key, subject, text)
     if duty.offer and (earlier := duty.offer.details["to"]) != to.key:
-        subject = f"The offer of coordination of {label} is withdrawn"
-        _tell(environment, connection, event, earlier, subject, f"{entity.name} has offered it to {to.name}.")
+        subject = Phrase("The offer of coordination of {aircraft} is withdrawn", aircraft=label)
+        text = Phrase("{name} has offered it to {other}.", name=entity.name, other=to.name)
+        _tell(environment, connection, event, earlier, subject, text)
     return {"to": to.key, "to_name": to.name}
 
 

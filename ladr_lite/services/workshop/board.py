@@ -39,6 +39,7 @@ class Group:
     rows: list[Row]
     entities: list[Entity]  # that can be sent an inject
     unplayed: list[str]  # the roles that nobody holds, in words
+    number: int  # in the order of starting
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,10 +56,9 @@ def load(environment: Environment, caller: Caller) -> Board:
             for one in exercise_store.not_cleared(connection)
             if one.status is not ExerciseStatus.FINISHED or now() - one.ticked < _FINISHED_SHOWN_FOR
         ]
-        shown.sort(key=lambda one: one.status is ExerciseStatus.FINISHED)
-        return Board(
-            [_group(environment, connection, one) for one in shown], _attendance(environment, connection)
-        )
+        groups = [_group(environment, connection, one, number) for number, one in enumerate(shown, start=1)]
+        groups.sort(key=lambda one: one.exercise.status is ExerciseStatus.FINISHED)
+        return Board(groups, _attendance(environment, connection))
 
 
 def _attendance(environment: Environment, connection: Connection) -> dict[str, Attendance]:
@@ -77,7 +77,7 @@ def _attendance(environment: Environment, connection: Connection) -> dict[str, A
     )
 
 
-def _group(environment: Environment, connection: Connection, exercise: Exercise) -> Group:
+def _group(environment: Environment, connection: Connection, exercise: Exercise, number: int) -> Group:
     entities, ids = (
         injects.group_of(environment, connection, exercise),
         events.all_ids(connection, exercise.id),
@@ -97,4 +97,5 @@ def _group(environment: Environment, connection: Connection, exercise: Exercise)
         [Row(one, waiting.count(one.entity.key)) for one in reached],
         entities,
         [role.in_words for role, duty in state.duties.items() if not duty.holders] if state else [],
+        number,
     )

@@ -10,18 +10,20 @@ from ladr_lite.domain.accounts import PLAYERS, Entity, User
 from ladr_lite.domain.errors import Forbidden, NotFound
 from ladr_lite.domain.exercise import Exercise, ExerciseStatus, InjectKind
 from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.phrase import Phrase, both, joined
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.domain.responsibility import Period
 from ladr_lite.domain.scenario import Ending
+from ladr_lite.domain.stand_ins import STAND_INS
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.workshop import exercises, progress
-from ladr_lite.services.workshop.injects import CONTROL
+from ladr_lite.services.workshop.injects import CONTROL, ROLES_IN_WORDS
 from ladr_lite.services.workshop.progress import EntityProgress, EventState, Step
 from ladr_lite.store import events, injects, journal, notifications, reports, search
 from ladr_lite.store import exercises as exercise_store
 from ladr_lite.store.database import Connection
 
-_FLIGHT = "The flight"
+_FLIGHT = Phrase("The flight")
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -63,9 +65,9 @@ def debrief(
     with environment.database.read() as connection:
         exercise = exercises.existing(connection, exercise_id)
         if not _took_part(connection, caller.user, exercise):
-            raise NotFound("There is no such exercise.")
+            raise NotFound(Phrase("There is no such exercise."))
         if exercise.status is not ExerciseStatus.FINISHED and not caller.user.runs_exercises:
-            raise Forbidden("The debrief opens once the exercise has finished.")
+            raise Forbidden(Phrase("The debrief opens once the exercise has finished."))
         states = (
             progress.state_of(environment, connection, one) for one in events.all_ids(connection, exercise_id)
         )
@@ -87,22 +89,30 @@ def timeline(environment: Environment, exercise: Exercise, parts: list[EventDebr
     moments += [moment for part in parts for one in part.participants for moment in one.timeline]
     for start, end in exercise.pauses:
         moments.append(
-            Moment(start, CONTROL, f"Paused for {times.duration((end or now()) - start)}", "pause")
+            Moment(
+                start,
+                CONTROL,
+                Phrase("Paused for {span}", span=times.duration((end or now()) - start)),
+                "pause",
+            )
         )
     with environment.database.read() as connection:
         sent = injects.of_exercise(connection, exercise.id)
+    names = {one.key: one.name for one in (*environment.directory().entities.values(), *STAND_INS)}
     for inject, keys in sent.items():
+        to = Phrase(inject.to) if inject.to else joined(", ", (names.get(key, key) for key in keys))
         if inject.kind is InjectKind.MESSAGE:
-            what = f"Inject to {inject.to}{'' if keys else ', whom nobody played'}"
-            moments.append(Moment(inject.time, CONTROL, what, "inject", None, inject.text, tuple(keys)))
-        else:
-            moments.append(
-                Moment(inject.time, CONTROL, f"{inject.text}, to {inject.to}", "sit185", to=tuple(keys))
+            what = (
+                Phrase("Inject to {to}", to=to) if keys else Phrase("Inject to {to}; no person got it", to=to)
             )
+            moments.append(Moment(inject.time, CONTROL, what, "inject", None, inject.words, tuple(keys)))
+        else:
+            what = Phrase("{message}, to {to}", message=inject.words, to=to)
+            moments.append(Moment(inject.time, CONTROL, what, "sit185", to=tuple(keys)))
     # An exercise of the first storage format has its injects only in the journal.
     for entry in (entry for part in parts for entry in part.briefings if "inject" not in entry.details):
-        what = f"Inject to the {entry.profile.in_words} role"
-        moments.append(Moment(entry.time, CONTROL, what, "inject", None, entry.details["note"]))
+        what = Phrase("Inject to {to}", to=ROLES_IN_WORDS[entry.profile])
+        moments.append(Moment(entry.time, CONTROL, what, "inject", None, Phrase(entry.details["note"])))
     return sorted(moments, key=lambda moment: moment.time)
 
 
@@ -176,21 +186,27 @@ def _participant(
             return Moment(
                 entry.time,
                 who,
-                f"Read the {message.kind.in_words} from {message.sent.entity_name}",
+                Phrase("Read what {name} had sent", name=message.sent.author),
                 "read",
                 entity,
             )
-        what = f"Sent {message.kind.with_article} to {message.to_name}" + " (not read)" * (not message.read)
+        what = joined(" ", (message.kind.sent_to(message.to_name), not message.read and Phrase("(not read)")))
         return Moment(entry.time, who, what, "message", entity, message.text, (message.to,))
 
     moments = [
-        Moment(time, "", f"Was notified{f' for {fir}' if fir else ''}", "notified", entity)
+        Moment(
+            time,
+            "",
+            Phrase("Was notified for {fir}", fir=fir) if fir else Phrase("Was notified"),
+            "notified",
+            entity,
+        )
         for fir, time in told.items()
     ]
     if period:
-        moments.append(Moment(period.start, "", "Became responsible", "responsible", entity))
+        moments.append(Moment(period.start, "", Phrase("Became responsible"), "responsible", entity))
     if period and period.end:
-        moments.append(Moment(period.end, "", "Was no longer responsible", "responsible", entity))
+        moments.append(Moment(period.end, "", Phrase("Was no longer responsible"), "responsible", entity))
     return Participant(
         entity,
         one.notified,
@@ -209,18 +225,25 @@ def _flight(exercise: Exercise, state: EventState, stored: list[StoredReport]) -
 
     firs: frozenset[str] | None = None
     for time, areas in state.areas_entered:
-        where = " and ".join(sorted(areas.firs)) or "no known FIR"
+        where = both(sorted(areas.firs)) or Phrase("no known FIR")
         if areas.firs != firs:
-            yield moment(time, f"First position, in {where}" if firs is None else f"Entered {where}")
+            yield moment(
+                time,
+                Phrase("First position, in {where}", where=where)
+                if firs is None
+                else Phrase("Entered {where}", where=where),
+            )
         firs = areas.firs
     endings = flight.turns(exercise.scenario, exercise.forced)
     impact = next((seconds for seconds, ending in endings if ending is Ending.CRASH), float("inf"))
     if crashed := [one for one in stored if (one.flight_seconds or 0) >= impact]:
-        yield moment(crashed[0].received, "Crashed; the beacon goes on from one place")
+        yield moment(crashed[0].received, Phrase("Crashed; the beacon goes on from one place"))
     if cancelling := [one for one in stored if one.cancels]:
-        yield moment(cancelling[0].received, "The beacon cancelled")
+        yield moment(cancelling[0].received, Phrase("The beacon cancelled"))
     else:
         yield moment(
             state.event.summary.last_received,
-            "Last position" + " so far" * (exercise.status is not ExerciseStatus.FINISHED),
+            Phrase("Last position")
+            if exercise.status is ExerciseStatus.FINISHED
+            else Phrase("Last position so far"),
         )

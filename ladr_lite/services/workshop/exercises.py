@@ -12,6 +12,7 @@ from ladr_lite.domain.accounts import PLAYERS, Entity, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
 from ladr_lite.domain.exercise import FASTEST, Exercise, ExerciseStatus
 from ladr_lite.domain.hex_id import beacon_name
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.scenario import Ending
 from ladr_lite.formats import fields
@@ -68,7 +69,9 @@ def start_first_flight(environment: Environment, caller: Caller, *, alone: bool 
     if not may_start_first_flight(caller):
         caller.require_exercise_control()
     if alone and not may_train_alone(caller):
-        raise Forbidden("Only a demo operator, ATS unit, RCC or State may train alone. Ask a facilitator.")
+        raise Forbidden(
+            Phrase("Only a demo operator, ATS unit, RCC or State may train alone. Ask a facilitator.")
+        )
     group = (caller.user.entity.key,) if alone else ()
     with environment.database.read() as connection:
         under_way = exercises.unfinished(connection)
@@ -118,7 +121,7 @@ def control(environment: Environment, caller: Caller, exercise_id: str, order: C
     with environment.database.write() as connection:
         exercise = replace(existing(connection, exercise_id), ticked=now())
         if exercise.status is ExerciseStatus.FINISHED:
-            raise Conflict("This exercise has finished.")
+            raise Conflict(Phrase("This exercise has finished."))
         if order.action == "add":
             exercise = _with_latecomers(environment, connection, caller, exercise, order.participants)
         elif order.action == "crash":
@@ -128,7 +131,8 @@ def control(environment: Environment, caller: Caller, exercise_id: str, order: C
         else:
             exercise = _apply_control(exercise, order, environment.rules)
         exercises.save(connection, exercise)
-        exercises.set_stand_ins_due(connection, exercise_id, exercise.ticked)
+        if exercise.stand_ins:
+            exercises.set_stand_ins_due(connection, exercise_id, exercise.ticked)
         events.touch(connection, events.all_ids(connection, exercise_id))
         speed = f" to {order.speed:g}" if order.speed and order.action == "speed" else ""
         detail = " ".join([f"{exercise.name} ({exercise_id}){speed}", *order.participants])
@@ -169,18 +173,23 @@ def clear_all(environment: Environment, caller: Caller) -> int:
 def existing(connection: Connection, exercise_id: str) -> Exercise:
     if exercise := exercises.one(connection, exercise_id):
         return exercise
-    raise NotFound("There is no such exercise.")
+    raise NotFound(Phrase("There is no such exercise."))
 
 
 def require_watcher(user: User) -> None:
     if not user.watches_exercises:
-        raise Forbidden("Only a facilitator, an observer or the LADR administrator may see this.")
+        raise Forbidden(Phrase("Only a facilitator, an observer or the LADR administrator may see this."))
 
 
 def _start(environment: Environment, caller: Caller, wanted: Start) -> Exercise:
     catalogue = scenarios.catalogue(environment)
     if wanted.scenario not in catalogue:
-        raise InvalidInput(f"scenario: there is none of that name. Choose from: {', '.join(catalogue)}.")
+        raise InvalidInput(
+            Phrase(
+                "scenario: there is none of that name. Choose from: {catalogue}.",
+                catalogue=", ".join(catalogue),
+            )
+        )
     group = _group(environment.directory(), wanted.participants)
     scenario = preparation.with_ground(catalogue[wanted.scenario].scenario)
     scenario = (
@@ -190,7 +199,7 @@ def _start(environment: Environment, caller: Caller, wanted: Start) -> Exercise:
     )
     with environment.database.write() as connection:
         if len(exercises.unfinished(connection)) >= _MOST_AT_ONCE:
-            raise Conflict(f"{_MOST_AT_ONCE} exercises are under way. Stop one first.")
+            raise Conflict(Phrase("{most} exercises are under way. Stop one first.", most=_MOST_AT_ONCE))
         scenario = preparation.with_free_aircraft(environment, connection, scenario)
         exercise = exercise_rules.begin(
             str(uuid4()), wanted.scenario, scenario, wanted.speed, caller.user.name, now(), environment.rules
@@ -206,7 +215,7 @@ def _start(environment: Environment, caller: Caller, wanted: Start) -> Exercise:
 
 def _group(known: Directory, keys: tuple[str, ...]) -> list[Entity]:
     if unknown := [key for key in keys if key not in known.entities]:
-        raise InvalidInput(f"participants: there is no entity {', '.join(unknown)}.")
+        raise InvalidInput(Phrase("participants: there is no entity {unknown}.", unknown=", ".join(unknown)))
     return [known.entities[key] for key in dict.fromkeys(keys)]
 
 
@@ -218,9 +227,9 @@ def _with_latecomers(
     keys: tuple[str, ...],
 ) -> Exercise:
     if not exercise.participants:
-        raise Conflict("This exercise already reaches everyone.")
+        raise Conflict(Phrase("This exercise already reaches everyone."))
     if not keys:
-        raise InvalidInput("participants: choose whom to add.")
+        raise InvalidInput(Phrase("participants: choose whom to add."))
     group = tuple(one.key for one in _group(environment.directory(connection), exercise.participants + keys))
     events.set_participants(connection, exercise.id, group)
     # Their open pages must load its events afresh.
@@ -240,7 +249,7 @@ def _apply_control(exercise: Exercise, order: Control, rules: Rules) -> Exercise
         return exercise.with_status(statuses[order.action], exercise.ticked)
     if order.action == "speed":
         if order.speed is None:
-            raise InvalidInput(f"speed: give a number from 1 to {FASTEST}.")
+            raise InvalidInput(Phrase("speed: give a number from 1 to {fastest}.", fastest=FASTEST))
         return replace(exercise, speed=order.speed).replanned(exercise.ticked)
     _require_in_time(exercise, ending := Ending(order.action))
     return _forced(exercise, exercise.elapsed, ending, rules)
@@ -248,7 +257,9 @@ def _apply_control(exercise: Exercise, order: Control, rules: Rules) -> Exercise
 
 def _require_in_time(exercise: Exercise, ending: Ending) -> None:
     if ending not in exercise.can_be_forced:
-        raise Conflict(f"It is too late to force a {ending}: the flight is ending, or has ended.")
+        raise Conflict(
+            Phrase("It is too late to force a {ending}: the flight is ending, or has ended.", ending=ending)
+        )
 
 
 def _forced(exercise: Exercise, seconds: float, ending: Ending, rules: Rules) -> Exercise:

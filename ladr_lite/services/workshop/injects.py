@@ -8,9 +8,10 @@ from ladr_lite.domain.access import EVERYTHING, scope_of
 from ladr_lite.domain.accounts import PLAYERS, Entity, Profile
 from ladr_lite.domain.errors import Conflict, InvalidInput
 from ladr_lite.domain.exercise import Exercise, Inject, InjectKind
-from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.journal import Action, Entry, phrases_in
 from ladr_lite.domain.message import Topic
 from ladr_lite.domain.notifications import passes_filters
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.scenario import Briefing
 from ladr_lite.formats import fields
@@ -22,12 +23,12 @@ from ladr_lite.services.workshop import exercises
 from ladr_lite.store import events, injects, journal, search
 from ladr_lite.store.database import Connection
 
-CONTROL = "Exercise control"
+CONTROL = Phrase("Exercise control")
 ROLES_IN_WORDS = {
-    Profile.OPERATOR: "the operators",
-    Profile.ANSP: "the ATS units",
-    Profile.RCC: "the RCCs",
-    Profile.STATE: "the States",
+    Profile.OPERATOR: Phrase("the operators"),
+    Profile.ANSP: Phrase("the ATS units"),
+    Profile.RCC: Phrase("the RCCs"),
+    Profile.STATE: Phrase("the States"),
 }
 
 
@@ -46,13 +47,18 @@ def send(
     with environment.database.write() as connection:
         exercise = exercises.existing(connection, exercise_id)
         if exercise.cleared:
-            raise Conflict("This exercise has been cleared.")
+            raise Conflict(Phrase("This exercise has been cleared."))
         group = group_of(environment, connection, exercise)
         role = next((profile for profile in PLAYERS if profile == form.to.lower()), None)
         recipients = [one for one in group if (one.profile is role if role else one.key == key)]
         if not recipients:
             choices = [*dict.fromkeys(one.profile for one in group), *(one.key for one in group)]
-            raise InvalidInput(f"to: nobody in this exercise plays that. Choose from: {', '.join(choices)}.")
+            raise InvalidInput(
+                Phrase(
+                    "to: nobody in this exercise plays that. Choose from: {choices}.",
+                    choices=", ".join(choices),
+                )
+            )
         audit.administration(
             connection, caller, "EXERCISE inject", f"{exercise.name} ({exercise.id}) to {key}"
         )
@@ -71,7 +77,7 @@ def send_timed(
         if entity.profile is briefing.to
         and (event is None or is_concerned(environment, connection, entity, event))
     ]
-    _deliver(environment, connection, exercise, briefing.to, briefing.text, recipients)
+    _deliver(environment, connection, exercise, briefing.to, Phrase(briefing.text), recipients)
 
 
 def group_of(environment: Environment, connection: Connection, exercise: Exercise) -> list[Entity]:
@@ -107,9 +113,10 @@ def _deliver(
         id=new_id(),
         kind=InjectKind.MESSAGE,
         time=now(),
-        to=to.name if isinstance(to, Entity) else ROLES_IN_WORDS[to],
+        to=None if isinstance(to, Entity) else ROLES_IN_WORDS[to],
         text=text,
         event_id=event.id if event else None,
+        is_scripted=isinstance(text, Phrase),
     )
     injects.add(connection, exercise.id, inject, [one.key for one in recipients])
     if event:
@@ -123,6 +130,7 @@ def _deliver(
             entity_name=CONTROL,
             profile=to.profile if isinstance(to, Entity) else to,
             details={"note": text, "inject": inject.id} | addressed,
+            phrases=phrases_in({"note": text}),
         )
         journal.add(connection, event.id, entry)
         events.touch(connection, [event.id])
@@ -131,11 +139,12 @@ def _deliver(
         event_id = event.id if event and _sees(connection, entity, event) else None
         content = outgoing.OutgoingMessage(
             topic=Topic.EXERCISE,
-            subject="Message from exercise control",
+            subject=Phrase("Message from exercise control"),
             text=text,
             link=environment.link(f"/events/{event_id}") if event_id else None,
             exercise=True,
             event_id=event_id,
+            exercise_id=exercise.id,
         )
         for user in environment.directory(connection).users_of(entity.key):
             outgoing.to_user(environment, connection, user, content, inbox_only=not user.subscription.enabled)

@@ -9,6 +9,7 @@ from ladr_lite.domain.access import EVERYTHING
 from ladr_lite.domain.accounts import Entity, Profile
 from ladr_lite.domain.errors import Conflict
 from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.scenario import Ending, Scenario
 from ladr_lite.services.airspace import ground
 from ladr_lite.services.environment import Environment
@@ -61,4 +62,4 @@ def with_free_aircraft(environment: Environment, connection: Connection, scenari
 
     if free := fleet.first_free(scenario, is_in_use):
         return free
-    raise Conflict("Every aircraft of this scenario is in use. Clear some exercises first.")
+    raise Conflict(Phrase("Every aircraft of this scenario is in use. Clear some exercises first."))

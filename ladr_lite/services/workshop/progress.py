@@ -10,7 +10,7 @@ from ladr_lite.domain.access import EVERYTHING
 from ladr_lite.domain.accounts import Entity
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.exercise import Exercise
-from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.responsibility import Duty, Period, Role
 from ladr_lite.services.environment import Environment, now
@@ -18,6 +18,8 @@ from ladr_lite.services.viewing import stakeholders
 from ladr_lite.services.viewing.stakeholders import Stakeholder
 from ladr_lite.store import journal, reports, search
 from ladr_lite.store.database import Connection
+
+_CONTACTS = (Action.INFORMED_ATS, Action.CONTACTED_RCC, Action.CONTACTED_ATS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +41,7 @@ class Step:
     seconds: float  # that it took, or has been waiting
     expected: float | None  # None for an entity that is informed only
     is_owed: bool  # not done, and it was this entity's to do
+    note: str = ""  # of the entry that did it
 
     @property
     def late_by(self) -> float:
@@ -87,7 +90,8 @@ def _steps(exercise: Exercise, state: EventState, one: Stakeholder, period: Peri
         if task.action not in minutes:
             continue
         expected = minutes[task.action] * 60
-        # A unit that the aircraft left sooner than that had no time for the step.
+        # A unit that the aircraft left sooner than that had no time for the step. Its stay is
+        # counted in the flight's time, or a fast run would excuse every unit but the last.
         had_time = period is not None and (period.end is None or held * exercise.speed >= expected)
         yield Step(
             task,
@@ -95,4 +99,5 @@ def _steps(exercise: Exercise, state: EventState, one: Stakeholder, period: Peri
             seconds=max(0, exercise.played_between(start, done.time)) if done else held,
             expected=expected if period else None,
             is_owed=done is None and had_time and not entity.is_stand_in,
+            note=done.said("note") if done and task.action in _CONTACTS and done.details.get("note") else "",
         )

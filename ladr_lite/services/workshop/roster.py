@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ladr_lite.domain.accounts import WATCHERS, Entity, Filters, Profile, Subscription, User
 from ladr_lite.domain.airspace import AreaIndex
 from ladr_lite.domain.errors import InvalidInput, NotFound
+from ladr_lite.domain.phrase import Phrase, joined, labelled
 from ladr_lite.formats import fields
 from ladr_lite.formats.area_names import AreaNames
 from ladr_lite.formats.roster import Corrections, Participant, read_roster
@@ -40,7 +41,7 @@ def area_names(environment: Environment) -> dict[str, AreaNames]:
         return AreaNames(kind, {code: area.name for code, area in index.areas.items()})
 
     airspace = environment.airspace()
-    return {"firs": names("FIR", airspace.firs), "srrs": names("SAR region", airspace.srrs)}
+    return {"firs": names("FIR", airspace.firs), "srrs": names(Phrase("SAR region"), airspace.srrs)}
 
 
 def preview(
@@ -71,7 +72,9 @@ def carry_out(
         # Planned again, because a name may have been taken during the hashing.
         plan = require_no_errors(_plan(caller, data, corrections, known, areas))
         if not plan.newcomers.keys() <= rows.keys():
-            raise InvalidInput("An account was removed meanwhile, so nothing was imported. Try again.")
+            raise InvalidInput(
+                Phrase("An account was removed meanwhile, so nothing was imported. Try again.")
+            )
         for group in (group for group in plan.groups if not group.existing):
             form = entities.EntityForm(name=group.name, **group.settled)
             entities.save(environment, connection, caller, group.key, form, known=known)
@@ -96,8 +99,8 @@ def carry_out(
 
 def require_no_errors(plan: Plan) -> Plan:
     if errors := sorted(plan.roster.errors.items()):
-        faults = " ".join(f"{plan.roster.rows[row].place}: {error}" for row, error in errors)
-        raise InvalidInput(f"Nothing was imported. {faults}")
+        faults = joined(" ", (labelled(plan.roster.rows[row].place, error) for row, error in errors))
+        raise InvalidInput(Phrase("Nothing was imported. {faults}", faults=faults))
     return plan
 
 
@@ -116,7 +119,7 @@ def new_card(environment: Environment, caller: Caller, username: str) -> Card:
     """For a card that was lost. The old password stops working."""
     user = next((one for one in people(environment, caller) if one.name == username), None)
     if user is None:
-        raise NotFound("Nobody of that name is on the roster.")
+        raise NotFound(Phrase("Nobody of that name is on the roster."))
     secret = passwords.generate()
     password_hash = passwords.hashed(secret)
     with environment.database.write() as connection:
@@ -136,12 +139,12 @@ def _plan(
 ) -> Plan:
     roster = read_roster(data, areas, corrections)
     if len(roster.rows) > MOST_PARTICIPANTS:
-        raise InvalidInput(f"A roster may have {MOST_PARTICIPANTS} participants. Split it.")
+        raise InvalidInput(Phrase("A roster may have {most} participants. Split it.", most=MOST_PARTICIPANTS))
     plan = roster_plan.plan(roster, known, areas["firs"], caller.user)
     if not areas["firs"] and any(person.firs for person in roster.participants.values()):
-        roster.notes.append("No FIRs are loaded, so those of the roster could not be checked.")
+        roster.notes.append(Phrase("No FIRs are loaded, so those of the roster could not be checked."))
     roster.notes.extend(
-        f"{group.name} has no area, so it is told of every flight."
+        Phrase("{name} has no area, so it is told of every flight.", name=group.name)
         for group in plan.groups
         if group.entity.profile is Profile.RCC
         and not (group.existing or group.entity.firs or group.entity.srrs)

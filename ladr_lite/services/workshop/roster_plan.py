@@ -6,6 +6,7 @@ from itertools import chain, count
 from typing import Any
 
 from ladr_lite.domain.accounts import PLAYERS, WATCHERS, Entity, Profile, User
+from ladr_lite.domain.phrase import Phrase, joined, labelled
 from ladr_lite.domain.report import NO_OPERATOR
 from ladr_lite.formats.area_names import AreaNames
 from ladr_lite.formats.roster import LABELS, ROLES, Participant, Roster
@@ -15,28 +16,17 @@ from ladr_lite.store.directory import Directory
 
 _LISTS = ("designators", "firs", "srrs")
 _NEEDS = {
-    "operator": ("designators", "its three-letter ICAO code. The included scenarios fly XLD"),
-    "state": ("designators", "the three-letter codes of the airlines that it oversees, such as XLD"),
-    "ansp": ("firs", "its FIR, by name or by code"),
-    "contributor": ("contributor_code", "its three-digit contributor code"),
+    "operator": ("designators", Phrase("its three-letter ICAO code. The included scenarios fly XLD")),
+    "state": ("designators", Phrase("the three-letter codes of the airlines that it oversees, such as XLD")),
+    "ansp": ("firs", Phrase("its FIR, by name or by code")),
+    "contributor": ("contributor_code", Phrase("its three-digit contributor code")),
 }
-_TITLES = {
-    "mr",
-    "mrs",
-    "ms",
-    "dr",
-    "dra",
-    "sr",
-    "sra",
-    "srta",
-    "ing",
-    "lic",
-    "mme",
-    "mlle",
-    "capt",
-    "cap",
-    "tte",
-}
+_TITLES = re.findall(
+    r"\w+", "mr mrs ms dr dra sr sra srta ing lic mme mlle capt cap tte lt col maj sgt cnel cmdte cdt ten cel"
+)
+# A rank is abbreviated, and the air force may follow it: "My. FAP Luis Rojas".
+_RANK = re.compile(r"^(?:[^\W\d]{2,6}\. ?)+(?:[A-Z]{2,4} (?=[A-Z][^A-Z]))?(?=\S+ )")
+_LEGAL_FORMS = {"sa", "sac", "sas", "sarl", "ltd", "ltda", "inc", "plc", "gmbh"}
 _PARTICLES = {"de", "del", "la", "los", "da", "do", "dos", "das", "du", "le", "van", "von", "y", "e"}
 
 
@@ -92,6 +82,7 @@ def plan(roster: Roster, known: Directory, firs: AreaNames, importer: User) -> P
     for group in planner.groups.values():
         if not group.existing:
             _complete(roster, group, firs, codes)
+    _note_namesakes(roster, known, [group for group in planner.groups.values() if not group.existing])
     return Plan(roster, list(planner.groups.values()), planner.accounts)
 
 
@@ -114,11 +105,13 @@ class _Planner:
         if user := self._account_of(number, person):
             self.accounts[number] = user
             roster.errors.pop(number, None)
+            if person and (unchanged := _additions(user.entity, person)):
+                roster.notes.append(labelled(roster.rows[number].place, joined(" ", unchanged)))
         elif person and not self._is_repeat(number, person):
             group = self._group_of(number, person)
             group.members[number] = person = self._with_username(number, person)
             if problems := [*self._name_problems(number, person), *self._settle(group, person)]:
-                roster.errors[number] = " ".join(problems)
+                roster.errors[number] = joined(" ", problems)
 
     def _account_of(self, number: int, person: Participant | None) -> User | None:
         made = self._made_by_row.get(self._roster.rows[number].key)
@@ -143,8 +136,13 @@ class _Planner:
         if (first := self._people.setdefault(who, number)) != number:
             rows = self._roster.rows
             self._roster.notes.append(
-                f"{rows[number].place}: {person.name or person.username} is listed twice, for one account. "
-                f"If this is someone other than in {rows[first].place.lower()}, type a user name."
+                Phrase(
+                    "{place}: {name} is listed twice, for one account. If this is someone other than in "
+                    "{other:lower}, type a user name.",
+                    place=rows[number].place,
+                    name=person.name or person.username,
+                    other=rows[first].place,
+                )
             )
         return first != number
 
@@ -157,7 +155,9 @@ class _Planner:
                 existing.name if existing else person.entity, existing, settled, key=key
             )
         if self.groups[name].name != person.entity:
-            self._roster.rows[number].guesses["entity"] = f"The same as {self.groups[name].name}"
+            self._roster.rows[number].guesses["entity"] = Phrase(
+                "The same as {name}", name=self.groups[name].name
+            )
         return self.groups[name]
 
     def _with_username(self, number: int, person: Participant) -> Participant:
@@ -174,9 +174,15 @@ class _Planner:
     def _name_problems(self, number: int, person: Participant) -> list[str]:
         name = person.username or ""
         if self._known.user_named(name):
-            return [f"The user name {name} is taken. Type another, or leave it empty."]
+            return [Phrase("The user name {name} is taken. Type another, or leave it empty.", name=name)]
         if (earlier := self._usernames.setdefault(name.lower(), number)) != number:
-            return [f"The user name {name} is also in {self._roster.rows[earlier].place.lower()}."]
+            return [
+                Phrase(
+                    "The user name {name} is also in {place:lower}.",
+                    name=name,
+                    place=self._roster.rows[earlier].place,
+                )
+            ]
         return []
 
     def _settle(self, group: Group, person: Participant) -> list[str]:
@@ -184,24 +190,29 @@ class _Planner:
         settled, existing = group.settled, group.existing
         if existing and not is_open_to(self._importer, existing, self._known):
             return [
-                f"{group.name} was not made for a workshop, so only the administrator may add people to it."
+                Phrase(
+                    "{name} was not made for a workshop, so only the administrator may add people to it.",
+                    name=group.name,
+                )
             ]
         if (
             person.contributor_code or person.profile == "contributor"
         ) and not self._importer.is_administrator:
-            return ["Only the administrator may add a contributor."]
+            return [Phrase("Only the administrator may add a contributor.")]
         if (role := settled.setdefault("profile", person.profile)) != person.profile:
-            own_name = f"{group.name} {ROLES[person.profile]}"
+            own_name = joined(" ", (group.name, ROLES[person.profile]))
             return [
-                f"{group.name} has the role {ROLES.get(role, role)}, and an organisation plays only one. "
-                f"Change this row's role, or give its organisation a name of its own, such as {own_name}."
+                Phrase(
+                    "{name} has the role {role}, and an organisation plays only one. Change this row's "
+                    "role, or give its organisation a name of its own, such as {example}.",
+                    name=group.name,
+                    role=ROLES.get(role, role),
+                    example=own_name,
+                )
             ]
         if existing:
-            added = [one for one in _LISTS if not set(getattr(person, one)) <= set(settled[one])]
-            added += ["contributor_code"] * (person.contributor_code not in (None, existing.contributor_code))
-            return [
-                f"{LABELS[one]}: {group.name} exists already with others. Leave this empty." for one in added
-            ]
+            added = _additions(existing, person)
+            return [*added, Phrase("Leave it empty here.")] if added else []
         for name in (name for name in _LISTS if getattr(person, name)):
             settled[name] = tuple(dict.fromkeys(settled.get(name, ()) + getattr(person, name)))
         if contact := person.contact or (
@@ -209,7 +220,7 @@ class _Planner:
         ):
             settled.setdefault("contact", contact)
         if (code := person.contributor_code) and settled.setdefault("contributor_code", code) != code:
-            return [f"An earlier row gives {group.name} another contributor code."]
+            return [Phrase("An earlier row gives {name} another contributor code.", name=group.name)]
         return []
 
 
@@ -224,29 +235,65 @@ def _complete(roster: Roster, group: Group, firs: AreaNames, codes: dict[str | N
     ):
         settled["firs"] = (fir,)
         roster.rows[number].cells["firs"] = fir
-        roster.rows[number].guesses["firs"] = "Guessed from the organisation"
+        roster.rows[number].guesses["firs"] = Phrase("Guessed from the organisation")
     column, needed = _NEEDS.get(role, ("profile", ""))
     has_a_refused_row = any(
         row.refused and bare(row.cells.get("entity", "")) == bare(group.name) for row in roster.rows.values()
     )
     if column not in settled and not has_a_refused_row:
-        roster.errors.setdefault(number, f"{LABELS[column]}: {group.name} needs {needed}.")
+        roster.errors.setdefault(
+            number,
+            Phrase("{column}: {name} needs {needed}.", column=LABELS[column], name=group.name, needed=needed),
+        )
     if NO_OPERATOR in settled.get("designators", ()):
         roster.errors.setdefault(
-            number, f"{NO_OPERATOR} means that an aircraft has no airline, so nobody can hold it."
+            number,
+            Phrase("{code} means that an aircraft has no airline, so nobody can hold it.", code=NO_OPERATOR),
         )
     if (code := settled.get("contributor_code")) and codes.setdefault(code, group.name) != group.name:
-        roster.errors.setdefault(number, f"Contributor code {code} belongs to {codes[code]}.")
+        roster.errors.setdefault(
+            number, Phrase("Contributor code {code} belongs to {name}.", code=code, name=codes[code])
+        )
+
+
+def _additions(entity: Entity, person: Participant) -> list[str]:
+    """A roster adds people, and changes no organisation."""
+    added = [one for one in _LISTS if not set(getattr(person, one)) <= set(getattr(entity, one))]
+    added += ["contributor_code"] * (person.contributor_code not in (None, entity.contributor_code))
+    return [
+        Phrase(
+            "{name} exists already, and a roster cannot change its {column:lower}. The administrator can, "
+            "under Entities.",
+            name=entity.name,
+            column=LABELS[one],
+        )
+        for one in added
+    ]
+
+
+def _note_namesakes(roster: Roster, known: Directory, new: list[Group]) -> None:
+    def essence(name: str) -> tuple[str, ...]:
+        words = re.findall(r"\w+", unaccented(name).lower().replace(".", ""))
+        return tuple(sorted(set(words) - _PARTICLES - _LEGAL_FORMS))
+
+    names = {essence(one.name): one.name for one in known.entities.values()}
+    for group in new:
+        if (other := names.setdefault(essence(group.name), group.name)) != group.name:
+            roster.notes.append(
+                Phrase("If {name} is the same as {other}, write them alike.", name=group.name, other=other)
+            )
 
 
 def _username_for(name: str) -> str:
     """José de la Peña García becomes jose.pena, and so does "Peña, José"."""
-    surname, _, given = unaccented(name).lower().replace("ß", "ss").replace("ø", "o").partition(",")
+    surname, _, given = (
+        unaccented(_RANK.sub("", name)).lower().replace("ß", "ss").replace("ø", "o").partition(",")
+    )
     words = [
         [
             word
             for word in re.findall(r"[a-z0-9]+", re.sub(r"['’-]", "", part))
-            if word not in _TITLES | _PARTICLES
+            if word not in _TITLES and word not in _PARTICLES
         ]
         for part in (given, surname)
     ]

@@ -1,5 +1,6 @@
 """The scenarios that come with LADR Lite, and those that facilitators add."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -9,6 +10,7 @@ from ladr_lite.domain.access import scope_of, tag
 from ladr_lite.domain.accounts import PLAYERS, Entity, Profile
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.errors import Conflict, InvalidInput, NotFound
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.scenario import Ending, Scenario
 from ladr_lite.formats import text
 from ladr_lite.formats.countries import country_name
@@ -41,6 +43,7 @@ class Coverage:
     entities: list[Entity]
     ground_ft: float | None = None  # where it crashes
     country: str | None = None  # of the beacon
+    warnings: tuple[str, ...] = ()
 
 
 @cache
@@ -68,7 +71,7 @@ def named(environment: Environment, caller: Caller, name: str) -> ScenarioFile:
     caller.require_exercise_control()
     if found := catalogue(environment).get(name):
         return found
-    raise NotFound(f"There is no scenario {text.quoted(name)}.")
+    raise NotFound(Phrase("There is no scenario {name}.", name=text.quoted(name)))
 
 
 def save(environment: Environment, caller: Caller, data: bytes, file_name: str) -> ScenarioFile:
@@ -84,7 +87,7 @@ def save(environment: Environment, caller: Caller, data: bytes, file_name: str) 
 
 def delete(environment: Environment, caller: Caller, name: str) -> None:
     if named(environment, caller, name).built_in:
-        raise Conflict("A scenario that comes with LADR Lite cannot be deleted.")
+        raise Conflict(Phrase("A scenario that comes with LADR Lite cannot be deleted."))
     with environment.database.write() as connection:
         exercises.delete_scenario(connection, name)
         audit.administration(connection, caller, "scenario deleted", name)
@@ -101,7 +104,7 @@ def coverage(environment: Environment, scenario: Scenario) -> Coverage:
         burst.seconds if burst.crashed_at is None else burst.crashed_at for burst in flight.bursts(scenario)
     ]
     if not flown:
-        raise InvalidInput("The flight is too short for a single burst.")
+        raise InvalidInput(Phrase("The flight is too short for a single burst."))
     entered: dict[str, None] = {}
     reached = Whereabouts()
     for seconds in dict.fromkeys(flown):
@@ -124,7 +127,17 @@ def coverage(environment: Environment, scenario: Scenario) -> Coverage:
         concerned,
         scenario.ground_ft if scenario.ending is Ending.CRASH else None,
         country_name(scenario.country),
+        tuple(_contradictions(scenario)),
     )
+
+
+def _contradictions(scenario: Scenario) -> Iterator[str]:
+    minutes = flight.flight_seconds(scenario) / 60
+    last = max((one.minute for one in scenario.briefings), default=0)
+    if last > minutes + scenario.minutes_after_crash:
+        yield Phrase("The exercise will run on until its last message, at minute {minute:g}.", minute=last)
+    if scenario.flight_plan and scenario.flight_plan.endurance_after(minutes) == 0:
+        yield Phrase("The fuel runs out before the route ends. The endurance is that at departure.")
 
 
 def _is_near(rcc: Entity, reached: Whereabouts) -> bool:

@@ -5,7 +5,7 @@ from random import Random
 from ladr_lite.domain import flight
 from ladr_lite.domain.access import EVERYTHING
 from ladr_lite.domain.accounts import Entity, Profile
-from ladr_lite.domain.exercise import Exercise, Inject, InjectKind
+from ladr_lite.domain.exercise import Exercise, Inject, InjectKind, sit185_subject
 from ladr_lite.domain.flight import Burst
 from ladr_lite.domain.geodesy import travel
 from ladr_lite.domain.message import Channel, Topic
@@ -19,12 +19,6 @@ from ladr_lite.services.viewing import responsible, stakeholders
 from ladr_lite.services.workshop.injects import group_of, is_concerned
 from ladr_lite.store import injects, journal, search
 from ladr_lite.store.database import Connection
-
-_IN_WORDS = {
-    InjectKind.INITIAL_ALERT: "initial alert",
-    InjectKind.CRASH_ALERT: "alert with an independent position",
-    InjectKind.CANCELLATION_ALERT: "cancellation",
-}
 
 
 def kind_for(burst: Burst) -> InjectKind:
@@ -52,7 +46,7 @@ def send_if_new(
     doa = travel(stored.position, chance.uniform(0, 360), chance.uniform(0.3, 0.9) * DOA_ERROR_NM)
     content = outgoing.OutgoingMessage(
         topic=Topic.SIT_185,
-        subject=f"SIT 185 {_IN_WORDS[kind]} for {event.summary.aircraft.label}",
+        subject=sit185_subject(kind, event.summary.aircraft.label),
         text=write_sit185(
             stored,
             stored.id,
@@ -63,8 +57,9 @@ def send_if_new(
         event_id=event.id,
         tells_whole=True,
     )
-    names = ", ".join(rcc.name for rcc in rccs)
-    inject = Inject(id=new_id(), kind=kind, time=now(), to=names, text=content.subject, event_id=event.id)
+    inject = Inject(
+        id=new_id(), kind=kind, time=now(), to=None, text=event.summary.aircraft.label, event_id=event.id
+    )
     injects.add(connection, exercise.id, inject, [rcc.key for rcc in rccs])
     for user in (user for rcc in rccs for user in environment.directory(connection).users_of(rcc.key)):
         # It is too long for an SMS.

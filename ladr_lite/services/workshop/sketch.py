@@ -1,11 +1,13 @@
 """A scenario as the scenario maker's form gives it. The file's own rules check the rest."""
 
 import re
+from itertools import accumulate
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
 from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.phrase import Phrase, reason_of
 from ladr_lite.domain.scenario import Scenario
 from ladr_lite.formats import fields
 from ladr_lite.formats.positions import read_position
@@ -20,7 +22,7 @@ def waypoints_in(typed: str) -> list[list[float]]:
     """One on each line: a position, perhaps with an altitude, or an airport's code. Raises ValueError."""
     lines = [line.strip() for line in typed.splitlines() if line.strip()]
     if len(lines) > _MOST_WAYPOINTS:
-        raise ValueError(f"there may be {_MOST_WAYPOINTS}")
+        raise ValueError(Phrase("there may be {most}", most=_MOST_WAYPOINTS))
     points = []
     for number, line in enumerate(lines, start=1):
         try:
@@ -28,7 +30,14 @@ def waypoints_in(typed: str) -> list[list[float]]:
                 (_airport(line.upper()), None) if re.fullmatch("[A-Za-z]{4}", line) else read_position(line)
             )
         except ValueError as problem:
-            raise ValueError(f"number {number}, {quoted(line)}: {problem}") from None
+            raise ValueError(
+                Phrase(
+                    "number {number}, {line}: {problem}",
+                    number=number,
+                    line=quoted(line),
+                    problem=reason_of(problem),
+                )
+            ) from None
         points.append([*(round(angle, 5) for angle in position), *([] if feet is None else [feet])])
     return points
 
@@ -36,7 +45,7 @@ def waypoints_in(typed: str) -> list[list[float]]:
 def _airport(code: str) -> Position:
     if found := next((airport for airport in airports.every() if airport.code == code), None):
         return found.position
-    raise ValueError("no airport has this code")
+    raise ValueError(Phrase("no airport has this code"))
 
 
 def _points(typed: object) -> object:
@@ -56,12 +65,12 @@ class Sketch(fields.Form):
     registration: fields.Mark | None = None
     beacon_generation: int = 1
     waypoints: Annotated[list[list[float]], Field(max_length=_MOST_WAYPOINTS), BeforeValidator(_points)]
-    altitude_ft: int = 35000
+    altitude_ft: fields.Feet = 35000
     speed_kt: int = 450
     minutes: int = 6
     activation: fields.Name = "avionics"
     ending: fields.Name
-    ground_ft: int | None = None
+    ground_ft: fields.Feet | None = None
     # In a page, a field called `elements` would hide the form's own list of its fields.
     elements: fields.Name | None = Field(None, validation_alias="report_elements")
     operator_finds: fields.Name | None = None
@@ -94,7 +103,7 @@ class Sketch(fields.Form):
             height = ground.height_ft(Position(*stand[:2])) if self.ground_ft is None else self.ground_ft
             flown |= {"minutes": self.minutes, "altitude_ft": height}
         else:
-            flown["speed_kt"] = self.speed_kt
+            flown |= {"speed_kt": self.speed_kt, "waypoints": _holding_level(self.waypoints)}
         return chosen("title", "description", "messages", "expected_minutes") | {
             "aircraft": chosen("operator", "address", "call_sign", "registration", "beacon_generation"),
             "flight_plan": self.flight_plan or None,
@@ -102,6 +111,11 @@ class Sketch(fields.Form):
         }
 
 
+def _holding_level(points: list[list[float]]) -> list[list[float]]:
+    """A waypoint with no altitude keeps that of the one before it."""
+    return list(accumulate(points, lambda before, point: point if point[2:] else point + before[2:]))
+
+
 def _label(location: fields.Location) -> str:
     named = [step for step in location if step not in ("aircraft", "flight")] or list(location)
-    return fields.dotted(tuple(named)).replace("_", " ").replace(".", " ").capitalize()
+    return fields.in_words(tuple(named))

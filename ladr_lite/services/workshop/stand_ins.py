@@ -9,6 +9,7 @@ from ladr_lite.domain.conversation import MessageKind
 from ladr_lite.domain.events import Validation
 from ladr_lite.domain.exercise import Exercise, ExerciseStatus
 from ladr_lite.domain.journal import Action
+from ladr_lite.domain.phrase import Phrase, joined, labelled
 from ladr_lite.domain.scenario import FlightPlan
 from ladr_lite.domain.stand_ins import Move, Plan, Saying
 from ladr_lite.formats.operator_report import OperatorReport, as_hhmm, write_report
@@ -22,13 +23,15 @@ from ladr_lite.store import events, exercises
 from ladr_lite.store.database import Connection
 
 _CONTACT_ATTEMPTS = {
-    Validation.GENUINE: "Called by satellite phone and data link, with no answer",
-    Validation.FALSE_ACTIVATION: "Reached the crew, who report all normal",
-    Validation.UNDETERMINED: "Still calling the crew",
+    Validation.GENUINE: Phrase("Called by satellite phone and data link, with no answer"),
+    Validation.FALSE_ACTIVATION: Phrase("Reached the crew, who report all normal"),
+    Validation.UNDETERMINED: Phrase("Still calling the crew"),
 }
 _QUESTIONS = {
-    Profile.ANSP: "We have an ADT notification for your aircraft. Are you in contact? Send us a report.",
-    Profile.RCC: "We have an ADT notification for this aircraft. What is the phase? Send us an ALR.",
+    Profile.ANSP: Phrase(
+        "We have an ADT notification for your aircraft. Are you in contact? Send us a report."
+    ),
+    Profile.RCC: Phrase("We have an ADT notification for this aircraft. What is the phase? Send us an ALR."),
 }
 
 
@@ -117,36 +120,39 @@ def _draft(
         case Saying.ALR:
             return Draft(to, MessageKind.ALR, alr_draft.drafted(environment, connection, user, state.event))
         case Saying.NO_EMERGENCY:
-            return Draft(to, MessageKind.TEXT, "The activation is false. We have declared no phase.")
+            return Draft(to, MessageKind.TEXT, Phrase("The activation is false. We have declared no phase."))
         case Saying.QUESTION:
             return Draft(to, MessageKind.TEXT, _QUESTIONS[user.entity.profile])
     return Draft(
-        to, MessageKind.TEXT, f"Received. This is all that we know.\n{_knowledge(exercise, state, user)}"
+        to,
+        MessageKind.TEXT,
+        joined("\n", (Phrase("Received. This is all that we know."), _knowledge(exercise, state, user))),
     )
 
 
 def _sender_of(state: EventState, move: Move) -> Entity:
     assert move.message
     sent = move.message.sent
-    return Entity(key=sent.entity_key, name=sent.entity_name, profile=sent.profile)
+    return Entity(key=sent.entity_key, name=sent.author, profile=sent.profile)
 
 
 def _report(exercise: Exercise, state: EventState) -> OperatorReport:
     scenario, summary = exercise.scenario, state.event.summary
     plan = scenario.flight_plan or FlightPlan()
     left = plan.endurance_after((summary.last.time - summary.first.time) / timedelta(minutes=1))
-    return OperatorReport(
+    # Checking it would turn its phrases into plain text.
+    return OperatorReport.model_construct(
         contact_attempts=_CONTACT_ATTEMPTS[scenario.operator_finds],
         persons_on_board=plan.persons_on_board,
         endurance=None if left is None else as_hhmm(left),
-        dangerous_goods=plan.dangerous_goods,
+        dangerous_goods=plan.dangerous_goods and Phrase(plan.dangerous_goods),
         finding=scenario.operator_finds,
     )
 
 
 def _flight_in_words(exercise: Exercise) -> str | None:
     names = ", ".join(filter(None, (exercise.scenario.call_sign, exercise.scenario.registration)))
-    return f"The flight is {names}." if names else None
+    return Phrase("The flight is {names}.", names=names) if names else None
 
 
 def _knowledge(exercise: Exercise, state: EventState, user: User) -> str:
@@ -154,10 +160,10 @@ def _knowledge(exercise: Exercise, state: EventState, user: User) -> str:
         return write_report(_report(exercise, state), _flight_in_words(exercise))
     standing = phase.standing(state.entries)
     lines = [
-        f"Phase: {standing.details['phase'] if standing else 'none'}",
-        f"Last known position: {steps.position_in_words(state.event)}",
+        labelled(Phrase("Phase"), standing.details["phase"] if standing else Phrase("none")),
+        labelled(Phrase("Last known position"), steps.position_in_words(state.event)),
     ]
     report = conversation.latest_to(
         conversation.messages(state.entries), user.entity.key, MessageKind.OPERATOR_REPORT
     )
-    return "\n".join([*lines, *([f"The operator reports:\n{report.text}"] if report else [])])
+    return joined("\n", [*lines, *([Phrase("The operator reports:"), report.text] if report else [])])

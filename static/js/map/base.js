@@ -1,5 +1,5 @@
 // The map that Folium made, with its switchable layers (3.1.7.6).
-import { $, element, recall, remember, request } from "../common.js";
+import { $, _, element, recall, remember, request } from "../common.js";
 import { AIRPORT_ZOOMS, backdrop, prepare } from "./backdrop.js";
 
 const CLOSEST_FIT = 10;
@@ -16,7 +16,10 @@ mercator.MAX_LATITUDE = 89.99;
 mercator.bounds = L.bounds([mercator.bounds.min.x, 3 * mercator.bounds.min.y], [mercator.bounds.max.x, 3 * mercator.bounds.max.y]);
 tiles.options.bounds = L.latLngBounds([-85, -1e5], [85, 1e5]);
 
-map.attributionControl.setPrefix("Leaflet").addAttribution("Natural Earth. Boundaries are not official. Not for navigation.");
+map.attributionControl.setPrefix("Leaflet").addAttribution(_("Natural Earth. Boundaries are not official. Not for navigation."));
+
+for (const [name, title] of [["in", _("Zoom in")], ["out", _("Zoom out")]]) Object.assign($(`.leaflet-control-zoom-${name}`), { title, ariaLabel: title });
+map.on("popupopen", () => $(".leaflet-popup-close-button")?.setAttribute("aria-label", _("Close")));
 
 // Leaflet's own scale has no nautical miles.
 const scale = element("div", "leaflet-control-scale-line");
@@ -41,7 +44,7 @@ const redraw = (name) => (name === "states" ? land : lines).redraw();
 
 function showNote() {
   const polar = Math.abs(map.getCenter().lat) > POLAR_LATITUDE;
-  const notes = [polar && "Near a pole this map stretches. Trust the figures and the 6 NM circle, not the shapes.", failed.size && `Could not load: ${[...failed].join(", ")}.`];
+  const notes = [polar && _("Near a pole this map stretches. Trust the figures and the 6 NM circle, not the shapes."), failed.size && _("Could not load: {layers}.", { layers: [...failed].join(", ") })];
   $("#map-note").textContent = notes.filter(Boolean).join(" ");
   $("#map-note").hidden = !$("#map-note").textContent;
 }

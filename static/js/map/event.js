@@ -1,5 +1,5 @@
 // One event on the map: its last known position, circles, track and doubtful positions.
-import { element, request, root } from "../common.js";
+import { _, element, request, root } from "../common.js";
 import { map } from "./base.js";
 import { circle, distanceNm, flown, near, unwrapped } from "./sphere.js";
 
@@ -54,16 +54,16 @@ export class EventOnMap {
     heading.hidden = this.arrow?.hidden ?? true;
     this.arrow = heading;
     const classes = { selected: this.isSelected, prominent: facts.prominent, doubtful: facts.doubtful };
-    const state = facts.doubtful ? "doubtful position" : facts.status;
+    const state = facts.doubtful ? _("doubtful position") : facts.statusInWords;
     this.symbol.className = ["last-position", facts.status, ...Object.keys(classes).filter((name) => classes[name])].join(" ");
     this.symbol.replaceChildren(heading, facts.doubtful ? element("i", "mark", "?") : element("i", "symbol"), element("span", "name", `${facts.label}\n${state}`));
     this.symbol.dataset.label = this.trustedSymbol.dataset.label = "none";
-    this.marker.getElement().setAttribute("aria-label", `${facts.label}, ${state}: last known position`);
+    this.marker.getElement().setAttribute("aria-label", `${facts.label}, ${state}: ${_("last known position")}`);
     for (const marker of [this.marker, this.trustedMarker]) marker.setZIndexOffset(this.isSelected ? 3000 : facts.prominent ? 2000 : 1000);
     if (this.hasTwoMarkers) {
       this.trustedSymbol.className = `last-position trusted ${facts.status}`;
-      this.trustedSymbol.replaceChildren(element("i", "symbol"), element("span", "name", `${facts.label}\nlast trusted`));
-      this.trustedMarker.addTo(this.layers).getElement().setAttribute("aria-label", `${facts.label}: last trusted position`);
+      this.trustedSymbol.replaceChildren(element("i", "symbol"), element("span", "name", `${facts.label}\n${_("last trusted")}`));
+      this.trustedMarker.addTo(this.layers).getElement().setAttribute("aria-label", `${facts.label}: ${_("last trusted position")}`);
     } else {
       this.layers.removeLayer(this.trustedMarker);
     }
@@ -125,7 +125,7 @@ export class EventOnMap {
       const at = [latitude, near(longitude, this.anchor[1])];
       if (!this.dots.has(id)) {
         const dot = isDoubtful
-          ? L.marker(at, { icon: L.divIcon({ html: "?", className: "doubt", iconSize: [16, 16] }), title: "Doubtful position" })
+          ? L.marker(at, { icon: L.divIcon({ html: "?", className: "doubt", iconSize: [16, 16] }), title: _("Doubtful position") })
           : L.circleMarker(at, { radius: 3, weight: 1, fillOpacity: 1, fillColor: kind === CANCELLATION ? COLOURS.cancelled : "#fff", bubblingMouseEvents: false });
         this.dots.set(id, dot.on("click keypress", () => this.open(point)).addTo(this.layers));
       }
@@ -147,7 +147,7 @@ export class EventOnMap {
 
   open(point) {
     const popup = L.popup({ minWidth: 270, maxWidth: 340 }).setLatLng([point[2], near(point[3], this.anchor[1])]);
-    this.fill(popup.setContent("Loading…").openOn(map), point[0]);
+    this.fill(popup.setContent(_("Loading…")).openOn(map), point[0]);
   }
 
   // The server escapes what users typed.
@@ -157,7 +157,7 @@ export class EventOnMap {
     try {
       content.innerHTML = await (await request(`${root}/events/${this.id}/reports/${reportId}`)).text();
     } catch {
-      content.textContent = "This report could not be loaded.";
+      content.textContent = _("This report could not be loaded.");
     }
     popup.options.autoPan = !isRefresh;
     popup.setContent(content).once("remove", () => (popup.filled = false));

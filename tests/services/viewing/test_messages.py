@@ -68,7 +68,7 @@ def test_exercise_control_sees_messages_without_marking_them_and_an_observer_doe
     [
         ("operator", {"to": "demo-ansp-miami"}, 400, "choose one that sees this event"),
         ("operator", {"to": "demo-operator"}, 400, "demo-ansp, demo-rcc"),
-        ("operator", {"to": "demo-rcc", "kind": "operator_report"}, 400, "can take this report: demo-ansp"),
+        ("operator", {"to": "demo-rcc", "kind": "operator_report"}, 400, "can take it: demo-ansp"),
         ("operator", {"to": "demo-rcc", "kind": "alr"}, 403, "ANSP role"),
         ("operator", {"to": "demo-rcc", "text": " "}, 400, "empty"),
         (
@@ -127,3 +127,13 @@ def test_with_no_flight_plan_the_alr_takes_what_a_report_in_plain_words_says(lad
     draft = ladr.get(f"/events/{event_id}/alr", "ansp")["text"]
     assert "\n-E/0210 P/88\n" in draft and draft.count("-") == 11 and max(map(len, draft.split("\n"))) <= 69
     assert ladr.call("GET", f"/events/{event_id}/alr", "rcc").status_code == 403
+
+
+def test_the_responsible_rcc_is_preset_and_an_alr_to_another_is_marked(ladr, clock):
+    exercise_id, event_id = under_way(ladr, clock)
+    pages = ladr.browser("ansp-mexico")
+    choices = re.search(r'id="to-alr".*?</select>', pages.get(f"/events/{event_id}").text, re.DOTALL)[0]
+    assert re.findall(r'value="([\w-]+)" selected', choices) == ["demo-rcc"]
+    alr = {"to": "demo-rcc-north", "kind": "alr", "text": "(ALR-DESTRESFA/"}
+    assert "It names no phase" in pages.post(f"/events/{event_id}/messages", alr).text
+    assert "(not the responsible one)" in ladr.browser("admin").get(f"/exercises/{exercise_id}/debrief").text

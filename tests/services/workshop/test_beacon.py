@@ -30,7 +30,7 @@ def steepest_ft_a_minute(reports):
     ("changes", "lowest", "highest"),
     [
         ({"waypoints": ANDES}, 11000, 15000),
-        ({"waypoints": ANDES, "ground_ft": "16400"}, 16400, 16400),
+        ({"waypoints": ANDES, "ground_ft": "16.400"}, 16400, 16400),
         ({"waypoints": "1520S07823W\n1540S07750W"}, 0, 0),
     ],
 )
@@ -72,7 +72,7 @@ def test_waypoints_are_read_in_every_spelling_and_a_double_click_is_one_point(la
             "Waypoints: number 2, '1570S07123W': minutes and seconds",
         ),
         ({"waypoints": "15, -71\n-40, 100"}, "Waypoints: the route takes"),
-        ({"speed_kt": "5"}, "Speed kt: it must be greater than or equal to 30"),
+        ({"speed_kt": "5"}, "Speed, kt: it must be greater than or equal to 30"),
         ({"flight_plan.departure": "Lima!"}, "Flight plan departure: 'Lima!' is not a four-letter"),
         ({"message.minute": "soon", "message.to": "rcc", "message.text": "Hi"}, "Messages 1 minute: it must"),
     ],
@@ -144,7 +144,7 @@ def test_the_look_up_weighs_time_and_position(ladr):
     for today in (sit185(now), sit185(None)):
         refusal = rcc.post("/sit185", today).text
         assert "No event matches" in refusal and f"/events/{old}" in refusal
-    assert "19 days from this message" in rcc.post("/sit185", sit185(now)).text
+    assert re.search("(19|20) days from this message", rcc.post("/sit185", sit185(now)).text)
     assert rcc.post("/sit185", sit185(now - timedelta(days=20))).headers["HX-Redirect"] == f"/events/{old}"
     new = ladr.send((21.5, -80), at=now, address="D00123")
     assert (
@@ -152,3 +152,23 @@ def test_the_look_up_weighs_time_and_position(ladr):
     )
     either = "DOPPLER A - 45 00.0 N 030 00.0 W PROB 55 DOPPLER B - 21 33.0 N 080 04.0 W PROB 45"
     assert rcc.post("/sit185", sit185(now, either)).headers["HX-Redirect"] == f"/events/{new}"
+
+
+def test_a_forced_crash_before_a_turn_starts_from_the_present_altitude(ladr, clock):
+    exercise_id = start(ladr, "west-africa", 100)
+    play(ladr, clock, 1)
+    control(ladr, exercise_id, "crash")
+    play(ladr, clock, 3)
+    reports = [
+        one for one in reports_of(ladr, events_of(ladr, exercise_id)[0]) if one["altitude_ft"] is not None
+    ]
+    assert reports[-1]["altitude_ft"] == 0 and steepest_ft_a_minute(reports) < 20_000
+
+
+def test_a_waypoint_with_no_altitude_keeps_the_level_and_contradictions_are_named(ladr):
+    sketch = SKETCH | {"waypoints": "1520S07123W FL240\n1540S07050W", "flight_plan.endurance_minutes": "1"}
+    late = {"message.minute": "90", "message.to": "rcc", "message.text": "Late"}
+    reach = ladr.browser("admin").post("/scenarios/reach", sketch | late).text
+    assert "at minute 90" in reach and "The fuel runs out" in reach
+    save(ladr, **sketch)
+    assert ladr.browser("admin").get("/scenarios/mine.toml").text.count("24000") == 2

@@ -144,4 +144,12 @@ def test_the_board_says_who_is_here_and_what_is_overdue_but_shows_no_message(lad
     assert "Signed in: 1 of 8" in board and "Private" not in board
     assert "✓ Acknowledge" in rows["demo-operator"] and "overdue" not in rows["demo-operator"]
     assert "Acknowledge: 30 s overdue" in rows["demo-rcc"] and "1 unread message" in rows["demo-rcc"]
-    assert "Not reached" in rows["demo-ansp-miami"]
+    assert "has not come near" in rows["demo-ansp-miami"]
+
+
+def test_clearing_takes_an_inject_from_someone_whom_the_flight_never_reached(ladr, clock):
+    exercise_id, _ = under_way(ladr, clock, participants=[*GROUP, "demo-ansp-miami"])
+    ladr.must("POST", f"/exercises/{exercise_id}/injects", json={"to": "demo-ansp-miami", "text": "Wait"})
+    assert len(ladr.items("/me/inbox", "ansp-miami")) == 1
+    ladr.must("DELETE", "/exercises")
+    assert ladr.items("/me/inbox", "ansp-miami") == []

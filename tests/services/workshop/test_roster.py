@@ -3,6 +3,7 @@ import json
 import re
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from ladr_lite import resources
@@ -66,11 +67,16 @@ def test_headings_and_roles_are_read_in_four_languages(ladr, roster):
     assert (one["username"], one["profile"], one["firs"]) == ("awa.exemple", "ansp", ["GOOO"])
 
 
-@pytest.mark.parametrize(("fir", "offered"), [("Y", "YMMM"), ("MUFX", "MUFH"), ("Lma", "SPIM")])
+@pytest.mark.parametrize(
+    ("fir", "offered"), [("Y", "YMMM"), ("MUFX", "MUFH"), ("Lma", "SPIM"), ("Dakar Oceanic", "GOOO")]
+)
 def test_an_fir_that_does_not_exist_is_an_error_that_offers_the_nearest(ladr, fir, offered):
     refusal = load(ladr, f"name,entity,role,fir\nAna,Centre,ACC,{fir}".encode())
     assert refusal.status_code == 400
-    assert f"Row 2: FIRs: there is no FIR '{fir}'. The nearest: {offered} (" in refusal.json()["detail"]
+    assert (
+        f"Row 2: FIRs: there is no FIR '{fir}'. The nearest of those loaded: {offered} ("
+        in refusal.json()["detail"]
+    )
 
 
 def test_every_sheet_is_read_and_an_organisation_is_one_however_it_is_spaced(ladr):
@@ -154,3 +160,30 @@ def test_a_facilitator_makes_accounts_only_for_a_workshop(ladr):
         200,
         401,
     ]
+
+
+def test_a_row_with_no_role_is_shown_for_correction(ladr):
+    assert "Role: it is missing" in on_the_page(ladr, "Name,Organisation,Role\nBob Smith,IATA,", "preview")
+
+
+def test_merged_cells_ranks_and_two_addresses_are_read(ladr):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in (
+        ("Nombre", "Cargo", "Organización", "Rol en el ejercicio", "Correo"),
+        ("My. FAP Luis Rojas", "Jefe", "RCC Lima", "RCC", "a@example.org; b@example.org"),
+        ("Eva Sol", "Oficial", None, "RCC"),
+        ("Ana Paz", "Oficial", "RCC de Lima", "RCC"),
+    ):
+        book.active.append(row)
+    book.active.merge_cells("C2:C3")
+    book.save(saved)
+    reply = load(ladr, saved.getvalue(), dry_run="true").json()
+    made = [(one["username"], one["entity"]) for one in reply["participants"]]
+    assert made == [("luis.rojas", "rcc-lima"), ("eva.sol", "rcc-lima"), ("ana.paz", "rcc-de-lima")]
+    assert "If RCC de Lima is the same as RCC Lima, write them alike." in reply["warnings"]
+
+
+def test_a_changed_fir_is_not_dropped_in_silence(ladr):
+    load(ladr, b"name,entity,role,fir\nAna,Centre,RCC,Lima")
+    (warning, *_) = load(ladr, b"name,entity,role,fir\nAna,Centre,RCC,SPIM SLLF").json()["warnings"]
+    assert "a roster cannot change its FIRs" in warning

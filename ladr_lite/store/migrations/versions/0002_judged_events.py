@@ -1,4 +1,4 @@
-"""Doubts, phases, impossible measures, what each user has read, faults on demand, and workshop groups.
+"""Doubts, phases, impossible measures, what each user has read, faults on demand, groups and languages.
 
 The judgement itself needs the areas and the settings, so `services.judgement.stored_events` makes it when
 the database is opened.
@@ -49,11 +49,12 @@ def upgrade() -> None:
     op.create_index("ix_injects_entity_key_seen", "injects", ["entity_key", "seen"])
     op.add_column("events", sa.Column("phase", sa.Text(), nullable=True))
     op.add_column("events", sa.Column("participants", sa.Text(), nullable=True))
-    op.add_column("users", sa.Column("full_name", sa.Text(), nullable=True))
-    op.add_column("users", sa.Column("roster_key", sa.Text(), nullable=True))
+    for name in ("language", "browser_language", "full_name", "roster_key"):
+        op.add_column("users", sa.Column(name, sa.Text(), nullable=True))
     op.add_column("exercises", sa.Column("stand_ins_due", sa.DateTime(), nullable=True))
     op.create_index("ix_exercises_stand_ins_due", "exercises", ["stand_ins_due"])
     op.add_column("reports", sa.Column("impossible", sa.Text(), nullable=True))
+    op.add_column("outbox", sa.Column("exercise_id", sa.Text(), nullable=True))
     op.add_column("outbox", sa.Column("tells_whole", sa.Boolean(), nullable=False, server_default=sa.false()))
 
     # Nothing that came before counts as unread.
