@@ -1,12 +1,13 @@
 # make run    set up and serve the demo; pass options with ARGS="--port 8000"
 # make test   lint, types, layers and all tests, against real servers on loopback
 # make bench  the figures in docs/measurements.md
+# make lock   renew requirements.lock; make test-oldest tries the lower bounds of pyproject.toml
 PYTHON ?= python3
 INSTANCE ?= $(or $(LADR_INSTANCE),instance)
 BIN := .venv/bin
 SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 TEST_PACKAGES := chromium-headless-shell fonts-dejavu-core poppler-utils gdal-bin postgresql \
-	postgresql-postgis rabbitmq-server clamav-daemon nginx-light curl gcc python3-dev libssl-dev
+	postgresql-postgis rabbitmq-server clamav-daemon nginx-light pgbouncer curl gcc python3-dev libssl-dev
 
 # Installs those of the Debian packages that are missing.
 define apt_install
@@ -15,14 +16,28 @@ missing=$$(for p in $(1); do dpkg-query -W -f='$${Status}' $$p 2>/dev/null | gre
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $$missing; }
 endef
 
-.PHONY: run test lint bench screenshot spatialite test-packages
+.PHONY: run test test-oldest lint lock translations bench screenshot spatialite test-packages
 
-run: .venv/.installed spatialite
+run: .venv/.installed
+	@$(MAKE) -s spatialite SUDO="$(SUDO:sudo=sudo -n)" 2>/dev/null || echo "Going on with plain SQLite."
 	@$(BIN)/ladr-lite areas fetch --if-missing --instance "$(INSTANCE)" || echo "Going on with schematic FIRs."
 	@exec $(BIN)/ladr-lite serve --demo --instance "$(INSTANCE)" $(ARGS)
 
 test: lint spatialite test-packages
 	$(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
+
+test-oldest: .venv/.installed-dev spatialite test-packages
+	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python .venv/oldest
+	$(BIN)/uv pip compile --quiet --resolution lowest-direct --extra amqp --extra postgres pyproject.toml > .venv/oldest/pins
+	$(BIN)/uv pip install --quiet --python .venv/oldest --constraint .venv/oldest/pins --editable '.[dev,amqp,postgres]'
+	.venv/oldest/bin/pytest -q -n 3 --dist worksteal $(ARGS)
+
+lock: .venv/.installed-dev
+	$(BIN)/uv pip compile --quiet --upgrade --universal --python-version 3.11 --all-extras --no-annotate \
+		--custom-compile-command "make lock" --output-file requirements.lock pyproject.toml
+
+translations: .venv/.installed-dev
+	$(BIN)/python -m tests.languages.update $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -39,16 +54,17 @@ screenshot: .venv/.installed-dev spatialite test-packages
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
 		|| { echo "LADR Lite needs Python 3.11 or later. Name one with: make PYTHON=python3.11"; exit 1; }
-	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || { $(call apt_install,python3-venv); }
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || { $(call apt_install,python3-venv); } || true
+	@$(PYTHON) -m venv .venv || { command -v uv >/dev/null && uv venv --clear --seed --python $(PYTHON) .venv; } \
+		|| { echo "This Python cannot make a virtual environment. The README has a command for uv."; exit 1; }
 
-.venv/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+.venv/.installed: pyproject.toml requirements.lock | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint requirements.lock --editable .
 	@$(BIN)/python -m compileall -q ladr_lite
 	@touch $@
 
-.venv/.installed-dev: pyproject.toml | $(BIN)/pip test-packages
-	$(BIN)/pip install --quiet --editable '.[dev,amqp,postgres]'
+.venv/.installed-dev: pyproject.toml requirements.lock | $(BIN)/pip test-packages
+	$(BIN)/pip install --quiet --constraint requirements.lock --editable '.[dev,amqp,postgres]'
 	@$(BIN)/python -m compileall -q ladr_lite
 	@touch $@ .venv/.installed
 

@@ -11,14 +11,25 @@ from statistics import median
 
 import psutil
 
-from benchmarks import latency, long_jobs, scale, uploads, viewer, workshop, world
+from benchmarks import latency, long_jobs, parsers, roster, scale, uploads, viewer, workshop, world
 from benchmarks.world import Figure
 from ladr_lite.sandbox import Sandbox
 from tests.support.messages import message
 from tests.support.peers import Postgres
 from tests.support.server import Server, under_waitress
 
-PARTS = ("uploads", "latency", "jobs", "elsewhere", "sandbox", "scale", "viewer", "workshop")
+PARTS = (
+    "uploads",
+    "latency",
+    "jobs",
+    "elsewhere",
+    "sandbox",
+    "scale",
+    "viewer",
+    "workshop",
+    "roster",
+    "parsers",
+)
 
 
 def under_load(folder: Path, parts: list[str]) -> Iterator[Figure]:
@@ -109,6 +120,10 @@ def figures(folder: Path, parts: list[str]) -> Iterator[Figure]:
         yield from viewer.viewer(folder)
     if "workshop" in parts:
         yield from workshop.workshop(folder)
+    if "roster" in parts:
+        yield roster.roster(folder)
+    if "parsers" in parts:
+        yield from parsers.parsers()
     if "scale" in parts:
         yield from scale.scale(folder)
 

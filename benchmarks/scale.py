@@ -1,17 +1,22 @@
-"""The same requests at 100,000 and at 1,000,000 reports, and memory while exporting."""
+"""The same requests at 100,000 and at 1,000,000 reports, and exporting them."""
 
+import csv
+import os
 import shutil
+import sqlite3
 import time
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 import psutil
 
 from benchmarks import load, world
 from benchmarks.fill import fill
 from benchmarks.world import Figure
+from ladr_lite.store import reports
 from tests.support.calls import PASSWORD
 from tests.support.server import Server
 
@@ -62,27 +67,33 @@ def scale(folder: Path) -> Iterator[Figure]:
             small, large = map(median, zip(*pairs, strict=True))
             value = f"{large * 1000:.1f} ms against {small * 1000:.1f} ms, {large / small:.2f} times"
             yield Figure(f"{name}: {LARGE:,} reports against {SMALL:,}", value, "2", large / small <= 2)
-        yield _export(servers[1])
+        yield from _export(servers[1])
     finally:
         for server in servers:
             server.stop()
 
 
-def _export(server: Server) -> Figure:
+def _export(server: Server) -> Iterator[Figure]:
+    bare = [_bare_export(server.folder)]
     process, start = psutil.Process(server.process.pid), time.perf_counter()
     memory, lines = [process.memory_info().rss], 0
     with server.call("GET", "/export?format=csv", "rcc", stream=True) as reply:
         for chunk in reply.iter_content(1 << 22):
             lines += chunk.count(b"\n")
             memory.append(process.memory_info().rss)
-    growth = (max(memory) - memory[0]) / 1e6
-    value = (
-        f"{memory[0] / 1e6:.0f} MB, at most {max(memory) / 1e6:.0f} MB; "
-        f"{lines - 1:,} rows in {time.perf_counter() - start:.0f} s"
-    )
-    return Figure(
-        "Memory while exporting everything as CSV",
-        value,
-        "flat",
-        lines > LARGE and growth < 0.1 * memory[0] / 1e6,
-    )
+    seconds = time.perf_counter() - start
+    floor = mean([*bare, _bare_export(server.folder)])
+    value = f"{seconds:.0f} s against {floor:.1f} s for a bare SELECT, {seconds / floor:.1f} times"
+    yield Figure(f"A CSV export of {lines - 1:,} reports", value, "5", lines > LARGE and seconds <= 5 * floor)
+    value = f"{memory[0] / 1e6:.0f} MB, at most {max(memory) / 1e6:.0f} MB"
+    yield Figure("Memory during that export", value, "flat", max(memory) < 1.1 * memory[0])
+
+
+def _bare_export(folder: Path) -> float:
+    start, names = time.perf_counter(), ", ".join(column.name for column in reports.COLUMNS)
+    with (
+        closing(sqlite3.connect(folder / "integration.sqlite")) as database,
+        Path(os.devnull).open("w") as out,
+    ):
+        csv.writer(out).writerows(database.execute(f"SELECT {names} FROM reports"))
+    return time.perf_counter() - start

@@ -14,6 +14,7 @@ from tests.support.server import Server
 EVENTS, REPORTS_EACH = 200, 800
 _USABLE = f"""() => document.querySelectorAll('#event-list li').length === {EVENTS}
     && document.querySelectorAll('.last-position').length === {EVENTS}"""
+_PAINTED = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 def viewer(folder: Path) -> Iterator[Figure]:
@@ -27,22 +28,16 @@ def viewer(folder: Path) -> Iterator[Figure]:
     try:
         with chromium() as browser:
             usable, complete = [], []
-            for _ in range(3):
+            for _ in range(5):
                 # A new profile each time, so nothing is in the browser's cache.
                 page = signed_in(browser, server.url, "rcc", land_on="/account")
                 start = time.perf_counter()
                 page.goto(f"{server.url}/", wait_until="commit")
                 page.wait_for_function(_USABLE)
                 usable.append(time.perf_counter() - start)
-                for _ in range(EVENTS // 5):
-                    try:
-                        page.wait_for_event(
-                            "requestfinished", lambda request: "/tracks" in request.url, timeout=2000
-                        )
-                        finished = time.perf_counter()
-                    except Exception:  # no more tracks are coming
-                        break
-                complete.append(finished - start)
+                page.wait_for_function("() => document.querySelector('#map_ladr').ariaBusy === 'false'")
+                page.evaluate(_PAINTED)
+                complete.append(time.perf_counter() - start)
                 sizes = page.wait_for_event("requestfinished", lambda request: "/live" in request.url).sizes()
                 page.context.close()
     finally:
@@ -51,5 +46,7 @@ def viewer(folder: Path) -> Iterator[Figure]:
     yield Figure(
         "Viewer usable: every event listed and marked", f"{median(usable):.2f} s", "2 s", median(usable) < 2
     )
-    yield Figure("Viewer with all 160,000 track points drawn", f"{median(complete):.1f} s")
+    ratio = median(whole / first for whole, first in zip(complete, usable, strict=True))
+    value = f"{median(complete):.1f} s, {ratio:.1f} times the time to usable"
+    yield Figure("Viewer with all 160,000 track points drawn", value, "3", ratio <= 3)
     yield Figure("An idle update's reply, with headers", f"{idle} bytes", "1,024", idle < 1024)

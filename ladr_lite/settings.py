@@ -1,11 +1,14 @@
 """Settings (docs/settings.md): config.toml in the instance folder, overridden by LADR_* variables."""
 
 import dataclasses
+import logging
 import os
+import re
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from urllib.parse import unquote
 
 from pydantic import AfterValidator, Field, IPvAnyNetwork, SecretStr, create_model, model_validator
 
@@ -15,6 +18,7 @@ from ladr_lite.domain.rules import Rules
 from ladr_lite.formats import fields, toml
 
 ENVIRONMENTS = ("integration", "preprod")
+SpatialiteUse = Literal["auto", "off", "required"]
 
 _Count = Annotated[int, Field(gt=0, le=10**9)]
 _Amount = Annotated[float, Field(gt=0, le=10**6)]
@@ -27,6 +31,11 @@ _WebAddress = Annotated[
 _Prefix = Annotated[
     str, *fields.shaped(r"(/[A-Za-z0-9_.~-]+)*", "a path", "/ladr", lambda v: v.strip().rstrip("/"))
 ]
+
+
+def sqlite_url(file: Path) -> str:
+    """A folder's name may hold what has a meaning in a URL."""
+    return "sqlite:///" + str(file).replace("%", "%25").replace("?", "%3F")
 
 
 def _peer(url: SecretStr) -> SecretStr:
@@ -52,6 +61,7 @@ class Settings(_RuleSettings):
     demo_password: SecretStr | None = None
     integration_database_url: SecretStr | None = None
     preprod_database_url: SecretStr | None = None
+    spatialite: Annotated[SpatialiteUse, fields.AnyCase] = "auto"
     schema_folder: Path = resources.SCHEMAS
 
     public_url: _WebAddress | None = None
@@ -124,7 +134,17 @@ class Settings(_RuleSettings):
 
     def database_url(self, environment: str) -> str:
         url: SecretStr | None = getattr(self, f"{environment}_database_url")
-        return url.get_secret_value() if url else f"sqlite:///{self.instance / environment}.sqlite"
+        return url.get_secret_value() if url else sqlite_url(self.instance / f"{environment}.sqlite")
+
+    def without_secrets(self, text: str) -> str:
+        """For what a library or another server says of a failure, which may repeat what it was given."""
+        urls = [self.sms_url, self.amqp_url, *self.integration_peers, *self.preprod_peers]
+        secrets = {self.mail_password.get_secret_value()} if self.mail_password else set()
+        for url in (one.get_secret_value() for one in urls if one):
+            secrets |= {*re.findall(r"(?<=://)[^:/]*:(.*)@", url), *re.findall(r"[\w%-]{16,}", url)}
+        for secret in sorted(filter(None, secrets | set(map(unquote, secrets))), key=len, reverse=True):
+            text = text.replace(secret, "***")
+        return text
 
     def peers(self, environment: str) -> list[str]:
         return [url.get_secret_value() for url in getattr(self, f"{environment}_peers")]
@@ -141,6 +161,8 @@ def load_settings(instance: Path, variables: Mapping[str, str] = os.environ) -> 
     except OSError as failure:
         raise InvalidInput(f"{file} cannot be read: {failure.strerror}.") from None
 
+    if document.note:
+        logging.getLogger(__name__).warning(document.note)
     values: dict[str, Any] = {}
     places: dict[object, str] = {}
     for key, value in document.values.items():

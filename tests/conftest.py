@@ -26,13 +26,13 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 # A process that others are forked from must have no threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-ON_BOTH_DATABASES = ("store", "services")
+ON_EVERY_DATABASE = ("store", "services")
 
 
 def pytest_generate_tests(metafunc):
     layer = metafunc.definition.path.relative_to(Path(__file__).parent).parts[0]
-    if "database" in metafunc.fixturenames and layer in ON_BOTH_DATABASES:
-        metafunc.parametrize("database", ["sqlite", "postgresql"])
+    if "database" in metafunc.fixturenames and layer in ON_EVERY_DATABASE:
+        metafunc.parametrize("database", ["sqlite", "plain", "postgresql"])
 
 
 def pytest_collection_modifyitems(items):
@@ -79,6 +79,14 @@ def demo_folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def plain_demo_folder(tmp_path_factory):
+    """It has never met SpatiaLite."""
+    folder = tmp_path_factory.mktemp("plain")
+    _seed(folder, LADR_SPATIALITE="off")
+    return folder
+
+
+@pytest.fixture(scope="session")
 def demo_database(postgres, tmp_path_factory):
     url = postgres.new_database()
     _seed(tmp_path_factory.mktemp("demo"), LADR_INTEGRATION_DATABASE_URL=url)
@@ -86,8 +94,9 @@ def demo_database(postgres, tmp_path_factory):
 
 
 @pytest.fixture
-def folder(demo_folder, tmp_path):
-    return shutil.copytree(demo_folder, tmp_path / "instance")
+def folder(request, database, tmp_path):
+    made = request.getfixturevalue("plain_demo_folder" if database == "plain" else "demo_folder")
+    return shutil.copytree(made, tmp_path / "instance")
 
 
 @pytest.fixture
@@ -100,6 +109,7 @@ def open_ladr(request, folder, database):
             urls[name] = request.getfixturevalue("postgres").new_database(
                 request.getfixturevalue("demo_database")
             )
+        chosen = {"spatialite": "off" if database == "plain" else "required"} | chosen
         opened.append(
             InProcess(folder, name, **({f"{name}_database_url": urls[name]} if urls else {}), **chosen)
         )

@@ -11,6 +11,11 @@ from ladr_lite.http.context import caller, environment
 from ladr_lite.services.accounts import entities, users
 
 
+class LimitsReply(Reply):
+    aircraft: list[str]
+    firs: list[str]
+
+
 class EntityReply(Reply):
     key: str
     name: str
@@ -21,6 +26,7 @@ class EntityReply(Reply):
     contributor_code: str | None
     contact: str | None
     accredited: bool
+    limited_to: LimitsReply
 
 
 class SavedEntity(EntityReply):

@@ -62,9 +62,13 @@ class LogRow(Reply):
     contributor_code: str | None
 
 
-@route("PUT", "/areas/<any(fir, srr):kind>", consumes=("application/geo+json", "application/octet-stream"))
-def put_areas(kind: Literal["fir", "srr"], query: AreaImport) -> ImportReply:
-    """Replace the FIR or SRR set (administrator): GeoJSON, TopoJSON, KML, KMZ or a zipped shapefile."""
+@route(
+    "PUT",
+    "/areas/<any(fir, srr, sector):kind>",
+    consumes=("application/geo+json", "application/octet-stream"),
+)
+def put_areas(kind: Literal["fir", "srr", "sector"], query: AreaImport) -> ImportReply:
+    """Replace a set or add to it (administrator): GeoJSON, TopoJSON, KML, GML, corners, or a ZIP."""
     file = areas.preview(
         environment(), caller(), AreaKind(kind), context.body(MAX_BYTES, "The boundary file"), query
     )

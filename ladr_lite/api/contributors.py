@@ -57,6 +57,10 @@ class CodeReply(Reply):
     default: bool
 
 
+class SavedCodes(Items[CodeReply]):
+    warnings: list[str] = Field(description="What was assumed, such as the text's encoding.")
+
+
 @route("GET", "/contributors/<code>")
 def get_contributor(code: str) -> ContributorReply:
     """A contributor's step, history and heartbeat (itself, or the administrator)."""
@@ -93,9 +97,12 @@ def list_activation_codes(code: str, query: Paging) -> Items[CodeReply]:
 
 
 @route("PUT", "/contributors/<code>/activation-codes", consumes=("text/csv", "application/json"))
-def put_activation_codes(code: str) -> Items[CodeReply]:
+def put_activation_codes(code: str) -> SavedCodes:
     """Replace a contributor's table. The columns are data_source, code, meaning and cancels."""
+    notes: list[str] = []
     stored = activation_codes.replace(
-        environment(), caller(), code, context.body(tables.MAX_BYTES, "The table")
+        environment(), caller(), code, context.body(tables.MAX_BYTES, "The table"), notes
     )
-    return Items[CodeReply](items=[CodeReply.of(entry, default=False) for entry in stored], next=None)
+    return SavedCodes(
+        items=[CodeReply.of(entry, default=False) for entry in stored], next=None, warnings=notes
+    )

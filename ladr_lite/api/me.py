@@ -24,6 +24,7 @@ class FiltersReply(Reply):
     operators: list[str]
     firs: list[str]
     srrs: list[str]
+    sectors: list[str]
 
 
 class SubscriptionReply(Reply):
@@ -120,7 +121,9 @@ def list_notifications(query: Paging) -> Items[NotificationReply]:
     """One item for each notification made, newest first."""
 
     def render(entry: tuple[Notification, list[Envelope]]) -> NotificationReply:
-        return NotificationReply.of(entry[0], deliveries=entry[1])
+        return NotificationReply.of(
+            entry[0], deliveries=[DeliveryReply.of(one, error=one.error_for(user())) for one in entry[1]]
+        )
 
     return Items[NotificationReply].paged(subscriptions.notified(environment(), caller(), query), render)
 
@@ -131,7 +134,13 @@ def list_inbox(query: Paging) -> Items[InboxReply]:
 
     def render(envelope: Envelope) -> InboxReply:
         message = envelope.message
-        return InboxReply.of(envelope, address=message.address, subject=message.subject, body=message.body)
+        return InboxReply.of(
+            envelope,
+            error=envelope.error_for(user()),
+            address=message.address,
+            subject=message.subject,
+            body=message.body,
+        )
 
     return Items[InboxReply].paged(subscriptions.inbox(environment(), caller(), query), render)
 

@@ -1,11 +1,14 @@
 """OGC API - Features, part 1: core and GeoJSON."""
 
+import json
 from typing import Any
 
-from flask import request, url_for
+from flask import Response, request, url_for
 
+from ladr_lite.api import openapi
 from ladr_lite.api.replies import Reply, Time
 from ladr_lite.api.routing import route
+from ladr_lite.formats.exports import schemas
 from ladr_lite.formats.exports.geojson import as_geojson
 from ladr_lite.http import context
 from ladr_lite.http.context import environment, user
@@ -16,6 +19,8 @@ from ladr_lite.services.viewing.features import COLLECTIONS, Collection, Encodin
 _ROOT = "/ogc"
 _COLLECTION = '/collections/<any("last-positions", reports, tracks):collection>'
 _JSON, _GEOJSON = "application/json", "application/geo+json"
+_XML, _JSON_SCHEMA = "application/xml", "application/schema+json"
+_OPENAPI_3_0 = "application/vnd.oai.openapi+json;version=3.0"
 _CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
 _CLASSES = "http://www.opengis.net/spec/ogcapi-features-1/1.0/conf"
 
@@ -77,11 +82,18 @@ def ogc_landing_page(query: Encoding) -> LandingPage:
         description="A test system, not for real distress.",
         links=[
             _link("self", "ogc_landing_page"),
+            _link("service-desc", "ogc_definition", _OPENAPI_3_0),
             _link("service-desc", "get_openapi", "application/vnd.oai.openapi+json;version=3.1"),
             _link("conformance", "ogc_conformance"),
             _link("data", "ogc_collections"),
         ],
     )
+
+
+@route("GET", "/api", root=_ROOT, produces=(_OPENAPI_3_0,))
+def ogc_definition(query: Encoding) -> Response:
+    """These routes in OpenAPI 3.0, which is the one that GIS clients read."""
+    return Response(json.dumps(openapi.in_version_3_0(_ROOT)), content_type=_OPENAPI_3_0)
 
 
 @route("GET", "/conformance", root=_ROOT)
@@ -102,6 +114,19 @@ def ogc_collections(query: Encoding) -> Collections:
 def ogc_collection(collection: Collection, query: Encoding) -> CollectionReply:
     """One collection."""
     return _collection(collection)
+
+
+@route("GET", f"{_COLLECTION}/schema", root=_ROOT, produces=(_JSON_SCHEMA,))
+def ogc_schema(collection: Collection, query: Encoding) -> Response:
+    """The type of each property, as JSON Schema."""
+    described = schemas.json_schema(COLLECTIONS[collection], request.base_url, features.TYPES[collection])
+    return Response(json.dumps(described), mimetype=_JSON_SCHEMA)
+
+
+@route("GET", f"{_COLLECTION}/schema.xsd", root=_ROOT, produces=(_XML,))
+def ogc_xml_schema(collection: Collection) -> Response:
+    """The same as a GML application schema, which GDAL reads."""
+    return Response(schemas.xml_schema({collection: features.TYPES[collection]}), mimetype=_XML)
 
 
 @route("GET", f"{_COLLECTION}/items", root=_ROOT, produces=(_GEOJSON,))
@@ -139,6 +164,11 @@ def _collection(name: str) -> CollectionReply:
         links=[
             _link("self", "ogc_collection", collection=name),
             _link("items", "ogc_items", _GEOJSON, collection=name),
+            # Older GDALs look for the draft standard's spelling.
+            *(_link(rel, "ogc_xml_schema", _XML, collection=name) for rel in ("describedby", "describedBy")),
+            _link(
+                "http://www.opengis.net/def/rel/ogc/1.0/schema", "ogc_schema", _JSON_SCHEMA, collection=name
+            ),
         ],
     )
 

@@ -1,6 +1,7 @@
 """The OpenAPI document, written from the routes' own declarations."""
 
 import inspect
+import json
 import re
 from functools import cache
 from http import HTTPStatus
@@ -32,6 +33,41 @@ class Problem(Reply):
 @route("GET", "/openapi.json", public=True)
 def get_openapi() -> Response:
     """This document."""
+    return jsonify(_document())
+
+
+def in_version_3_0(prefix: str) -> Json:
+    """Of the paths that start so."""
+    document = _document()
+    paths = {path: one for path, one in document["paths"].items() if path.startswith(prefix)}
+    every: Json = document["components"]["schemas"]
+    used: Json = {}
+    while wanted := set(re.findall(r"#/components/schemas/(\w+)", json.dumps([paths, used]))) - set(used):
+        used |= {name: every[name] for name in sorted(wanted)}
+    schemes = {name: document["components"]["securitySchemes"][name] for name in ("basic", "bearer", "oauth")}
+    return document | {
+        "openapi": "3.0.3",
+        "security": [{name: []} for name in schemes],
+        "paths": _as_3_0(paths),
+        "components": {"schemas": _as_3_0(used), "securitySchemes": schemes},
+    }
+
+
+def _as_3_0(part: Any) -> Any:
+    """It has `nullable` for a null type, and one `example`."""
+    if isinstance(part, list):
+        return [_as_3_0(one) for one in part]
+    if not isinstance(part, dict):
+        return part
+    part = {name: _as_3_0(one) for name, one in part.items()}
+    if {"type": "null"} in part.get("anyOf", ()):
+        part |= next(one for one in part.pop("anyOf") if one != {"type": "null"}) | {"nullable": True}
+    if "examples" in part:
+        part["example"] = part.pop("examples")[0]
+    return part
+
+
+def _document() -> Json:
     root = request.script_root
     schemes = {
         "basic": {
@@ -49,18 +85,15 @@ def get_openapi() -> Response:
         "certificate": {"type": "mutualTLS"},
     }
     paths, schemas = _described()
-    return jsonify(
-        openapi="3.1.0",
-        info={
-            "title": "LADR Lite",
-            "version": version("ladr-lite"),
-            "description": "A test system, not for real distress.",
-        },
-        servers=[{"url": root}],
-        security=[{name: []} for name in schemes],
-        paths=paths,
-        components={"schemas": schemas, "securitySchemes": schemes},
-    )
+    about = "A test system, not for real distress."
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "LADR Lite", "version": version("ladr-lite"), "description": about},
+        "servers": [{"url": root}],
+        "security": [{name: []} for name in schemes],
+        "paths": paths,
+        "components": {"schemas": schemas, "securitySchemes": schemes},
+    }
 
 
 @cache

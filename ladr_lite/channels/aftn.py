@@ -1,33 +1,35 @@
-"""AFTN: one file for each message, in a folder from which a gateway collects them."""
+"""AFTN: one file for each message or part, in a folder from which a gateway collects them."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ladr_lite import files
 from ladr_lite.channels.sender import Send
 from ladr_lite.domain.message import DeliveryError, Message
+from ladr_lite.formats.aftn import parts_of
 
 
 @contextmanager
 def connect(spool: Path) -> Iterator[Send]:
     def send(message: Message) -> None:
-        # The gateway must never see half a message.
-        unfinished = spool / f".{message.id}.part"
+        parts = parts_of(message.body)
         try:
-            with unfinished.open("wb") as file:
-                file.write(message.body.encode("ascii"))
-                file.flush()
-                os.fsync(file.fileno())
-            unfinished.replace(spool / f"{message.id}.txt")
+            spool.mkdir(parents=True, exist_ok=True)
+            for number, part in enumerate(parts, start=1):
+                name = f"{message.id}-{number:02d}" if parts[1:] else message.id
+                # The gateway must never see half a message.
+                unfinished = spool / f".{name}.part"
+                unfinished.write_bytes(part.encode("ascii"))
+                files.make_durable(unfinished, spool / f"{name}.txt")
         except OSError as failure:
             raise _unusable(failure.strerror) from None
 
-    try:
-        spool.mkdir(parents=True, exist_ok=True)
-    except OSError as failure:
-        raise _unusable(failure.strerror) from None
-    if not os.access(spool, os.W_OK):
+    nearest = next(folder for folder in (spool, *spool.absolute().parents) if os.path.lexists(folder))
+    if not nearest.is_dir():
+        raise _unusable(f"{nearest} is no folder")
+    if not os.access(nearest, os.W_OK):
         raise _unusable("no permission")
     yield send
 

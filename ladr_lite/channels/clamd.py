@@ -28,6 +28,8 @@ def _open(address: str) -> socket.socket:
     if not address.startswith("/"):
         host, _, port = address.rpartition(":")
         return socket.create_connection((host.strip("[]"), int(port)), _TIMEOUT_SECONDS)
+    if not hasattr(socket, "AF_UNIX"):
+        raise ValueError("this system has no Unix sockets, so write clamd_address as host:port")
     connection = socket.socket(socket.AF_UNIX)
     connection.settimeout(_TIMEOUT_SECONDS)
     try:

@@ -1,7 +1,9 @@
 """E-mail, by Flask-Mail."""
 
+import quopri
 import smtplib
 import ssl
+from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from copy import copy
@@ -14,6 +16,9 @@ from ladr_lite.channels.sender import Send
 from ladr_lite.domain.message import DeliveryError, Message
 from ladr_lite.formats.text import one_line
 from ladr_lite.settings import Settings
+
+# The administrator can mend these (RFC 4954, 6), so the mail waits.
+_ABOUT_THE_SIGN_IN = (530, 534, 535, 538)
 
 
 class _Connection(flask_mail.Connection):
@@ -41,8 +46,34 @@ class _Connection(flask_mail.Connection):
         if security == "starttls":
             host.starttls(context=ssl.create_default_context())
         if settings.mail_username and settings.mail_password:
-            host.login(settings.mail_username, settings.mail_password.get_secret_value())
+            _log_in(host, settings.mail_username, settings.mail_password.get_secret_value())
         return host
+
+
+class _Mail(flask_mail.Message):
+    """Its body is given as quoted-printable. Flask-Mail would send long lines and 8 bits as they are."""
+
+    def as_bytes(self) -> bytes:
+        header = b"Content-Transfer-Encoding: "
+        return super().as_bytes().replace(header + b"7bit", header + b"quoted-printable", 1)
+
+
+def _log_in(host: smtplib.SMTP, name: str, password: str) -> None:
+    if (name + password).isascii():
+        host.login(name, password)
+        return
+    # smtplib sends only ASCII, though SASL is UTF-8 (RFC 4616).
+    host.ehlo_or_helo_if_needed()
+    if "PLAIN" in host.esmtp_features.get("auth", "").upper().split():
+        mechanism, answers = "PLAIN", [f"\0{name}\0{password}"]
+    else:
+        mechanism, answers = "LOGIN", [name, password]
+    code, words = host.docmd("AUTH", mechanism)
+    for answer in answers:
+        if code == 334:
+            code, words = host.docmd(b64encode(answer.encode()).decode())
+    if code != 235:
+        raise smtplib.SMTPAuthenticationError(code, words)
 
 
 @contextmanager
@@ -56,7 +87,8 @@ def connect(settings: Settings) -> Iterator[Send]:
 
     def send(message: Message) -> None:
         mail = copy(_blank_message())
-        mail.subject, mail.recipients, mail.body = one_line(message.subject), [message.address], message.body
+        mail.subject, mail.recipients = _subject(message.subject), [message.address]
+        mail.body = quopri.encodestring("\n".join(message.body.splitlines()).encode() + b"\n").decode()
         mail.sender, mail.date = f"LADR Lite test system <{settings.mail_sender}>", None
         mail.msgId = f"<{message.id}@{settings.mail_sender.partition('@')[2]}>"
         try:
@@ -81,11 +113,19 @@ def connect(settings: Settings) -> Iterator[Send]:
 @cache
 def _blank_message() -> flask_mail.Message:
     """Made once and copied: making one looks up this machine's name, which is slow with no network."""
-    return flask_mail.Message(sender="unset", extra_headers={"Auto-Submitted": "auto-generated"})
+    return _Mail(sender="unset", extra_headers={"Auto-Submitted": "auto-generated"})
+
+
+def _subject(text: str) -> str:
+    """What looks like an encoded word would be decoded on the way, line breaks and all."""
+    return one_line(text).replace("=?", "= ?")
 
 
 def _refused(code: int, reason: bytes | str) -> DeliveryError:
     words = reason.decode(errors="replace") if isinstance(reason, bytes) else reason
+    is_about_us = code in _ABOUT_THE_SIGN_IN
     return DeliveryError(
-        f"The mail server answered {code} {words}", permanent=code >= 500, only_this_message=True
+        f"The mail server answered {code} {words}",
+        permanent=code >= 500 and not is_about_us,
+        only_this_message=not is_about_us,
     )

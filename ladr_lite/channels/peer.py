@@ -1,11 +1,24 @@
 """Forwarding to another LADR (Doc 10150, 3.1.2.2): each report is uploaded to it as a contributor would."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from email.utils import parsedate_to_datetime
+from itertools import islice
+from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from ladr_lite.channels.sender import Send
+from ladr_lite.domain.findings import DIFFERS
 from ladr_lite.domain.message import DeliveryError, Message
+
+_MOST_READ = 16 * 1024
+
+
+class _Answer(NamedTuple):
+    status: int
+    headers: Mapping[str, str]
+    text: str  # its start
 
 
 def public_address(url: str) -> str:
@@ -20,32 +33,48 @@ def connect(url: str, timeout_seconds: float) -> Iterator[Send]:
 
     parts = urlsplit(url)
     with requests.Session() as session:
-        session.auth = (unquote(parts.username or ""), unquote(parts.password or ""))
+        session.auth = (unquote(parts.username or "").encode(), unquote(parts.password or "").encode())  # type: ignore[assignment]
+        session.headers.update({"Content-Type": "application/xml", "Accept": "application/json"})
 
-        def post(address: str, body: bytes) -> requests.Response:
-            headers = {"Content-Type": "application/xml", "Accept": "application/json"}
+        def post(address: str, body: bytes) -> _Answer:
             try:
-                return session.post(
-                    address, body, headers=headers, timeout=timeout_seconds, allow_redirects=False
-                )
+                with session.post(
+                    address, body, timeout=timeout_seconds, allow_redirects=False, stream=True
+                ) as reply:
+                    start = b"".join(islice(reply.iter_content(_MOST_READ), 2))
+                    return _Answer(reply.status_code, reply.headers, start.decode(errors="replace"))
             except requests.RequestException as failure:
                 raise DeliveryError(
                     f"The peer does not answer: {type(failure).__name__}", permanent=False
                 ) from None
 
         def send(message: Message) -> None:
-            reply = post(message.address, message.body.encode())
-            if reply.status_code not in (201, 409):
-                # Only a verdict on the message is final. Wrong credentials can be mended, and nothing is
-                # lost.
-                final = reply.status_code in (400, 403, 413, 422) and "LADR-Outcome" in reply.headers
-                raise DeliveryError(
-                    f"The peer answered {reply.status_code}: {reply.text[:300]}", permanent=final
-                )
+            answer = post(message.address, message.body.encode())
+            is_another_report = answer.status == 409 and DIFFERS in answer.text
+            if answer.status not in (201, 409) or is_another_report:
+                # Only a verdict on the message is final. Wrong credentials can be mended.
+                is_verdict = answer.status in (400, 403, 409, 413, 422) and "LADR-Outcome" in answer.headers
+                raise _refused(answer, permanent=is_verdict)
 
         greeting = post(f"{public_address(url)}/api/v1/heartbeat", b"")
-        if not 200 <= greeting.status_code < 300:
-            raise DeliveryError(
-                f"The peer answered {greeting.status_code}: {greeting.text[:300]}", permanent=False
-            )
+        if not 200 <= greeting.status < 300:
+            raise _refused(greeting, permanent=False)
         yield send
+
+
+def _refused(answer: _Answer, *, permanent: bool) -> DeliveryError:
+    return DeliveryError(
+        f"The peer answered {answer.status}: {answer.text[:300]}",
+        permanent=permanent,
+        retry_after_seconds=_seconds(answer.headers.get("Retry-After", "").strip()),
+    )
+
+
+def _seconds(retry_after: str) -> float:
+    """It is seconds or a date (RFC 9110, 10.2.3)."""
+    if retry_after.isdecimal():
+        return float(retry_after)
+    try:
+        return max(0, parsedate_to_datetime(retry_after).timestamp() - time.time())
+    except (ValueError, OverflowError):
+        return 0

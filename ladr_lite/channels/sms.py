@@ -1,12 +1,17 @@
 """SMS, through any gateway that Apprise knows."""
 
+import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from ladr_lite.channels.sender import Send
 from ladr_lite.domain.message import DeliveryError, Message
 from ladr_lite.settings import Settings
+
+# Its warnings can hold the gateway's keys. The outbox keeps them, less those.
+logging.getLogger("apprise").propagate = False
 
 
 @contextmanager
@@ -19,16 +24,24 @@ def connect(settings: Settings) -> Iterator[Send]:
     def gateway_for(number: str) -> apprise.Apprise:
         url = template.replace("{to}", quote(number))
         gateway = apprise.Apprise()
-        if not gateway.add(f"{url}{'&' if '?' in url else '?'}cto={seconds}&rto={seconds}"):
-            raise DeliveryError(
-                "The setting sms_url is not a gateway address that Apprise knows.", permanent=False
-            )
+        gateway.add(f"{url}{'&' if '?' in url else '?'}cto={seconds}&rto={seconds}")
         return gateway
 
     def send(message: Message) -> None:
-        # Apprise does not say why a send failed, so every failure counts as temporary.
-        if not gateway_for(message.address).notify(body=message.body):
-            raise DeliveryError("The SMS gateway refused the message or did not answer.", permanent=False)
+        gateway, digits = gateway_for(message.address), re.sub(r"\D", "", message.address)
+        # Apprise drops a number that it finds too short or long, and may then text the sender instead.
+        kept = sum(unquote(url).count(digits) for url in gateway.urls()) - unquote(template).count(digits)
+        if kept < 1:
+            reason = f"Apprise does not take the number {message.address} for this gateway."
+            raise DeliveryError(reason, permanent=True)
+        with gateway.notify(body=message.body, timeout=2 * seconds) as result:
+            if not result:
+                # Gateways share no code for a wrong number, so every failure counts as temporary.
+                cause = " ".join(entry.message for entry in result.logs()) or "it did not answer"
+                raise DeliveryError(f"The SMS gateway did not take the message: {cause}", permanent=False)
 
-    gateway_for("+15555550100")
+    if not gateway_for("+15555550100"):
+        raise DeliveryError(
+            "The setting sms_url is not a gateway address that Apprise knows.", permanent=False
+        )
     yield send

@@ -1,14 +1,13 @@
 """The commands that look after an instance's data."""
 
 import json
-from base64 import b64decode
+from contextlib import closing
 from pathlib import Path
 
 import click
 
 from ladr_lite.cli import options
 from ladr_lite.domain.errors import InvalidInput, NotFound
-from ladr_lite.formats import archive as archive_format
 
 
 @click.command()
@@ -19,7 +18,7 @@ def backup(to: Path | None, only: str | None, instance: Path) -> None:
     """Back up the databases. The server may keep running."""
     from ladr_lite.services.operation import backups
 
-    for environment in options.environments(_existing(instance), only):
+    for environment in options.environments(instance, only):
         click.echo(backups.take(environment, to or backups.folder(environment) / "manual"))
 
 
@@ -36,19 +35,23 @@ def restore(files: tuple[Path, ...], chosen: str | None, instance: Path) -> None
     from ladr_lite.services.operation import instance as instances
     from ladr_lite.settings import load_settings
 
+    names = [chosen or backups.environment_of(file) for file in files]
+    if None in names:
+        raise InvalidInput(
+            f"The name of {files[names.index(None)]} does not say which environment it is from. Give --env."
+        )
+    if len(set(names)) < len(names):
+        raise InvalidInput("Give one backup for each environment, or the last would replace the others.")
     settings = load_settings(instance)
+    options.say_if_new(instance)
     environments = instances.environments(settings)
     with instances.lock_instance(settings, "Stop it before you restore."):
-        for file in files:
-            if (name := chosen or backups.environment_of(file)) is None:
-                raise InvalidInput(
-                    f"The name of {file} does not say which environment it is from. Give --env."
-                )
-            replaced = backups.restore(environments[name], file)
+        for name, file in zip(map(str, names), files, strict=True):
+            with closing(environments[name].database):
+                replaced = backups.restore(environments[name], file)
             click.echo(
                 f"{name}: restored from {file}. " + (f"What it replaced is in {replaced}" if replaced else "")
             )
-            environments[name].database.close()
 
 
 @click.command()
@@ -58,23 +61,19 @@ def restore(files: tuple[Path, ...], chosen: str | None, instance: Path) -> None
 def move(instance: Path, **urls: str | None) -> None:
     """Copy an instance, whole, to other databases, such as PostgreSQL. Stop the server first."""
     from ladr_lite.services.operation import backups
-    from ladr_lite.services.operation.instance import lock_instance
+    from ladr_lite.services.operation import instance as instances
+    from ladr_lite.settings import load_settings
 
     if not any(urls.values()):
         raise click.UsageError("Give --integration, --preprod, or both.")
-    environments = options.environments(_existing(instance))
-    with lock_instance(
-        environments[0].settings, "Stop it first, or what arrives meanwhile would be left behind."
-    ):
-        for environment in environments:
-            if url := urls[environment.name]:
-                counts, name = backups.move(environment, url), environment.name
-                click.echo(
-                    f"{name}: copied {sum(counts.values()):,} rows, {counts['reports']:,} of them reports."
-                )
-                click.echo(
-                    f"  Now set LADR_{name.upper()}_DATABASE_URL to that URL. The old database is unchanged."
-                )
+    instances.require_existing(settings := load_settings(instance))
+    with instances.lock_instance(settings, "Stop it first, or what arrives meanwhile would be left behind."):
+        environments = instances.open_environments(settings)
+        moved = backups.move_all({environments[name]: url for name, url in urls.items() if url})
+    for environment, counts in moved.items():
+        name = environment.name
+        click.echo(f"{name}: copied {sum(counts.values()):,} rows, {counts['reports']:,} of them reports.")
+        click.echo(f"  Now set LADR_{name.upper()}_DATABASE_URL to that URL. The old database is unchanged.")
 
 
 @click.group()
@@ -89,7 +88,7 @@ def run_archive(only: str | None, instance: Path) -> None:
     """Archive what is past its retention now. The server does this every hour."""
     from ladr_lite.services.operation import archives
 
-    for environment in options.environments(_existing(instance), only):
+    for environment in options.environments(instance, only):
         while file := archives.archive_batch(environment):
             click.echo(file)
         click.echo(f"{environment.name}: nothing more is due.")
@@ -101,19 +100,14 @@ def run_archive(only: str | None, instance: Path) -> None:
 @click.option("--messages", type=options.FOLDER, help="Write the accepted uploads here, for 'send'.")
 def read_archive(files: tuple[Path, ...], table: str | None, messages: Path | None) -> None:
     """Check archives against their checksums, and print their rows as lines of JSON."""
-    for record in (record for file in files for record in archive_format.read(file)):
-        if messages is None and table in (None, record["table"]):
-            click.echo(json.dumps(record))
-        elif (
-            messages
-            and record["table"] == "uploads"
-            and record["outcome"] == "accepted"
-            and not record["dry_run"]
-        ):
-            messages.mkdir(parents=True, exist_ok=True)
-            (messages / f"upload-{int(record['id']):09d}.xml").write_bytes(
-                b64decode(record["body"]["base64"])
-            )
+    from ladr_lite.services.operation import archives
+
+    if messages:
+        count = sum(archives.write_messages(file, messages) for file in files)
+        click.echo(f"Wrote {count:,} messages to {messages}", err=True)
+        return
+    for record in archives.read(files, table):
+        click.echo(json.dumps(record))
 
 
 @click.command()
@@ -127,16 +121,9 @@ def password(user: str, only: str | None, instance: Path) -> None:
     secret = passwords.generate()
     changed = [
         one.name
-        for one in options.environments(_existing(instance), only)
+        for one in options.environments(instance, only)
         if own_password.set_from_console(one, user, secret)
     ]
     if not changed:
         raise NotFound(f"There is no user {user} in {instance}.")
     click.echo(f"The password of {user} in {' and '.join(changed)} is now {secret}")
-
-
-def _existing(instance: Path) -> Path:
-    """A mistyped folder must not become an empty instance that is then backed up with success."""
-    if not instance.is_dir():
-        raise InvalidInput(f"There is no instance folder {instance}. Give --instance.")
-    return instance

@@ -1,16 +1,20 @@
 """The `ladr-lite` command. Each command imports what it needs when it runs, so `--help` is quick."""
 
 import sys
+from io import TextIOWrapper
 from typing import Any
 
 import click
 
-from ladr_lite.cli import areas, check, data, doctor, send, serve, simulate, verify
+from ladr_lite.cli import areas, check, data, doctor, health, send, serve, simulate, verify
 from ladr_lite.domain.errors import Refusal
 
 
 class _Group(click.Group):
     def invoke(self, context: click.Context) -> Any:
+        # On Windows, output to a file or a pipe is in a code page that lacks most letters.
+        if isinstance(sys.stdout, TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(context)
         except Refusal as refusal:
@@ -33,7 +37,9 @@ def main() -> None:
 
 
 for command in (
-    serve.serve, serve.certificate, check.check, send.send, simulate.simulate, verify.verify, areas.areas,
+    serve.demo, serve.serve, serve.certificate,
+    check.check, send.send, simulate.simulate, verify.verify, areas.areas,
     data.backup, data.restore, data.move, data.archive, data.password, doctor.doctor,
+    health.health,
 ):  # fmt: skip
     main.add_command(command)

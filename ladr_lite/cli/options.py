@@ -33,13 +33,25 @@ instance = click.option(
 only = click.option("--env", "only", type=ENVIRONMENT, help="Only this environment, instead of both.")
 
 
-def environments(folder: Path, only: str | None = None) -> "list[Environment]":
-    from ladr_lite.services.operation.instance import open_environments
+def environments(folder: Path, only: str | None = None, *, may_be_new: bool = False) -> "list[Environment]":
+    """Held and open until the command ends."""
+    from ladr_lite.services.operation import instance as instances
     from ladr_lite.settings import load_settings
 
-    return [
-        opened for name, opened in open_environments(load_settings(folder)).items() if only in (None, name)
-    ]
+    settings, context = load_settings(folder), click.get_current_context()
+    if not may_be_new:
+        instances.require_existing(settings)
+    say_if_new(folder)
+    context.call_on_close(instances.hold(settings).close)
+    opened = instances.open_environments(settings)
+    for environment in opened.values():
+        context.call_on_close(environment.database.close)
+    return [environment for name, environment in opened.items() if only in (None, name)]
+
+
+def say_if_new(folder: Path) -> None:
+    if not folder.exists():
+        click.echo(f"There is no instance in {folder.resolve()}, so a new one is made there.")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -1,16 +1,22 @@
-"""`ladr-lite serve` and `ladr-lite certificate`"""
+"""`ladr-lite demo`, `ladr-lite serve` and `ladr-lite certificate`"""
 
 import logging
 import os
 import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from ladr_lite.cli import options
-from ladr_lite.domain.errors import Conflict
+from ladr_lite.cli import areas, options
+from ladr_lite.domain.errors import Conflict, Unavailable
 
 if TYPE_CHECKING:
     from ladr_lite.services.operation.instance import FirstAccounts
@@ -35,6 +41,32 @@ _NO_TLS = (
 @options.instance
 def serve(demo: bool, host: str, port: int, instance: Path, **tls_files: Path | None) -> None:
     """Serve the integration and pre-production environments."""
+    given = {f"LADR_{name.upper()}": str(file) for name, file in tls_files.items() if file}
+    _serve(host, port, instance, given, demo=demo)
+
+
+@click.command()
+@click.option("--port", type=click.IntRange(0, 65535), default=10150, help="0 picks a free one.")
+@click.option("--open/--no-open", "opens", default=None, help="Open the browser. Default: offer to.")
+@options.instance
+def demo(port: int, opens: bool | None, instance: Path) -> None:
+    """Load the world FIRs if they are missing, and serve the demo on this computer."""
+    try:
+        click.get_current_context().invoke(areas.fetch, if_missing=True, instance=instance)
+    except Unavailable as failure:
+        click.echo(f"{failure} Going on with schematic FIRs.", err=True)
+    _serve("127.0.0.1", port, instance, {}, demo=True, when_ready=partial(_offer_browser, opens=opens))
+
+
+def _serve(
+    host: str,
+    port: int,
+    instance: Path,
+    variables: dict[str, str],
+    *,
+    demo: bool,
+    when_ready: Callable[[str], None] | None = None,
+) -> None:
     from ladr_lite.server import memory, run
     from ladr_lite.services.operation import instance as instances
     from ladr_lite.services.operation.tls import server_context
@@ -42,22 +74,31 @@ def serve(demo: bool, host: str, port: int, instance: Path, **tls_files: Path | 
 
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     memory.return_freed_memory()
-    given = {f"LADR_{name.upper()}": str(file) for name, file in tls_files.items() if file}
-    settings = load_settings(instance, {**os.environ, **given})
+    settings = load_settings(instance, {**os.environ, **variables})
     tls = server_context(settings)
     # Before anything is made, so that a busy port does not use up the one showing of a password.
     listener = run.listen(host, port)
     site = run.site_of(listener, settings)
-    environments = instances.open_environments(settings, site)
-    server = run.Server(environments, tls)
-    on_sqlite = any(environment.database.is_sqlite for environment in environments.values())
-    with instances.lock_instance(
-        settings, "Stop it, or give this one another --instance.", shared=not on_sqlite
-    ):
+    with closing(instances.hold(settings)), closing(instances.hold_as_only_server(settings)):
+        environments = instances.open_environments(settings, site)
+        server = run.Server(environments, tls)
+        if settings.public_url:
+            click.echo(f"Listening on {run.own_url(listener, settings)}/")
         click.echo(_greeting(site.url, instances.prepare_accounts(environments, demo=demo)))
         if not tls and not ip_address(listener.getsockname()[0]).is_loopback:
             click.echo(_NO_TLS, err=True)
+        if when_ready:
+            threading.Thread(target=when_ready, args=(f"{site.url}/integration/",), daemon=True).start()
         server.run(listener)
+
+
+def _offer_browser(url: str, *, opens: bool | None) -> None:
+    if opens is None and sys.stdin and sys.stdin.isatty():
+        click.echo("Press Enter to open it in your browser.")
+        # Not `input`, whose lock would make Python fail as it exits.
+        opens = bool(os.read(sys.stdin.fileno(), 1024))
+    if opens:
+        webbrowser.open(url)
 
 
 @click.command()
@@ -73,8 +114,8 @@ def certificate(hosts: tuple[str, ...], days: int, instance: Path) -> None:
     from ladr_lite.services.operation.instance import keep_private
 
     public, private = instance / "certificate.pem", instance / "certificate-key.pem"
-    if private.exists():
-        raise Conflict(f"{private} exists. Delete it first if you want a new certificate.")
+    if existing := [str(file) for file in (private, public) if file.exists()]:
+        raise Conflict(f"Delete {' and '.join(existing)} first, if you want a new certificate.")
     pem, key = self_signed(
         list(dict.fromkeys((*hosts, socket.gethostname(), "localhost", "127.0.0.1"))), days
     )

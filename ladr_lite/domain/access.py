@@ -36,6 +36,7 @@ class Scope:
     exercises: bool = False  # every exercise's events are open to it
     # An exercise with named participants is open only to those. None: to this scope it is open anyway.
     entity_key: str | None = None
+    also_one_of_each: tuple[frozenset[str], ...] = ()  # a partial grant: further tags that an event needs
 
     def is_among(self, participants: tuple[str, ...]) -> bool:
         return not participants or self.entity_key is None or self.entity_key in participants
@@ -54,7 +55,7 @@ class Scope:
             return False
         if exercise and self.exercises:
             return True
-        return self.everything or not self.tags.isdisjoint(tags)
+        return self.everything or not any(map(tags.isdisjoint, (self.tags, *self.also_one_of_each)))
 
 
 EVERYTHING = Scope(everything=True, quarantined_too=True)
@@ -71,7 +72,13 @@ def scope_of(entity: Entity) -> Scope:
         Profile.STATE: [tag("operator", designator) for designator in entity.designators],
         Profile.ANSP: [tag("near", fir) for fir in entity.firs],
     }
+    limits = {"aircraft": entity.limited_to.aircraft, "fir": entity.limited_to.firs}
     return Scope(
+        also_one_of_each=tuple(
+            frozenset(tag(kind, value) for value in values)
+            for kind, values in limits.items()
+            if values and entity.profile is Profile.STATE
+        ),
         everything=entity.profile in (Profile.RCC, Profile.ADMINISTRATOR),
         quarantined_too=entity.profile is Profile.ADMINISTRATOR,
         tags=frozenset(opening.get(entity.profile, ())),

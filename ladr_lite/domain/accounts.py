@@ -62,9 +62,10 @@ class Filters:
     operators: tuple[str, ...] = ()
     firs: tuple[str, ...] = ()
     srrs: tuple[str, ...] = ()
+    sectors: tuple[str, ...] = ()  # offered wherever FIRs are
 
     def __bool__(self) -> bool:
-        return bool(self.operators or self.firs or self.srrs)
+        return bool(self.operators or self.firs or self.srrs or self.sectors)
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,6 +85,14 @@ class Options:
     filters: tuple[str, ...] = FILTER_KINDS
 
 
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """The part of its operators' data that a State grants (Table 1-1). An empty list limits nothing."""
+
+    aircraft: tuple[str, ...] = ()
+    firs: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Entity:
     key: str
@@ -96,6 +105,7 @@ class Entity:
     contact: str | None = None
     options: Options = Options()
     accredited: bool = True  # False once it no longer meets Table 1-2
+    limited_to: Limits = Limits()
 
     @property
     def is_stand_in(self) -> bool:
@@ -154,6 +164,7 @@ class User:
         """
         chosen, options = self.chosen, self.entity.options
         kept = {kind: getattr(chosen.filters, kind) for kind in options.filters}
+        kept["sectors"] = chosen.filters.sectors if "firs" in options.filters else ()
         channels = tuple(channel for channel in chosen.channels if channel in options.channels)
         return Subscription(
             enabled=chosen.enabled or self.must_subscribe,

@@ -27,6 +27,7 @@ _CELL_RADIUS_NM = 11  # from its centre to a corner, rounded up
 class AreaKind(StrEnum):
     FIR = "fir"
     SRR = "srr"
+    SECTOR = "sector"  # a portion of an FIR, for notifications only (3.1.5.5)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,14 +42,25 @@ class Whereabouts:
     firs: frozenset[str] = frozenset()
     near_firs: frozenset[str] = frozenset()  # includes `firs`
     srrs: frozenset[str] = frozenset()
+    near_sectors: frozenset[str] = frozenset()
 
     def __or__(self, other: "Whereabouts") -> "Whereabouts":
         if self == other:
             return self
-        return Whereabouts(self.firs | other.firs, self.near_firs | other.near_firs, self.srrs | other.srrs)
+        return Whereabouts(
+            self.firs | other.firs,
+            self.near_firs | other.near_firs,
+            self.srrs | other.srrs,
+            self.near_sectors | other.near_sectors,
+        )
 
     def __and__(self, other: "Whereabouts") -> "Whereabouts":
-        return Whereabouts(self.firs & other.firs, self.near_firs & other.near_firs, self.srrs & other.srrs)
+        return Whereabouts(
+            self.firs & other.firs,
+            self.near_firs & other.near_firs,
+            self.srrs & other.srrs,
+            self.near_sectors & other.near_sectors,
+        )
 
 
 class _Part:
@@ -158,11 +170,19 @@ class AreaIndex:
 
 
 class Airspace:
-    def __init__(self, firs: Sequence[Area], srrs: Sequence[Area], buffer_nm: float) -> None:
+    def __init__(
+        self, firs: Sequence[Area], srrs: Sequence[Area], buffer_nm: float, sectors: Sequence[Area] = ()
+    ) -> None:
         self.firs = AreaIndex(firs)
         self.firs_stand_in_for_srrs = not srrs
         self.srrs = AreaIndex(srrs) if srrs else self.firs
+        self.sectors = AreaIndex(sectors)
         self._buffer_nm = buffer_nm
+
+    def own_areas(self, kind: AreaKind) -> dict[str, Area]:
+        """With no FIR standing in."""
+        srrs = {} if self.firs_stand_in_for_srrs else self.srrs.areas
+        return {AreaKind.FIR: self.firs.areas, AreaKind.SRR: srrs, AreaKind.SECTOR: self.sectors.areas}[kind]
 
     def locate(self, position: Position) -> Whereabouts:
         # 0,0 means "no fix". Placing it would show the event to whoever manages the Gulf of Guinea.
@@ -170,7 +190,10 @@ class Airspace:
             return Whereabouts()
         inside, near = self.firs.within(position, self._buffer_nm)
         return Whereabouts(
-            inside, near, inside if self.firs_stand_in_for_srrs else self.srrs.within(position, 0)[0]
+            inside,
+            near,
+            inside if self.firs_stand_in_for_srrs else self.srrs.within(position, 0)[0],
+            self.sectors.within(position, self._buffer_nm)[1] if self.sectors.areas else frozenset(),
         )
 
 
@@ -182,6 +205,27 @@ def split_at_antimeridian(west: float, south: float, east: float, north: float) 
     if west <= east:
         return [(west, south, east, north)]
     return [(west, south, 180, north), (-180, south, east, north)]
+
+
+def widened(box: Bounds, nautical_miles: float) -> Bounds:
+    """By at least that on every side."""
+    west, south, east, north = box
+    reach = nautical_miles / _SHORTEST_DEGREE_NM
+    south, north = max(-90, south - reach), min(90, north + reach)
+    sideways = reach / max(1e-6, math.cos(math.radians(max(-south, north))))
+    if east - west + 360 * (west > east) + 2 * sideways >= 360:
+        return -180, south, 180, north
+    return (west - sideways + 180) % 360 - 180, south, (east + sideways + 180) % 360 - 180, north
+
+
+def touches(lines: Sequence[Sequence[tuple[float, float]]], box: Bounds) -> bool:
+    """Either may be as small as a point."""
+    shapes = [shapely.LineString(line) if len(set(line)) > 1 else shapely.Point(line[0]) for line in lines]
+    halves = (
+        shapely.MultiPoint(shapely.get_coordinates(shapely.box(*half))).convex_hull
+        for half in split_at_antimeridian(*box)
+    )
+    return any(half.intersects(shape) for half in halves for shape in shapes)
 
 
 def _boxes_around(position: Position, nautical_miles: float) -> list[Bounds]:

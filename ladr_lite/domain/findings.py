@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+# How a duplicate's finding says that only the identifier is the same. A forwarding peer looks for it.
+DIFFERS = "This one differs"
+
 
 class Outcome(StrEnum):
     ACCEPTED = "accepted"

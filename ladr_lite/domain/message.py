@@ -3,6 +3,12 @@
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from typing import TYPE_CHECKING
+
+from ladr_lite.domain.phrase import Phrase
+
+if TYPE_CHECKING:
+    from ladr_lite.domain.accounts import User
 
 
 class Channel(StrEnum):
@@ -61,12 +67,24 @@ class Envelope:
     exercise_id: str | None = None  # of an inject, which may be about no event
     tells_whole: bool = False  # it tells of its event more than the user's own reports would
 
+    def error_for(self, reader: "User") -> str | None:
+        """What another server or a library said is for the administrator."""
+        is_raw = self.error and self.attempts and self.status in (Delivery.PENDING, Delivery.FAILED)
+        if reader.is_administrator or not is_raw:
+            return self.error
+        if self.status is Delivery.PENDING:
+            return Phrase("It could not be sent yet, and will be tried again.")
+        return Phrase("It could not be delivered. Check the address, or ask the administrator for the cause.")
+
 
 class DeliveryError(Exception):
     """A send failed. Only a temporary failure is worth another attempt."""
 
-    def __init__(self, reason: str, *, permanent: bool, only_this_message: bool = False) -> None:
+    def __init__(
+        self, reason: str, *, permanent: bool, only_this_message: bool = False, retry_after_seconds: float = 0
+    ) -> None:
         super().__init__(reason)
+        self.retry_after_seconds = retry_after_seconds  # the other side asked for this pause
         self.permanent = permanent
         # Otherwise the channel itself is down, and the messages behind this one need not be tried.
         self.only_this_message = only_this_message or permanent

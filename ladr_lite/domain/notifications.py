@@ -56,6 +56,8 @@ def _interest(user: User, summary: Summary, reached: Whereabouts) -> tuple[froze
     filters = user.subscription.filters
     if filters.operators and set(filters.operators).isdisjoint(summary.operators or [summary.operator]):
         return frozenset(), False
+    if filters.sectors and reached.near_sectors.isdisjoint(filters.sectors):
+        return frozenset(), False
     in_srr = not reached.srrs.isdisjoint(filters.srrs)
     if user.entity.profile is not Profile.ANSP:
         return reached.near_firs.intersection(filters.firs), in_srr or not (filters.firs or filters.srrs)

@@ -58,6 +58,8 @@ _CODES = {
     "operators": Phrase("Operators"),
     "firs": Phrase("FIRs"),
     "srrs": Phrase("SRRs"),
+    "sectors": Phrase("Sectors"),
+    "sector": Phrase("Sector"),
     "sms": Phrase("SMS"),
     "aftn": Phrase("AFTN"),
     "amqp": Phrase("AMQP"),

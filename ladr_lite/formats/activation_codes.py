@@ -46,11 +46,14 @@ class CodeRow(fields.Form):
     cancels: Annotated[bool, BeforeValidator(tables.yes_or_no)] = False
 
 
-def read_activation_codes(data: bytes) -> list[ActivationCode]:
+def read_activation_codes(data: bytes, notes: list[str] | None = None) -> list[ActivationCode]:
+    """Adds to `notes` what was assumed or left unused."""
+    notes = [] if notes is None else notes
     text.require_size(len(data), tables.MAX_BYTES, _WHAT)
     rows: Mapping[str, object]  # by their places, in words
     if not zips.is_zip(data) and text.decode(data, _WHAT)[0].lstrip().startswith(("[", "{")):
-        items, _ = json_text.load(data, _WHAT)
+        items, note = json_text.load(data, _WHAT)
+        notes += filter(None, [note])
         if not isinstance(items, list):
             raise InvalidInput(Phrase("{what} must be a JSON list of rows.", what=_WHAT))
         if len(items) > tables.MAX_ROWS:
@@ -58,6 +61,7 @@ def read_activation_codes(data: bytes) -> list[ActivationCode]:
         rows = {Phrase("Row {number}", number=number): item for number, item in enumerate(items, start=1)}
     else:
         table = tables.read_table(data, _WHAT, _COLUMNS, list(_COLUMNS))
+        notes += table.notes
         rows = {table.place(number): row for number, row in table.rows.items()}
 
     codes: dict[tuple[str, str], ActivationCode] = {}

@@ -4,6 +4,7 @@ import base64
 import gzip
 import hashlib
 import json
+import re
 import zlib
 from collections.abc import Iterable, Iterator
 from datetime import datetime
@@ -29,10 +30,10 @@ def write(file: Path, heading: dict[str, Any], records: Iterable[dict[str, Any]]
     return digest.hexdigest()
 
 
-def checksum_line(file: Path) -> str:
+def checksum_line(file: Path, name: str | None = None) -> str:
     """As sha256sum writes it."""
     with file.open("rb") as opened:
-        return f"{hashlib.file_digest(opened, 'sha256').hexdigest()}  {file.name}\n"
+        return f"{hashlib.file_digest(opened, 'sha256').hexdigest()}  {name or file.name}\n"
 
 
 def checksum_file(file: Path) -> Path:
@@ -54,6 +55,12 @@ def read(file: Path) -> Iterator[dict[str, Any]]:
     except (OSError, EOFError, ValueError, KeyError, TypeError, zlib.error) as failure:
         raise InvalidInput(f"{file} cannot be read as an archive with its .sha256 file: {failure}") from None
     raise InvalidInput(f"{file} is cut short.")
+
+
+def environment_of(file: Path) -> str:
+    """Call it only for a file that `read` has accepted."""
+    with gzip.open(file, "rb") as archive:
+        return re.sub(r"\W", "", str(json.loads(archive.readline()).get("environment", "")))
 
 
 def content_digest(file: Path) -> str:

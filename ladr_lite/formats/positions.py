@@ -9,6 +9,7 @@ from ladr_lite.domain.report import Measure
 
 _EXAMPLES = Phrase("Write it as -15.33, -71.38 or 1520S07123W or S15°20.0' W071°23.0'")
 _LONGEST = 120
+_MARKS = str.maketrans("º˚′’‘´″”“−–—", "°°" + "'" * 4 + '"' * 3 + "---")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _FEET = re.compile(r"[\s,;/]+(?:FL? ?(\d{2,3})|(-?\d{1,2}[ ,.]\d{3}|-?\d{1,5}) ?(FT|FEET|PIES|PIEDS|PES|M))$")
 _POINT_NAME = re.compile(r"^[A-Z]{3,5}[\s,;:]+")
@@ -53,9 +54,13 @@ def as_in_flight_plans(position: Position) -> str:
     )
 
 
+def with_plain_marks(typed: str) -> str:
+    """In capitals, with one sign each for degrees, minutes, seconds and minus."""
+    return unicodedata.normalize("NFKC", typed.translate(_MARKS)).upper().replace("''", '"')
+
+
 def _tidied(typed: str) -> str:
-    marks = str.maketrans("º˚′’‘´″”“−–—", "°°" + "'" * 4 + '"' * 3 + "---", "()[]")
-    text = unicodedata.normalize("NFKC", typed.translate(marks)).upper().replace("''", '"')
+    text = re.sub(r"[][()]", "", with_plain_marks(typed))
     text = re.sub(r"\b(LAT|LATITUDE?|LONG?|LNG|LONGITUDE?)\b[.:=]*", " ", text)
     return _POINT_NAME.sub("", " ".join(text.split())).strip(" ,;")
 

@@ -1,11 +1,13 @@
-"""Text as people save it: with a byte-order mark, in UTF-16, or in a Windows code page."""
+"""Text as people save it: with a byte-order mark, in UTF-16, or in a Windows or Mac code page."""
 
 import codecs
 import re
 import unicodedata
+from itertools import islice
 
 from ladr_lite.domain.errors import InvalidInput, TooLarge
-from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.phrase import Phrase, joined
+from ladr_lite.formats import code_pages
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,7 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WESTERN_PUNCTUATION = "°’‘“”–—…€£«»¿¡ºª·§±©®\xa0"
 
 
 def require_size(size: int, limit: int, what: str) -> None:
@@ -43,31 +44,38 @@ def decode(data: bytes, what: str, encoding: str | None = None) -> tuple[str, st
     except LookupError:
         raise InvalidInput(Phrase("There is no text encoding called {known}.", known=repr(known))) from None
     except UnicodeDecodeError as failure:
-        text = data.decode("cp1252", "replace")
-        if known or not _reads_as_western(text):
-            line = data.count(b"\n", 0, failure.start) + 1
+        if known or not (guess := code_pages.guess(data)):
             raise InvalidInput(
                 Phrase(
                     "{what} is not {known} text: see line {line}. Save it as UTF-8 (a table in Excel: as "
                     "'CSV UTF-8').",
                     what=what,
                     known=known or "UTF-8",
-                    line=line,
+                    line=data.count(b"\n", 0, failure.start) + 1,
                 )
             ) from None
-        note = Phrase(
-            "Check the accented letters. {what} was read as Western European text (Windows-1252).", what=what
-        )
+        text, note = data.decode(guess.encoding, "replace"), doubt_about(guess, data, what)
     if "\x00" in text:
         raise InvalidInput(Phrase("{what} is not a text file: it holds zero bytes.", what=what))
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), note
 
 
-def _reads_as_western(text: str) -> bool:
-    """Another script shows as runs of accented letters or stray symbols."""
-    unusual = set(re.findall(r"[^\x00-\x7f]", text))
-    contents = all(unicodedata.category(c) in ("Ll", "Lu") or c in _WESTERN_PUNCTUATION for c in unusual)
-    return contents and not re.search(rf"[^\x00-\x7f{_WESTERN_PUNCTUATION}]{{3}}", text)
+def doubt_about(guess: code_pages.Guess, data: bytes, what: str) -> str:
+    """With a word by which its reader can tell."""
+    words = (word for word in re.split(rb"[\x00-\x2f:;|]+", data) if not word.isascii())
+    pages = (guess.encoding, guess.rival or guess.encoding)
+    readings = [[word[:40].decode(page, "replace") for page in pages] for word in islice(words, 1000)]
+    word, rival_word = next((pair for pair in readings if pair[0] != pair[1]), readings[0])
+    note = Phrase(
+        "{what} is not UTF-8, and was read as {encoding}, which gives {word}.",
+        what=what,
+        encoding=code_pages.NAMES[guess.encoding],
+        word=quoted(word),
+    )
+    rival = guess.rival and Phrase(
+        "{encoding} would give {word}.", encoding=code_pages.NAMES[guess.rival], word=quoted(rival_word)
+    )
+    return joined(" ", (note, rival, Phrase("If that is wrong, save it as UTF-8 and load it again.")))
 
 
 def quoted(value: str, limit: int = 60) -> str:

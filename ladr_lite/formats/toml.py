@@ -17,7 +17,7 @@ class Document:
     def __init__(self, data: bytes, name: str) -> None:
         text.require_size(len(data), MAX_BYTES, name)
         self.name = name
-        self.text, _ = text.decode(data, name)
+        self.text, self.note = text.decode(data, name)
         if re.search(rf"(?m)^[\s\[]*(?:[\w\"'-]+\s*\.\s*){{{MAX_DEPTH}}}", self.text):
             raise self._too_deep()
         try:

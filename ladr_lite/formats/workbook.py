@@ -12,6 +12,8 @@ from ladr_lite.formats import zips
 MAX_UNPACKED_BYTES = 20 * 1024 * 1024
 _MAX_COLUMNS = 60
 _MAX_SHEETS = 30
+_MOST_TAGS = 200_000
+_MOST_TAGS_IN_A_SHEET = 1_000_000
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,2})(\d{1,7}):[A-Z]+(\d{1,7})"')
 
 _Rows = list[tuple[int, list[str]]]
@@ -26,6 +28,10 @@ def sheets(data: bytes, what: str, most_rows: int) -> dict[str, _Rows]:
         raise InvalidInput(
             Phrase("{what} is a ZIP file but no xlsx workbook. Save it as .xlsx or CSV.", what=what)
         )
+    # openpyxl makes an object of each element in all but the sheets, some hundred times its size.
+    for name, part in files.items():
+        if part.count(b"<") > (_MOST_TAGS_IN_A_SHEET if "worksheets/" in name else _MOST_TAGS):
+            raise TooLarge(Phrase("{what} holds too much besides its table. Save that as CSV.", what=what))
     try:
         book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
         if len(book.worksheets) > _MAX_SHEETS:

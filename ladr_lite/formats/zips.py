@@ -27,7 +27,9 @@ def unpack(data: bytes, what: str, limit: int, most_members: int = 5000) -> dict
                         most=most_members,
                     )
                 )
-            require_size(sum(member.file_size for member in members), limit, f"{what}, unpacked,")
+            require_size(
+                sum(member.file_size for member in members), limit, Phrase("{what}, unpacked,", what=what)
+            )
             # Other methods cannot be unpacked a piece at a time, so a false size would get past the limit.
             if any(
                 member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members

@@ -98,15 +98,25 @@ def body(limit: int, what: str) -> bytes:
 
 
 def uploaded_file() -> tuple[bytes, str]:
-    file = request.files.get("file")
-    if not file or not file.filename:
+    name, data = uploaded_files()[0]
+    return data, name
+
+
+def uploaded_files(*, optional: bool = False) -> list[tuple[str, bytes]]:
+    """Names and contents."""
+    files = [
+        (text.one_line(one.filename)[:100], one.read())
+        for one in request.files.getlist("file")
+        if one.filename
+    ]
+    if not (files or optional):
         raise InvalidInput(Phrase("Choose a file first."))
-    data = file.read()
-    if request.form.get("previewed_file", file_digest(data)) != file_digest(data):
+    digest = file_digest(b"".join(data for _, data in files))
+    if request.form.get("previewed_file", digest) != digest:
         raise InvalidInput(
             Phrase("This is not the file that was previewed, so nothing was imported. Preview it first.")
         )
-    return data, text.one_line(file.filename)[:100]
+    return files
 
 
 def file_digest(data: bytes) -> str:

@@ -36,15 +36,15 @@ class Sandbox:
         if self._process:
             raise RuntimeError("This sandbox is already running.")
         self._folder = Path(tempfile.mkdtemp(prefix="ladr-sandbox-"))
-        with (self._folder / "server.log").open("w") as log:
+        with (self._folder / "server.log").open("wb") as log:
             self._process = subprocess.Popen(
                 # -P: a file in the tests' folder must not stand in for one of the server's modules.
                 [sys.executable, "-P", "-m", "ladr_lite.sandbox.server", self._folder],
-                env=os.environ | {"PYTHONPATH": _import_path()},
+                env=os.environ | {"PYTHONPATH": _import_path(), "PYTHONIOENCODING": "utf-8"},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
-                text=True,
+                encoding="utf-8",
             )
         self._session = requests.Session()
         self._session.trust_env = False
@@ -113,7 +113,7 @@ class Sandbox:
         assert self._process.stdin and self._process.stdout
         print(json.dumps(request, default=str), file=self._process.stdin, flush=True)
         if not (answer := self._process.stdout.readline()):
-            log = (self._folder / "server.log").read_text(errors="replace")
+            log = (self._folder / "server.log").read_text("utf-8", "replace")
             state = "has stopped" if "url" in vars(self) else "could not start"
             raise RuntimeError(f"The sandbox {state}: {log.strip()}")
         return json.loads(answer)

@@ -47,7 +47,8 @@ def environ_of(scope: Scope) -> WSGIEnvironment:
         "wsgi.multiprocess": False,
         "wsgi.run_once": False,
     }
-    head_bytes = len(scope["raw_path"]) + len(scope["query_string"])
+    query = b"?" * bool(scope["query_string"]) + scope["query_string"]
+    head_bytes = len(scope["raw_path"]) + len(query) + len(f"{scope['method']}  HTTP/1.1\r\n\r\n")
     for raw_name, raw_value in scope["headers"]:
         head_bytes += len(raw_name) + len(raw_value) + len(": \r\n")
         # In WSGI an underscore looks like a hyphen, which would let a client forge a proxy's header.

@@ -1,8 +1,9 @@
 """What uvicorn lacks for a connection: the client's certificate, and a time limit for a request's head."""
 
 import asyncio
+import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
@@ -22,6 +23,9 @@ class Connection:
 
     def opened(self, transport: asyncio.BaseTransport) -> None:
         self._transport = transport
+        # uvloop sets this, but asyncio, which Windows has, does not. Each reply would wait some 50 ms.
+        with suppress(OSError):
+            transport.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         tls = transport.get_extra_info("ssl_object")
         if tls and (certificate := tls.getpeercert(binary_form=True)):
             # It is slow to import, and few servers need it.

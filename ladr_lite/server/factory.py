@@ -1,6 +1,8 @@
 """Two Flask apps from one factory, and the small one in front that leads to both."""
 
-from contextlib import suppress
+import mimetypes
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 from wsgiref.types import WSGIApplication
@@ -33,6 +35,8 @@ from ladr_lite.web import language
 from ladr_lite.web import routes as web
 
 _FORM_OVERHEAD = 64 * 1024
+# Python would ask the Windows registry, where .js is often text/plain. A browser then runs no script.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".png": "image/png"}
 
 
 def body_limit(path: str, settings: Settings) -> int:
@@ -46,6 +50,7 @@ def body_limit(path: str, settings: Settings) -> int:
 def create_application(environments: dict[str, Environment]) -> WSGIApplication:
     settings = next(iter(environments.values())).settings
     front = _front(environments)
+    front.extensions["instance lock"] = instance.hold(settings)
     mounts: dict[str, WSGIApplication] = {
         f"/{name}": create_app(environment) for name, environment in environments.items()
     }
@@ -57,11 +62,13 @@ def create_application(environments: dict[str, Environment]) -> WSGIApplication:
 
 def application_with_worker(folder: Path) -> WSGIApplication:
     """For another WSGI server. Each of its processes calls this once, after it has forked."""
-    environments = instance.open_environments(load_settings(folder))
-    if password := instance.prepare_accounts(environments, demo=False).admin_password:
-        print(f"The password of {instance.ADMIN} is {password}", flush=True)
-    Worker(environments.values()).start()
-    return create_application(environments)
+    settings = load_settings(folder)
+    with closing(instance.hold(settings)):
+        environments = instance.open_environments(settings)
+        if password := instance.prepare_accounts(environments, demo=False).admin_password:
+            print(f"The password of {instance.ADMIN} is {password}", flush=True)
+        Worker(environments.values()).start()
+        return create_application(environments)
 
 
 def create_app(environment: Environment) -> Flask:
@@ -72,6 +79,8 @@ def create_app(environment: Environment) -> Flask:
     app.config.update(
         WTF_CSRF_CHECK_DEFAULT=False,
         WTF_CSRF_TIME_LIMIT=None,
+        # It would refuse a page that was opened by another name than public_url's. The token suffices.
+        WTF_CSRF_SSL_STRICT=False,
         MAX_FORM_MEMORY_SIZE=body_limit("", environment.settings),
     )
     Htmx(app)
@@ -136,7 +145,9 @@ def _front(environments: dict[str, Environment]) -> Flask:
 
     @app.get("/health")
     def health() -> tuple[Response, int, dict[str, str]]:
-        states = {name: _state(environment) for name, environment in environments.items()}
+        # Side by side, or two silent databases would take twice the time.
+        with ThreadPoolExecutor() as threads:
+            states = dict(zip(environments, threads.map(_state, environments.values()), strict=True))
         if set(states.values()) == {"ok"}:
             return jsonify(status="ok", **states), 200, {}
         return jsonify(status="unavailable", **states), 503, {"Retry-After": "5"}
@@ -153,6 +164,8 @@ def _state(environment: Environment) -> str:
 
 
 def _flask(settings: Settings) -> Flask:
+    for extension, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, extension)
     app = Flask("ladr_lite", static_folder=resources.STATIC, template_folder=resources.TEMPLATES)
     app.before_request(lambda: require_whole_and_in_time(request.environ))
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}

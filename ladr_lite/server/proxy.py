@@ -1,8 +1,9 @@
-"""Forwarded headers, believed only when they come from a proxy that the settings name."""
+"""The address at which a request was made: `public_url`, or else what a trusted proxy says."""
 
 from collections.abc import Iterable
 from ipaddress import ip_address
 from typing import Any
+from urllib.parse import urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from werkzeug.middleware.proxy_fix import ProxyFix
@@ -16,13 +17,18 @@ _take_forwarded_headers: Any = ProxyFix(lambda *_: (), x_for=1, x_proto=1, x_hos
 
 def as_sent(environ: WSGIEnvironment, settings: Settings) -> WSGIEnvironment:
     """The request as its client made it, before any trusted proxy. `environ` is not changed."""
-    if not (settings.trusted_proxies and _is_trusted(environ.get("REMOTE_ADDR", ""), settings)):
-        return environ
-    # A certificate on this connection is the proxy's own, and says nothing of who is behind it.
-    subject = environ.get("HTTP_X_CLIENT_SUBJECT") if settings.proxy_client_certificates else None
-    original = environ | {CERTIFICATE_SUBJECT: subject}
-    _take_forwarded_headers(original, None)
-    return original
+    if settings.trusted_proxies and _is_trusted(environ.get("REMOTE_ADDR", ""), settings):
+        # A certificate on this connection is the proxy's own, and says nothing of who is behind it.
+        subject = environ.get("HTTP_X_CLIENT_SUBJECT") if settings.proxy_client_certificates else None
+        environ = environ | {CERTIFICATE_SUBJECT: subject}
+        _take_forwarded_headers(environ, None)
+    if settings.public_url:
+        # Every link, redirect and cookie is made from these.
+        public = urlsplit(settings.public_url)
+        environ = environ | {"wsgi.url_scheme": public.scheme, "HTTP_HOST": public.netloc}
+        if stripped := public.path.removesuffix(settings.path_prefix):
+            environ["SCRIPT_NAME"] = stripped
+    return environ
 
 
 def behind_proxies(application: WSGIApplication, settings: Settings) -> WSGIApplication:

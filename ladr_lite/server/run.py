@@ -29,14 +29,18 @@ def listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def site_of(listener: socket.socket, settings: Settings) -> Site:
+def own_url(listener: socket.socket, settings: Settings) -> str:
     host, port = listener.getsockname()[:2]
     address = ip_address(host)
     name = socket.gethostname() if address.is_unspecified else f"[{host}]" if address.version == 6 else host
-    url = f"{'https' if settings.tls_certificate else 'http'}://{name}:{port}{settings.path_prefix}"
+    return f"{'https' if settings.tls_certificate else 'http'}://{name}:{port}{settings.path_prefix}"
+
+
+def site_of(listener: socket.socket, settings: Settings) -> Site:
+    address = ip_address(listener.getsockname()[0])
     # Behind a proxy, listening on loopback does not mean that only this machine can reach the server.
     return Site(
-        settings.public_url or url,
+        settings.public_url or own_url(listener, settings),
         address.is_loopback and not (settings.trusted_proxies or settings.public_url),
     )
 
@@ -65,11 +69,11 @@ class Server:
         self._server.should_exit = True
 
     def run(self, listener: socket.socket) -> None:
-        """Until `stop`, SIGTERM or SIGINT."""
+        """Until `stop`, SIGTERM, Ctrl+C or, on Windows, Ctrl+Break."""
         # uvicorn raises the signal again when it has finished, which would end the process before the worker
         # stops.
-        for stop in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(stop, lambda *_: self.stop())
+        for name in {"SIGINT", "SIGTERM", "SIGBREAK"} & set(dir(signal)):
+            signal.signal(getattr(signal, name), lambda *_: self.stop())
         memory.spare_the_collector()
         worker = Worker(self._environments)
         worker.start()

@@ -85,12 +85,14 @@ class Environment:
         self.rules = settings.rules
         self.schema = schema
         self.site = site
-        self.database = Database(settings.database_url(name))
+        self.database = Database(settings.database_url(name), settings.spatialite)
         self.metrics = Metrics()
         self.rate_limits = RateLimits(settings)
         self.unlogged_uploads = UnloggedUploads()
         self.started = now()
         self.last_polls: dict[str, datetime] = {}  # by user id: when an open page last asked for news
+        self.rosters_under_way: dict[str, float] = {}  # by user id: the share that is done
+        self.retry_after: dict[str, datetime] = {}  # by destination, where one has asked for a pause
         self._directory = _StampedCache(directory.load)
         self._airspace = _StampedCache(self._load_airspace)
 
@@ -142,5 +144,5 @@ class Environment:
             return self._current(cache, part, connection, None)
 
     def _load_airspace(self, connection: Connection) -> Airspace:
-        firs, srrs = (areas.load(connection, kind) for kind in (AreaKind.FIR, AreaKind.SRR))
-        return Airspace(firs, srrs, self.rules.fir_buffer_nm)
+        firs, srrs, sectors = (areas.load(connection, kind) for kind in AreaKind)
+        return Airspace(firs, srrs, self.rules.fir_buffer_nm, sectors)

@@ -52,3 +52,13 @@ def actors(connection: Connection, source: str, action: str, since: datetime) ->
         audit.c.source == source, audit.c.time >= since, audit.c.action == action
     )
     return list(connection.scalars(query))
+
+
+def all_actors(connection: Connection, action: str, since: datetime) -> set[str]:
+    """Among the latest rows of the security log."""
+    latest = (
+        audit.select().where(audit.c.log == "security").order_by(audit.c.id.desc()).limit(1000).subquery()
+    )
+    return set(
+        connection.scalars(sa.select(latest.c.actor).where(latest.c.action == action, latest.c.time >= since))
+    )

@@ -13,27 +13,38 @@ from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
-from geoalchemy2.admin.dialects.sqlite import init_spatialite
 
 from ladr_lite.domain.errors import InvalidInput, Unavailable
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.store import spatialite
+from ladr_lite.settings import SpatialiteUse
+from ladr_lite.store import engines, spatialite
+from ladr_lite.store.engines import WAIT_SECONDS
 from ladr_lite.store.prepared import driver_of
 from ladr_lite.store.priority import Priority
 
 Connection = sa.Connection
 
-_WAIT_SECONDS = 4
 _WRITERS_LOCK = 10150
+# Set in each transaction, because PgBouncer refuses them at connection. The second frees the turn of a
+# process that has lost its connection without the server's noticing.
+_TAKE_TURN = (
+    f"SET LOCAL lock_timeout = '{WAIT_SECONDS}s'; SET LOCAL idle_in_transaction_session_timeout = '60s'; "
+    f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
+)
 _log = logging.getLogger(__name__)
 # It logs a traceback when it tidies up after an outage, which `connect` has already told in one line.
 logging.getLogger("sqlalchemy.pool").setLevel(logging.CRITICAL)
 
 
 class Database:
-    def __init__(self, url: str) -> None:
-        self.engine = _engine(url)
-        self.is_sqlite = self.engine.dialect.name == "sqlite"
+    def __init__(self, url: str, spatialite_use: SpatialiteUse = "auto") -> None:
+        parsed = engines.parse_url(url)
+        self.is_sqlite = parsed.get_backend_name() == "sqlite"
+        self.spatialite_use = spatialite_use
+        self.has_spatialite = self.is_sqlite and spatialite.is_used(spatialite_use)
+        self.engine = (
+            engines.sqlite(parsed, self.has_spatialite) if self.is_sqlite else engines.postgresql(parsed)
+        )
         self._writer, self._quick_reader = _HeldConnection(self), _HeldConnection(self)
         self.priority = Priority()
         # Results that writers keep between transactions. A rollback may make it untrue, and empties it.
@@ -52,7 +63,7 @@ class Database:
         return Path(self.engine.url.database or "") if self.is_sqlite else None
 
     def __str__(self) -> str:
-        return str(self.file or self.engine.url.render_as_string(hide_password=True))
+        return str(self.file or engines.shown(self.engine.url))
 
     @contextmanager
     def connect(self) -> Iterator[Connection]:
@@ -87,7 +98,7 @@ class Database:
         with ExitStack() as held:
             with self.priority.urgent():
                 connection = held.enter_context(self._writer)
-            self._begin(connection, "BEGIN IMMEDIATE", f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})")
+            self._begin(connection, "BEGIN IMMEDIATE", _TAKE_TURN)
             try:
                 yield connection
                 connection.commit()
@@ -148,7 +159,7 @@ class _HeldConnection:
         self._connection: Connection | None = None
 
     def __enter__(self) -> Connection:
-        if not self._lock.acquire(timeout=_WAIT_SECONDS):
+        if not self._lock.acquire(timeout=WAIT_SECONDS):
             raise Unavailable(Phrase("The database is busy. Try again shortly."))
         try:
             self._connection = self._connection or self._opened.enter_context(self._database.connect())
@@ -169,50 +180,3 @@ class _HeldConnection:
         with self._lock:
             self._connection = None
             self._opened.close()
-
-
-def _engine(text: str) -> sa.Engine:
-    try:
-        url = sa.make_url(text)
-    except (sa.exc.ArgumentError, ValueError):
-        raise InvalidInput(
-            "A database URL looks like sqlite:////path/file.sqlite or postgresql://user@host/name."
-        ) from None
-    # Parameters would put password hashes and messages into the text of an error.
-    options: dict[str, Any] = {
-        "pool_size": 8,
-        "max_overflow": 24,
-        "pool_timeout": _WAIT_SECONDS,
-        "hide_parameters": True,
-    }
-    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
-        engine = sa.create_engine(
-            url,
-            module=spatialite.driver(),
-            connect_args={"isolation_level": None, "timeout": _WAIT_SECONDS, "check_same_thread": False},
-            pool_use_lifo=True,
-            **options,
-        )
-        sa.event.listen(engine, "connect", _prepare_sqlite)
-        return engine
-    if url.get_backend_name() not in ("postgresql", "postgres"):
-        raise InvalidInput(f"The database must be a SQLite file or PostgreSQL, not {url.render_as_string()}.")
-    try:
-        return sa.create_engine(
-            url.set(drivername="postgresql+psycopg"),
-            connect_args={"connect_timeout": _WAIT_SECONDS, "options": f"-c lock_timeout={_WAIT_SECONDS}s"},
-            pool_pre_ping=True,
-            **options,
-        )
-    except ImportError:
-        raise InvalidInput('PostgreSQL needs its extra: in the project, pip install ".[postgres]"') from None
-
-
-def _prepare_sqlite(connection: Any, _: object) -> None:
-    spatialite.load(connection)
-    connection.execute("PRAGMA journal_mode = WAL")
-    # In WAL mode anything less can lose an acknowledged message in a power cut.
-    connection.execute("PRAGMA synchronous = FULL")
-    connection.execute("PRAGMA fullfsync = ON")
-    connection.execute("PRAGMA journal_size_limit = 67108864")
-    init_spatialite(connection, transaction=True, init_mode="WGS84")

@@ -4,8 +4,8 @@ import hashlib
 import struct
 from collections.abc import Collection, Sequence
 from dataclasses import fields
-from datetime import datetime
-from functools import lru_cache
+from datetime import UTC, datetime
+from functools import cache, lru_cache, partial
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -29,6 +29,8 @@ COLUMNS = [column for column in reports.c if column.name not in ("point", "finge
 _NAMES = [column.name for column in COLUMNS]
 _FIX = (reports.c.time, reports.c.latitude, reports.c.longitude, reports.c.cancels, reports.c.flight_seconds)
 TIME_ORDER = (reports.c.time, reports.c.cancels, reports.c.id)
+_BEFORE_ALL = {"time": datetime(1, 1, 2, tzinfo=UTC), "cancels": False, "id": 0}
+_IN_USUAL_UNITS = {"altitude_ft": "altitude", "accuracy_m": "accuracy", "ground_speed_kt": "ground_speed"}
 
 _INSERT = Prepared(reports.insert().inline().values(point=from_wkb("wkb")), [*_NAMES, "fingerprint"])
 _EARLIER_COPY = Prepared(
@@ -139,6 +141,41 @@ def of_event(
     return [from_row(row) for row in connection.execute(query)]
 
 
+def columns_of(
+    connection: Connection, event_id: str, source: str, after: dict[str, Sequence[Any]] | None, limit: int
+) -> dict[str, Sequence[Any]]:
+    """As `of_event`, but by column, with each measure in its usual unit. `after` is the batch before."""
+    start = {name: after[name][-1] for name in ("time", "cancels", "id")} if after else _BEFORE_ALL
+    rows = _batch_query(source != WHOLE).run(
+        connection, event=event_id, source=source, most=limit, **{f"after_{n}": v for n, v in start.items()}
+    )
+    found: dict[str, Sequence[Any]] = dict(zip(_NAMES, zip(*rows, strict=True), strict=False))
+    if not found:
+        return found
+    for name, measure in _IN_USUAL_UNITS.items():
+        stated = (found[measure], found[f"{measure}_unit"], found["impossible"])
+        found[name] = list(map(partial(_in_usual_unit, measure), *stated))
+    found["registration"] = [text or None for text in found["registrations"]]
+    found["hex_ids"] = [text or None for text in found["hex_ids"]]
+    return found
+
+
+@cache
+def _batch_query(of_one_source: bool) -> Prepared:
+    start = [sa.bindparam(f"after_{column.name}", type_=column.type) for column in TIME_ORDER]
+    conditions = [reports.c.time >= start[0], sa.tuple_(*TIME_ORDER) > sa.tuple_(*start)]
+    query = sa.select(*COLUMNS).where(_in_bound_view(of_one_source), *conditions)
+    return Prepared(query.order_by(*TIME_ORDER).limit(sa.bindparam("most")))
+
+
+@lru_cache(maxsize=256)
+def _in_usual_unit(name: str, value: float | None, unit: str, impossible: str | None) -> float | None:
+    measure = _measure(name, value, unit, (impossible or "").split())
+    if measure is None:
+        return None
+    return measure.feet if name == "altitude" else measure.metres if name == "accuracy" else measure.knots
+
+
 def one(connection: Connection, event_id: str, source: str, report_id: int) -> StoredReport | None:
     row = connection.execute(
         sa.select(*COLUMNS).where(reports.c.id == report_id, _in_view(event_id, source))
@@ -152,8 +189,13 @@ def by_ids(connection: Connection, report_ids: Collection[int]) -> dict[int, Sto
 
 
 def track(connection: Connection, event_id: str, source: str) -> list[TrackPoint]:
-    query = sa.select(reports.c.id, *_FIX).where(_in_view(event_id, source)).order_by(*TIME_ORDER)
-    return [TrackPoint(row[0], event_id, _fix(row[1:])) for row in connection.execute(query)]
+    rows = _track_query(source != WHOLE).run(connection, event=event_id, source=source)
+    return [TrackPoint(row[0], event_id, _fix(row[1:])) for row in rows]
+
+
+@cache
+def _track_query(of_one_source: bool) -> Prepared:
+    return Prepared(sa.select(reports.c.id, *_FIX).where(_in_bound_view(of_one_source)).order_by(*TIME_ORDER))
 
 
 def receipts(connection: Connection, event_id: str) -> list[tuple[datetime, Position]]:
@@ -216,6 +258,11 @@ def _fix(values: Sequence[Any]) -> Fix:
 
 
 def _in_view(event_id: str, source: str) -> sa.ColumnElement[bool]:
-    whole = reports.c.event_id == event_id
+    return _in_bound_view(source != WHOLE, event_id, source)
+
+
+def _in_bound_view(of_one_source: bool, event_id: str = "", source: str = "") -> sa.ColumnElement[bool]:
+    whole = reports.c.event_id == sa.bindparam("event", event_id)
     # Joining an empty string keeps SQLite from choosing the contributor's index over the event's.
-    return whole if source == WHOLE else whole & (reports.c.contributor_code.concat("") == source)
+    own = reports.c.contributor_code.concat("") == sa.bindparam("source", source)
+    return whole & own if of_one_source else whole

@@ -17,6 +17,9 @@ from ladr_lite.store.columns import Document
 from ladr_lite.store.database import Connection
 from ladr_lite.store.tables import audit, events, journal, outbox, reports, summaries, uploads
 
+TABLES = sorted(
+    {table.name for table in (events, summaries, *event_store.EVENT_TABLES, uploads, audit, outbox)}
+)
 _EVENTS_AT_ONCE = 10
 _LOG_ROWS_AT_ONCE = 5000
 _LOG_ROWS_IN_A_PART = 100

@@ -244,9 +244,9 @@ def _sees_whole(scope: Scope) -> sa.ColumnElement[bool]:
     """Scope.sees_whole, in SQL."""
     opened: sa.ColumnElement[bool] = sa.true() if scope.everything else sa.false()
     if scope.tags and not scope.everything:
-        opened = events.c.id.in_(
-            sa.select(tags.c.event_id).where(tags.c.tag.in_(sorted(scope.tags)), tags.c.source == WHOLE)
-        )
+        of_events = sa.select(tags.c.event_id).where(tags.c.source == WHOLE)
+        needed = (scope.tags, *scope.also_one_of_each)
+        opened = sa.and_(*(events.c.id.in_(of_events.where(tags.c.tag.in_(sorted(one)))) for one in needed))
     if scope.exercises:
         opened |= events.c.exercise_id.is_not(None)
     opened &= _is_among_participants(scope)

@@ -1,18 +1,23 @@
 """A backup is always one SQLite file, whichever database it was taken from."""
 
+import tempfile
 from contextlib import closing
 from pathlib import Path
 
+from ladr_lite import files
 from ladr_lite.domain.errors import InvalidInput, Unavailable
+from ladr_lite.settings import sqlite_url
 from ladr_lite.store import rows, spatialite
 from ladr_lite.store.database import Database
-from ladr_lite.store.upgrade import upgrade
+from ladr_lite.store.upgrade import HEAD, upgrade
+
+SIDE_FILES = ("-wal", "-shm")
 
 
 def take(database: Database, file: Path) -> None:
     """Consistent, and taken while uploads go on."""
     if database.file is None:
-        with closing(Database(f"sqlite:///{file}")) as target:
+        with closing(beside(database, file)) as target:
             upgrade(target)
             copy(database, target)
     else:
@@ -20,39 +25,42 @@ def take(database: Database, file: Path) -> None:
     verify(file)
 
 
+def beside(database: Database, file: Path) -> Database:
+    """Another file, opened with the same use of SpatiaLite."""
+    return Database(sqlite_url(file), database.spatialite_use)
+
+
 def verify(file: Path) -> None:
-    driver = spatialite.driver()
+    driver, formats = spatialite.driver(), []
     try:
-        with closing(driver.connect(f"{file.resolve().as_uri()}?immutable=1", uri=True)) as connection:
+        with closing(driver.connect(_read_only(file), uri=True)) as connection:
             verdict = connection.execute("PRAGMA quick_check").fetchone()[0]
-            connection.execute("SELECT version_num FROM alembic_version, revisions").fetchall()
+            formats = connection.execute("SELECT version_num FROM alembic_version, revisions").fetchall()
     except driver.Error as failure:
         verdict = str(failure)
     if verdict != "ok":
         raise InvalidInput(f"{file} is not a sound LADR Lite backup: {verdict}.")
+    if any(found > HEAD for (found,) in formats):
+        raise InvalidInput(f"{file} is from a later LADR Lite. Upgrade LADR Lite to restore it.")
 
 
 def restore(file: Path, database: Database) -> None:
     """Replace all that the database holds. An older backup is upgraded; the file itself is not changed."""
-    if database.file is not None:
-        database.close()
-        # Staged beside it and then renamed, so this also works when the database is damaged.
-        staged = database.file.with_suffix(".restoring")
-        _copy_file(file, staged)
-        for suffix in ("-wal", "-shm"):
-            Path(f"{database.file}{suffix}").unlink(missing_ok=True)
-        staged.replace(database.file)
-        upgrade(database)
-        return
-    staged = file.with_suffix(".restoring")
-    try:
-        _copy_file(file, staged)
-        with closing(Database(f"sqlite:///{staged}")) as source:
+    # Staged beside the database and then renamed, so this also works when that is damaged.
+    near = database.file.parent if database.file else None
+    with tempfile.TemporaryDirectory(prefix="restoring-", dir=near) as folder:
+        staged = Path(folder) / "staged.sqlite"
+        _copy_file(_read_only(file), staged)
+        with closing(beside(database, staged)) as source:
             upgrade(source)
-            upgrade(database)
-            copy(source, database)
-    finally:
-        staged.unlink(missing_ok=True)
+            if database.file is None:
+                upgrade(database)
+                copy(source, database)
+                return
+        database.close()
+        for suffix in SIDE_FILES:
+            Path(f"{database.file}{suffix}").unlink(missing_ok=True)
+        files.make_durable(staged, database.file)
 
 
 def copy(source: Database, target: Database) -> dict[str, int]:
@@ -60,11 +68,20 @@ def copy(source: Database, target: Database) -> dict[str, int]:
         return rows.copy_all(reading, writing)
 
 
-def _copy_file(source: Path, target: Path) -> None:
+def _read_only(file: Path) -> str:
+    """It needs no right to write beside the file, unless that was copied in use, with its log."""
+    return file.resolve().as_uri() + ("?mode=ro" if Path(f"{file}-wal").exists() else "?immutable=1")
+
+
+def _copy_file(source: Path | str, target: Path) -> None:
+    """`source` is a file or a URI."""
     driver = spatialite.driver()
     target.unlink(missing_ok=True)
     try:
-        with closing(driver.connect(source)) as reading, closing(driver.connect(target)) as writing:
+        with (
+            closing(driver.connect(source, uri=isinstance(source, str))) as reading,
+            closing(driver.connect(target)) as writing,
+        ):
             reading.backup(writing)
             writing.execute("PRAGMA journal_mode = DELETE")
     except driver.Error as failure:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import sqlalchemy as sa
 
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.store import spatial_index
 from ladr_lite.store.database import Connection, Database
 from ladr_lite.store.tables import metadata
 
@@ -31,7 +32,8 @@ def upgrade(database: Database) -> None:
     try:
         with database.read() as connection:
             found = revision(connection)
-        if found == HEAD:
+            awaits_spatialite = database.has_spatialite and spatial_index.is_plain(connection)
+        if found == HEAD and not awaits_spatialite:
             return
         if found and found > HEAD:
             raise InvalidInput(
@@ -42,7 +44,13 @@ def upgrade(database: Database) -> None:
         with _MIGRATING, database.write() as connection:
             if not database.is_sqlite:
                 connection.exec_driver_sql("CREATE EXTENSION IF NOT EXISTS postgis")
+            elif database.has_spatialite:
+                spatial_index.add_spatialite_tables(connection)
             command.upgrade(alembic_config(connection), "head")
+            if database.is_sqlite and not database.has_spatialite:
+                spatial_index.add_plain_index(connection)
+            elif database.is_sqlite and spatial_index.is_plain(connection):
+                spatial_index.hand_over_to_spatialite(connection)
     except sa.exc.DBAPIError as failure:
         raise InvalidInput(f"{database} cannot be opened as a LADR Lite database: {failure.orig}") from None
 

@@ -1,4 +1,4 @@
-"""The administrator's overview, areas and service levels."""
+"""The administrator's overview and service levels."""
 
 from collections.abc import Callable
 
@@ -7,14 +7,12 @@ from pydantic import Field
 from werkzeug import Response
 
 from ladr_lite.domain.accreditation import REQUIREMENTS
-from ladr_lite.domain.airspace import AreaKind
-from ladr_lite.domain.phrase import Counted, Phrase
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.accounts import enrolment
 from ladr_lite.services.accreditation import contributors
-from ladr_lite.services.airspace import areas
 from ladr_lite.services.operation import archives, reset, service_levels
 from ladr_lite.services.operation.service_levels import (
     AVAILABILITY_PERCENT,
@@ -24,8 +22,8 @@ from ladr_lite.services.operation.service_levels import (
 )
 from ladr_lite.services.viewing import feedback
 from ladr_lite.web.access import pages
-from ladr_lite.web.charts import chart, outlines
-from ladr_lite.web.responses import fragment, go_to
+from ladr_lite.web.charts import chart
+from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)
 
@@ -40,11 +38,6 @@ _SERIES: dict[str, tuple[Callable[[Period], float | None], float | None]] = {
     Phrase("Outbox backlog, messages"): (lambda p: p.total.backlog, None),
     Phrase("Uploads a minute"): (lambda p: p.total.uploads / p.minutes, None),
 }
-
-
-class _AreaForm(areas.Provenance):
-    kind: AreaKind
-    action: str = "preview"
 
 
 class _Window(fields.Form):
@@ -85,39 +78,6 @@ def reset_environment() -> Response:
     reset.reset(environment(), caller(), accounts_too="accounts" in request.form)
     return go_to(
         url_for(".overview"), Phrase("The environment is reset. What it held is in backups/before-reset.")
-    )
-
-
-@blueprint.get("/admin/areas")
-def area_sets() -> str:
-    caller().require_administrator()
-    return render_template(
-        "admin/areas.html", sets=areas.sets(environment()), airspace=environment().airspace()
-    )
-
-
-@blueprint.post("/admin/areas")
-def import_areas() -> Response | str:
-    caller().require_administrator()
-    data, name = context.uploaded_file()
-    form = context.form(_AreaForm, {"source": request.form.get("source") or name})
-    file = areas.preview(environment(), caller(), form.kind, data, form)
-    if form.action != "import":
-        return fragment(
-            "admin/areas_preview.html",
-            Phrase("Areas"),
-            previewed=data,
-            file=file,
-            kind=form.kind,
-            drawing=outlines(file.areas),
-        )
-    areas.install(environment(), caller(), form.kind, file, form)
-    loaded = Counted(
-        "Loaded {count:,} {kind}.", "Loaded {count:,} {kind}s.", count=len(file.areas), kind=form.kind.upper()
-    )
-    return go_to(
-        url_for(".area_sets"),
-        Phrase("{loaded} Stored events were matched, and nobody was notified.", loaded=loaded),
     )
 
 

@@ -7,6 +7,7 @@ from flask import Blueprint, Response, render_template, send_from_directory
 from markupsafe import escape
 
 from ladr_lite import resources
+from ladr_lite.formats.exports import schemas
 from ladr_lite.http import session
 from ladr_lite.http.context import environment, set_caller
 
@@ -39,12 +40,17 @@ def schema(name: str) -> Response:
     )
 
 
+@blueprint.get("/schemas/export.xsd")
+def export_schema() -> Response:
+    return Response(schemas.xml_schema(schemas.IN_GML, with_collection=True), mimetype="application/xml")
+
+
 @blueprint.get("/api-docs")
 def api_docs() -> str:
     set_caller(session.signed_in_user())
     folder = environment().schema.folder
-    schemas = sorted(file.relative_to(folder).with_suffix("").as_posix() for file in folder.rglob("*.xsd"))
-    return render_template("api_docs.html", schemas=schemas)
+    names = sorted(file.relative_to(folder).with_suffix("").as_posix() for file in folder.rglob("*.xsd"))
+    return render_template("api_docs.html", schemas=names)
 
 
 @cache

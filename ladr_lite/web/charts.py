@@ -1,14 +1,10 @@
-"""Series and outlines, laid out for the SVG in the templates."""
+"""Series, laid out for the SVG in the templates."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-import shapely
-
-from ladr_lite.domain.airspace import Area
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.shapes import polygons_of
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 354, 8, 66
 _MOST_POINTS = 300
@@ -67,20 +63,6 @@ def chart(
         end,
         y(limit or 0) if near_limit else None,
     )
-
-
-def outlines(areas: Sequence[Area]) -> tuple[str, dict[str, str]]:
-    """An SVG view box, and each area's path, on plain longitude and latitude."""
-    west, south, east, north = shapely.total_bounds([area.shape for area in areas])
-    tolerance = max(east - west, north - south) / 1500
-    paths = {
-        area.code: " ".join(
-            "M" + " ".join(f"{x:.3f},{-y:.3f}" for x, y in ring.coords)
-            for ring in shapely.get_rings(polygons_of(area.shape.simplify(tolerance)))
-        )
-        for area in areas
-    }
-    return f"{west} {-north} {east - west} {north - south}", paths
 
 
 def _short(value: float) -> str:

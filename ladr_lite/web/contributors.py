@@ -4,7 +4,7 @@ from flask import render_template, url_for
 from werkzeug import Response
 
 from ladr_lite.domain.accreditation import NEXT_STEPS
-from ladr_lite.domain.phrase import Counted, Phrase
+from ladr_lite.domain.phrase import Counted, Phrase, joined
 from ladr_lite.domain.verification.run import DISCLAIMER
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
@@ -56,13 +56,12 @@ def declare_change(code: str) -> Response:
 
 @blueprint.post("/contributors/<code>/activation-codes")
 def replace_codes(code: str) -> Response:
-    stored = activation_codes.replace(environment(), caller(), code, context.uploaded_file()[0])
-    return go_to(
-        url_for(".page", code=code),
-        Counted(
-            "Your table now has {count:,} code.", "Your table now has {count:,} codes.", count=len(stored)
-        ),
+    notes: list[str] = []
+    stored = activation_codes.replace(environment(), caller(), code, context.uploaded_file()[0], notes)
+    done = Counted(
+        "Your table now has {count:,} code.", "Your table now has {count:,} codes.", count=len(stored)
     )
+    return go_to(url_for(".page", code=code), joined(" ", (done, *notes)))
 
 
 @blueprint.get("/contributors/<code>/certificate")

@@ -49,12 +49,11 @@ def page(key: str) -> str:
 
 @blueprint.post("/entities/<key>")
 def save(key: str) -> Response:
-    entities.put(
-        environment(),
-        caller(),
-        key,
-        context.form(entities.EntityForm, {"accredited": "accredited" in request.form}),
-    )
+    typed, limits = request.form, ("only_aircraft", "only_firs")
+    more: dict[str, object] = {"accredited": "accredited" in typed}
+    if limits[0] in typed:
+        more["limited_to"] = {name.removeprefix("only_"): typed.get(name, "") for name in limits}
+    entities.put(environment(), caller(), key, context.form(entities.EntityForm, more, ignore=limits))
     return go_to(url_for(".page", key=key), Phrase("Saved."))
 
 

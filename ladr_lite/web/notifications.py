@@ -20,6 +20,8 @@ from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)
 
+_FILTERS = (*FILTER_KINDS, "sectors")
+
 
 class _Duration(fields.Form):
     hours: float = Field(gt=0, le=10**5)
@@ -36,6 +38,7 @@ def settings() -> str:
             for channel in user().entity.options.channels
             if outgoing.is_set_up(environment().settings, channel)
         ],
+        sectors=list(environment().airspace().sectors.areas),
         stand_in=environment().airspace().firs_stand_in_for_srrs,
     )
 
@@ -47,11 +50,11 @@ def save() -> Response:
         raise InvalidInput(Phrase("Choose at least one channel."))
     more = {
         "enabled": "enabled" in typed or user().must_subscribe,
-        "filters": {kind: typed.get(kind, "") for kind in FILTER_KINDS},
+        "filters": {kind: typed.get(kind, "") for kind in _FILTERS},
         **context.emptied("email", "phone", "aftn_address"),
     }
     subscriptions.subscribe(
-        environment(), caller(), context.form(subscriptions.SubscriptionForm, more, ignore=FILTER_KINDS)
+        environment(), caller(), context.form(subscriptions.SubscriptionForm, more, ignore=_FILTERS)
     )
     return go_to(url_for(".settings"), Phrase("Your notification settings are saved."))
 

@@ -3,7 +3,7 @@
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from flask import Response, render_template, request, send_file
+from flask import Response, jsonify, render_template, request, send_file
 from markupsafe import Markup
 from pydantic import Field, Json
 
@@ -34,6 +34,11 @@ def page() -> str:
 def example() -> Response:
     caller().require_exercise_control()
     return send_file(resources.SEEDS / "roster-example.csv", "text/csv", as_attachment=True)
+
+
+@blueprint.get("/roster/progress")
+def progress() -> Response:
+    return jsonify(done=roster.progress(environment(), caller()))
 
 
 @blueprint.post("/roster")

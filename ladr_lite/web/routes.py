@@ -16,9 +16,9 @@ from ladr_lite.web import display, language
 from ladr_lite.web.responses import error_page
 
 _MODULES = (
-    "account", "administration", "assets", "audit", "board", "contributors", "debrief", "enrolment",
-    "entities", "event", "event_messages", "exercises", "notifications", "roster", "runs", "scenarios",
-    "sign_in", "try_message", "viewer",
+    "account", "administration", "areas", "assets", "audit", "board", "contributors", "debrief",
+    "enrolment", "entities", "event", "event_messages", "exercises", "notifications", "roster", "runs",
+    "scenarios", "sign_in", "try_message", "viewer",
 )  # fmt: skip
 
 __all__ = ["error_page", "set_up"]

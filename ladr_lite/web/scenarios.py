@@ -5,7 +5,7 @@ from werkzeug import Response
 
 from ladr_lite.domain import procedure
 from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.domain.phrase import Phrase, reason_of
+from ladr_lite.domain.phrase import Phrase, joined, reason_of
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
@@ -72,7 +72,10 @@ def delete(name: str) -> Response:
 def _saved(scenario_file: scenarios.ScenarioFile) -> Response:
     return go_to(
         url_for("exercises.index", scenario=scenario_file.name),
-        Phrase("Saved as {name}. It is ready to start.", name=scenario_file.name),
+        joined(
+            " ",
+            (Phrase("Saved as {name}. It is ready to start.", name=scenario_file.name), scenario_file.note),
+        ),
     )
 
 

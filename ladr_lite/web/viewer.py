@@ -33,6 +33,8 @@ from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
 
+_MOST_TRACKS = 50
+
 _FIRST_EVENTS = 10  # listed in the page itself, for until its scripts have loaded
 _Ids = Annotated[tuple[fields.Name, ...], Field(max_length=live.MOST_PROMINENT), fields.Listed]
 
@@ -130,7 +132,7 @@ def poll() -> Response:
 
 @blueprint.get("/tracks")
 def tracks() -> Response:
-    found = live.tracks(environment(), user(), context.query(_Events).ids[:20])
+    found = live.tracks(environment(), user(), context.query(_Events).ids[:_MOST_TRACKS])
     return jsonify({event.id: [_point(*entry) for entry in points] for event, points in found})
 
 

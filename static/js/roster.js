@@ -1,5 +1,5 @@
 // The roster's preview: what the facilitator corrects in it is sent with the file.
-import { $ } from "./common.js";
+import { $, request, root } from "./common.js";
 
 const form = $("form.roster");
 let corrections = {};
@@ -14,4 +14,15 @@ form.addEventListener("input", ({ target }) => {
     corrections = {}; // another file
   }
   form.elements.corrections.value = JSON.stringify(corrections);
+});
+
+// Each account costs a password hash, so a long roster takes some seconds.
+form.addEventListener("submit", ({ submitter }) => {
+  if (submitter?.id !== "make-accounts") return;
+  const bar = Object.assign($("#making"), { hidden: false });
+  const asking = setInterval(async () => {
+    const { done } = await request(`${root}/roster/progress`).then((reply) => reply.json(), () => ({}));
+    if (done) bar.value = done;
+  }, 400);
+  form.addEventListener("htmx:afterRequest", () => (clearInterval(asking), (bar.hidden = true)), { once: true });
 });

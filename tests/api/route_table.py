@@ -40,6 +40,8 @@ def _alike(allowed, *routes):
 ROUTES = [
     *_alike(ANYONE, "GET /static/<filename>", "GET /vendor/<library>/<script>", "GET /map.js"),
     *_alike(ANYONE, "GET /schemas/fixm42/<schema>.xsd", "GET /api-docs", "GET /api/v1/openapi.json"),
+    *_alike(ANYONE, "GET /schemas/export.xsd"),
+    *_alike(CONTROL, "GET /roster/progress"),
     *_alike(ANYONE, "GET /login", "GET /request", "POST /request", "GET /request/<request_id>"),
     *_alike(ANYONE, "GET /password-reset", "POST /password-reset"),
     *_alike(ACCOUNTS, "GET /api/v1/me"),
@@ -49,7 +51,10 @@ ROUTES = [
     ("POST /api/v1/messages", {"contributor-001", "peer"}, "MESSAGE"),
     *_alike(PEOPLE, "GET /api/v1/events", "GET /api/v1/export", _ITEMS),
     *_alike(ACCOUNTS, "GET /ogc", "GET /ogc/conformance", "GET /ogc/collections"),
-    *_alike(ACCOUNTS, "GET /ogc/collections/<collection>"),
+    *_alike(ACCOUNTS, "GET /ogc/collections/<collection>", "GET /ogc/api"),
+    *_alike(
+        ACCOUNTS, "GET /ogc/collections/<collection>/schema", "GET /ogc/collections/<collection>/schema.xsd"
+    ),
     *_alike(VIEWERS, f"{_ITEMS}/<feature_id>", "GET /api/v1/events/<event_id>"),
     *_alike(VIEWERS, "GET /api/v1/events/<event_id>/reports", "GET /api/v1/events/<event_id>/export"),
     *_alike(VIEWERS, "GET /events/<event_id>", "GET /events/<event_id>/panel"),

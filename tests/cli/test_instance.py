@@ -69,9 +69,10 @@ def test_doctor_checks_each_part_and_says_how_to_mend_it(folder, mail):
     assert all(mend in failed[part] for part, mend in mends.items())
 
 
-def test_without_spatialite_or_extension_loading_one_message_gives_the_mend(tmp_path):
+def test_where_spatialite_is_required_and_missing_one_message_gives_the_mend(tmp_path):
     # A Python built without extension loading differs only in lacking this method.
-    crippled = "import sqlite3, sys; sqlite3.Connection = object; sys.modules['pysqlite3'] = None;"
+    crippled = "import sqlite3, sys; sqlite3.Connection = object;"
+    crippled += "sys.modules['pysqlite3'] = sys.modules['sqlean'] = None;"
     cases = [
         ("", {"SPATIALITE_LIBRARY_PATH": "/none"}, "libsqlite3-mod-spatialite"),
         (crippled, {}, "pip install"),
@@ -80,7 +81,7 @@ def test_without_spatialite_or_extension_loading_one_message_gives_the_mend(tmp_
         program = f"{prelude}import ladr_lite.__main__"
         run = subprocess.run(
             [sys.executable, "-c", program, "serve", "--port", "0", "--instance", tmp_path],
-            env=clean_environment() | variables,
+            env=clean_environment(spatialite="required") | variables,
             capture_output=True,
             text=True,
             timeout=100,

@@ -7,6 +7,7 @@ import zipfile
 
 import pytest
 
+from tests.support.messages import zipped
 from tests.support.server import COMMAND, clean_environment
 
 CAP_BYTES = 500 * 2**20
@@ -38,6 +39,23 @@ CASES = {
     "areas-depth": (AREAS, "a.json", lambda: b'{"a":' * 200_000, "nest"),
     "areas-entities": (AREAS, "a.kml", _laughs, "DOCTYPE"),
     "areas-zip": (AREAS, "a.kmz", lambda: _bomb("doc.kml"), "limit"),
+    "areas-empty-elements": (
+        AREAS,
+        "a.kmz",
+        lambda: zipped({"doc.kml": b"<kml>" + b"<a/>" * 8_000_000 + b"</kml>"}),
+        "limit",
+    ),
+    "areas-corners": (
+        AREAS,
+        "a.kml",
+        lambda: (
+            b"<Placemark><LineString><coordinates>"
+            + b"1,1 " * 2_400_000
+            + b"</coordinates></LineString></Placemark>"
+        ),
+        "corners",
+    ),
+    "areas-numbers": (AREAS, "a.json", lambda: b"[" + b"1.5," * 8_000_000 + b"1]", "corners"),
     "scenario-size": (("simulate",), "s.toml", lambda: b"#" * 2**20, "limit"),
     "scenario-depth": (("simulate",), "s.toml", lambda: b"a = " + b"[" * 50_000, "nest"),
 }

@@ -1,6 +1,5 @@
 import io
 import json
-import zipfile
 
 import pytest
 import shapefile
@@ -9,7 +8,7 @@ import shapely
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import InvalidInput, TooLarge
 from ladr_lite.formats.areas.reader import read_areas
-from tests.support.messages import box, collection, polygon
+from tests.support.messages import box, collection, polygon, zipped
 
 RING = [[10, 40], [10, 45], [15, 45], [15, 40], [10, 40]]
 GEOJSON = json.dumps(collection(polygon("LZZZ", RING, name="Réunion")), ensure_ascii=False)
@@ -24,14 +23,6 @@ TOPOJSON = {
     "arcs": [[[0, 0], [0, 1], [1, 0]], [[0, 0], [1, 0], [0, 1]]],
     "objects": {"a": {"type": "Polygon", "id": "LZZZ", "properties": {"NAME": "Réunion"}, "arcs": [[0, -2]]}},
 }
-
-
-def zipped(files):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, body in files.items():
-            archive.writestr(name, body)
-    return packed.getvalue()
 
 
 def shapefile_parts(encoding="utf-8"):

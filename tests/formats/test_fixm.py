@@ -222,3 +222,10 @@ def test_a_needless_xsi_type_is_accepted_if_it_is_right_and_explained_if_not():
     assert findings(edited("<ladr:flight>", '<ladr:flight xsi:type="fx:FlightType">')) == ()
     (finding,) = findings(edited("<ladr:flight>", '<ladr:flight xsi:type="fx:Flight">'))
     assert (finding.code, "Its type is fx:FlightType" in finding.message) == ("invalid_attribute", True)
+
+
+def test_a_message_with_thousands_of_faults_never_reaches_a_validator(monkeypatch):
+    schema = UploadSchema(resources.SCHEMAS)
+    monkeypatch.setattr(schema, "_quick", "would take quadratic time")
+    findings = read_upload(edited("</fx:aircraft>", "<x/>" * 25_000 + "</fx:aircraft>"), schema).findings
+    assert len(findings) == 101 and "more faults than these" in findings[-1].message

@@ -1,5 +1,6 @@
 import io
 import json
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -110,3 +111,35 @@ def test_an_ambiguous_or_broken_table_is_refused_with_the_cause(data, cause):
 def test_an_assumed_code_page_and_an_unused_column_are_pointed_out():
     notes = read_roster(ROSTER.replace("contributor_code", "shoe size").encode("cp1252")).notes
     assert "Windows-1252" in notes[0] and "shoe size" in notes[1]
+
+
+@pytest.mark.parametrize(
+    ("meaning", "encoding", "named"),
+    [
+        ("Activación manual", "mac_roman", "Mac Roman"),
+        ("Détresse à l'aéroport", "mac_roman", "Mac Roman"),
+        ("Ativação não automática", "cp1252", "Windows-1252"),
+        ("Señal de Ángela", "cp850", "DOS 850"),
+        ("Pożar silnika, aktywacja ręczna", "cp1250", "Windows-1250"),
+        (
+            "Ручное включение аварийного радиомаяка экипажем воздушного судна во время полёта",
+            "cp1251",
+            "Windows-1251",
+        ),
+    ],
+)
+def test_the_usual_code_pages_are_read_rightly_and_named(meaning, encoding, named):
+    notes = []
+    (code,) = read_activation_codes(
+        f"data_source;code;meaning;cancels\nELT_DT;1;{meaning};no".encode(encoding), notes
+    )
+    assert code.meaning == meaning and f"read as {named}" in notes[0]
+
+
+def test_a_text_that_fits_two_code_pages_gets_a_warning_with_both_readings(ladr):
+    def saved(name):
+        data = (Path(__file__).parents[1] / "files" / name).read_bytes()
+        return ladr.must("PUT", "/contributors/001/activation-codes", data=data)
+
+    assert saved("codes-mac.csv")["items"][0]["meaning"] == "Activación manual"
+    assert "Windows-1250 would give 'ręczna'" in saved("codes-cp1250.csv")["warnings"][0]

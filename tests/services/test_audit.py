@@ -32,7 +32,7 @@ def test_older_uploads_are_found_through_the_word_index(ladr, database, monkeypa
     sent = [report(ago=number, call_sign=f"XLD{number % 2}") for number in range(6)]
     for one in sent:
         ladr.upload(one)
-    if database == "sqlite":
+    if database != "postgresql":
         with ladr.environment.database.write() as connection:
             uploads.index_more(connection)
     assert [row["message_id"] for row in ladr.items("/audit/data", q="xld0")] == [

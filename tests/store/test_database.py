@@ -1,4 +1,5 @@
 import pytest
+import shapely
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -8,7 +9,7 @@ from geoalchemy2 import alembic_helpers  # noqa: F401 - teaches Alembic about sp
 from ladr_lite.domain.access import Scope
 from ladr_lite.domain.errors import InvalidInput, Unavailable
 from ladr_lite.services.viewing import events
-from ladr_lite.store import reports, search, spatial, tables, upgrade
+from ladr_lite.store import reports, rows, search, spatial, tables, upgrade
 from ladr_lite.store.database import Database
 from ladr_lite.store.search import Criteria
 from tests.support.messages import HAVANA, MIAMI, full_report
@@ -21,12 +22,15 @@ def differences(connection):
     return compare_metadata(context, tables.metadata)
 
 
-def test_the_migrations_make_exactly_the_tables_in_the_code(ladr):
+def test_the_migrations_make_exactly_the_tables_in_the_code(open_ladr):
+    # Alembic reads a geometry's type from SpatiaLite's own tables, which a plain file gets on meeting it.
+    ladr = open_ladr(spatialite="required")
     with ladr.environment.database.read() as connection:
         assert differences(connection) == []
 
 
-def test_migrating_a_filled_spatial_table_keeps_its_geometry_and_index(ladr):
+def test_migrating_a_filled_spatial_table_keeps_its_geometry_and_index(open_ladr):
+    ladr = open_ladr(spatialite="required")
     ladr.send(HAVANA)
     with ladr.environment.database.write() as connection:
         operations = Operations(MigrationContext.configure(connection))
@@ -35,7 +39,12 @@ def test_migrating_a_filled_spatial_table_keeps_its_geometry_and_index(ladr):
         operations.drop_column("reports", "remark")
     ladr.send(HAVANA, address="D00002")
     with ladr.environment.database.read() as connection:
-        assert connection.scalars(sa.select(sa.func.ST_Y(tables.reports.c.point))).all() == [HAVANA[0]] * 2
+        points = [
+            shapely.from_wkb(bytes(row["point"]))
+            for batch in rows.read(connection, tables.reports)
+            for row in batch
+        ]
+        assert [point.y for point in points] == [HAVANA[0]] * 2
         assert len(connection.execute(spatial.indexed_ids(connection, BOX)).all()) == 2
         assert differences(connection) == []
 
@@ -58,7 +67,7 @@ def test_a_transaction_that_raises_leaves_nothing(ladr):
 
 def test_commits_are_durable(ladr, database):
     question, durable = (
-        ("PRAGMA synchronous", 2) if database == "sqlite" else ("SHOW synchronous_commit", "on")
+        ("PRAGMA synchronous", 2) if database != "postgresql" else ("SHOW synchronous_commit", "on")
     )
     with ladr.environment.database.write() as connection:
         assert connection.exec_driver_sql(question).scalar() == durable
@@ -93,7 +102,7 @@ def test_an_area_query_over_100_000_reports_scans_none_of_them(ladr, database):
             Criteria(bbox=BOX),
             events.clocks(ladr.environment, connection),
         )
-        explain = "EXPLAIN QUERY PLAN" if database == "sqlite" else "EXPLAIN"
+        explain = "EXPLAIN QUERY PLAN" if database != "postgresql" else "EXPLAIN"
         text = query.compile(connection, compile_kwargs={"literal_binds": True})
         plan = "\n".join(row[-1] for row in connection.exec_driver_sql(f"{explain} {text}"))
     assert "idx_reports_point" in plan

@@ -1,5 +1,7 @@
 """Reports and upload messages for tests."""
 
+import io
+import zipfile
 from datetime import UTC, datetime, timedelta
 from uuid import uuid4
 
@@ -77,3 +79,11 @@ def polygon(code, ring, **properties):
 
 def collection(*features):
     return {"type": "FeatureCollection", "features": list(features)}
+
+
+def zipped(files):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, body in files.items():
+            archive.writestr(name, body)
+    return packed.getvalue()

@@ -94,28 +94,98 @@ def deaf_server():
 def sms_gateway():
     """Yields the setting for it, and what it receives."""
     received = []
+    with web_server(lambda path, body: received.append(json.loads(body)) or (200, {}, b"")) as port:
+        yield f"json://127.0.0.1:{port}/send?:to={{to}}", received
+
+
+@contextmanager
+def web_server(answer):
+    """`answer` takes a request's path and body, and gives a status, headers and a body."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(200)
-            self.send_header("Content-Length", "0")
+            status, headers, body = answer(
+                self.path, self.rfile.read(int(self.headers["Content-Length"] or 0))
+            )
+            self.send_response(status)
+            for name, value in (headers | {"Content-Length": str(len(body))}).items():
+                self.send_header(name, value)
             self.end_headers()
+            self.wfile.write(body)
+
+        def do_GET(self):
+            self.do_POST()
 
         def log_message(self, *_):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"json://127.0.0.1:{server.server_port}/send?:to={{to}}", received
+        yield server.server_port
         server.shutdown()
 
 
+class Relay:
+    """Passes bytes to a port on loopback. While it is frozen it keeps its connections, and passes nothing."""
+
+    def __init__(self, to):
+        self._to, self._flowing, self._sockets = to, threading.Event(), []
+        self._listener = socket.create_server(("127.0.0.1", 0), backlog=128)
+        self.port, self.freeze, self.thaw = (
+            self._listener.getsockname()[1],
+            self._flowing.clear,
+            self._flowing.set,
+        )
+
+    def __enter__(self):
+        self.thaw()
+        threading.Thread(target=self._accept, daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.thaw()
+        for one in (self._listener, *self._sockets):
+            with suppress(OSError):
+                one.shutdown(socket.SHUT_RDWR)
+            one.close()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                pair = self._listener.accept()[0], socket.create_connection(("127.0.0.1", self._to))
+                self._sockets += pair
+                for ends in (pair, pair[::-1]):
+                    ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    threading.Thread(target=self._pass_on, args=ends, daemon=True).start()
+
+    def _pass_on(self, source, target):
+        with suppress(OSError):
+            while (data := source.recv(65536), self._flowing.wait())[0]:
+                target.sendall(data)
+        with suppress(OSError):
+            target.shutdown(socket.SHUT_RDWR)
+
+
 @contextmanager
-def rabbitmq(folder):
-    port, mapper = free_port(), free_port()
+def pgbouncer(cluster):
+    """In its strictest mode: a server connection for one transaction at a time."""
+    port, folder = free_port(), Path(tempfile.mkdtemp(dir=cluster.folder))
+    folder.chmod(0o755)
+    (folder / "pgbouncer.ini").write_text(
+        f"[databases]\n* = host=127.0.0.1 port={cluster.port} user=ladr\n[pgbouncer]\nlisten_addr = "
+        f"127.0.0.1\n"
+        f"listen_port = {port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\n"
+    )
+    with running([program("pgbouncer"), "pgbouncer.ini"], port, folder, **cluster.owner):
+        yield port
+
+
+@contextmanager
+def rabbitmq(folder, port=None):
+    """Started again on the same folder and port, it is the same broker."""
+    port, mapper = port or free_port(), free_port()
     (folder / "plugins").write_text("[rabbitmq_amqp1_0].")
-    (folder / "rabbitmq.conf").write_text(f"listeners.tcp.1 = 127.0.0.1:{port}\n")
+    (folder / "rabbitmq.conf").write_text(f"listeners.tcp.1 = 127.0.0.1:{port}\ndefault_vhost = drills\n")
     (folder / "env.conf").touch()
     environment = os.environ | {
         "HOME": str(folder),
@@ -158,10 +228,10 @@ class Postgres:
             Path("/usr/lib/postgresql").glob("*/bin"), key=lambda path: float(path.parent.name), default=""
         )
         # PostgreSQL refuses to run as root, and the user it runs as must reach the folder.
-        self._as = {"user": "postgres", "group": "postgres"} if os.geteuid() == 0 else {}
+        self.owner = {"user": "postgres", "group": "postgres"} if os.geteuid() == 0 else {}
         self.folder, self.port = Path(tempfile.mkdtemp(prefix="ladr-postgres-")), free_port()
-        if self._as:
-            shutil.chown(self.folder, **self._as)
+        if self.owner:
+            shutil.chown(self.folder, **self.owner)
         if primary:
             self._run("pg_basebackup", "-d", primary.url("postgres"), "-D", "data", "-R", "--checkpoint=fast")
         else:
@@ -215,6 +285,6 @@ class Postgres:
             cwd=self.folder,
             capture_output=True,
             text=True,
-            **self._as,
+            **self.owner,
         )
         assert done.returncode == 0, done.stderr

@@ -80,7 +80,7 @@ class Server(Remote):
         self._log = log
         eventually(lambda: "Ctrl+C" in self.output or self.process.poll() is not None, 90)
         assert self.process.poll() is None, self.output
-        scheme, port = re.search(r"Open (\w+)://[^/]+:(\d+)", self.output).groups()
+        scheme, port = re.search(r"(?:Listening on|Open) (\w+)://[^/]+:(\d+)", self.output).groups()
         self.port = int(port)
         self.root = f"{scheme}://127.0.0.1:{self.port}"
         self.url = f"{self.root}{self.settings.get('path_prefix', '')}/integration"

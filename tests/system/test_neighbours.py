@@ -6,6 +6,7 @@ import sys
 import requests
 from proton.utils import BlockingConnection
 
+from ladr_lite.channels.amqp import addresses_for
 from tests.support import peers
 from tests.support.calls import PASSWORD, codes, eventually
 from tests.support.messages import edited, message
@@ -16,21 +17,42 @@ def _backlog_is_empty(site):
 
 
 def test_a_notification_waits_for_the_broker_and_then_reaches_its_queue(open_ladr, tmp_path):
-    with peers.rabbitmq(tmp_path) as port:
-        wrong = open_ladr(amqp_url=f"amqp://guest:hidden@127.0.0.1:{port}")
+    def cause(ladr):
+        ladr.deliver()
+        return next(row["error"] or "" for row in ladr.rows()["outbox"] if row["channel"] == "amqp")
+
+    with peers.rabbitmq(tmp_path) as port, peers.Relay(port) as relay:
+        wrong = open_ladr(amqp_url=f"amqp://guest:hidden@127.0.0.1:{port}/drills")
         wrong.add("centre", "rcc", subscription={"channels": ["amqp"]})
         event_id = wrong.send()
-        wrong.deliver()
-        (waiting,) = wrong.inbox("centre")
-        assert (waiting["status"], "hidden" in waiting["error"]) == ("pending", False)
-
-        ladr = open_ladr(amqp_url=f"amqp://guest:guest@127.0.0.1:{port}")
+        assert "cannot be used" in cause(wrong) and "hidden" not in cause(wrong)
+        elsewhere = open_ladr(amqp_url=f"amqp://guest:guest@127.0.0.1:{port}/other")
+        eventually(lambda: cause(elsewhere) and elsewhere.inbox("centre")[0]["attempts"] > 1)
+        relay.freeze()
+        url = f"amqp://guest:guest@127.0.0.1:{relay.port}/drills"
+        silent = open_ladr(amqp_url=url, delivery_timeout_seconds=0.5)
+        eventually(lambda: "timed out" in cause(silent))
+        relay.thaw()
+        ladr = open_ladr(amqp_url=url)
         eventually(lambda: ladr.deliver() or _backlog_is_empty(ladr))
-        connection = BlockingConnection(f"amqp://guest:guest@127.0.0.1:{port}", timeout=30)
-        received = connection.create_receiver("/queue/ladr.integration.centre").receive(30)
+    (sent,) = ladr.inbox("centre")
+    # The broker was killed, and had no time to write anything more.
+    with peers.rabbitmq(tmp_path, port):
+        connection = BlockingConnection(
+            f"amqp://guest:guest@127.0.0.1:{port}", timeout=30, virtual_host="vhost:drills"
+        )
+        received = connection.create_receiver("/amq/queue/ladr.integration.centre").receive(30)
         connection.close()
-    assert received.body == waiting["body"]
+    assert (sent["status"], received.body) == ("delivered", sent["body"])
     assert json.loads(received.body)["event_id"] == event_id
+
+
+def test_rabbitmq_4_is_first_asked_in_its_own_form_of_address():
+    assert addresses_for("/queue/a@b", {"product": "RabbitMQ", "version": "4.1.0"}) == [
+        "/queues/a%40b",
+        "/queue/a@b",
+    ]
+    assert addresses_for("/queue/a", {"product": "RabbitMQ", "version": "3.13.7"}) == ["/queue/a"]
 
 
 def test_clamd_refuses_a_virus_and_its_absence_is_a_warning_or_a_503(open_ladr, tmp_path):

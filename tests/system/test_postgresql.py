@@ -1,10 +1,13 @@
 """Several processes, and several sites."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
+from ladr_lite.store.database import Database
 from tests.support.calls import eventually
 from tests.support.messages import report
-from tests.support.peers import Postgres
+from tests.support.peers import Postgres, Relay, free_port, pgbouncer
 from tests.support.server import command
 from tests.system.traffic import identifiers, stored_and_notified
 
@@ -55,3 +58,46 @@ def test_a_restart_gives_503_and_a_promoted_replica_carries_on(serve):
             other_site = serve(**_on(replica, *databases))
             assert [other_site.upload(sent).status_code for sent in (second, third)] == [409, 201]
             assert stored_and_notified(other_site) == identifiers([first, second, third])
+
+
+def test_a_database_that_goes_silent_gives_503_and_then_serves_again(serve, postgres, demo_database):
+    shared = _on(postgres, postgres.new_database(demo_database), postgres.new_database(demo_database))
+    with Relay(postgres.port) as relay, ThreadPoolExecutor() as pool:
+        server = serve(
+            **{name: url.replace(f":{postgres.port}/", f":{relay.port}/") for name, url in shared.items()}
+        )
+        server.send()
+        relay.freeze()
+        asked = [pool.submit(server.upload, report(address=f"D0000{number}")) for number in range(2, 5)]
+        asked.append(pool.submit(server.request, "GET", "/../health"))
+        assert [one.result().status_code for one in asked] == [503] * 4
+        relay.thaw()
+        eventually(lambda: server.upload(report(address="D00009")).status_code == 201)
+        assert len(server.items("/events")) == 2
+
+
+def test_a_long_statement_is_not_taken_for_silence(postgres):
+    with closing(Database(postgres.new_database())) as database, database.read() as connection:
+        assert connection.exec_driver_sql("SELECT 1 FROM pg_sleep(4.5)").scalar() == 1
+
+
+def test_it_works_through_pgbouncer(serve, postgres):
+    databases = _on(postgres, postgres.new_database(), postgres.new_database())
+    with pgbouncer(postgres) as port, ThreadPoolExecutor(4) as pool:
+        server = serve(
+            "--demo",
+            **{name: url.replace(f":{postgres.port}/", f":{port}/") for name, url in databases.items()},
+        )
+        events = set(pool.map(lambda number: server.send(ago=number / 100), range(20)))
+        assert len(events) == 1 and len(server.call("GET", "/export?format=csv").text.splitlines()) == 21
+        server.stop()
+
+
+def test_a_password_with_an_at_sign_works_and_is_never_printed(postgres, folder):
+    url = postgres.new_database().replace("ladr@", "ladr:p@ss-word@")
+    for given, verdict in (
+        (url, "ok"),
+        (url.replace(str(postgres.port), str(free_port())) + "?password=p@ss-word", "FAILED"),
+    ):
+        said = command("doctor", "--instance", folder, integration_database_url=given).stdout
+        assert re.search(f"{verdict} +integration database", said) and "ss-word" not in said

@@ -61,7 +61,7 @@ def test_a_head_over_64_kib_is_refused_however_it_comes(server):
         for size in (60_000, 70_000)
     ]
     # The first is judged, and has no body.
-    assert statuses[0] == b"400" and statuses[1] in (b"400", b"431")
+    assert statuses == [b"400", b"431"]
     assert [row["outcome"] for row in server.items("/audit/data")].count("rejected") == 1
 
 

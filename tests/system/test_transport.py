@@ -3,14 +3,19 @@
 import re
 import socket
 import ssl
+import sys
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 import requests
 import trustme
+from werkzeug.test import Client
 
+from ladr_lite.server.factory import create_application
 from tests.browser.driver import chromium, new_page, sign_in
 from tests.support import peers
+from tests.support.calls import PASSWORD
 from tests.support.messages import message
 from tests.support.server import Remote, command
 
@@ -129,3 +134,42 @@ def test_serving_beyond_loopback_without_tls_warns_and_closes_enrolment(serve):
         assert ("without TLS" not in server.output) is is_local
         assert ("Enrol as a contributor now" in server.request("GET", "/login").text) is is_local
         server.stop()
+
+
+def test_links_the_sign_in_and_the_cookie_all_follow_public_url(serve, tmp_path):
+    port, public = peers.free_port(), "https://ladr.example.org/test/integration"
+    provider = {
+        "oidc_issuer": f"http://127.0.0.1:{port}",
+        "oidc_client_id": "ladr",
+        "oidc_client_secret": "x",
+    }
+    server = serve(public_url="https://ladr.example.org/test", **provider)
+    server.send(), server.send(address="D00002")
+    links = [link["href"] for link in server.request("GET", "/ogc", auth=("rcc", PASSWORD)).json()["links"]]
+    assert all(link.startswith(public) for link in (*links, server.get("/events", limit=1)["next"]))
+    assert public in server.inbox("rcc")[0]["body"]
+    assert re.search("Secure.*Path=/test/integration", server.request("GET", "/login").headers["Set-Cookie"])
+    with peers.running([sys.executable, "-m", "oidc_provider_mock", "--port", str(port)], port, tmp_path):
+        onward = server.request("GET", "/login/oidc", allow_redirects=False).headers["Location"]
+    assert f"redirect_uri={public}/login/oidc/callback" in unquote(onward)
+
+
+@pytest.mark.parametrize(
+    ("typed", "status"),
+    [
+        ("1.2.840.113549.1.9.1=mcc@example.org,CN=Señal,O=Uno\\, SA", 201),
+        ('E = MCC@example.org, cn = señal, O = "Uno,  SA"', 201),
+        ("emailAddress=mcc@example.org,CN=Senal,O=Uno\\, SA", 401),
+        ("emailAddress=mcc@example.org,O=Uno\\, SA,CN=Señal", 401),
+        ("emailAddress=mcc@example.org,CN=Señal\\,O=Uno\\, SA", 401),
+    ],
+)
+def test_a_subject_is_compared_as_a_name(open_ladr, typed, status):
+    ladr = open_ladr(trusted_proxies="127.0.0.1", proxy_client_certificates=True)
+    ladr.add_user("uplink", "demo-contributor-001", certificate_subject=typed)
+    from_nginx = {"X-Client-Subject": "emailAddress=mcc@example.org,CN=Se\\C3\\B1al,O=Uno\\, SA"}
+    client, where = Client(create_application(ladr.environments)), {"REMOTE_ADDR": "127.0.0.1"}
+    reply = client.post(
+        "/integration/api/v1/messages", data=message(), headers=from_nginx, environ_base=where
+    )
+    assert reply.status_code == status

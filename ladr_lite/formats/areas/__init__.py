@@ -1,1 +1,1 @@
-"""FIR and SRR boundaries from GeoJSON, TopoJSON, KML, KMZ and zipped shapefiles."""
+"""Boundaries from GeoJSON, TopoJSON, KML, KMZ, GML, zipped shapefiles and lists of corners."""

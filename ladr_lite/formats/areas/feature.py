@@ -1,7 +1,11 @@
 """A boundary as its file gives it, before any repair."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
+
+from ladr_lite.domain.errors import TooLarge
+from ladr_lite.domain.phrase import Phrase
 
 MAX_BYTES = 32 * 1024 * 1024
 MAX_UNPACKED_BYTES = 64 * 1024 * 1024
@@ -16,3 +20,16 @@ Polygons = list[Any]
 class RawFeature:
     properties: dict[str, Any]
     polygons: Polygons
+    layer: str = ""  # where its file has several
+    fault: str | None = None  # why its shape cannot be used
+
+
+def too_many_corners() -> TooLarge:
+    return TooLarge(
+        Phrase("The boundaries have more than {most:,} corners. Simplify them.", most=MAX_CORNERS)
+    )
+
+
+def closed(lines: Iterable[list[Any]]) -> Polygons:
+    """People often draw an area as a line that returns to its start."""
+    return [[line] for line in lines if len(line) > 3 and line[0][:2] == line[-1][:2]]

@@ -1,33 +1,24 @@
-"""A boundary file of any supported kind to a set of areas, with what was repaired and skipped."""
+"""Boundary files of any supported kind to one set of areas, with what was repaired and skipped."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import shapely
 
 from ladr_lite.domain.airspace import Area, AreaKind
 from ladr_lite.domain.errors import InvalidInput, TooLarge
-from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import json_text, text, xml, zips
-from ladr_lite.formats.areas.feature import (
-    MAX_BYTES,
-    MAX_CORNERS,
-    MAX_FEATURES,
-    MAX_UNPACKED_BYTES,
-    RawFeature,
-)
-from ladr_lite.formats.areas.geojson import json_features
-from ladr_lite.formats.areas.kml import kml_features
+from ladr_lite.domain.phrase import Phrase, joined, labelled, reason_of
+from ladr_lite.formats import text
+from ladr_lite.formats.areas import codes
+from ladr_lite.formats.areas.feature import MAX_CORNERS, MAX_FEATURES, RawFeature, too_many_corners
 from ladr_lite.formats.areas.repair import repaired
+from ladr_lite.formats.areas.sources import WHAT, features_in
 
-_WHAT = "The boundary file"
-_CODE_NAMES = ("code", "designator", "ident", "icaocode", "icao", "fir", "srr", "identifier", "id", "name")
-_NAME_NAMES = ("name", "firname", "srrname", "title", "description")
-_TYPE_NAMES = ("type", "kind", "typecode", "airspacetype", "firuir")
-_UPPER_OR_NO_REGION = {"UIR", "NO_FIR", "NO-FIR", "NO FIR", "UTA"}
-_CODE = re.compile(r"[A-Z0-9][A-Z0-9_.-]{0,39}")
+_OTHER_LAYERS = r"states?|countr(y|ies)|land|coast\w*|ne\d+m\w+|admin\w*|(uir|tma|ctr|cta|uta)s?"
+
+_Layer = list[tuple[RawFeature, codes.Row]]
 
 
 @dataclass(slots=True)
@@ -40,143 +31,130 @@ class AreaFile:
 
 
 def read_areas(data: bytes, kind: AreaKind, code_property: str | None = None) -> AreaFile:
-    text.require_size(len(data), MAX_BYTES, _WHAT)
-    result = AreaFile()
-    try:
-        features = list(islice(_features(data, result.notes), MAX_FEATURES + 1))
-        corners = sum(len(ring) for feature in features for rings in feature.polygons for ring in rings)
-    except (LookupError, TypeError, AttributeError, ValueError, ArithmeticError) as failure:
-        raise InvalidInput(
-            Phrase(
-                "{what} lacks a part that its format needs, or has a wrong one ({failure}).",
-                what=_WHAT,
-                failure=failure,
-            )
-        ) from None
-    if len(features) > MAX_FEATURES or corners > MAX_CORNERS:
-        raise TooLarge(
-            Phrase(
-                "{what} may have {most:,} features and {other_most:,} corners. Simplify it.",
-                what=_WHAT,
-                most=MAX_FEATURES,
-                other_most=MAX_CORNERS,
-            )
-        )
-    if not features:
-        raise InvalidInput(Phrase("{what} has no features.", what=_WHAT))
-    rows = [{text.bare(name): _tidy(value) for name, value in one.properties.items()} for one in features]
-    result.code_property = _code_property(rows, kind, code_property)
+    return read_files([("", data)], kind, code_property)
 
+
+def read_files(
+    files: Sequence[tuple[str, bytes]],
+    kind: AreaKind,
+    code_property: str | None = None,
+    layer: str | None = None,
+    code: str | None = None,
+) -> AreaFile:
+    """`files` are names and contents. With `code`, all that they hold is one area of that code."""
+    result, layers = AreaFile(), dict[str, _Layer]()
+    for feature in _features(files, result.notes):
+        row = codes.row_of(feature.properties) or codes.row_of({"name": feature.layer})
+        layers.setdefault(feature.layer, []).append((feature, (row | {"code": code}) if code else row))
+    if not layers:
+        raise InvalidInput(Phrase("{what} has no features.", what=WHAT))
     parts: dict[str, list[Area]] = {}
-    for number, (feature, row) in enumerate(zip(features, rows, strict=True), start=1):
-        try:
-            area = _area(feature, row, result)
-        except InvalidInput as reason:
-            result.skipped.append(f"{row.get(result.code_property) or f'Feature {number}'}: {reason}")
-        else:
+    for members in _chosen(layers, kind, layer, result.notes):
+        for area in _areas(members, kind, None if code else code_property, result):
             parts.setdefault(area.code, []).append(area)
-    for code, same in sorted(parts.items()):
+    for one, same in sorted(parts.items()):
         if len(same) > 1:
-            result.repaired.append(f"{code}: joined {len(same)} features")
-        result.areas.append(Area(code, same[0].name, shapely.union_all([area.shape for area in same])))
+            names = joined(", ", dict.fromkeys(area.name for area in same[:5]))
+            result.repaired.append(
+                Phrase("{code}: joined {count} features ({names})", code=one, count=len(same), names=names)
+            )
+        result.areas.append(replace(same[0], shape=shapely.union_all([area.shape for area in same])))
     if not result.areas:
-        raise InvalidInput(
+        skipped = joined("; ", result.skipped[:3])
+        raise InvalidInput(Phrase("{what} holds no usable area. {skipped}.", what=WHAT, skipped=skipped))
+    if kind is AreaKind.FIR and (odd := [one for one in parts if not re.fullmatch("[A-Z]{4}", one)]):
+        result.notes.append(
             Phrase(
-                "{what} holds no usable area. {skipped}.", what=_WHAT, skipped="; ".join(result.skipped[:3])
+                "These are no four-letter indicators, so no unit may hold them: {codes}.",
+                codes=" ".join(odd[:20]),
             )
         )
+    result.notes[:] = dict.fromkeys(result.notes)
     return result
 
 
-def _features(data: bytes, notes: list[str]) -> Iterator[RawFeature]:
-    if zips.is_zip(data):
-        files = {name.lower(): body for name, body in zips.unpack(data, _WHAT, MAX_UNPACKED_BYTES).items()}
-        if any(name.endswith(".shp") for name in files):
-            from ladr_lite.formats.areas.shapefile import shapefile_features  # seldom needed
+def _features(files: Sequence[tuple[str, bytes]], notes: list[str]) -> Iterator[RawFeature]:
+    count = corners = 0
+    for name, data in files:
+        try:
+            for feature in features_in(data, name, notes):
+                count += 1
+                corners += sum(len(ring) for rings in feature.polygons for ring in rings)
+                if corners > MAX_CORNERS:
+                    raise too_many_corners()
+                if count > MAX_FEATURES:
+                    raise TooLarge(
+                        Phrase("{what} has more than {most:,} features.", what=WHAT, most=MAX_FEATURES)
+                    )
+                yield feature
+        except (LookupError, TypeError, AttributeError, ValueError, ArithmeticError) as failure:
+            raise InvalidInput(
+                Phrase(
+                    "{what} lacks a part that its format needs, or has a wrong one ({failure}).",
+                    what=name if files[1:] else WHAT,
+                    failure=failure,
+                )
+            ) from None
+        except InvalidInput as refusal:
+            raise InvalidInput(labelled(name, reason_of(refusal))) if files[1:] else refusal from None
 
-            yield from shapefile_features(files)
-            return
-        inner = [
-            body for name, body in files.items() if name.endswith((".kml", "json")) and not zips.is_zip(body)
-        ]
-        if not inner:
-            raise InvalidInput(Phrase("The ZIP holds no .shp, .kml or .geojson file."))
-        for body in inner:
-            text.require_size(len(body), MAX_BYTES, f"{_WHAT}, unpacked,")
-            yield from _features(body, notes)
-    elif data.startswith(b"\x00\x00\x27\x0a"):
-        raise InvalidInput(Phrase("This is a .shp file alone. Zip it with its .dbf, .shx and .prj files."))
-    elif (start := xml.rough_text(data[:4096]).lstrip("\ufeff \t\r\n")[:1]) == "<":
-        yield from kml_features(data)
-    elif start in ("{", "["):
-        # Counted before parsing, which takes some forty times the file's size in memory.
-        if data.count(b"[") + data.count(b"{") > 1.2 * MAX_CORNERS:
-            raise TooLarge(
-                Phrase("{what} has more than {most:,} corners. Simplify it.", what=_WHAT, most=MAX_CORNERS)
+
+def _chosen(layers: dict[str, _Layer], kind: AreaKind, wanted: str | None, notes: list[str]) -> list[_Layer]:
+    """Each test narrows the choice, unless it would leave nothing."""
+    if wanted:
+        names = [name for name in layers if text.bare(name) == text.bare(wanted)]
+        if not names:
+            present = joined(", ", list(layers)[:30]) or Phrase("none")
+            raise InvalidInput(
+                Phrase(
+                    "There is no layer {name}. The layers are: {present}.",
+                    name=text.quoted(wanted),
+                    present=present,
+                )
             )
-        document, note = json_text.load(data, _WHAT)
-        notes += [note] if note else []
-        yield from json_features(document)
-    else:
-        raise InvalidInput(
-            Phrase("{what} is not GeoJSON, TopoJSON, KML, KMZ or a zipped shapefile.", what=_WHAT)
+        return [layers[name] for name in names]
+    others = "|".join([_OTHER_LAYERS, *(f"{other}s?" for other in AreaKind if other is not kind)])
+    names = [name for name in layers if not re.fullmatch(others, text.bare(name))] or list(layers)
+    if kind is AreaKind.FIR:
+        names = [name for name in names if _has_indicators(layers[name])] or names
+    if left_out := [name for name in layers if name not in names]:
+        notes.append(
+            Phrase(
+                "These layers were left out: {names}. To load one, name it as the layer.",
+                names=joined(", ", left_out),
+            )
         )
+    return [layers[name] for name in names]
 
 
-def _area(feature: RawFeature, row: dict[str, str], result: AreaFile) -> Area:
-    name = next((row[key] for key in _NAME_NAMES if row.get(key)), "")
-    stated_type = next((row[key].upper() for key in _TYPE_NAMES if row.get(key)), "")
-    named_uir = not stated_type and re.search(r"\bUIR\b", name.upper()) and "FIR" not in name.upper()
-    if stated_type in _UPPER_OR_NO_REGION or named_uir:
-        raise InvalidInput(Phrase("it is of type {stated_type}", stated_type=stated_type or "UIR"))
-    code = _as_code(row.get(result.code_property, ""))
-    if not _CODE.fullmatch(code):
-        raise InvalidInput(
-            Phrase("it has no usable code under {code_property}", code_property=result.code_property)
-        )
+def _has_indicators(layer: _Layer) -> bool:
+    rows = [row for _, row in layer]
+    with suppress(InvalidInput):
+        return codes.are_indicators(rows, codes.code_property(rows, AreaKind.FIR, None))
+    return False
+
+
+def _areas(layer: _Layer, kind: AreaKind, chosen: str | None, result: AreaFile) -> Iterator[Area]:
+    code_property = codes.code_property([row for _, row in layer], kind, chosen)
+    result.code_property = result.code_property or code_property
+    for number, (feature, row) in enumerate(layer, start=1):
+        try:
+            yield _area(feature, codes.code_in(row, code_property, kind), codes.name_in(row), result)
+        except InvalidInput as reason:
+            name = row.get(code_property) or codes.name_in(row) or Phrase("Feature {number}", number=number)
+            result.skipped.append(labelled(name, reason_of(reason)))
+
+
+def _area(feature: RawFeature, code: str, name: str, result: AreaFile) -> Area:
     repairs: set[str] = set()
     try:
         shape = repaired(feature.polygons, repairs)
     except (LookupError, TypeError, ValueError, ArithmeticError, shapely.errors.ShapelyError):
         raise InvalidInput(Phrase("its coordinates are not rings of longitude, latitude")) from None
     if shape.is_empty:
-        raise InvalidInput(Phrase("it is not a polygon"))
-    if repairs:
-        result.repaired.append(f"{code}: {', '.join(sorted(repairs))}")
-    return Area(code, name[:200] or code, shape)
-
-
-def _code_property(rows: list[dict[str, str]], kind: AreaKind, chosen: str | None) -> str:
-    """The first customary name that holds codes. One real file has only the country's letters under ICAO."""
-    present = list(dict.fromkeys(name for row in rows for name, value in row.items() if value))
-
-    def mostly(name: str, pattern: str) -> bool:
-        return 2 * sum(bool(re.fullmatch(pattern, _as_code(row.get(name, "")))) for row in rows) >= len(rows)
-
-    if chosen:
-        candidates = [text.bare(chosen)] if text.bare(chosen) in present else []
-    else:
-        customary = [name for name in _CODE_NAMES if name in present]
-        others = [name for name in present if name not in (*_CODE_NAMES, *_TYPE_NAMES)]
-        indicators = [name for name in customary + others if mostly(name, r"[A-Z]{4}([-_.]\w+)?")]
-        worded = [name for name in customary if mostly(name, rf"(?=.*[A-Z]){_CODE.pattern}")]
-        preferred = indicators + worded if kind is AreaKind.FIR else worded + indicators
-        candidates = ["code"] if "code" in present else preferred
-    if not candidates:
         raise InvalidInput(
-            Phrase(
-                "No property {value} was found. The properties are: {present}. Name the one that holds the "
-                "codes.",
-                value=text.quoted(chosen) if chosen else "with the area codes",
-                present=", ".join(present[:30]) or "none",
-            )
+            feature.fault or Phrase("it is not a polygon, or a line that returns to its start")
         )
-    return candidates[0]
-
-
-def _as_code(value: str) -> str:
-    return re.sub(r"\s+", "-", text.unaccented(value).upper())
-
-
-def _tidy(value: object) -> str:
-    return text.one_line(str(value)[:300]) if isinstance(value, str | int | float) else ""
+    if repairs:
+        result.repaired.append(labelled(code, joined(", ", sorted(repairs))))
+    return Area(code, name[:200] or code, shape)

@@ -23,10 +23,17 @@ _OF_A_REPORT = (
     "activation_meaning", "cancels", "historic", "sent", "received", "marking",
 )  # fmt: skip
 _NOTED = ("call_sign", "flight_number", "address", "registration", "operator")
-REPORT_COLUMNS = (
-    *_OF_A_REPORT, "last_known", "doubt", "last_trusted", "validation", "phase",
-    *(f"noted_{name}" for name in _NOTED), "notes",
+_OF_FINDINGS = ("validation", "phase", *(f"noted_{name}" for name in _NOTED), "notes")
+STATED_COLUMNS = (*_OF_A_REPORT, "doubt")
+REPORT_COLUMNS = (*_OF_A_REPORT, "last_known", "doubt", "last_trusted", *_OF_FINDINGS)
+EVENT_COLUMNS = (
+    "event_id", "status", "operator", "address", "registration", "call_sign", "report_count", "first_time",
+    "last_time", "firs", "marking", "firs_flown", "current_fir", "doubt", "last_trusted_latitude",
+    "last_trusted_longitude", "last_trusted_time", *_OF_FINDINGS,
 )  # fmt: skip
+
+# Some reports by column, under the names of their properties, with `id`. Times are still datetimes.
+Columns = dict[str, Sequence[Any]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +43,8 @@ class Exported:
     reports: Iterable[StoredReport]  # by position time; it may be read only once
     doubts: Mapping[int, str] = field(default_factory=dict)  # by report id
     annotations: Sequence[Entry] = ()
+    # The same reports again, for a table: making an object of each would take four times as long.
+    columns: Iterable[Columns] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,8 +119,9 @@ def report_feature(
     trusted = event.last_trusted_position
     properties["last_known"] = stored.id == event.last_position.id
     properties["last_trusted"] = trusted is not None and stored.id == trusted.id
+    properties |= findings or findings_properties(event, ())
     return Feature(
-        f"report-{stored.id}", properties | (findings or findings_properties(event, ())), stored.position
+        f"report-{stored.id}", {name: properties[name] for name in REPORT_COLUMNS}, stored.position
     )
 
 
@@ -119,6 +129,26 @@ def report_features(exported: Exported) -> Iterator[tuple[StoredReport, Feature]
     findings = findings_properties(exported.event, exported.annotations)
     for stored in exported.reports:
         yield stored, report_feature(stored, exported.event, exported.doubts.get(stored.id), findings)
+
+
+def report_tables(exported: Exported) -> Iterator[list[Sequence[Any]]]:
+    """What `report_features` gives, a batch at a time, as one sequence for each of REPORT_COLUMNS."""
+    if exported.columns is None:
+        for _, feature in report_features(exported):
+            yield [[value] for value in feature.properties.values()]
+        return
+    event, trusted = exported.event, exported.event.last_trusted_position
+    alike = findings_properties(event, exported.annotations)
+    alike["marking"] = marking(exercise=event.exercise_id is not None)
+    last_id, trusted_id = event.last_position.id, trusted and trusted.id
+    for batch in exported.columns:
+        ids = batch["id"]
+        batch |= {name: [value] * len(ids) for name, value in alike.items()}
+        batch |= {name: list(map(times.iso, batch[name])) for name in ("time", "sent", "received")}
+        batch["doubt"] = list(map(exported.doubts.get, ids))
+        batch["last_known"] = [one == last_id for one in ids]
+        batch["last_trusted"] = [one == trusted_id for one in ids]
+        yield [batch[name] for name in REPORT_COLUMNS]
 
 
 def track_feature(

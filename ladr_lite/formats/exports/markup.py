@@ -1,9 +1,11 @@
 """GML 3.2 and KML 2.2."""
 
 from collections.abc import Iterable, Iterator
-from xml.sax.saxutils import escape
+from xml.sax.saxutils import escape, quoteattr
 
 from ladr_lite.formats.exports.features import Exported, Feature, Properties, features
+from ladr_lite.formats.exports.schemas import NAMESPACE
+from ladr_lite.formats.fixm.names import XSI
 from ladr_lite.formats.xml import legal
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -11,8 +13,10 @@ _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _SRS = 'srsName="urn:ogc:def:crs:EPSG::4326"'
 
 
-def write_gml(events: Iterable[Exported]) -> Iterator[bytes]:
-    namespaces = 'xmlns:gml="http://www.opengis.net/gml/3.2" xmlns:ll="urn:ladr-lite:export:1"'
+def write_gml(events: Iterable[Exported], schema_url: str | None = None) -> Iterator[bytes]:
+    namespaces = f'xmlns:gml="http://www.opengis.net/gml/3.2" xmlns:ll="{NAMESPACE}"'
+    if schema_url:
+        namespaces += f' xmlns:xsi="{XSI}" xsi:schemaLocation={quoteattr(f"{NAMESPACE} {schema_url}")}'
     yield f'{_DECLARATION}<ll:FeatureCollection {namespaces} gml:id="ladr-lite">\n'.encode()
     for feature in features(events):
         kind = "report" if feature.point else "track"

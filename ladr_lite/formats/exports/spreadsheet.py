@@ -2,11 +2,11 @@
 
 import csv
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from io import StringIO
 from itertools import chain, islice
 
-from ladr_lite.formats.exports.features import REPORT_COLUMNS, Exported, report_features
+from ladr_lite.formats.exports.features import REPORT_COLUMNS, Exported, report_tables
 from ladr_lite.formats.xml import legal
 
 _ROWS_ON_A_SHEET = 1_000_000
@@ -14,11 +14,11 @@ _ROWS_ON_A_SHEET = 1_000_000
 
 def write_csv(events: Iterable[Exported]) -> Iterator[bytes]:
     yield (",".join(REPORT_COLUMNS) + "\r\n").encode()
-    for row in _rows(events):
-        line = StringIO()
+    for table in (table for exported in events for table in report_tables(exported)):
+        lines = StringIO()
         # Quotes tell LibreOffice and GDAL that 001 and 41E077 are text. Excel ignores them, hence xlsx.
-        csv.writer(line, quoting=csv.QUOTE_NONNUMERIC).writerow(map(_inert, row))
-        yield line.getvalue().encode()
+        csv.writer(lines, quoting=csv.QUOTE_NONNUMERIC).writerows(zip(*map(_all_inert, table), strict=True))
+        yield lines.getvalue().encode()
 
 
 def write_xlsx(events: Iterable[Exported]) -> Iterator[bytes]:
@@ -43,10 +43,16 @@ def write_xlsx(events: Iterable[Exported]) -> Iterator[bytes]:
         yield from iter(lambda: file.read(65536), b"")
 
 
-def _rows(events: Iterable[Exported]) -> Iterator[list[str | float | None]]:
+def _rows(events: Iterable[Exported]) -> Iterator[tuple[str | float | None, ...]]:
     for exported in events:
-        for _, feature in report_features(exported):
-            yield [feature.properties[name] for name in REPORT_COLUMNS]
+        for table in report_tables(exported):
+            yield from zip(*table, strict=True)
+
+
+def _all_inert(column: Sequence[object]) -> Iterable[object]:
+    """Most columns hold one value again and again."""
+    changes = {value: inert for value in set(column) if (inert := _inert(value)) is not value}
+    return map(changes.get, column, column) if changes else column
 
 
 def _inert(value: object) -> object:

@@ -16,6 +16,8 @@ from ladr_lite.formats.text import one_line
 from ladr_lite.formats.xml import Element
 
 MOST_FINDINGS = 100
+_MOST_NODES_FOR_A_VALIDATOR = 500  # a message has some 60
+_count_nodes: Any = etree.XPath("count(//*) + count(//@*)")
 
 
 class NeedsExplaining(Exception):
@@ -37,6 +39,13 @@ class UploadSchema:
             _ = self._full
 
     def findings(self, root: Element, *, fast_only: bool = False) -> list[Finding]:
+        if _count_nodes(root) > _MOST_NODES_FOR_A_VALIDATOR:
+            if fast_only:
+                raise NeedsExplaining
+            # Each validator takes quadratic time over many faults. The explaining stops at its limit.
+            with self._full_lock:
+                if found := self._explained(root):
+                    return found
         with self._quick_lock:
             if self._quick is not None and self._quick.validate(root):
                 return []
@@ -46,10 +55,13 @@ class UploadSchema:
             complaint = self._first_complaint(root)
             if complaint is None:
                 return []
-            found = list(islice(explain(root, self._full), MOST_FINDINGS + 1))
+            return self._explained(root) or [complaint]
+
+    def _explained(self, root: Element) -> list[Finding]:
+        found = list(islice(explain(root, self._full), MOST_FINDINGS + 1))
         if len(found) > MOST_FINDINGS:
             found[-1] = error(Code.SCHEMA_VIOLATION, f"There are more faults than these {MOST_FINDINGS}.")
-        return found or [complaint]
+        return found
 
     def _first_complaint(self, root: Element) -> Finding | None:
         from xmlschema import XMLSchemaException

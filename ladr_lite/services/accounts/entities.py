@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from ladr_lite.domain.access import manages_users_of
-from ladr_lite.domain.accounts import Entity, Options, Profile
+from ladr_lite.domain.accounts import Entity, Limits, Options, Profile
 from ladr_lite.domain.accreditation import Sponsorship
 from ladr_lite.domain.airspace import Airspace
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
@@ -38,6 +38,11 @@ class _Key(fields.Form):
     key: fields.Key
 
 
+class LimitsForm(fields.Form):
+    aircraft: Annotated[tuple[fields.AircraftName, ...], Field(max_length=500), fields.Listed] = ()
+    firs: fields.AreaCodes = ()
+
+
 class EntityForm(fields.Form):
     name: fields.Name
     profile: Annotated[Profile, fields.AnyCase]
@@ -50,6 +55,10 @@ class EntityForm(fields.Form):
     )
     accredited: bool | None = Field(
         None, description="False withdraws all access (1.5.2.4). Left out, it stays."
+    )
+    limited_to: LimitsForm | None = Field(
+        None,
+        description="For a State: only these aircraft, and only events in these FIRs. Left out, it stays.",
     )
 
 
@@ -111,14 +120,22 @@ def save(
         raise Conflict(Phrase("Contributor code {code} belongs to {name}.", code=code, name=holder.name))
     entity = replace(
         before or Entity(key=key, name=form.name, profile=form.profile),
-        **form.model_dump(exclude={"accredited"}),
+        **form.model_dump(exclude={"accredited", "limited_to"}),
     )
     if form.accredited is not None:
         entity = replace(entity, accredited=form.accredited)
+    if form.limited_to is not None:
+        entity = replace(entity, limited_to=Limits(**form.limited_to.model_dump()))
+        if entity.limited_to != Limits() and entity.profile is not Profile.STATE:
+            raise InvalidInput(
+                Phrase("Only an entity of the State profile can be limited to aircraft or FIRs.")
+            )
     directory.save_entity(connection, entity)
     if code and not (before and before.contributor_code == code):
         contributors.enrol(connection, code, caller.user.name if caller else "(server)", sponsorship)
     domain = " ".join((*entity.designators, *entity.firs, *entity.srrs))
+    if limits := entity.limited_to.aircraft + entity.limited_to.firs:
+        domain += f", only {' '.join(limits)}"
     detail = f"{key}: {entity.name}, {entity.profile} {domain}{'' if entity.accredited else ', withdrawn'}"
     audit.administration(connection, caller, "entity changed" if before else "entity created", detail, code)
     return entity
@@ -143,7 +160,7 @@ def doubts(entity: Entity, airspace: Airspace) -> list[str]:
     """Why the entity's users may see less than was meant."""
     found: list[str] = [
         Phrase("{code} is not in the FIR set.", code=code)
-        for code in entity.firs
+        for code in entity.firs + entity.limited_to.firs
         if code not in airspace.firs.areas
     ]
     found += [

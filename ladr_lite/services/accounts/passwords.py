@@ -1,7 +1,10 @@
 """Password hashing (3.2.15)."""
 
+import os
 import secrets
 import threading
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Annotated
 
@@ -11,9 +14,10 @@ from pydantic import Field
 
 Password = Annotated[str, Field(min_length=8, max_length=256)]
 
-# OWASP's figures for Argon2id. Each hash takes 19 MiB, so only two run at once.
+# OWASP's figures for Argon2id. Each hash takes 19 MiB, so few run at once.
 _HASHER = PasswordHasher(time_cost=2, memory_cost=19456, parallelism=1)
-_HASHING = threading.Semaphore(2)
+_AT_ONCE = min(max(os.cpu_count() or 2, 2), 8)
+_HASHING = threading.Semaphore(_AT_ONCE + 1)
 _UNAMBIGUOUS = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
@@ -25,6 +29,12 @@ def generate() -> str:
 def hashed(password: str) -> str:
     with _HASHING:
         return _HASHER.hash(password.encode(errors="replace"))
+
+
+def all_hashed(passwords: Iterable[str]) -> Iterator[str]:
+    """In order, on every core. One turn is left free, so that a sign-in need not wait."""
+    with ThreadPoolExecutor(_AT_ONCE) as threads:
+        yield from threads.map(hashed, passwords)
 
 
 def matches(password_hash: str | None, password: str) -> bool:

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from ladr_lite.domain.accounts import MACHINES, User
 from ladr_lite.domain.errors import Forbidden
 from ladr_lite.domain.phrase import Phrase
+from ladr_lite.formats.distinguished_names import is_same
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import passwords, throttle, tokens
 from ladr_lite.services.environment import Caller, Environment
@@ -45,8 +46,12 @@ class Claim(NamedTuple):
 def recognised(environment: Environment, known: Directory, claim: Claim) -> User | None:
     """The user, where that takes no password hash and no look at the logs. None settles nothing."""
     if claim.kind == "certificate":
-        holders = (key for key, held in known.credentials.items() if held.certificate_subject == claim.proof)
-        return known.users.get(next(holders, ""))
+        holders = (
+            key for key, held in known.credentials.items() if is_same(held.certificate_subject, claim.proof)
+        )
+        # Two users whom the first release told apart by their spelling alone: the exact one wins.
+        exact = (key for key, held in known.credentials.items() if held.certificate_subject == claim.proof)
+        return known.users.get(next(exact, "") or next(holders, ""))
     token = tokens.find(known, claim.proof)
     if claim.kind == "bearer":
         token = token or tokens.behind_access_token(environment, known, claim.proof)

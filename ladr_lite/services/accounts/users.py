@@ -1,5 +1,6 @@
 """Users, managed by the administrator, the directory (3.1.8.5) and their own super users (1.5.1.4)."""
 
+import operator
 from collections.abc import Sequence
 from typing import Any
 from uuid import uuid4
@@ -10,7 +11,7 @@ from ladr_lite.domain.access import manages_users_of
 from ladr_lite.domain.accounts import Profile, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields
+from ladr_lite.formats import distinguished_names, fields
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities, passwords
 from ladr_lite.services.environment import Caller, Environment
@@ -18,7 +19,8 @@ from ladr_lite.store import directory
 from ladr_lite.store.database import Connection
 from ladr_lite.store.directory import Credentials, Directory
 
-_OUTSIDE_IDENTITIES = ("oidc_subject", "certificate_subject")
+# Each with the way in which two are compared.
+_OUTSIDE_IDENTITIES = {"oidc_subject": operator.eq, "certificate_subject": distinguished_names.is_same}
 
 
 class _Name(fields.Form):
@@ -140,11 +142,13 @@ def _require_manager(caller: Caller) -> None:
 def _require_own_identities(
     caller: Caller, known: Directory, existing: User | None, columns: dict[str, Any]
 ) -> None:
-    for column in _OUTSIDE_IDENTITIES:
+    for column, is_same in _OUTSIDE_IDENTITIES.items():
         if not columns.get(column):
             continue
         holders = [
-            user_id for user_id, held in known.credentials.items() if getattr(held, column) == columns[column]
+            user_id
+            for user_id, held in known.credentials.items()
+            if is_same(getattr(held, column), columns[column])
         ]
         if holders == [existing.id if existing else None]:
             continue

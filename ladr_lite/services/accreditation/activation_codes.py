@@ -34,10 +34,12 @@ def table(environment: Environment, caller: Caller, code: str) -> list[tuple[Act
     return [(entry, key not in own) for key, entry in sorted({**defaults(), **own}.items())]
 
 
-def replace(environment: Environment, caller: Caller, code: str, data: bytes) -> list[ActivationCode]:
-    """Reports already stored keep the meaning that they had."""
+def replace(
+    environment: Environment, caller: Caller, code: str, data: bytes, notes: list[str] | None = None
+) -> list[ActivationCode]:
+    """Reports already stored keep the meaning that they had. Adds to `notes` what was assumed."""
     contributors.require_own(caller, environment.directory(), code)
-    codes = read_activation_codes(data)
+    codes = read_activation_codes(data, notes)
     with environment.database.write() as connection:
         directory.save_activation_codes(connection, code, codes)
         audit.administration(connection, caller, "activation codes replaced", f"{len(codes)} codes", code)

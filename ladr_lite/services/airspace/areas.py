@@ -1,17 +1,22 @@
-"""Loading FIR and SRR sets, and matching stored events against them."""
+"""Loading the sets of FIRs, SRRs and sectors, and matching stored events against them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 from pydantic import Field
 
 from ladr_lite import resources
 from ladr_lite.domain.airspace import AreaKind
-from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.phrase import Counted, Phrase
 from ladr_lite.formats import fields
-from ladr_lite.formats.areas.reader import AreaFile, read_areas
+from ladr_lite.formats.areas.reader import AreaFile, read_areas, read_files
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.judgement import stored_events
 from ladr_lite.store import areas
 from ladr_lite.store.areas import AreaSet
+
+_CODES_NAMED = 30
 
 
 class Provenance(fields.Form):
@@ -22,6 +27,11 @@ class Provenance(fields.Form):
     code_property: fields.Name | None = Field(
         None, description="The property that holds the codes, if it is not found."
     )
+    layer: fields.Name | None = Field(None, description="The layer to load, of a file that has several.")
+    code: fields.AreaCode | None = Field(
+        None, description="Take all that the file holds as one area of this code."
+    )
+    add: bool = Field(False, description="Keep the rest of the set, instead of replacing it.")
 
 
 def sets(environment: Environment) -> dict[str, AreaSet]:
@@ -32,15 +42,65 @@ def sets(environment: Environment) -> dict[str, AreaSet]:
 def preview(
     environment: Environment, caller: Caller, kind: AreaKind, data: bytes, provenance: Provenance
 ) -> AreaFile:
+    return preview_files(environment, caller, kind, [("", data)], provenance)
+
+
+def preview_files(
+    environment: Environment,
+    caller: Caller,
+    kind: AreaKind,
+    files: Sequence[tuple[str, bytes]],
+    provenance: Provenance,
+) -> AreaFile:
     caller.require_administrator()
-    file = read_areas(data, kind, provenance.code_property)
-    codes = {area.code for area in file.areas}
-    for entity in environment.directory().entities.values():
-        if lost := [
-            code for code in (entity.firs if kind is AreaKind.FIR else entity.srrs) if code not in codes
-        ]:
-            file.notes.append(f"{entity.name} has {', '.join(lost)}, which this set lacks.")
+    file = read(files, kind, provenance)
+    file.notes += consequences(environment, kind, file, add=provenance.add)
     return file
+
+
+def read(files: Sequence[tuple[str, bytes]], kind: AreaKind, provenance: Provenance) -> AreaFile:
+    return read_files(files, kind, provenance.code_property, provenance.layer, provenance.code)
+
+
+def consequences(environment: Environment, kind: AreaKind, file: AreaFile, *, add: bool = False) -> list[str]:
+    """Which areas would go or change, and who would be left holding a code that no area has."""
+    present, new = set(environment.airspace().own_areas(kind)), {area.code for area in file.areas}
+    after, known = new | present if add else new, environment.directory()
+    notes: list[str] = []
+    if add and present & new:
+        notes.append(
+            Phrase("These take the place of areas of the same code: {codes}.", codes=_some(present & new))
+        )
+    if gone := present - after:
+        notes.append(
+            Counted(
+                "{count} area of the present set will go: {codes}.",
+                "{count} areas of the present set will go: {codes}.",
+                count=len(gone),
+                codes=_some(gone),
+            )
+        )
+    for entity in known.entities.values():
+        held = set(getattr(entity, f"{kind}s", ()))
+        filtered = {
+            code for user in known.users_of(entity.key) for code in getattr(user.chosen.filters, f"{kind}s")
+        }
+        named = {"name": entity.name, "codes": _some(held - after)}
+        if held and not held & after:
+            notes.append(
+                Phrase("{name} would be left with no area: it has {codes}, which this set lacks.", **named)
+            )
+        elif held - after:
+            notes.append(Phrase("{name} has {codes}, which this set lacks.", **named))
+        if lost := filtered - after - held:
+            notes.append(
+                Phrase(
+                    "A user of {name} filters by {codes}, which this set lacks.",
+                    name=entity.name,
+                    codes=_some(lost),
+                )
+            )
+    return notes
 
 
 def install(
@@ -53,13 +113,19 @@ def install(
     schematic: bool = False,
 ) -> None:
     with environment.database.write() as connection:
-        areas.replace(
-            connection, AreaSet(kind, provenance.source, provenance.airac, now(), schematic), file.areas
-        )
-        audit.administration(
-            connection, caller, f"{kind.upper()} set replaced", f"{len(file.areas)} from {provenance.source}"
-        )
+        members, made = file.areas, AreaSet(kind, provenance.source, provenance.airac, now(), schematic)
+        if provenance.add and (before := areas.sets(connection).get(kind)):
+            members = list({one.code: one for one in [*areas.load(connection, kind), *members]}.values())
+            sources = dict.fromkeys([*before.source.split(" + "), made.source])
+            made = replace(before, source=" + ".join(sources), loaded=made.loaded)
+        areas.replace(connection, made, members)
+        action = f"{kind.upper()} set {'added to' if provenance.add else 'replaced'}"
+        audit.administration(connection, caller, action, f"{len(file.areas)} from {provenance.source}")
     stored_events.bring_up_to_date(environment)
+
+
+def _some(codes: set[str]) -> str:
+    return ", ".join(sorted(codes)[:_CODES_NAMED]) + ", …" * (len(codes) > _CODES_NAMED)
 
 
 def install_schematic(environment: Environment) -> None:

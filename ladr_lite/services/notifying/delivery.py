@@ -15,6 +15,7 @@ from ladr_lite.store import events, outbox
 
 _BATCH = 100
 _LONGEST_WAIT_SECONDS = 60
+_LONGEST_PAUSE_ON_REQUEST_SECONDS = 3600
 _log = logging.getLogger(__name__)
 
 
@@ -38,6 +39,8 @@ def destinations(environment: Environment) -> dict[str, Connect]:
 
 def deliver(environment: Environment, destination: str, connect: Connect) -> bool:
     """Send one batch. True if more may be due."""
+    if (paused_until := environment.retry_after.get(destination)) and now() < paused_until:
+        return False
     with environment.database.quick_read() as connection:
         if not outbox.is_any_due(connection, destination, now()):
             return False
@@ -103,7 +106,9 @@ def _settled(
         return replace(envelope, finished=time), None
     age = time - envelope.created
     envelope = replace(
-        envelope, attempts=envelope.attempts + 1, error=str(failure)[:500] if failure else None
+        envelope,
+        attempts=envelope.attempts + 1,
+        error=environment.settings.without_secrets(str(failure))[:500] if failure else None,
     )
     # A report for a peer is data, not news, so it is never too late for it.
     stale = (
@@ -115,6 +120,9 @@ def _settled(
         status = Delivery.FAILED if failure.permanent or stale else Delivery.PENDING
     environment.metrics.delivery(envelope.channel, status, None if failure else age.total_seconds())
     if status is Delivery.PENDING:
-        wait = min(2 ** min(envelope.attempts - 1, 10), _LONGEST_WAIT_SECONDS)
+        wait: float = min(2 ** min(envelope.attempts - 1, 10), _LONGEST_WAIT_SECONDS)
+        if failure and failure.retry_after_seconds:
+            wait = min(failure.retry_after_seconds, _LONGEST_PAUSE_ON_REQUEST_SECONDS)
+            environment.retry_after[envelope.channel] = time + timedelta(seconds=wait)
         return envelope, time + timedelta(seconds=wait)
     return replace(envelope, status=status, finished=time), None

@@ -8,7 +8,7 @@ from typing import Any
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.message import Channel, Delivery, Envelope, Message, Topic
 from ladr_lite.domain.phrase import Phrase, joined
-from ladr_lite.formats.aftn import aftn_message
+from ladr_lite.formats.aftn import aftn_message, parts_of
 from ladr_lite.formats.languages import ENGLISH, translated
 from ladr_lite.formats.text import one_line
 from ladr_lite.services.environment import Environment, now
@@ -195,9 +195,8 @@ def _body(
     if channel is Channel.EMAIL:
         return "\n\n".join(filter(None, [*paragraphs, content.link])) + "\n"
     serial = int(revisions.get_value(connection, "aftn serial") or 0) + 1
-    revisions.set_value(connection, "aftn serial", str(serial))
     originator = environment.settings.aftn_originator
-    return aftn_message(
+    message = aftn_message(
         "\n".join(paragraphs),
         addressee=address or "ZZZZZZZZ",
         originator=originator,
@@ -205,3 +204,5 @@ def _body(
         serial=serial,
         priority="SS" if content.topic is Topic.ALR else "DD",
     )
+    revisions.set_value(connection, "aftn serial", str(serial + len(parts_of(message)) - 1))
+    return message

@@ -31,6 +31,9 @@ class FiltersForm(fields.Form):
     operators: fields.Designators = ()
     firs: fields.AreaCodes = ()
     srrs: fields.AreaCodes = ()
+    sectors: fields.AreaCodes = Field(
+        (), description="Only once the event has come within the buffer of one."
+    )
 
 
 class SubscriptionForm(fields.Form):
@@ -60,7 +63,8 @@ def subscribe(environment: Environment, caller: Caller, form: SubscriptionForm) 
         )
     options = user.entity.options
     channels = tuple(dict.fromkeys(form.channels or options.channels[:1]))
-    barred = [name for name in channels if name not in options.channels]
+    barred: list[str] = [name for name in channels if name not in options.channels]
+    barred += ["sectors"] * bool(filters.sectors and "firs" not in options.filters)
     if unoffered := barred + [
         kind for kind in FILTER_KINDS if getattr(filters, kind) and kind not in options.filters
     ]:
@@ -200,6 +204,15 @@ def _require_known_areas(user: User, filters: Filters, airspace: Airspace) -> No
                     unknown=", ".join(unknown),
                 )
             )
+    if unknown := [code for code in filters.sectors if code not in airspace.sectors.areas]:
+        choices = ", ".join(list(airspace.sectors.areas)[:30]) or Phrase("none are loaded")
+        raise InvalidInput(
+            Phrase(
+                "There is no sector {unknown}. Choose from: {choices}.",
+                unknown=", ".join(unknown),
+                choices=choices,
+            )
+        )
     outside = set(filters.firs) - set(entity.firs) if entity.profile is Profile.ANSP else set()
     outside |= set(filters.operators) - set(entity.designators) if entity.profile is Profile.STATE else set()
     if outside:

@@ -1,4 +1,4 @@
-"""Telling the administrator of validation failures (3.1.3.5) and of silent contributors (3.1.1.4)."""
+"""Telling the administrator of validation failures (3.1.3.5), misused codes and silent contributors."""
 
 from collections import Counter
 from datetime import datetime, timedelta
@@ -10,11 +10,13 @@ from ladr_lite.domain.words import lower_case_word
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.notifying import outgoing
+from ladr_lite.store import audit as audit_store
 from ladr_lite.store import heartbeats, revisions, uploads
 from ladr_lite.store.database import Connection
 
 _DIGEST = "last digest"
 _CAUSES_LISTED = 15
+_MISUSE_REPORTED = "misuse reported"
 
 
 def digest_failures(environment: Environment) -> None:
@@ -44,6 +46,21 @@ def digest_failures(environment: Environment) -> None:
                 environment, connection, subject, joined("\n", lines), "/audit/validation"
             )
             revisions.set_value(connection, _DIGEST, f"{up_to} {times.iso(now())}")
+
+
+def report_misused_codes(environment: Environment) -> None:
+    """At once (3.2.18), but of one sender only once in a digest's interval."""
+    since = now() - timedelta(minutes=environment.settings.digest_minutes)
+    with environment.database.read() as connection:
+        senders = audit_store.all_actors(connection, audit.WRONG_CODE_USED, since)
+        new = senders - audit_store.all_actors(connection, _MISUSE_REPORTED, since) if senders else senders
+    for name in sorted(new):
+        subject = Phrase("{name} has uploaded under a contributor code that is not its own", name=name)
+        with environment.database.write() as connection:
+            audit.record(connection, "security", name, "", _MISUSE_REPORTED)
+            outgoing.to_administrators(
+                environment, connection, subject, Phrase("The upload was refused."), "/audit/security"
+            )
 
 
 def watch_heartbeats(environment: Environment) -> None:

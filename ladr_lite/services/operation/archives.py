@@ -3,15 +3,19 @@
 Nothing is removed until its archive has been read back.
 """
 
+from base64 import b64decode
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
+from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from ladr_lite.domain import times
-from ladr_lite.domain.errors import Unavailable
+from ladr_lite.domain.errors import InvalidInput, Unavailable
+from ladr_lite.files import make_durable
 from ladr_lite.formats import archive
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.operation.backups import make_durable
 from ladr_lite.store import retention
 
 
@@ -28,7 +32,7 @@ def archive_batch(environment: Environment) -> Path | None:
     cutoff = now() - timedelta(days=environment.settings.retention_days)
     file = folder(environment) / f"{environment.name}-{now():%Y%m%dT%H%M%S.%fZ}.jsonl.gz"
     unfinished, checksum = file.with_suffix(".part"), archive.checksum_file(file)
-    verified = False
+    unfinished_checksum, verified = checksum.with_suffix(".part"), False
     try:
         with environment.database.read() as connection:
             batch = retention.next_batch(connection, cutoff)
@@ -37,14 +41,15 @@ def archive_batch(environment: Environment) -> Path | None:
             file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             heading = {"environment": environment.name, "older_than": times.iso(cutoff)}
             written = archive.write(unfinished, heading, retention.records(connection, batch))
+        # The checksum comes first, so that a crash leaves no archive that cannot be read.
+        unfinished_checksum.write_bytes(archive.checksum_line(unfinished, file.name).encode())
+        make_durable(unfinished_checksum, checksum)
         make_durable(unfinished, file)
-        unfinished.write_text(archive.checksum_line(file), encoding="ascii")
-        make_durable(unfinished, checksum)
         verified = archive.content_digest(file) == written
     except OSError as failure:
         raise Unavailable(f"The archive cannot be written to {file.parent}: {failure.strerror}.") from None
     finally:
-        for useless in () if verified else (unfinished, file, checksum):
+        for useless in () if verified else (unfinished, unfinished_checksum, file, checksum):
             if useless.exists():
                 useless.unlink()
     if not verified:
@@ -63,3 +68,25 @@ def _remove(environment: Environment, batch: retention.Batch, file: Path) -> Non
         with environment.database.write() as connection:
             # An event that has changed meanwhile stays, and a later archive holds it again, whole.
             retention.remove(connection, part)
+
+
+def read(files: Iterable[Path], table: str | None = None) -> Iterator[dict[str, Any]]:
+    if table and table not in retention.TABLES:
+        raise InvalidInput(f"An archive has no table {table}. Choose from: {', '.join(retention.TABLES)}.")
+    return (record for file in files for record in archive.read(file) if table in (None, record["table"]))
+
+
+def write_messages(file: Path, into: Path) -> int:
+    """Each accepted upload as a file. Returns how many. No file is overwritten."""
+    count, name = 0, None
+    for record in read([file], "uploads"):
+        if record["outcome"] == "accepted" and not record["dry_run"]:
+            name, body = name or archive.environment_of(file), b64decode(record["body"]["base64"])
+            into.mkdir(parents=True, exist_ok=True)
+            target = into / f"upload-{int(record['id']):09d}-{name}.xml"
+            # Another instance, or this one after a restore, numbers its uploads alike.
+            if target.exists() and target.read_bytes() != body:
+                target = target.with_stem(f"{target.stem}-{sha256(body).hexdigest()[:8]}")
+            target.write_bytes(body)
+            count += 1
+    return count

@@ -1,8 +1,10 @@
 """Checking an installation, and saying how to mend what fails."""
 
+import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 
 from ladr_lite.channels import clamd
 from ladr_lite.channels.sender import Connect
@@ -33,12 +35,17 @@ class Diagnosis:
 
 
 def examine(settings: Settings) -> Iterator[Diagnosis]:
-    """Nothing is sent to anyone, and no database is made or changed."""
-    library = _tried("SpatiaLite", spatialite.version, "")
-    yield library
+    """Nothing is made or changed, and nobody is sent a message."""
+    for one in _examine(settings):
+        yield replace(one, text=settings.without_secrets(one.text))
+
+
+def _examine(settings: Settings) -> Iterator[Diagnosis]:
+    yield from (findings := [*_folder(settings.instance), *_sqlite(settings)])
+    if any(one.level == "FAILED" for one in findings):
+        return
     for environment in instance.environments(settings).values():
-        if library.level == "ok" or not environment.database.is_sqlite:
-            yield from _environment(environment)
+        yield from _environment(environment)
         destinations = delivery.destinations(environment)
         for destination, connect in destinations.items():
             if destination not in tuple(Channel):
@@ -64,6 +71,35 @@ def examine(settings: Settings) -> Iterator[Diagnosis]:
     if settings.tls_certificate:
         yield _tried(
             "TLS", partial(_tls, settings), "Check tls_certificate and tls_key, or run: ladr-lite certificate"
+        )
+
+
+def _folder(folder: Path) -> Iterator[Diagnosis]:
+    if not folder.is_dir():
+        advice = "Give --instance, or make it with: ladr-lite serve"
+        yield Diagnosis("instance", "FAILED", f"There is no folder {folder}. {advice}")
+    elif fixed := [one for one in (folder, *folder.glob("*.sqlite*")) if not os.access(one, os.W_OK)]:
+        advice = "Run as its owner, or check that its disk is not read-only."
+        yield Diagnosis("instance", "FAILED", f"{fixed[0]} is read-only for this user. {advice}")
+    elif not any((folder / name).exists() for name in ("config.toml", "in-use.lock", "integration.sqlite")):
+        advice = "Give --instance, or make one with: ladr-lite serve"
+        yield Diagnosis("instance", "note", f"{folder} holds no instance yet. {advice}")
+
+
+def _sqlite(settings: Settings) -> Iterator[Diagnosis]:
+    library = _tried("SpatiaLite", spatialite.version, "")
+    if settings.spatialite == "off":
+        library = Diagnosis("SpatiaLite", "note", "The setting turns it off, so plain SQLite is used.")
+    elif library.level != "ok" and settings.spatialite == "auto":
+        library = Diagnosis("SpatiaLite", "note", f"Plain SQLite is used. {library.text}")
+    yield library
+    if library.level != "FAILED" and spatialite.has_wal_reset_fault(spatialite.driver().sqlite_version_info):
+        yield Diagnosis(
+            "SQLite",
+            "note",
+            f"{spatialite.driver().sqlite_version} has the rare WAL-reset fault, which takes two writers at "
+            "once. Stop the server before a command that writes, or use a Python with SQLite 3.51.3 or "
+            "later.",
         )
 
 

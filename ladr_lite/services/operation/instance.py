@@ -1,12 +1,12 @@
 """Opening an instance: both environments, their databases brought up to date, and the first accounts."""
 
 import os
-import sys
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Protocol
 
 from ladr_lite import resources
 from ladr_lite.domain.accounts import DEMO_KEY, Profile, Standing, Subscription
@@ -18,13 +18,18 @@ from ladr_lite.services.accounts import entities, passwords, users
 from ladr_lite.services.airspace import areas
 from ladr_lite.services.environment import Environment, Site, now
 from ladr_lite.services.judgement import stored_events
+from ladr_lite.services.operation import backups
 from ladr_lite.settings import ENVIRONMENTS, Settings
-from ladr_lite.store import directory
-from ladr_lite.store.database import Connection
+from ladr_lite.store import directory, file_lock
+from ladr_lite.store.database import Connection, Database
 from ladr_lite.store.upgrade import upgrade
 
 ADMIN = "admin"
 DEFAULT_PORT = 10150
+
+
+class SupportsClose(Protocol):
+    def close(self) -> None: ...
 
 
 @dataclass(slots=True)
@@ -38,13 +43,7 @@ class FirstAccounts:
 
 def environments(settings: Settings, site: Site | None = None) -> dict[str, Environment]:
     """Nothing is read from the databases yet."""
-    try:
-        # The databases hold password hashes and the signing secret.
-        settings.instance.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except OSError as failure:
-        raise InvalidInput(
-            f"The instance folder {settings.instance} cannot be made: {failure.strerror}."
-        ) from None
+    _make_folder(settings)
     if len({settings.database_url(name) for name in ENVIRONMENTS}) < len(ENVIRONMENTS):
         raise InvalidInput("The environments are standalone, so each needs a database of its own.")
     site = site or Site(
@@ -58,6 +57,7 @@ def open_environments(settings: Settings, site: Site | None = None) -> dict[str,
     opened = environments(settings, site)
     for environment in opened.values():
         upgrade(environment.database)
+        backups.mark_as_in_use(environment.database)
         stored_events.bring_up_to_date(environment)
     return opened
 
@@ -65,15 +65,48 @@ def open_environments(settings: Settings, site: Site | None = None) -> dict[str,
 @contextmanager
 def lock_instance(settings: Settings, why: str, *, shared: bool = False) -> Iterator[None]:
     """Refuses while another process uses this folder, unless both share it. A crash frees the lock."""
-    with (settings.instance / "in-use.lock").open("a") as file:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise Conflict(f"A server is already running on {settings.instance}. {why}") from None
+    with closing(_lock(settings, "in-use.lock", why, shared=shared)):
         yield
+
+
+def hold(settings: Settings) -> SupportsClose:
+    """Every server and command that writes does this, so that nothing is restored or moved under it."""
+    return _lock(settings, "in-use.lock", "Wait until its restore or move has ended.", shared=True)
+
+
+def hold_as_only_server(settings: Settings) -> SupportsClose:
+    """On SQLite two servers would both run each background job."""
+    shared = not any(settings.database_url(name).startswith("sqlite") for name in ENVIRONMENTS)
+    return _lock(settings, "serve.lock", "Stop it, or give this one another --instance.", shared=shared)
+
+
+def require_existing(settings: Settings) -> None:
+    """A mistyped folder must not become an empty instance that is then backed up with success."""
+    if not settings.instance.is_dir():
+        raise InvalidInput(f"There is no instance folder {settings.instance}. Give --instance.")
+    for name in ENVIRONMENTS:
+        with closing(Database(settings.database_url(name), settings.spatialite)) as database:
+            if database.file and not database.file.exists():
+                raise InvalidInput(
+                    f"There is no database {database.file}. Give --instance, or check {name}_database_url."
+                )
+
+
+def _lock(settings: Settings, name: str, why: str, *, shared: bool) -> SupportsClose:
+    _make_folder(settings)
+    if holder := file_lock.acquire(settings.instance / name, shared=shared):
+        return holder
+    raise Conflict(f"A server or a command is already running on {settings.instance}. {why}")
+
+
+def _make_folder(settings: Settings) -> None:
+    try:
+        # The databases hold password hashes and the signing secret.
+        settings.instance.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as failure:
+        raise InvalidInput(
+            f"The instance folder {settings.instance} cannot be made: {failure.strerror}."
+        ) from None
 
 
 def prepare_accounts(opened: dict[str, Environment], *, demo: bool) -> FirstAccounts:

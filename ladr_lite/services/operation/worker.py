@@ -97,6 +97,7 @@ def _jobs(environment: Environment) -> dict[str, tuple[float, Job]]:
 
 def _watch(environment: Environment) -> None:
     admin_alerts.digest_failures(environment)
+    admin_alerts.report_misused_codes(environment)
     admin_alerts.watch_heartbeats(environment)
     verification.finish_abandoned(environment)
 

@@ -3,7 +3,7 @@
 from ladr_lite.domain import checks
 from ladr_lite.domain.accounts import Standing
 from ladr_lite.domain.events import Summary
-from ladr_lite.domain.findings import Code, Finding, error, has_errors
+from ladr_lite.domain.findings import DIFFERS, Code, Finding, error, has_errors
 from ladr_lite.domain.records import track_report
 from ladr_lite.domain.report import Report
 from ladr_lite.domain.track import Fix
@@ -99,9 +99,7 @@ def _duplicate(report: Report, copy: reports.EarlierCopy) -> Finding:
     if copy.message_id != report.message_id:
         message = f"An equal message, {copy.message_id}, {stored} Do not send it again."
         return error(Code.DUPLICATE_CONTENT, message, "identifier")
-    advice = (
-        "Do not send it again." if copy.same_content else "This one differs: a new report needs a new UUID."
-    )
+    advice = "Do not send it again." if copy.same_content else f"{DIFFERS}: a new report needs a new UUID."
     return error(Code.DUPLICATE_IDENTIFIER, f"Message {report.message_id} {stored} {advice}", "identifier")
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -125,6 +125,16 @@ def every_report(environment: Environment, event: Event) -> Iterator[StoredRepor
         if len(batch) < _BATCH:
             return
         after = batch[-1].id
+
+
+def every_report_by_column(environment: Environment, event: Event) -> Iterator[dict[str, Sequence[Any]]]:
+    batch = None
+    while batch is None or len(batch["id"]) == _BATCH:
+        with environment.database.connect() as connection:
+            batch = reports.columns_of(connection, event.id, event.source, batch, _BATCH)
+        if not batch:
+            return
+        yield dict(batch)
 
 
 def doubts(environment: Environment, event: Event) -> dict[int, str]:

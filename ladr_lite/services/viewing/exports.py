@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 from typing import Annotated, Literal, NamedTuple
 
 from ladr_lite.domain.accounts import User
@@ -10,6 +12,8 @@ from ladr_lite.formats.exports import fixm, geojson, markup, spreadsheet
 from ladr_lite.formats.exports.features import Exported, marking
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.viewing import events
+
+_EVENTS_AT_ONCE = 100
 
 
 class _Format(NamedTuple):
@@ -52,24 +56,36 @@ class Download:
 def of_event(environment: Environment, user: User, event_id: str, choice: FormatChoice) -> Download:
     found, chosen = events.one(environment, user, event_id), FORMATS[choice.format]
     name = f"{marking(exercise=found.event.exercise_id is not None)}-{found.event.id}.{chosen.extension}"
-    return Download(name, chosen.media_type, chosen.write([_exported(environment, found)]))
+    return Download(
+        name, chosen.media_type, _writer(environment, choice)(_exported(environment, iter([found])))
+    )
 
 
 def of_list(environment: Environment, user: User, query: ListExport) -> Download:
     events.require_reader(user)
     chosen = FORMATS[query.format]
-    write = fixm.write_list if query.format == "fixm" else chosen.write
-    exported = (_exported(environment, found) for found in events.every(environment, user, query.criteria()))
+    write = fixm.write_list if query.format == "fixm" else _writer(environment, query)
+    exported = _exported(environment, events.every(environment, user, query.criteria()))
     return Download(f"TEST-{environment.name}-events.{chosen.extension}", chosen.media_type, write(exported))
 
 
-def _exported(environment: Environment, found: events.Listed) -> Exported:
-    event = found.event
-    annotations = events.annotations(environment, [event]).get(event.id, ())
-    return Exported(
-        event,
-        found.status,
-        events.every_report(environment, event),
-        events.doubts(environment, event),
-        annotations,
-    )
+def _writer(
+    environment: Environment, choice: FormatChoice
+) -> Callable[[Iterable[Exported]], Iterator[bytes]]:
+    if choice.format != "gml":
+        return FORMATS[choice.format].write
+    return partial(markup.write_gml, schema_url=environment.link("/schemas/export.xsd"))
+
+
+def _exported(environment: Environment, listed: Iterator[events.Listed]) -> Iterator[Exported]:
+    while batch := list(islice(listed, _EVENTS_AT_ONCE)):
+        annotations = events.annotations(environment, [found.event for found in batch])
+        for found in batch:
+            yield Exported(
+                event := found.event,
+                found.status,
+                events.every_report(environment, event),
+                events.doubts(environment, event),
+                annotations.get(event.id, ()),
+                events.every_report_by_column(environment, event),
+            )

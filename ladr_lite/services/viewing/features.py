@@ -9,11 +9,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import User
+from ladr_lite.domain.airspace import touches, widened
 from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.journal import Entry
 from ladr_lite.formats import fields
 from ladr_lite.formats.exports import features
 from ladr_lite.formats.exports.features import Feature
+from ladr_lite.formats.exports.schemas import FeatureType
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.paging import Page, Paging, page
 from ladr_lite.services.viewing import events
@@ -26,6 +28,13 @@ COLLECTIONS = {
     "tracks": "The track of each event",
 }
 Collection = Literal["last-positions", "reports", "tracks"]
+TYPES = {
+    "last-positions": FeatureType(
+        "Point", tuple(dict.fromkeys(features.STATED_COLUMNS + features.EVENT_COLUMNS))
+    ),
+    "reports": FeatureType("Point", features.STATED_COLUMNS),
+    "tracks": FeatureType("Geometry", features.EVENT_COLUMNS),
+}
 # A track can hold thousands of positions.
 _TRACKS_ON_A_PAGE = 50
 
@@ -70,11 +79,10 @@ def items(environment: Environment, user: User, collection: Collection, query: I
             environment, user, bbox=query.bbox, during=period, before=query.cursor, limit=query.limit + 1
         )
         return page(found, query.limit, lambda feature: int(feature.id))
-    criteria = Criteria(last_position_in=query.bbox, last_position_during=period)
     if collection == "tracks":
-        criteria = Criteria(bbox=query.bbox, during=period)
-    limit = min(query.limit, _TRACKS_ON_A_PAGE) if collection == "tracks" else query.limit
-    listed = events.find(environment, user, criteria, Paging(limit=limit, cursor=query.cursor))
+        return _tracks(environment, user, query)
+    criteria = Criteria(last_position_in=query.bbox, last_position_during=period)
+    listed = events.find(environment, user, criteria, Paging(limit=query.limit, cursor=query.cursor))
     return Page(_of_events(environment, collection, listed.items), listed.next_cursor)
 
 
@@ -85,6 +93,21 @@ def item(environment: Environment, user: User, collection: Collection, feature_i
     for feature in _reports(environment, user, report_id=int(feature_id), limit=1) if is_number else ():
         return feature
     raise NotFound("There is no such report, or your profile does not cover it.")
+
+
+def _tracks(environment: Environment, user: User, query: ItemsQuery) -> Page[Feature]:
+    """A line may cross the box between two reports, so the index is asked for one a whole step wider."""
+    rules, box, limit = environment.rules, query.bbox, min(query.limit, _TRACKS_ON_A_PAGE)
+    step_nm = rules.max_plausible_speed_kt * rules.event_gap_minutes / 60
+    criteria = Criteria(bbox=box and widened(box, step_nm), during=query.datetime or (None, None))
+    found: list[Feature] = []
+    cursor = query.cursor
+    while True:
+        listed = events.find(environment, user, criteria, Paging(limit=limit - len(found), cursor=cursor))
+        tracks, cursor = _of_events(environment, "tracks", listed.items), listed.next_cursor
+        found += (one for one in tracks if box is None or touches(one.lines or [], box))
+        if cursor is None or len(found) == limit:
+            return Page(found, cursor)
 
 
 def _reports(environment: Environment, user: User, **wanted: Any) -> list[Feature]:

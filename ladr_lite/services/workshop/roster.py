@@ -64,7 +64,13 @@ def carry_out(
     """The plan that was followed, and the newcomers' cards by row."""
     rows = require_no_errors(preview(environment, caller, data, corrections)).newcomers
     secrets = {row: passwords.generate() for row in rows}
-    hashes = {row: passwords.hashed(secret) for row, secret in secrets.items()}
+    hashes = {}
+    try:
+        for row, password_hash in zip(rows, passwords.all_hashed(secrets.values()), strict=True):
+            hashes[row] = password_hash
+            environment.rosters_under_way[caller.user.id] = len(hashes) / len(rows)
+    finally:
+        environment.rosters_under_way.pop(caller.user.id, None)
     areas, cards, accounts = area_names(environment), {}, []
     environment.database.priority.give_way()
     with environment.database.write() as connection:
@@ -95,6 +101,12 @@ def carry_out(
         if accounts:
             users.add_all(connection, caller, accounts)
     return plan, cards
+
+
+def progress(environment: Environment, caller: Caller) -> float | None:
+    """From 0 to 1, while the caller's import is making passwords."""
+    caller.require_exercise_control()
+    return environment.rosters_under_way.get(caller.user.id)
 
 
 def require_no_errors(plan: Plan) -> Plan:

@@ -29,6 +29,7 @@ class ScenarioFile:
     text: str
     scenario: Scenario
     built_in: bool
+    note: str | None = None  # on saving, if its encoding had to be assumed
 
     @property
     def minutes(self) -> float:
@@ -77,12 +78,12 @@ def named(environment: Environment, caller: Caller, name: str) -> ScenarioFile:
 def save(environment: Environment, caller: Caller, data: bytes, file_name: str) -> ScenarioFile:
     """Under a new name made from its title, so nothing is overwritten."""
     caller.require_exercise_control()
-    scenario, source = read_scenario(data, file_name), text.decode(data, file_name)[0]
+    scenario, (source, note) = read_scenario(data, file_name), text.decode(data, file_name)
     with environment.database.write() as connection:
         name = entities.free_key(scenario.title, {"new", *built_in(), *exercises.saved_scenarios(connection)})
         exercises.save_scenario(connection, name, source)
         audit.administration(connection, caller, "scenario saved", name)
-    return ScenarioFile(name, source, scenario, built_in=False)
+    return ScenarioFile(name, source, scenario, built_in=False, note=note)
 
 
 def delete(environment: Environment, caller: Caller, name: str) -> None:

@@ -1,11 +1,11 @@
-// All the listed events on the map. Markers come at once; tracks follow a few at a time.
+// All the listed events on the map. Markers come at once; tracks follow in batches.
 import { request, root } from "../common.js";
 import { fit, map, view } from "./base.js";
 import { EventOnMap } from "./event.js";
 import { placeLabels } from "./labels.js";
 import { middleOf, near } from "./sphere.js";
 
-const TRACKS_AT_ONCE = 5;
+const TRACKS_AT_ONCE = 40;
 
 export class Events {
   // `home` are points round the user's own area, which an empty map shows.
@@ -74,15 +74,21 @@ export class Events {
     if (this.loading) return;
     this.loading = true;
     const asked = new Set();
+    const ask = () => {
+      const waiting = [...this.shown.values()].filter((event) => event.needsTrack && !asked.has(event));
+      const batch = waiting.sort((a, b) => b.isSelected - a.isSelected).slice(0, waiting[0]?.isSelected ? 1 : TRACKS_AT_ONCE);
+      if (!batch.length) return null;
+      batch.forEach((event) => asked.add(event));
+      const versions = batch.map(({ facts }) => facts.doubtsVersion);
+      return request(`${root}/tracks?ids=${batch.map(({ id }) => id)}`).then(async (reply) => [batch, versions, await reply.json()]);
+    };
     try {
-      for (;;) {
-        const waiting = [...this.shown.values()].filter((event) => event.needsTrack && !asked.has(event));
-        const batch = waiting.sort((a, b) => b.isSelected - a.isSelected).slice(0, TRACKS_AT_ONCE);
-        if (!batch.length) break;
+      for (let coming = ask(); coming; coming ??= ask()) {
+        const [batch, versions, tracks] = await coming;
+        // The server works on the next while these are drawn.
+        coming = ask();
         const wasEmpty = batch.some((event) => !event.points.length);
-        const versions = batch.map(({ facts }) => facts.doubtsVersion);
-        const tracks = await (await request(`${root}/tracks?ids=${batch.map(({ id }) => id)}`)).json();
-        batch.forEach((event, place) => (asked.add(event), event.setTrack(tracks[event.id] ?? [], versions[place])));
+        batch.forEach((event, place) => event.setTrack(tracks[event.id] ?? [], versions[place]));
         // The first fit knew only last positions; fit again once the tracks in focus are there.
         const focus = this.inFocus();
         if (wasEmpty && batch.some((event) => focus.includes(event)) && focus.every((event) => event.points.length)) this.fitted = false;
@@ -92,6 +98,7 @@ export class Events {
       console.warn(error); // the next update tries again
     } finally {
       this.loading = false;
+      map.getContainer().ariaBusy = [...this.shown.values()].some(({ needsTrack }) => needsTrack);
     }
   }
 }

@@ -3,6 +3,7 @@ from datetime import UTC, datetime, timedelta
 
 import time_machine
 
+from ladr_lite.services.operation import admin_alerts
 from tests.support.calls import PASSWORD
 from tests.support.messages import message
 
@@ -248,3 +249,11 @@ def test_what_a_change_to_a_user_leaves_out_stays(ladr):
     assert ladr.call("PUT", "/users/clerk", "rcc", json={"password": PASSWORD}).status_code == 403
     nobody = ladr.call("PUT", "/users/nobody", json={"password": PASSWORD})
     assert (nobody.status_code, "a new user needs an entity" in nobody.text) == (400, True)
+
+
+def test_the_administrator_is_told_at_once_of_a_misused_contributor_code(ladr):
+    for _ in range(2):
+        assert ladr.upload(message(contributor_code="002"), "contributor-001").status_code == 403
+        admin_alerts.report_misused_codes(ladr.environment)
+    (notice,) = ladr.inbox("admin")
+    assert "contributor-001 has uploaded under a contributor code that is not its own" in notice["subject"]

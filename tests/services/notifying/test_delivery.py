@@ -89,7 +89,11 @@ def test_a_refused_address_fails_for_good_and_a_busy_one_is_tried_again(open_lad
         ladr.deliver()
     states = {one["entity"]: one["delivery"] for one in ladr.get(f"/events/{event_id}")["stakeholders"]}
     assert [states[name] for name in ("gone", "busy", "fine")] == ["failed", "delivered", "delivered"]
-    assert "550 No such user" in ladr.inbox("gone")[0]["error"]
+    assert (
+        "No such user"
+        not in ladr.inbox("gone")[0]["error"] + ladr.browser("gone").get("/inbox").text.partition("<main")[2]
+    )
+    assert "550 No such user" in ladr.browser("admin").get("/admin/service").text
 
 
 def test_a_mail_server_that_never_answers_times_out_backs_off_and_is_retried(open_ladr):
@@ -102,7 +106,7 @@ def test_a_mail_server_that_never_answers_times_out_backs_off_and_is_retried(ope
             ladr.deliver()
             attempts.append(deliveries(ladr, "rescue")[0][1])
             clock.shift(1)
-        assert attempts == [1, 2, 2, 3] and "timed out" in ladr.inbox("rescue")[0]["error"]
+        assert attempts == [1, 2, 2, 3] and "timed out" in ladr.browser("admin").get("/admin/service").text
     with peers.MailServer(port) as mail, time_machine.travel(datetime.now(UTC) + timedelta(minutes=2)):
         open_ladr(**mail.settings).deliver()
         assert len(mail.to("rescue")) == 1 and deliveries(ladr, "rescue") == [("delivered", 4)]

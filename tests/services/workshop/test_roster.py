@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from ladr_lite import resources
+from ladr_lite.services.accounts import passwords
 from tests.support.workshop import events_of, play, start
 
 FILES = Path(__file__).parents[2] / "files"
@@ -187,3 +188,16 @@ def test_a_changed_fir_is_not_dropped_in_silence(ladr):
     load(ladr, b"name,entity,role,fir\nAna,Centre,RCC,Lima")
     (warning, *_) = load(ladr, b"name,entity,role,fir\nAna,Centre,RCC,SPIM SLLF").json()["warnings"]
     assert "a roster cannot change its FIRs" in warning
+
+
+def test_an_import_tells_its_progress(ladr, monkeypatch):
+    pages, shares, all_hashed = ladr.browser("admin"), [], passwords.all_hashed
+
+    def watched(secrets):
+        for one in all_hashed(secrets):
+            yield one
+            shares.append(pages.get("/roster/progress").json()["done"])
+
+    monkeypatch.setattr(passwords, "all_hashed", watched)
+    load(ladr, ROSTER.encode())
+    assert (shares, pages.get("/roster/progress").json()) == ([1 / 3, 2 / 3, 1], {"done": None})

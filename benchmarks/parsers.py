@@ -1,0 +1,167 @@
+"""Each parser on an input and on ten times as much, in a process whose memory is capped."""
+
+import io
+import json
+import math
+import multiprocessing
+import resource
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+
+import openpyxl
+import shapefile
+
+from benchmarks.world import Figure
+from ladr_lite import resources
+from ladr_lite.domain.airspace import AreaKind
+from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.formats.activation_codes import read_activation_codes
+from ladr_lite.formats.areas.reader import read_areas
+from ladr_lite.formats.fixm.reader import read_upload
+from ladr_lite.formats.fixm.schema import UploadSchema
+from ladr_lite.formats.roster import read_roster
+from ladr_lite.formats.scenario import read_scenario
+from ladr_lite.formats.sit185 import read_sit185
+from tests.support.messages import edited, zipped
+
+CAP_MEGABYTES = 500
+_MOST_GROWTH = 15  # linear, with room for an unsteady machine
+
+
+def _ring(corners: int) -> list[list[float]]:
+    turns = (2 * math.pi * n / corners for n in (*range(corners), 0))
+    return [[round(20 + 9 * math.sin(turn), 6), round(40 + 9 * math.cos(turn), 6)] for turn in turns]
+
+
+def _shapefile(corners: int) -> bytes:
+    parts = {name: io.BytesIO() for name in ("shp", "shx", "dbf")}
+    with shapefile.Writer(**parts) as writer:
+        writer.field("code", "C")
+        writer.poly([_ring(corners)])
+        writer.record("LZZZ")
+    return zipped({f"a.{name}": part.getvalue() for name, part in parts.items()})
+
+
+def _people(count: int) -> list[tuple[str, ...]]:
+    return [
+        ("Name", "Organisation", "Role"),
+        *((f"José {n}", f"Centre {n // 5}", "RCC") for n in range(count)),
+    ]
+
+
+def _workbook(count: int) -> bytes:
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in _people(count):
+        book.worksheets[0].append(row)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def _inputs() -> dict[str, tuple[Callable[[bytes], object], Callable[[int], bytes | str], int]]:
+    """By name: the parser, what makes an input of a size, and the smaller size."""
+    areas = partial(read_areas, kind=AreaKind.SRR)
+    upload = partial(read_upload, schema=UploadSchema(resources.SCHEMAS))
+    scenario = (resources.SEEDS / "scenarios" / "cancellation.toml").read_text(encoding="utf-8")
+
+    def pairs(corners: int, between: str) -> str:
+        return " ".join(f"{x}{between}{y}" for x, y in _ring(corners))
+
+    def inside_a_message(extra: str) -> bytes:
+        return edited("</fx:aircraft>", f"{extra}</fx:aircraft>")
+
+    return {
+        "An upload, unknown elements": (upload, lambda n: inside_a_message("<x/>" * n), 2500),
+        "An upload, faulty elements": (upload, lambda n: inside_a_message("<fx:registration/>" * n), 2500),
+        "GeoJSON, corners": (
+            areas,
+            lambda n: json.dumps(
+                {"type": "Feature", "id": "A", "geometry": {"type": "Polygon", "coordinates": [_ring(n)]}}
+            ),
+            10_000,
+        ),
+        "TopoJSON, corners": (
+            areas,
+            lambda n: json.dumps(
+                {
+                    "type": "Topology",
+                    "arcs": [_ring(n)],
+                    "objects": {"a": {"type": "Polygon", "id": "A", "arcs": [[0]]}},
+                }
+            ),
+            10_000,
+        ),
+        "KML, corners": (
+            areas,
+            lambda n: (
+                f"<Placemark "
+                f"id='A'><LineString><coordinates>{pairs(n, ',')}</coordinates></LineString></Placemark>"
+            ),
+            10_000,
+        ),
+        "KMZ, empty elements": (areas, lambda n: zipped({"a.kml": f"<kml>{'<a/>' * n}</kml>"}), 50_000),
+        "GML, corners": (
+            areas,
+            lambda n: (
+                f"<Polygon><name>A</name><exterior><posList>{pairs(n, ' ')}</posList></exterior></Polygon>"
+            ),
+            10_000,
+        ),
+        "A shapefile, corners": (areas, _shapefile, 10_000),
+        "A list of corners": (
+            areas,
+            lambda n: "A\n" + "".join(f"{y:.5f}N {x:09.5f}E - " for x, y in _ring(n)),
+            1000,
+        ),
+        "A roster in Windows-1252, rows": (
+            read_roster,
+            lambda n: "\n".join(map(",".join, _people(n))).encode("cp1252"),
+            300,
+        ),
+        "A roster in xlsx, rows": (read_roster, _workbook, 300),
+        "Activation codes, rows": (
+            read_activation_codes,
+            lambda n: (
+                "data_source,code,meaning,cancels\n"
+                + "".join(f"ELT_DT,{one},Meaning,no\n" for one in range(n))
+            ),
+            400,
+        ),
+        "A scenario, messages": (
+            partial(read_scenario, name="a.toml"),
+            lambda n: scenario + '[[messages]]\nminute = 1\nto = "rcc"\ntext = "Words"\n' * n,
+            9,
+        ),
+        "A SIT 185, lines": (
+            lambda data: read_sit185(data.decode()),
+            lambda n: "HEX ID 1D1220F03BBFDFF\n" + "GNSS - 21 30.00 N 080\n" * n,
+            80,
+        ),
+    }
+
+
+def _measure(name: str) -> tuple[float, float]:
+    resource.setrlimit(resource.RLIMIT_DATA, (CAP_MEGABYTES * 2**20,) * 2)
+    parse, make, size = _inputs()[name]
+
+    def best_of_five(made: bytes | str) -> float:
+        data, seconds = made.encode() if isinstance(made, str) else made, []
+        for _ in range(5):
+            start = time.process_time()
+            with suppress(InvalidInput):
+                parse(data)
+            seconds.append(time.process_time() - start)
+        return min(seconds)
+
+    return best_of_five(make(size)), best_of_five(make(10 * size))
+
+
+def parsers() -> Iterator[Figure]:
+    for name, (_, _, size) in _inputs().items():
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            small, large = pool.apply(_measure, (name,))
+        value = f"{large * 1000:,.1f} ms against {small * 1000:,.1f} ms, {large / small:.1f} times"
+        yield Figure(
+            f"{name}: {10 * size:,} against {size:,}", value, str(_MOST_GROWTH), large / small <= _MOST_GROWTH
+        )

@@ -1,0 +1,132 @@
+"""Boundaries as an AIP or a SAR plan prints them: lists of corners, in a table or in running text."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase, reason_of
+from ladr_lite.formats import positions, tables, text, zips
+from ladr_lite.formats.areas.feature import RawFeature
+
+_COLUMNS = {
+    "code": ("designator", "ident", "FIR", "SRR", "sector", "código", "indicatif"),
+    "name": ("region", "area", "RCC", "nombre", "nom", "nome", "zone"),
+    "latitude": ("lat", "latitud"),
+    "longitude": ("lon", "long", "lng", "longitud"),
+}
+_ANGLE = r"""\d[\d.,:°'" ]{0,20}?"""
+_POSITION = re.compile(
+    rf"""(?<![\w.])(?:{_ANGLE}[NS][\s,;/"-]{{0,6}}{_ANGLE}[EWOL](?![A-Z])"""
+    rf"""|[NS] ?{_ANGLE}[\s,;/"-]{{0,6}}[EWOL] ?\d(?:[\d:°'" ]|[.,](?=\d)){{0,20}})"""
+)
+_HALF_A_POSITION = re.compile(r"""\d{4} ?[NSEW]\b|\b[NSEW] ?\d{4}|\d ?°""")
+_NUMBERING = re.compile(r"^\s*(?:(?:POINT|PUNTO|PT|P) ?\w{1,3}\b[.):]?|\(?\w{1,3}[.)](?=\s)|\d{1,3}\t)\s*")
+_NOT_STRAIGHT = re.compile(r"\b(ALONG|ARCO?|CIRCLE|BORDER|COAST\w*|FRONT\w+|COSTA|LARGO|LONG DE|SIGUIENDO)\b")
+_LATITUDE_AT_THE_END = re.compile(rf"(?<![\w.]){_ANGLE}[NS][ ,-]*$")
+_TWO_NUMBERS = re.compile(r"""[-+]?\d[\d.,°'" ]*[\s,;]+[-+]?\d[\d.,°'"]*""")
+_LABEL = re.compile(r"\s*(?![NSns] ?\d)([^\W\d][^:,;\t]{0,99})[:,;\t]")
+
+
+class _Line(NamedTuple):
+    place: str
+    name: str  # all of a line with no corners, or else what stands before them, as in "West SRR: ..."
+    words: str  # all but the corners
+    corners: list[list[float]]
+
+
+@dataclass(slots=True)
+class _Region:
+    name: str
+    code: str = ""
+    corners: list[list[float]] = field(default_factory=list)
+
+    @property
+    def is_closed(self) -> bool:
+        return len(self.corners) > 3 and self.corners[0] == self.corners[-1]
+
+    def as_feature(self) -> RawFeature:
+        in_brackets = re.search(r"\(([A-Z]{4})\)", self.name)
+        code = self.code or (in_brackets and in_brackets[1])
+        ring = self.corners + self.corners[: 0 if self.is_closed else 1]
+        return RawFeature({"code": code or self.name, "name": self.name}, [[ring]])
+
+
+def corner_features(data: bytes, what: str, notes: list[str]) -> list[RawFeature]:
+    """Empty if it holds no corners."""
+    is_a_table = zips.is_zip(data) or re.search(
+        rb"(?im)^.{0,200}\blat\w*.{0,40}[,;\t|].{0,40}\b(lon|lng)", data[:4000]
+    )
+    regions = _in_a_table(data, what, notes) if is_a_table else _in_text(data, what, notes)
+    return [region.as_feature() for region in regions if region.corners]
+
+
+def _in_a_table(data: bytes, what: str, notes: list[str]) -> list[_Region]:
+    table, regions = tables.read_table(data, what, _COLUMNS, ("latitude", "longitude")), [_Region("")]
+    notes += table.notes
+    for number, row in table.rows.items():
+        # A region may be named only in its first row.
+        named, last = (row.get("name", ""), row.get("code", "")), regions[-1]
+        if (named[1] != last.code if named[1] else named[0] and named[0] != last.name) or last.is_closed:
+            regions.append(_Region(*named) if any(named) else _Region(last.name, last.code))
+        typed = f"{row.get('latitude', '')}; {row.get('longitude', '')}"
+        regions[-1].corners.append(_corner(typed, table.place(number)))
+    return regions
+
+
+def _in_text(data: bytes, what: str, notes: list[str]) -> Iterator[_Region]:
+    text.require_size(len(data), tables.MAX_BYTES, what)
+    source, note = text.decode(data, what)
+    notes += filter(None, [note])
+    region, follows_a_gap = _Region(""), False
+    for line in _lines(source):
+        name = "" if _NOT_STRAIGHT.search(line.name.upper()) else line.name
+        # Of several lines of words above the corners, the first is the heading.
+        begins = (
+            follows_a_gap or region.is_closed or (bool(line.corners) if region.corners else not region.name)
+        )
+        if (name and name != region.name and begins) or (line.corners and region.is_closed):
+            yield region
+            region = _Region(name or region.name)
+        if (region.corners or line.corners) and _NOT_STRAIGHT.search(line.words):
+            words = text.quoted(line.words)
+            notes.append(
+                Phrase("{place}: a straight edge stands for {words}.", place=line.place, words=words)
+            )
+        region.corners += line.corners
+        follows_a_gap = not (line.words or line.corners)
+    yield region
+
+
+def _lines(source: str) -> Iterator[_Line]:
+    carried = ""
+    for number, written in enumerate([*source.split("\n"), ""], start=1):
+        place = Phrase("Line {number}", number=number)
+        line = f"{carried} {_NUMBERING.sub('', positions.with_plain_marks(written))}".strip()
+        # A printed line may break between a latitude and its longitude.
+        broken = written.strip() and _LATITUDE_AT_THE_END.search(line[-30:])
+        line, carried = (line.removesuffix(broken[0]), broken[0]) if broken else (line, "")
+        found, words = _POSITION.findall(line), " ".join(_POSITION.sub(" ", line).split())
+        if len(line) < 80 and _TWO_NUMBERS.fullmatch(line):
+            found, words = [line], ""
+        if _HALF_A_POSITION.search(words):
+            raise _unreadable(place, text.quoted(words), Phrase("this is only a part of a position"))
+        label = _LABEL.match(written)
+        is_labelled = (
+            label and not _NUMBERING.match(written.upper()) and not _POSITION.search(label[1].upper())
+        )
+        name = (label[1] if label and is_labelled else "") if found else written * bool(words)
+        yield _Line(place, name.strip(" :\t"), words, [_corner(one, place) for one in found])
+
+
+def _corner(typed: str, place: str) -> list[float]:
+    try:
+        position, _ = positions.read_position(typed)
+    except ValueError as problem:
+        raise _unreadable(place, text.quoted(typed), reason_of(problem)) from None
+    return [position.longitude, position.latitude]
+
+
+def _unreadable(place: str, typed: str, reason: str) -> InvalidInput:
+    return InvalidInput(Phrase("{place}, {typed}: {reason}.", place=place, typed=typed, reason=reason))

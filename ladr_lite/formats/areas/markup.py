@@ -1,0 +1,50 @@
+"""What KML and GML share: parsing within bounds."""
+
+import re
+from itertools import islice
+
+from lxml import etree
+
+from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.domain.phrase import Phrase
+from ladr_lite.formats import xml
+from ladr_lite.formats.areas.feature import MAX_CORNERS, too_many_corners
+
+# Counted before parsing, which takes some 200 bytes for each.
+MAX_TAGS_AND_ATTRIBUTES = 600_000
+
+
+def parse(data: bytes) -> xml.Element:
+    if data.count(b"<") + data.count(b"=") > MAX_TAGS_AND_ATTRIBUTES:
+        raise TooLarge(
+            Phrase(
+                "The XML is over the limit of {most:,} tags and attributes. Convert it to GeoJSON.",
+                most=MAX_TAGS_AND_ATTRIBUTES,
+            )
+        )
+    try:
+        return xml.parse(data)
+    except xml.DoctypeFound:
+        raise InvalidInput(Phrase("The XML has a DOCTYPE, which is never processed. Remove it.")) from None
+    except etree.XMLSyntaxError as failure:
+        raise InvalidInput(Phrase("The file is not well-formed XML: {reason}.", reason=failure.msg)) from None
+
+
+class Words:
+    """Splits one file's coordinates, and counts them as it goes."""
+
+    def __init__(self, in_a_corner: int) -> None:
+        self._left = in_a_corner * MAX_CORNERS
+
+    def of(self, text: str | None) -> list[str]:
+        found = [word[0] for word in islice(re.finditer(r"\S+", text or ""), self._left + 1)]
+        self._left -= len(found)
+        if self._left < 0:
+            raise too_many_corners()
+        return found
+
+
+def corners(coordinates: str | None, words: Words) -> list[list[str]]:
+    """Of "longitude,latitude longitude,latitude"."""
+    joined = re.sub(r"(?<!\s)\s*+,\s*+", ",", coordinates or "")
+    return [corner.split(",", 4) for corner in words.of(joined)]

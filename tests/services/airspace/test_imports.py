@@ -1,0 +1,68 @@
+"""What an import says of its consequences, and what the sectors and a State's limits let through."""
+
+import io
+import json
+
+from tests.support.messages import HAVANA, MEXICO, MIAMI, box, collection
+
+
+def put(ladr, kind, *features, **parameters):
+    return ladr.must("PUT", f"/areas/{kind}", data=json.dumps(collection(*features)), params=parameters)
+
+
+def test_an_import_names_the_areas_that_go_and_those_left_with_none(ladr):
+    notes = " ".join(put(ladr, "fir", box("MUFH", -86, 19, -73, 24), dry_run="true")["notes"])
+    assert "of the present set will go: " in notes and "KZMA" in notes
+    assert "Demo ACC Miami would be left with no area: it has KZMA" in notes
+    assert "Demo RCC South has MMFR, which this set lacks" in notes and "Havana" not in notes
+
+
+def test_one_region_is_added_to_a_set_from_pasted_corners_after_a_preview_on_the_map(ladr):
+    put(ladr, "srr", box("WEST", -95, 15, -85, 25), source="Plan")
+    pages = ladr.browser("admin")
+    form = {
+        "kind": "srr",
+        "add": "on",
+        "corners": "East\n1900N 08500W - 2500N 08500W - 2500N 07300W - 1900N 07300W",
+    }
+    preview = pages.post("/admin/areas", form | {"file": (io.BytesIO(), "")}).text
+    assert ">EAST</text>" in preview and '<g class="land"><path' in preview and "will go" not in preview
+    pages.post("/admin/areas", form | {"action": "import"})
+    events = [ladr.send(place, address=f"D0000{n}") for n, place in enumerate((MEXICO, HAVANA))]
+    assert [ladr.get(f"/events/{one}")["srrs"] for one in events] == [["WEST"], ["EAST"]]
+    assert "Plan + A pasted list of corners" in pages.get("/admin/areas").text
+
+
+def test_a_filter_on_a_sector_notifies_within_80_miles_of_it(ladr):
+    put(ladr, "sector", box("MUFH-E", -77, 20, -74, 22))
+    ladr.add("east", "ansp", firs=["MUFH"], subscription={"filters": {"sectors": ["MUFH-E"]}})
+    ladr.send((21, -78.5), ago=3)  # 84 NM
+    assert ladr.notified("east") == [] and '"alarms":{}' in ladr.browser("east").get("/live", htmx=True).text
+    ladr.send((21, -78.35), ago=2), ladr.send((21, -78.2), ago=1)
+    assert ladr.notified("east") == ["MUFH"]
+    wrong = ladr.call(
+        "PUT", "/me/subscription", "east", json={"enabled": True, "filters": {"sectors": ["X"]}}
+    )
+    assert "Choose from: MUFH-E" in wrong.text
+
+
+def test_a_state_may_grant_only_some_aircraft_or_only_some_firs(ladr):
+    limits = {
+        "one": {"aircraft": ["d00001"]},
+        "here": {"firs": ["KZMA"]},
+        "both": {"aircraft": ["D00001"], "firs": ["KZMA"]},
+    }
+    for name, limited_to in limits.items():
+        ladr.add(name, "state", designators=["XLD"], limited_to=limited_to, subscription={})
+    # A client that knows nothing of the limits does not lift them.
+    ladr.must("PUT", "/entities/one", json={"name": "One", "profile": "state", "designators": ["XLD"]})
+    first, second = ladr.send(HAVANA), ladr.send(MIAMI, address="D00002")
+    ladr.send(MIAMI, address="D00003", operator="XLB")
+    for name, seen in (("one", [first]), ("here", [second]), ("both", [])):
+        assert [one["id"] for one in ladr.items("/events", name)] == seen
+        assert [one["event_id"] for one in ladr.items("/me/notifications", name)] == seen
+    assert ladr.call("GET", f"/events/{second}/export", "one").status_code == 404
+    refusal = ladr.call(
+        "PUT", "/entities/x", json={"name": "X", "profile": "rcc", "limited_to": limits["one"]}
+    )
+    assert refusal.status_code == 400
