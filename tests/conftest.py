@@ -26,6 +26,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 # A process that others are forked from must have no threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+_WAITING = ("in_real_time", "every_platform_and_python")
 ON_EVERY_DATABASE = ("store", "services")
 
 
@@ -37,7 +38,7 @@ def pytest_generate_tests(metafunc):
 
 def pytest_collection_modifyitems(items):
     """A test that mostly waits goes first, so that the others run meanwhile."""
-    items.sort(key=lambda item: not item.name.endswith("in_real_time"))
+    items.sort(key=lambda item: not item.name.endswith(_WAITING))
 
 
 @pytest.fixture

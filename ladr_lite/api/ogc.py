@@ -123,9 +123,9 @@ def ogc_schema(collection: Collection, query: Encoding) -> Response:
     return Response(json.dumps(described), mimetype=_JSON_SCHEMA)
 
 
-@route("GET", f"{_COLLECTION}/schema.xsd", root=_ROOT, produces=(_XML,))
+@route("GET", f"{_COLLECTION}/schema.xsd", root=_ROOT, produces=(_XML,), public=True)
 def ogc_xml_schema(collection: Collection) -> Response:
-    """The same as a GML application schema, which GDAL reads."""
+    """The same as a GML application schema, which GDAL fetches with no credentials."""
     return Response(schemas.xml_schema({collection: features.TYPES[collection]}), mimetype=_XML)
 
 

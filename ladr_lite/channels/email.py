@@ -1,6 +1,7 @@
 """E-mail, by Flask-Mail."""
 
 import quopri
+import re
 import smtplib
 import ssl
 from base64 import b64encode
@@ -51,11 +52,15 @@ class _Connection(flask_mail.Connection):
 
 
 class _Mail(flask_mail.Message):
-    """Its body is given as quoted-printable. Flask-Mail would send long lines and 8 bits as they are."""
+    """Flask-Mail would send long lines and 8 bits as they are, so it makes only the headers."""
+
+    text = ""
 
     def as_bytes(self) -> bytes:
-        header = b"Content-Transfer-Encoding: "
-        return super().as_bytes().replace(header + b"7bit", header + b"quoted-printable", 1)
+        headers = super().as_bytes().partition(b"\r\n\r\n")[0]
+        headers = re.sub(rb"(?m)^(Content-Transfer-Encoding: )[\w-]+", rb"\1quoted-printable", headers)
+        body = quopri.encodestring("".join(f"{line}\n" for line in self.text.splitlines()).encode())
+        return headers + b"\r\n\r\n" + body.replace(b"\n", b"\r\n")
 
 
 def _log_in(host: smtplib.SMTP, name: str, password: str) -> None:
@@ -88,7 +93,7 @@ def connect(settings: Settings) -> Iterator[Send]:
     def send(message: Message) -> None:
         mail = copy(_blank_message())
         mail.subject, mail.recipients = _subject(message.subject), [message.address]
-        mail.body = quopri.encodestring("\n".join(message.body.splitlines()).encode() + b"\n").decode()
+        mail.body, mail.text = "", message.body
         mail.sender, mail.date = f"LADR Lite test system <{settings.mail_sender}>", None
         mail.msgId = f"<{message.id}@{settings.mail_sender.partition('@')[2]}>"
         try:
@@ -111,7 +116,7 @@ def connect(settings: Settings) -> Iterator[Send]:
 
 
 @cache
-def _blank_message() -> flask_mail.Message:
+def _blank_message() -> _Mail:
     """Made once and copied: making one looks up this machine's name, which is slow with no network."""
     return _Mail(sender="unset", extra_headers={"Auto-Submitted": "auto-generated"})
 

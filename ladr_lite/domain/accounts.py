@@ -45,7 +45,8 @@ FILTER_KINDS = ("operators", "firs", "srrs")
 
 def shown_name(entity_key: str, text: str) -> str:
     """The name or contact of an entity that LADR Lite itself made up is a phrase."""
-    return Phrase(text) if not entity_key or entity_key.startswith((STAND_IN_KEY, DEMO_KEY)) else text
+    is_ours = entity_key in ("", "administrator") or entity_key.startswith((STAND_IN_KEY, DEMO_KEY))
+    return Phrase(text) if is_ours else text
 
 
 class Standing(StrEnum):

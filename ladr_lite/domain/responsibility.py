@@ -12,7 +12,7 @@ from ladr_lite.domain.accounts import Entity, Profile
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.events import Summary
 from ladr_lite.domain.journal import Entry
-from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.phrase import Phrase, in_lower_case
 from ladr_lite.domain.words import lower_case_word
 
 
@@ -23,7 +23,7 @@ class Role(StrEnum):
 
     @property
     def in_words(self) -> str:
-        return Phrase("ATS unit") if self is Role.ATS_UNIT else lower_case_word(self)
+        return in_lower_case(Phrase("ATS unit")) if self is Role.ATS_UNIT else lower_case_word(self)
 
 
 ROLE_OF = {Profile.OPERATOR: Role.OPERATOR, Profile.ANSP: Role.ATS_UNIT, Profile.RCC: Role.RCC}

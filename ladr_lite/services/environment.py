@@ -100,6 +100,11 @@ class Environment:
     def is_preprod(self) -> bool:
         return self.name == "preprod"
 
+    @property
+    def name_in_words(self) -> str:
+        """In English it is the name itself, by which people filter their mail."""
+        return self.name if self.is_preprod else Phrase("integration")
+
     def link(self, path: str) -> str:
         return f"{self.site.url}/{self.name}{path}"
 

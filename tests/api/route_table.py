@@ -52,9 +52,8 @@ ROUTES = [
     *_alike(PEOPLE, "GET /api/v1/events", "GET /api/v1/export", _ITEMS),
     *_alike(ACCOUNTS, "GET /ogc", "GET /ogc/conformance", "GET /ogc/collections"),
     *_alike(ACCOUNTS, "GET /ogc/collections/<collection>", "GET /ogc/api"),
-    *_alike(
-        ACCOUNTS, "GET /ogc/collections/<collection>/schema", "GET /ogc/collections/<collection>/schema.xsd"
-    ),
+    *_alike(ACCOUNTS, "GET /ogc/collections/<collection>/schema"),
+    *_alike(ANYONE, "GET /ogc/collections/<collection>/schema.xsd"),
     *_alike(VIEWERS, f"{_ITEMS}/<feature_id>", "GET /api/v1/events/<event_id>"),
     *_alike(VIEWERS, "GET /api/v1/events/<event_id>/reports", "GET /api/v1/events/<event_id>/export"),
     *_alike(VIEWERS, "GET /events/<event_id>", "GET /events/<event_id>/panel"),

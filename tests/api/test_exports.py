@@ -116,13 +116,14 @@ def test_ogc_items_are_filtered_by_box_and_time(ladr):
 
 
 def test_gdal_gets_each_type_from_a_schema_and_not_from_the_values(server, tmp_path):
+    server.send((21.5, -80.1), ago=1)
     event_id, file = server.send(), tmp_path / "export.gml"
     file.write_bytes(server.call("GET", f"/events/{event_id}/export?format=gml", "rcc").content)
     schema = re.search(r'schemaLocation="\S+ (\S+)"', file.read_text())[1]
     file.with_suffix(".xsd").write_bytes(requests.get(schema, timeout=60).content)
     for read in (ogrinfo(f"OAPIF:{server.url}/ogc", "-oo", f"USERPWD=rcc:{PASSWORD}"), ogrinfo(file)):
         assert "altitude_ft: Real" in read and "altitude_ft: String" not in read
-        assert "contributor_code (String) = 001" in read and "report_count (Integer) = 1" in read
+        assert "contributor_code (String) = 001" in read and "report_count (Integer) = 2" in read
         assert "POINT (-80 21.5)" in read.replace(".0 ", " ")
 
 

@@ -33,10 +33,12 @@ def chromium(*arguments, **options):
         yield playwright.chromium.launch(executable_path=path, args=[*switches, *arguments], **options)
 
 
-def new_page(browser, width=1366, height=768):
+def new_page(browser, width=1366, height=768, **options):
     """`page.problems` gathers script errors, breaches of the policy and requests to the outside."""
     context = browser.new_context(
-        viewport={"width": width, "height": height}, permissions=["clipboard-read", "clipboard-write"]
+        viewport={"width": width, "height": height},
+        permissions=["clipboard-read", "clipboard-write"],
+        **options,
     )
     context.add_init_script(_WATCH)
     page = context.new_page()

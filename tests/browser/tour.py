@@ -31,6 +31,8 @@ def fill(server):
             "/sit185",
             "/events/x",
         ],
+        "operator": [f"/events/{event}"],
+        "ansp": [f"/events/{event}"],
         "contributor-002": ["/contributors/002", f"/runs/{run}", f"/runs/{flight}", "/try", "/account"],
         "admin": [
             *("/admin", "/admin/areas", "/admin/service", "/entities", "/entities/demo-ansp"),

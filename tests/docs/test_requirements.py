@@ -5,7 +5,7 @@ ROOT = Path(__file__).parents[2]
 ROWS = [
     [cell.strip() for cell in line.strip("|").split("|")]
     for line in (ROOT / "docs" / "requirements.md").read_text(encoding="utf-8").splitlines()
-    if line.startswith("| 3.")
+    if re.match(r"\| (\d|Appendix)", line)
 ]
 
 
@@ -17,7 +17,7 @@ def test_every_test_that_the_table_names_exists():
 
 
 def test_each_requirement_has_its_evidence_or_its_reason():
-    assert len({row[0] for row in ROWS}) == len(ROWS) == 79
+    assert len({row[0] for row in ROWS}) == len(ROWS) == 22 + 79 + 3
     for paragraph, _, status, tests, reason in ROWS:
         sound = {
             "Met": tests or "measurements.md" in reason,

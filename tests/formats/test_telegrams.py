@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.records import StoredReport
-from ladr_lite.formats.aftn import aftn_message
+from ladr_lite.formats.aftn import aftn_message, parts_of
 from ladr_lite.formats.sit185 import read_sit185, write_sit185
 from tests.support.messages import report
 
@@ -20,13 +20,14 @@ FILED = datetime(2026, 3, 20, 18, 38, 5, tzinfo=UTC)
 @given(st.text(max_size=300) | st.text("ZCN+:, \n", max_size=300))
 @example("Zcžc nnnnnnn +:+:+: ,,,,,,,\n" * 300)
 def test_any_text_makes_a_well_formed_aftn_message(text):
-    message = aftn_message(text, addressee="MUFHZQZX", originator="KZMAYLDR", filed=FILED, serial=1001)
-    lines = message.removesuffix("\r\n").split("\r\n")
-    body = "\r\n".join(lines[3:-1])
-    assert [*lines[:3], lines[-1]] == ["ZCZC LDR001", "DD MUFHZQZX", "201838 KZMAYLDR", "NNNN"]
-    assert all(re.fullmatch(r"[A-Z0-9 \-?:().,'=/+]{0,69}", line) for line in lines)
-    assert len(body) <= 1800 and len(message) <= 2100
-    assert not re.search(r"ZCZC|NNNN|\+:\+:|,,,,", body)
+    whole = aftn_message(text, addressee="MUFHZQZX", originator="KZMAYLDR", filed=FILED, serial=1001)
+    for number, message in enumerate(parts_of(whole), start=1):
+        lines = message.removesuffix("\r\n").split("\r\n")
+        body = "\r\n".join(lines[3:-1])
+        assert [*lines[:3], lines[-1]] == [f"ZCZC LDR{number:03d}", "DD MUFHZQZX", "201838 KZMAYLDR", "NNNN"]
+        assert all(re.fullmatch(r"[A-Z0-9 \-?:().,'=/+]{0,69}", line) for line in lines)
+        assert len(body) <= 1800 and len(message) <= 2100
+        assert not re.search(r"ZCZC|NNNN|\+:\+:|,,,,", body)
 
 
 @pytest.mark.parametrize("cancels", [False, True])

@@ -1,12 +1,14 @@
 """The real application on a real database, called without a socket."""
 
 import json
+from copy import copy
 from functools import cached_property
 from urllib.parse import urlsplit
 
 from werkzeug import Response
 from werkzeug.test import Client
 
+from ladr_lite.api import uploads
 from ladr_lite.server.factory import create_app
 from ladr_lite.services.notifying import delivery
 from ladr_lite.services.operation import instance
@@ -16,6 +18,7 @@ from ladr_lite.store.tables import metadata
 from tests.support.calls import PASSWORD, Calls, csrf_token
 
 FIRST_PASSWORDS = {"LADR_ADMIN_PASSWORD": PASSWORD, "LADR_DEMO_PASSWORD": PASSWORD}
+_APPS = {}
 
 
 class _Reply(Response):
@@ -41,7 +44,20 @@ class InProcess(Calls):
 
     @cached_property
     def app(self):
-        return create_app(self.environment)
+        """Compiling routes and templates would take half of each test's time, so alike apps share them."""
+        environment, settings = self.environment, self.environment.settings
+        kind = (
+            environment.name,
+            environment.secret,
+            settings.session_hours,
+            settings.tile_url,
+            settings.rules,
+        )
+        app = copy(_APPS.get(kind) or _APPS.setdefault(kind, create_app(environment)))
+        app.extensions = app.extensions | {"ladr": environment}
+        del app.wsgi_app
+        app.wsgi_app = uploads.in_front_of(app.wsgi_app, environment)
+        return app
 
     def client(self):
         return Client(self.app, _Reply)

@@ -6,10 +6,13 @@ import re
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
 
 import pytest
 
+from ladr_lite.server.factory import create_app
 from ladr_lite.services.airspace import world_firs
 from tests.support import peers
 from tests.support.server import Remote, clean_environment, command
@@ -71,26 +74,52 @@ def test_an_index_that_is_down_is_named_without_its_password(monkeypatch):
         world_firs.download()
 
 
-@pytest.mark.parametrize("platform", PLATFORMS)
-def test_the_locked_dependencies_all_have_wheels(platform):
+def test_the_locked_dependencies_have_wheels_for_every_platform_and_python():
     oldest, newest = re.search(r"Python 3\.(\d+) to 3\.(\d+)", (PROJECT / "README.md").read_text()).groups()
-    for minor in range(int(oldest), int(newest) + 1):
-        wanted = ["--python-platform", platform, "--python-version", f"3.{minor}", "--only-binary", ":all:"]
-        done = subprocess.run(
-            [*UV, "pip", "compile", "pyproject.toml", "--constraint", "requirements.lock", *wanted],
-            cwd=PROJECT,
-            env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"},
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stderr
-        locked = (PROJECT / "requirements.lock").read_text()
-        assert [pin for pin in re.findall(r"^\S+==\S+", done.stdout, re.MULTILINE) if pin not in locked] == []
+    locked = (PROJECT / "requirements.lock").read_text()
+
+    def faults(target):
+        wanted = [
+            "--python-platform",
+            target[0],
+            "--python-version",
+            f"3.{target[1]}",
+            "--only-binary",
+            ":all:",
+        ]
+        # The index is asked only for what the cache lacks.
+        for network in (["--offline"], []):
+            done = subprocess.run(
+                [
+                    *UV,
+                    *network,
+                    "pip",
+                    "compile",
+                    "pyproject.toml",
+                    "--constraint",
+                    "requirements.lock",
+                    *wanted,
+                ],
+                cwd=PROJECT,
+                env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"},
+                capture_output=True,
+                text=True,
+            )
+            if done.returncode == 0:
+                return [
+                    pin for pin in re.findall(r"^\S+==\S+", done.stdout, re.MULTILINE) if pin not in locked
+                ]
+        return done.stderr
+
+    first, *others = product(PLATFORMS, range(int(oldest), int(newest) + 1))
+    assert faults(first) == []
+    with ThreadPoolExecutor(4) as threads:
+        assert dict(zip(others, threads.map(faults, others), strict=True)) == {one: [] for one in others}
 
 
-def test_a_script_is_javascript_whatever_the_registry_says(open_ladr):
+def test_a_script_is_javascript_whatever_the_registry_says(ladr):
     mimetypes.add_type("text/plain", ".js")
-    assert open_ladr().request("GET", "/static/js/page.js").mimetype == "text/javascript"
+    assert create_app(ladr.environment).test_client().head("/static/js/page.js").mimetype == "text/javascript"
 
 
 def test_without_uvloop_replies_are_not_held_back(serve):

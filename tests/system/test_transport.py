@@ -19,7 +19,7 @@ from tests.support.calls import PASSWORD
 from tests.support.messages import message
 from tests.support.server import Remote, command
 
-MANUAL = Path(__file__).parents[2] / "docs" / "administrator.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "deployment.md"
 
 
 @pytest.fixture

@@ -67,6 +67,7 @@ def consequences(environment: Environment, kind: AreaKind, file: AreaFile, *, ad
     present, new = set(environment.airspace().own_areas(kind)), {area.code for area in file.areas}
     after, known = new | present if add else new, environment.directory()
     notes: list[str] = []
+    left_with_none = []
     if add and present & new:
         notes.append(
             Phrase("These take the place of areas of the same code: {codes}.", codes=_some(present & new))
@@ -85,13 +86,14 @@ def consequences(environment: Environment, kind: AreaKind, file: AreaFile, *, ad
         filtered = {
             code for user in known.users_of(entity.key) for code in getattr(user.chosen.filters, f"{kind}s")
         }
-        named = {"name": entity.name, "codes": _some(held - after)}
-        if held and not held & after:
+        if held - after:
             notes.append(
-                Phrase("{name} would be left with no area: it has {codes}, which this set lacks.", **named)
+                Phrase(
+                    "{name} has {codes}, which this set lacks.", name=entity.name, codes=_some(held - after)
+                )
             )
-        elif held - after:
-            notes.append(Phrase("{name} has {codes}, which this set lacks.", **named))
+        if held and not held & after:
+            left_with_none.append(entity.name)
         if lost := filtered - after - held:
             notes.append(
                 Phrase(
@@ -100,6 +102,8 @@ def consequences(environment: Environment, kind: AreaKind, file: AreaFile, *, ad
                     codes=_some(lost),
                 )
             )
+    if left_with_none:
+        notes.append(Phrase("These would be left with no area: {names}.", names=", ".join(left_with_none)))
     return notes
 
 

@@ -152,7 +152,7 @@ def _envelope(
 
 
 def _subject(environment: Environment, content: OutgoingMessage, language: str = ENGLISH) -> str:
-    mark = Phrase("[LADR Lite TEST, {environment}]", environment=environment.name)
+    mark = Phrase("[LADR Lite TEST, {environment}]", environment=environment.name_in_words)
     return one_line(
         translated(joined(" ", (content.exercise and _EXERCISE, mark, content.subject)), language)
     )[:250]
@@ -170,7 +170,7 @@ def _body(
     if channel is Channel.SMS:
         text = Phrase(
             "LADR Lite TEST {environment}: {subject}. Not an alert.",
-            environment=environment.name,
+            environment=environment.name_in_words,
             subject=content.subject,
         )
         return one_line(
@@ -188,7 +188,7 @@ def _body(
         return json.dumps(identity | marks_for_programs | wording | content.data, indent=1)
     heading = Phrase(
         "LADR Lite, {environment} environment: a test system, not for real distress.",
-        environment=environment.name,
+        environment=environment.name_in_words,
     )
     marks = joined(" ", [_EXERCISE] * 3 * content.exercise)
     paragraphs = [translated(part, language).strip() for part in (marks, heading, content.text)]

@@ -152,7 +152,7 @@ def _add_administrator(environment: Environment, password: str) -> bool:
     with environment.database.write() as connection:
         if any(user.is_administrator for user in environment.directory(connection).users.values()):
             return False
-        form = entities.EntityForm(name="LADR administrator", profile=Profile.ADMINISTRATOR)
+        form = entities.EntityForm(name=Phrase("LADR administrator"), profile=Profile.ADMINISTRATOR)
         entities.save(environment, connection, None, "administrator", form)
         account = {"password_hash": passwords.hashed(password), "email": environment.settings.admin_email}
         users.add(environment, connection, None, ADMIN, "administrator", super_user=True, **account)

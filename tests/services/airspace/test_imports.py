@@ -13,7 +13,7 @@ def put(ladr, kind, *features, **parameters):
 def test_an_import_names_the_areas_that_go_and_those_left_with_none(ladr):
     notes = " ".join(put(ladr, "fir", box("MUFH", -86, 19, -73, 24), dry_run="true")["notes"])
     assert "of the present set will go: " in notes and "KZMA" in notes
-    assert "Demo ACC Miami would be left with no area: it has KZMA" in notes
+    assert "left with no area: Demo ACC Mexico, Demo ACC Miami, Demo RCC North." in notes
     assert "Demo RCC South has MMFR, which this set lacks" in notes and "Havana" not in notes
 
 
