@@ -137,9 +137,13 @@ class User:
     chosen: Subscription = Subscription()
     blocks: tuple[Block, ...] = ()
     language: str | None = None  # that the user chose
-    browser_language: str | None = None  # at the last sign-in
+    browser_language: str | None = None  # at the last sign-in; before the first, that of the user's card
     full_name: str | None = None
     roster_key: str | None = None  # by which a roster that is imported again finds the row that made it
+
+    @property
+    def language_of_messages(self) -> str | None:
+        return self.language or self.browser_language
 
     @property
     def runs_exercises(self) -> bool:

@@ -13,10 +13,11 @@ from tests.support.workshop import GROUP
 PHONE = {"width": 390, "height": 844}
 DATA = "|".join(
     (
-        r"LADR Lite|Leaflet|Excel|OpenStreetMap contributors|\bmin\b|[\w-]+\.(xsd|toml)",
+        r"LADR Lite|Leaflet|Excel|OpenStreetMap contributors|\bmin\b|[\w-]+\.(xsd|toml)|http://\S+",
         r"\b(rcc|ansp|operator|admin|server|simulator)\b",  # in the place of a user's name
         r".* Airport$|Key West|Meksiko",  # the last is Babel's own translation
-        r"174 on board|Demo contributor 002|Ana Uno|Centro|Havana|pilot",  # as they were typed or signed
+        r"174 on board|Demo contributor 002|Ana Uno|Centro|ana\.uno|pilot",  # as they were typed
+        r"[\w -]+\(schematic\)|^integration/?$",  # the demo's FIRs, and a part of a card's address
     )
 )
 
@@ -34,7 +35,7 @@ def test_a_pseudo_language_shows_no_text_that_was_never_marked(serve, visit, tmp
             found |= dict.fromkeys(pseudo.unmarked(page, DATA), path)
     page.goto(f"{server.url}/roster")
     for row, button, result in (
-        ("pilot,Y", "preview", ".error"),
+        ("pilot,MUFX", "preview", ".error"),
         ("RCC,MUFH", "preview", "#make-accounts"),
         ("", "import", ".cards"),
     ):
@@ -64,6 +65,7 @@ def test_a_drill_is_played_in_spanish_on_phones(server, browser):
         return page
 
     def check(page):
+        page.wait_for_load_state()
         texts = [text.strip() for text in page.evaluate(pseudo.TEXTS)]
         assert [
             text for text in texts if text in english or re.search(r"\b(the|and|of|with|from)\b", text)

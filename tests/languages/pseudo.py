@@ -41,7 +41,10 @@ def unmarked(page, data):
     """Its texts that have a word in lower case, other than the test's own `data`."""
 
     def has_a_word(text):
-        return re.search(r"(?<![\w.@/-])[A-Za-z][a-z]{2,}(?![\w@/-])", re.sub(data, "", text))
+        return re.search(
+            r"(?<![\w.@/-])([A-Za-z][a-z]{2,}|[Tt]o|[Oo][frn]|[Ii][nst]|[Aa][ts]|[Bb]y|[Nn]o)(?![\w@/-])",
+            re.sub(data, "", text),
+        )
 
     return {" ".join(text.split()) for text in page.evaluate(TEXTS) if has_a_word(text)}
 

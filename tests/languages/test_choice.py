@@ -43,6 +43,14 @@ def test_a_notification_is_in_its_recipients_language_but_not_on_the_aftn(ladr):
         assert words in bodies["email"] and "LAST KNOWN POSITION" in bodies["aftn"]
 
 
+def test_someone_who_has_not_signed_in_yet_is_written_to_in_the_language_of_their_card(ladr):
+    ladr.must("PATCH", "/me", "admin", json={"language": "es"})
+    [card] = ladr.must("POST", "/roster", data=b"name,organisation,role\nAna Uno,Centro,RCC")["participants"]
+    ladr.send()
+    [message] = ladr.call("GET", "/me/inbox", card["username"], card["password"]).json()["items"]
+    assert "ltima posición conocida" in message["body"]
+
+
 def test_the_api_and_the_findings_stay_english_and_a_users_text_stays_as_typed(ladr):
     for user in ("rcc", "contributor-001"):
         ladr.must("PATCH", "/me", user, json={"language": "es"})

@@ -71,7 +71,7 @@ def envelopes(
         message_id = new_id()
         # The AFTN's alphabet has no accents, and a program reads AMQP.
         is_for_a_person = channel in (Channel.EMAIL, Channel.SMS)
-        language = (is_for_a_person and (user.language or user.browser_language)) or ENGLISH
+        language = (is_for_a_person and user.language_of_messages) or ENGLISH
         body = _body(environment, connection, content, channel, address, message_id, language)
         message = Message(
             id=message_id, address=address or "", subject=_subject(environment, content, language), body=body

@@ -95,6 +95,7 @@ def carry_out(
                     "super_user": row in group.super_users,
                     "subscription": _subscription(person, group.entity),
                     "full_name": person.name,
+                    "browser_language": caller.user.language_of_messages,
                     "roster_key": plan.roster.rows[row].key,
                 }
             )
