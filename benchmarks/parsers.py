@@ -7,7 +7,6 @@ import multiprocessing
 import resource
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 
 import openpyxl
@@ -141,27 +140,31 @@ def _inputs() -> dict[str, tuple[Callable[[bytes], object], Callable[[int], byte
     }
 
 
-def _measure(name: str) -> tuple[float, float]:
+def _measure(name: str) -> tuple[float, float, bool]:
+    """The seconds for each size, and whether the larger was refused."""
     resource.setrlimit(resource.RLIMIT_DATA, (CAP_MEGABYTES * 2**20,) * 2)
     parse, make, size = _inputs()[name]
 
-    def best_of_five(made: bytes | str) -> float:
-        data, seconds = made.encode() if isinstance(made, str) else made, []
+    def best_of_five(made: bytes | str) -> tuple[float, bool]:
+        data, seconds, refused = made.encode() if isinstance(made, str) else made, [], False
         for _ in range(5):
             start = time.process_time()
-            with suppress(InvalidInput):
+            try:
                 parse(data)
+            except InvalidInput:
+                refused = True
             seconds.append(time.process_time() - start)
-        return min(seconds)
+        return min(seconds), refused
 
-    return best_of_five(make(size)), best_of_five(make(10 * size))
+    return best_of_five(make(size))[0], *best_of_five(make(10 * size))
 
 
 def parsers() -> Iterator[Figure]:
     for name, (_, _, size) in _inputs().items():
         with multiprocessing.get_context("fork").Pool(1) as pool:
-            small, large = pool.apply(_measure, (name,))
+            small, large, refused = pool.apply(_measure, (name,))
         value = f"{large * 1000:,.1f} ms against {small * 1000:,.1f} ms, {large / small:.1f} times"
+        value += "; refused" * refused
         yield Figure(
             f"{name}: {10 * size:,} against {size:,}", value, str(_MOST_GROWTH), large / small <= _MOST_GROWTH
         )

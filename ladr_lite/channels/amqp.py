@@ -10,6 +10,8 @@ from ladr_lite.channels.sender import Send
 from ladr_lite.domain.message import DeliveryError, Message
 from ladr_lite.settings import Settings
 
+_IF_A_LINK_HANGS = "RabbitMQ 3 does not answer if that queue exists and is not durable: then delete it."
+
 
 @contextmanager
 def connect(settings: Settings) -> Iterator[Send]:
@@ -56,7 +58,10 @@ def connect(settings: Settings) -> Iterator[Send]:
         for one in others:
             with suppress(proton.LinkException):
                 return connection.create_sender(one, options=Durable())
-        return connection.create_sender(last, options=Durable())
+        try:
+            return connection.create_sender(last, options=Durable())
+        except proton.Timeout as failure:
+            raise DeliveryError(f"{failure}. {_IF_A_LINK_HANGS}", permanent=False) from None
 
     def send(message: Message) -> None:
         content = {"id": message.id, "subject": message.subject, "body": message.body}

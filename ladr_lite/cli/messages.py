@@ -57,6 +57,7 @@ def send_all(
         MofNCompleteColumn(),
         console=console,
         redirect_stdout=sys.stdout.isatty(),
+        disable=not console.is_terminal,
     ) as bar:
         for name, body in bar.track(messages, total, description="Sending"):
             answer = upload(body)

@@ -80,12 +80,20 @@ def test_several_files_or_a_zip_of_them_make_one_set():
         "Plan 2026\nRegion;Point;Latitud;Longitud\nWest "
         "SRR;1;30°00'N;0°00'E\n;2;30,0;5,0\n;3;3500N;00500E\n;4;35;0",
         "West SRR\n30.0, 0.0\n30.0, 5.0\n35.0, 5.0\n35.0, 0.0",
+        "lon\tlat\tname\n0\t30\tWest SRR\n5\t30\n5\t35\n0\t35",
+        "X,Y,Name\n0,30,West SRR\n5,30,WEST\xa0SRR\n5,35\n0,35",
     ],
-    ids=range(9),
+    ids=range(11),
 )
-def test_gml_and_lists_of_corners_give_the_same_region(text):
-    (area,) = read_areas(text.encode(), AreaKind.SRR).areas
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_gml_and_lists_of_corners_give_the_same_region(text, encoding):
+    (area,) = read_areas(text.encode(encoding), AreaKind.SRR).areas
     assert (area.code, area.name) == ("WEST-SRR", "West SRR") and area.shape.equals(WEST)
+
+
+def test_a_spreadsheets_negative_number_in_brackets_is_not_read_as_east():
+    with pytest.raises(InvalidInput, match=r"Row 2.*write a minus sign"):
+        read_areas(b"name,lat,lon\nA,4.5,(74.25)\nA,6.5,(74.25)\nA,6.5,(71.25)", AreaKind.SRR)
 
 
 def test_a_list_may_hold_several_regions_and_says_where_it_straightens_a_border():

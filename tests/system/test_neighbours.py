@@ -4,6 +4,7 @@ import json
 import sys
 
 import requests
+from proton.reactor import DurableSubscription
 from proton.utils import BlockingConnection
 
 from ladr_lite.channels.amqp import addresses_for
@@ -41,7 +42,13 @@ def test_a_notification_waits_for_the_broker_and_then_reaches_its_queue(open_lad
         connection = BlockingConnection(
             f"amqp://guest:guest@127.0.0.1:{port}", timeout=30, virtual_host="vhost:drills"
         )
-        received = connection.create_receiver("/amq/queue/ladr.integration.centre").receive(30)
+        queue = connection.create_receiver("/queue/ladr.integration.centre", options=DurableSubscription())
+        received = queue.receive(30)
+        ladr.add("other", "rcc", subscription={"channels": ["amqp"]})
+        connection.create_receiver("/queue/ladr.integration.other")
+        hasty = open_ladr(amqp_url=f"amqp://guest:guest@127.0.0.1:{port}/drills", delivery_timeout_seconds=1)
+        hasty.must("POST", "/me/subscription/test", "other")
+        eventually(lambda: hasty.deliver() or "is not durable" in (hasty.rows()["outbox"][-1]["error"] or ""))
         connection.close()
     assert (sent["status"], received.body) == ("delivered", sent["body"])
     assert json.loads(received.body)["event_id"] == event_id

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.phrase import Phrase, reason_of
-from ladr_lite.formats import positions, tables, text, zips
+from ladr_lite.formats import positions, tables, text, xml, zips
 from ladr_lite.formats.areas.feature import RawFeature
 
 _COLUMNS = {
     "code": ("designator", "ident", "FIR", "SRR", "sector", "código", "indicatif"),
     "name": ("region", "area", "RCC", "nombre", "nom", "nome", "zone"),
-    "latitude": ("lat", "latitud"),
-    "longitude": ("lon", "long", "lng", "longitud"),
+    "latitude": ("lat", "latitud", "y"),
+    "longitude": ("lon", "long", "lng", "longitud", "x"),
 }
 _ANGLE = r"""\d[\d.,:°'" ]{0,20}?"""
 _POSITION = re.compile(
@@ -55,11 +55,14 @@ class _Region:
 
 def corner_features(data: bytes, what: str, notes: list[str]) -> list[RawFeature]:
     """Empty if it holds no corners."""
-    is_a_table = zips.is_zip(data) or re.search(
-        rb"(?im)^.{0,200}\blat\w*.{0,40}[,;\t|].{0,40}\b(lon|lng)", data[:4000]
-    )
+    is_a_table = zips.is_zip(data) or any(map(_is_a_header, xml.rough_text(data[:8000]).splitlines()))
     regions = _in_a_table(data, what, notes) if is_a_table else _in_text(data, what, notes)
     return [region.as_feature() for region in regions if region.corners]
+
+
+def _is_a_header(line: str) -> bool:
+    cells = {text.bare(cell) for cell in re.split(r"[,;\t|]", line)}
+    return all(any(re.fullmatch(heading, cell) for cell in cells) for heading in ("lat.*|y", "lon.*|lng|x"))
 
 
 def _in_a_table(data: bytes, what: str, notes: list[str]) -> list[_Region]:
@@ -68,9 +71,13 @@ def _in_a_table(data: bytes, what: str, notes: list[str]) -> list[_Region]:
     for number, row in table.rows.items():
         # A region may be named only in its first row.
         named, last = (row.get("name", ""), row.get("code", "")), regions[-1]
-        if (named[1] != last.code if named[1] else named[0] and named[0] != last.name) or last.is_closed:
+        given, before = (named[1], last.code) if named[1] else (named[0], last.name)
+        if (given and text.bare(given) != text.bare(before)) or last.is_closed:
             regions.append(_Region(*named) if any(named) else _Region(last.name, last.code))
         typed = f"{row.get('latitude', '')}; {row.get('longitude', '')}"
+        if re.search(r"\([\d.,]+\)", typed):
+            reason = Phrase("brackets may mean a negative number, so write a minus sign, or S or W")
+            raise _unreadable(table.place(number), text.quoted(typed), reason)
         regions[-1].corners.append(_corner(typed, table.place(number)))
     return regions
 
