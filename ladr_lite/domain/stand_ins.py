@@ -93,12 +93,16 @@ class Plan:
     def _as_ats_unit(self, acknowledged: datetime) -> Iterator[Move]:
         informed = procedure.latest(self.journal, Action.INFORMED_ATS)
         wanted = _PHASES.get(validation_flag(self.journal) or Validation.UNDETERMINED, "ALERFA")
+        others = [entry for entry in self.journal if entry.entity_key != self.entity.key]
+        # It does not call off what another unit has declared.
+        if wanted == phase.NO_PHASE and (standing := phase.standing(others)):
+            wanted = standing.details["phase"]
         declared = procedure.latest(self._own, Action.DECLARED_PHASE)
         if not (declared or informed):
             yield from self._telling(Role.OPERATOR, Saying.QUESTION, acknowledged, 150)
             yield Move(Action.DECLARED_PHASE, acknowledged, 300, phase=wanted)
         elif declared is None or declared.details["phase"] != wanted:
-            news = [*findings(self.journal), *filter(None, [informed, declared])]
+            news = [*findings(self.journal), *filter(None, [informed, declared]), *phase.declarations(others)]
             yield Move(Action.DECLARED_PHASE, max(acknowledged, *(e.time for e in news)), 45, phase=wanted)
         else:
             saying = Saying.NO_EMERGENCY if wanted == phase.NO_PHASE else Saying.ALR

@@ -80,7 +80,7 @@ def write_alr(facts: AlrFacts) -> str:
 
 
 def phase_in(alr: str) -> str | None:
-    found = re.match(r"\s*\(?\s*ALR\S*\s*-\s*(INCERFA|ALERFA|DETRESFA)\b", alr.upper())
+    found = re.match(r"\s*\(?\s*ALR\S*\s*-\s*(INCERFA|ALERFA|DETRESFA)\b", unaccented(alr).upper())
     return found[1] if found else None
 
 

@@ -36,12 +36,14 @@ COLUMNS = {
         designator, 3LD, 3LDs, airline code, ICAO code, ICAO designator, designador, designadores,
         designador OACI, código OACI, indicatif, indicatif OACI, code OACI, designador ICAO,
         airline ICAO code, código OACI aerolínea, código OACI de la aerolínea, código de la aerolínea,
-        code OACI compagnie, code de la compagnie, código ICAO, código da companhia"""),
+        code OACI compagnie, code de la compagnie, código ICAO, código da companhia,
+        código aerolínea, código de aerolínea, código compañía, code compagnie, code de compagnie"""),
     "firs": _listed("""
         FIR, area, areas, region, flight information region, región de información de vuelo, zona, zone,
         région d'information de vol, região, região de informação de voo"""),
-    "srrs": _listed("SRR, SAR region, región SAR, région SAR, região SAR"),
-    "contributor_code": _listed("código de contribuyente, code de contributeur"),
+    "srrs": _listed("""
+        SRR, SAR region, SAR regions, región SAR, regiones SAR, région SAR, régions SAR, região SAR"""),
+    "contributor_code": _listed("código de contribuyente, código de contribuidor, code de contributeur"),
     "contact": _listed("contacto, contato"),
     "super_user": _listed("superusuario, super-utilisateur, superusuário"),
 }  # fmt: skip
@@ -61,7 +63,8 @@ _ROLES = {
         aviacion civil, aeronautica civil, etat, autorite, aviation civile, autoridade, aviacao civil""",
     "contributor": "contributor, mcc, contribuyente, contribuidor, contributeur, contribuinte",
     "operator": """operator, airline, airlines, airways, occ, dispatcher, aerolinea, aerolineas, explotador,
-        operador, operadora, linea aerea, compania aerea, despachador, exploitant, operateur, compagnie,
+        operador, operadora, linea aerea, compania aerea, despachador, despachadora, explotadora, dispatch,
+        exploitant, exploitante, operateur, operatrice, compagnie, despachante,
         explorador, companhia, linha aerea, linhas aereas, empresa aerea""",
 }
 _NOTHING = {

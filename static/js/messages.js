@@ -29,8 +29,12 @@ document.addEventListener("input", ({ target }) => {
   const list = target.closest(".compose form")?.elements.to;
   if (list) chosen.set(list.id, list.value);
 });
-document.addEventListener("reset", ({ target }) => chosen.delete(target.elements.to?.id));
-document.addEventListener("htmx:oobAfterSwap", ({ target: list }) => {
+document.addEventListener("reset", ({ target }) => {
+  chosen.delete(target.elements.to?.id);
+  // The draft would come back, and invite a second sending.
+  if (target.closest("#compose-alr")) target.elements.text.defaultValue = "";
+});
+document.addEventListener("htmx:oobAfterSwap", ({ detail: { target: list } }) => {
   if (list.matches(".compose select")) list.value = chosen.get(list.id) ?? list.querySelector("[selected]")?.value ?? "";
 });
 

@@ -4,7 +4,7 @@ import { live, poll } from "./live.js";
 import { play } from "./sound.js";
 
 // A phone must keep room for the event itself.
-const SHOWN = matchMedia("(max-width: 800px)").matches ? 1 : 3;
+let shown = matchMedia("(max-width: 800px)").matches ? 1 : 3;
 const SOUNDED_KEPT = 200;
 const list = $("#notices");
 const notices = new Map(); // by event: [{ key, text, isMessage }]
@@ -40,12 +40,16 @@ function line(words, control) {
 
 function show() {
   const entries = waiting();
-  const lines = entries.slice(0, SHOWN).map((entry) => {
+  const lines = entries.slice(0, shown).map((entry) => {
     const link = Object.assign(element("a", "", entry[1].text), { href: linkOf(...entry) });
     link.onclick = (click) => (click.preventDefault(), dismiss([entry]).then(() => location.assign(link.href)));
     return line(link, button(_("Dismiss"), [entry]));
   });
-  if (entries.length > SHOWN) lines.push(line(_("{count} more", { count: entries.length - SHOWN }), button(_("Dismiss all"), entries)));
+  if (entries.length > shown) {
+    const more = element("button", "small", _("{count} more", { count: entries.length - shown }));
+    Object.assign(more, { type: "button", onclick: () => ((shown = entries.length), show()) });
+    lines.push(line(more, button(_("Dismiss all"), entries)));
+  }
   list.replaceChildren(...lines);
   list.hidden = !entries.length;
 }

@@ -61,7 +61,7 @@ def test_two_groups_fly_one_scenario_and_each_debrief_shows_only_its_own(server,
     expect(rcc.locator(".messages li")).to_contain_text("BY HAND")
     expect(rcc.locator("#event-phase")).to_contain_text("DETRESFA")
     expect(ats.get_by_text("Your steps are done")).to_be_visible()
-    expect(solo.locator(".messages li")).to_contain_text(["Stand-in ATS unit Automatic to Solo ALR"])
+    expect(solo.locator(".messages li")).to_contain_text(["Stand-in ATS unit Automatic → Solo ALR"])
 
     facilitator.get_by_role("link", name="Board", exact=True).click()
     expect(facilitator.locator("#attendance h1")).to_have_text("Signed in: 4 of 9")
@@ -95,3 +95,20 @@ def test_two_groups_fly_one_scenario_and_each_debrief_shows_only_its_own(server,
         ["pdftotext", "-layout", tmp_path / "debrief.pdf", "-"], capture_output=True, text=True
     ).stdout
     assert "Persons on board: 171" in printed and "Sign out" not in printed and printed.count("\f") <= 3
+
+
+def test_a_form_goes_to_the_responsible_unit_after_any_update_and_an_alr_is_sent_once(server, visit):
+    server.add("alpha", "rcc", firs=["MMFR"])
+    group = ["demo-ansp-mexico", "alpha", "demo-rcc-north"]
+    ats = visit(server, "ansp-mexico", "/inbox")
+    server.must("POST", "/exercises", json={"scenario": "caribbean", "participants": group})
+    _open_event(ats)
+    press(ats, "Write the ALR")
+    expect(ats.locator("#to-alr option")).to_have_count(2)
+    expect(ats.locator("#to-alr")).to_have_value("alpha")
+    draft = ats.locator("#alr-text textarea")
+    expect(draft).to_have_value(re.compile("INCERFA"))
+    draft.fill(draft.input_value().replace("INCERFA", "détresfa"))
+    press(ats, "Send the ALR")
+    expect(ats.locator("#event-phase")).to_contain_text("DETRESFA")
+    expect(draft).to_have_value("")

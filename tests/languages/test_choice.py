@@ -2,6 +2,9 @@
 
 import re
 
+import pytest
+
+from ladr_lite.formats import languages, roster
 from tests.support.calls import PASSWORD
 
 
@@ -63,3 +66,10 @@ def test_the_api_and_the_findings_stay_english_and_a_users_text_stays_as_typed(l
     )
     page = ladr.browser("rcc").get(f"/events/{event_id}").text
     assert ">Sign out<" in page and "<button>Sign out" not in page and "{name} &lt;b&gt;" in page
+
+
+@pytest.mark.parametrize("language", languages.available())
+def test_each_heading_of_the_rosters_preview_is_read_as_a_heading(language):
+    headings = ",".join(languages.translated(label, language) for label in roster.LABELS.values())
+    read = roster.read_roster(f"{headings}\n{','.join('x' * len(roster.LABELS))}".encode())
+    assert read.rows[2].cells.keys() == roster.LABELS.keys()

@@ -28,7 +28,7 @@ from ladr_lite.services.viewing.stakeholders import Stakeholder
 from ladr_lite.store import journal
 from ladr_lite.store.database import Connection
 
-_NOT_RESPONSIBLE = Phrase("not the responsible one")
+_NOT_RESPONSIBLE = Phrase("went to a unit that was not responsible")
 
 
 class MessageForm(fields.Form):

@@ -17,6 +17,7 @@ from ladr_lite.formats.countries import country_name
 from ladr_lite.formats.scenario import read_scenario
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities
+from ladr_lite.services.airspace import airports
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.workshop import preparation
 from ladr_lite.services.workshop.sketch import Sketch
@@ -45,6 +46,8 @@ class Coverage:
     ground_ft: float | None = None  # where it crashes
     country: str | None = None  # of the beacon
     warnings: tuple[str, ...] = ()
+    starts: str = ""  # in words, so that a mistyped waypoint shows
+    ends: str = ""
 
 
 @cache
@@ -129,6 +132,7 @@ def coverage(environment: Environment, scenario: Scenario) -> Coverage:
         scenario.ground_ft if scenario.ending is Ending.CRASH else None,
         country_name(scenario.country),
         tuple(_contradictions(scenario)),
+        *(airports.place_in_words(flight.state_at(scenario, flown[end]).position) for end in (0, -1)),
     )
 
 

@@ -136,4 +136,7 @@ def test_the_responsible_rcc_is_preset_and_an_alr_to_another_is_marked(ladr, clo
     assert re.findall(r'value="([\w-]+)" selected', choices) == ["demo-rcc"]
     alr = {"to": "demo-rcc-north", "kind": "alr", "text": "(ALR-DESTRESFA/"}
     assert "It names no phase" in pages.post(f"/events/{event_id}/messages", alr).text
-    assert "(not the responsible one)" in ladr.browser("admin").get(f"/exercises/{exercise_id}/debrief").text
+    assert (
+        "(went to a unit that was not responsible)"
+        in ladr.browser("admin").get(f"/exercises/{exercise_id}/debrief").text
+    )

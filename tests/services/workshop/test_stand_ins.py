@@ -99,6 +99,18 @@ def test_stand_ins_raise_no_alert_for_a_false_activation(ladr, clock, scenario):
     assert [one["kind"] for one in ladr.items(f"/events/{event['id']}/messages", "alone")] == ["text"]
 
 
+def test_a_stand_in_does_not_call_off_a_phase_that_another_unit_has_declared(ladr, clock):
+    ladr.add("alone", "rcc")
+    _, event_id = under_way(ladr, clock, "false-activation", participants=["alone"], stand_ins=True)
+    for declared, kinds in (("DETRESFA", ["alr"]), ("NONE", ["alr", "text"])):
+        ladr.must(
+            "POST", f"/events/{event_id}/steps", "alone", json={"step": "declared_phase", "phase": declared}
+        )
+        play(ladr, clock, 400, step=20)
+        assert [one["kind"] for one in ladr.items(f"/events/{event_id}/messages", "alone")] == kinds
+        assert ladr.get(f"/events/{event_id}")["phase"] == (None if declared == "NONE" else declared)
+
+
 def test_the_first_flight_can_be_flown_alone(ladr):
     for user in ("rcc", "rcc", "ansp"):
         assert "Stand-ins play" in ladr.browser(user).post("/first-flight", {"alone": "1"}).text
