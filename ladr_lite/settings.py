@@ -4,6 +4,7 @@ import dataclasses
 import logging
 import os
 import re
+from base64 import b64encode
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -139,7 +140,10 @@ class Settings(_RuleSettings):
     def without_secrets(self, text: str) -> str:
         """For what a library or another server says of a failure, which may repeat what it was given."""
         urls = [self.sms_url, self.amqp_url, *self.integration_peers, *self.preprod_peers]
-        secrets = {self.mail_password.get_secret_value()} if self.mail_password else set()
+        secrets = set()
+        if password := self.mail_password and self.mail_password.get_secret_value():
+            as_sent = (password, f"\0{self.mail_username}\0{password}")  # by AUTH LOGIN and AUTH PLAIN
+            secrets = {password, *(b64encode(one.encode()).decode() for one in as_sent)}
         for url in (one.get_secret_value() for one in urls if one):
             secrets |= {*re.findall(r"(?<=://)[^:/]*:(.*)@", url), *re.findall(r"[\w%-]{16,}", url)}
         for secret in sorted(filter(None, secrets | set(map(unquote, secrets))), key=len, reverse=True):

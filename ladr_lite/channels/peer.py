@@ -57,7 +57,7 @@ def connect(url: str, timeout_seconds: float) -> Iterator[Send]:
                 raise _refused(answer, permanent=is_verdict)
 
         greeting = post(f"{public_address(url)}/api/v1/heartbeat", b"")
-        if not 200 <= greeting.status < 300:
+        if not 200 <= greeting.status < 300 or greeting.text.lstrip().startswith("<"):
             raise _refused(greeting, permanent=False)
         yield send
 

@@ -80,7 +80,8 @@ def import_(
         for line in lines:
             click.echo(f"{heading} {line}")
     codes = " ".join(area.code for area in read.areas)
-    click.echo(f"{len(read.areas)} {kind.upper()}s, with codes from '{read.code_property}': {codes}")
+    noun = (kind if kind == "sector" else kind.upper()) + "s" * (len(read.areas) != 1)
+    click.echo(f"{len(read.areas)} {noun}, with codes from '{read.code_property}': {codes}")
     if dry_run and not any(instance.glob("*.sqlite")) and not (instance / "config.toml").exists():
         return
     for environment in options.environments(instance, only, may_be_new=True):

@@ -49,6 +49,8 @@ def restore(files: tuple[Path, ...], chosen: str | None, instance: Path) -> None
         for name, file in zip(map(str, names), files, strict=True):
             with closing(environments[name].database):
                 replaced = backups.restore(environments[name], file)
+            if (origin := backups.environment_of(file)) not in (None, name):
+                click.echo(f"Warning: by its name this backup is of {origin}, whose accounts {name} now has.")
             click.echo(
                 f"{name}: restored from {file}. " + (f"What it replaced is in {replaced}" if replaced else "")
             )
@@ -92,6 +94,8 @@ def run_archive(only: str | None, instance: Path) -> None:
         while file := archives.archive_batch(environment):
             click.echo(file)
         click.echo(f"{environment.name}: nothing more is due.")
+        if waiting := archives.waiting_messages(environment):
+            click.echo(f"  Messages that wait to be sent, and so keep their events: {waiting:,}")
 
 
 @archive.command("read")

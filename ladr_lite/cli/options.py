@@ -1,6 +1,5 @@
 """Options and output that several commands share."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import wraps
@@ -40,13 +39,13 @@ def environments(folder: Path, only: str | None = None, *, may_be_new: bool = Fa
 
     settings, context = load_settings(folder), click.get_current_context()
     if not may_be_new:
-        instances.require_existing(settings)
+        instances.require_existing(settings, only)
     say_if_new(folder)
     context.call_on_close(instances.hold(settings).close)
-    opened = instances.open_environments(settings)
+    opened = instances.open_environments(settings, only=only)
     for environment in opened.values():
         context.call_on_close(environment.database.close)
-    return [environment for name, environment in opened.items() if only in (None, name)]
+    return list(opened.values())
 
 
 def say_if_new(folder: Path) -> None:
@@ -83,11 +82,13 @@ class Target:
         )
 
     def _demo_password(self) -> str:
+        from ladr_lite.settings import load_settings
+
         file = self.instance / DEMO_PASSWORD_FILE
         # The demo's password is never offered to another machine unasked.
         if urlsplit(self.url).hostname in ("127.0.0.1", "localhost", "::1"):
-            if password := os.environ.get("LADR_DEMO_PASSWORD"):
-                return password
+            if password := load_settings(self.instance).demo_password:
+                return password.get_secret_value()
             if file.exists():
                 return file.read_text(encoding="utf-8").strip()
         raise InvalidInput(

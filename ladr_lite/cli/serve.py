@@ -132,7 +132,9 @@ def certificate(hosts: tuple[str, ...], days: int, instance: Path) -> None:
 def _greeting(url: str, accounts: "FirstAccounts") -> str:
     lines = ["", "LADR Lite: a test system, not for real distress.", "", f"  Open {url}/", ""]
     if accounts.demo_accounts:
-        lines.append(f"  Demo password: {accounts.demo_password or 'as LADR_DEMO_PASSWORD gave it'}")
+        lines.append(
+            f"  Demo password: {accounts.demo_password or 'as LADR_DEMO_PASSWORD or config.toml gave it'}"
+        )
         lines += [f"    {name:<17}{entity}" for name, entity in accounts.demo_accounts.items()]
         lines.append("")
     if accounts.admin_password:

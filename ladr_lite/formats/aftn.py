@@ -42,7 +42,7 @@ def _in_parts(lines: list[str]) -> list[str]:
     parts = [""]
     for line in lines:
         if len(parts[-1] + line + "\r\n// END PART 00/00 //") > _TEXT:
-            parts.append("")
+            parts.append("LADR LITE TEST, CONTINUED\r\n")
         parts[-1] += line + "\r\n"
     return [
         f"{part}// END PART {number:02d}{f'/{number:02d}' * (number == len(parts))} //"

@@ -16,6 +16,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Unicode does not take these apart into a letter and an accent.
+_UNDIVIDED_LETTERS = str.maketrans(
+    dict(zip("øØłŁđĐðÐıæÆœŒþÞß", [*"oOlLdDdDi", "ae", "AE", "oe", "OE", "th", "TH", "ss"], strict=True))
+)
 
 
 def require_size(size: int, limit: int, what: str) -> None:
@@ -94,4 +98,5 @@ def bare(name: str) -> str:
 
 
 def unaccented(text: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    parts = unicodedata.normalize("NFKD", text).translate(_UNDIVIDED_LETTERS)
+    return "".join(c for c in parts if not unicodedata.combining(c))

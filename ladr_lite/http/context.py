@@ -19,7 +19,7 @@ from ladr_lite.services.environment import Caller, Environment
 
 MAX_JSON_BYTES = 256 * 1024
 # What a page adds to each of its forms.
-PAGE_FIELDS = ("csrf_token", "page_user", "page_before", "confirm_question", "previewed_file")
+PAGE_FIELDS = ("csrf_token", "page_user", "page_before", "confirm_question", "previewed_file", "drawn_from")
 
 
 def environment() -> Environment:

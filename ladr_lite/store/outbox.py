@@ -125,11 +125,11 @@ def backlog(connection: Connection) -> dict[str, int]:
 
 
 def recent_failures(connection: Connection, limit: int) -> list[Envelope]:
-    """The latest of the recent messages whose last attempt failed."""
-    newest = sa.select(sa.func.max(outbox.c.number)).scalar_subquery()
-    query = outbox.select().where(
-        outbox.c.number > newest - 5000, outbox.c.attempts > 0, outbox.c.error.is_not(None)
-    )
+    """For each channel and address, the latest of the recent messages whose last attempt failed."""
+    newest = sa.select(sa.func.max(outbox.c.number)).correlate(None).scalar_subquery()
+    failed = (outbox.c.number > newest - 5000, outbox.c.attempts > 0, outbox.c.error.is_not(None))
+    each = sa.select(sa.func.max(outbox.c.number)).where(*failed).group_by(outbox.c.channel, outbox.c.address)
+    query = outbox.select().where(outbox.c.number.in_(each.correlate(None)))
     return _envelopes(connection, query.order_by(outbox.c.number.desc()).limit(limit))
 
 

@@ -8,7 +8,7 @@ from ladr_lite.domain.phrase import Counted, Phrase
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.airspace import areas
-from ladr_lite.web import area_map
+from ladr_lite.web import area_map, forms
 from ladr_lite.web.access import pages
 from ladr_lite.web.responses import fragment, go_to
 
@@ -37,6 +37,7 @@ def load() -> Response | str:
     form = context.form(_Import, {"source": request.form.get("source") or names}, ignore=("corners",))
     files = [*chosen, ("", pasted.encode())] if pasted else chosen
     file = areas.preview_files(environment(), caller(), form.kind, files, form)
+    loaded_set = areas.sets(environment()).get(form.kind)
     if form.action != "import":
         present = environment().airspace().own_areas(form.kind)
         return fragment(
@@ -45,8 +46,10 @@ def load() -> Response | str:
             previewed=b"".join(data for _, data in chosen),
             file=file,
             form=form,
+            loaded_set=loaded_set,
             drawing=area_map.drawn(file.areas, list(present.values()) if form.add else []),
         )
+    forms.require_unchanged(loaded_set)
     areas.install(environment(), caller(), form.kind, file, form)
     loaded = Counted(
         "Loaded {count:,} area. Stored events were matched, and nobody was notified.",

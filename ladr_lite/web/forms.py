@@ -1,6 +1,7 @@
 """What every form goes through, whether HTMX sends it or, before that has loaded, the browser itself."""
 
 import re
+from hashlib import sha256
 from urllib.parse import urlsplit
 
 from flask import current_app, render_template, request, url_for
@@ -32,6 +33,18 @@ def require_same_user(user: User) -> None:
                 "it to go on.",
                 name=user.name,
             )
+        )
+
+
+def fingerprint(stored: object) -> str:
+    return sha256(repr(stored).encode()).hexdigest()[:16]
+
+
+def require_unchanged(stored: object) -> None:
+    """A form that sends all its fields back must not undo what a colleague has changed since it was drawn."""
+    if request.form.get("drawn_from") not in (None, fingerprint(stored)):
+        raise Conflict(
+            Phrase("Someone changed this after you opened it, so nothing was saved. Reload, and do it again.")
         )
 
 

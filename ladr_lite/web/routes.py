@@ -12,7 +12,7 @@ from jinja2 import StrictUndefined
 from ladr_lite.domain.errors import TryLater
 from ladr_lite.http import context
 from ladr_lite.services.notifying import subscriptions
-from ladr_lite.web import display, language
+from ladr_lite.web import display, forms, language
 from ladr_lite.web.responses import error_page
 
 _MODULES = (
@@ -29,6 +29,7 @@ def set_up(app: Flask) -> None:
     language.set_up(app)
     app.jinja_env.filters.update(display.FILTERS)
     app.jinja_env.globals["fields_of_the_page"] = _page_fields
+    app.jinja_env.filters["fingerprint"] = forms.fingerprint
     app.jinja_env.globals["unread_messages"] = _unread_messages
     app.context_processor(_common)
     for name in _MODULES:

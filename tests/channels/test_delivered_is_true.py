@@ -35,14 +35,45 @@ def test_a_number_that_apprise_drops_fails_with_the_cause_and_texts_nobody(open_
 
 
 def test_a_gateways_refusal_keeps_its_cause_and_no_key(open_ladr):
-    with peers.web_server(lambda *_: (402, {}, b"")) as port:
+    with peers.web_server(lambda *_: (402, {}, f"No credit for {KEY}".encode())) as port:
         ladr = open_ladr(sms_url=f"json://127.0.0.1:{port}/{KEY}?:to={{to}}")
         ladr.add("centre", "rcc", subscription={"channels": ["sms"], "phone": "+15555550100"})
         ladr.send()
         ((status, cause),) = results(ladr)
-    assert (status, "402" in cause, KEY in cause) == ("pending", True, False)
+    assert (status, "402" in cause, "No credit for ***" in cause, KEY in cause) == (
+        "pending",
+        True,
+        True,
+        False,
+    )
     assert ladr.inbox("centre")[0]["error"] == "It could not be sent yet, and will be tried again."
     assert ladr.environment.settings.without_secrets(f"No key {KEY}") == "No key ***"
+
+
+def test_a_gateway_that_redirects_to_its_sign_in_page_has_taken_nothing(open_ladr):
+    def answer(path, _):
+        return (200, {}, b"Sign in") if path == "/login" else (302, {"Location": "/login"}, b"")
+
+    with peers.web_server(answer) as port:
+        ladr = open_ladr(sms_url=f"json://127.0.0.1:{port}/send?:to={{to}}")
+        ladr.add("centre", "rcc", subscription={"channels": ["sms"], "phone": "+15555550100"})
+        ladr.send()
+        ((status, cause),) = results(ladr)
+    assert (status, "302" in cause) == ("pending", True)
+
+
+def test_the_administrator_sees_the_latest_failure_of_each_address_and_no_encoded_password(open_ladr, mail):
+    ladr = open_ladr(**mail.settings)
+    mail.refusals = {f"{name}@example.org": f"550 No {name}" for name in ("once", "often")}
+    ladr.add("once", "rcc", subscription={"filters": {"operators": ["XLB"]}})
+    ladr.add("often", "rcc", subscription={})
+    for number in range(12):
+        ladr.send(address=f"D001{number:02d}", operator="XLD" if number else "XLB")
+    ladr.deliver()
+    page = ladr.browser("admin").get("/admin/service").text
+    assert [page.count(f"{name}@example.org</b>: The mail server") for name in ("once", "often")] == [1, 1]
+    settings = open_ladr(mail_username="u", mail_password="secret").environment.settings
+    assert settings.without_secrets("AUTH PLAIN AHUAc2VjcmV0 c2VjcmV0") == "AUTH PLAIN *** ***"
 
 
 def test_a_long_line_and_accents_go_as_quoted_printable(open_ladr, mail):
@@ -131,6 +162,7 @@ def test_a_long_aftn_text_goes_whole_in_numbered_parts(open_ladr, tmp_path):
     sent = sorted(file.read_bytes().decode() for file in (tmp_path / "spool").iterdir())
     assert [one[:11] for one in sent] == [f"ZCZC LDR00{number}" for number in (1, 2, 3, 4)]
     assert "// END PART 01 //" in sent[1] and "// END PART 02/02 //" in sent[2]
+    assert all("TEST" in one for one in sent)
     assert [word for word in " ".join(sent).split() if word in words] == words and max(map(len, sent)) < 2100
 
 

@@ -1,5 +1,6 @@
 """No command loses or overwrites data, and each can be repeated after it has failed."""
 
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -12,7 +13,7 @@ from ladr_lite.domain.errors import Refusal
 from ladr_lite.services.operation import archives, backups, doctor
 from ladr_lite.settings import load_settings
 from tests.support.in_process import InProcess
-from tests.support.peers import free_port
+from tests.support.peers import free_port, web_server
 from tests.support.server import command, under_waitress
 
 
@@ -188,3 +189,24 @@ def test_a_folders_name_may_hold_what_means_something_in_a_url(demo_folder, tmp_
         backups.restore(ladr.environment, backups.take(ladr.environment, folder / "kept"))
     assert [events_in(folder, name=name) for name in ("integration", "preprod")] == [1, 0]
     assert list(tmp_path.iterdir()) == [folder]
+
+
+def test_one_environment_is_restored_and_backed_up_without_the_other(folder, tmp_path):
+    backup = command("backup", "--env", "integration", "--instance", folder).stdout.strip()
+    into = ("--env", "preprod", "--instance", tmp_path / "new")
+    assert "this backup is of integration" in command("restore", backup, *into).stdout
+    command("backup", *into).check_returncode()
+    assert not (tmp_path / "new" / "integration.sqlite").exists()
+
+
+def test_doctor_says_what_it_could_not_try(folder, tmp_path):
+    with web_server(lambda *_: (200, {}, b"<html>Welcome</html>")) as port:
+        channels = {"sms_url": f"json://127.0.0.1:{port}/{{to}}", "aftn_spool": tmp_path / "spoool"}
+        said = command(
+            "doctor", "--instance", folder, preprod_peers=f"http://a:b@127.0.0.1:{port}/x", **channels
+        )
+    assert re.findall(r"^(\w+) +(peer|sms|aftn)", said.stdout, re.M) == [
+        ("FAILED", "peer"),
+        ("note", "sms"),
+        ("note", "aftn"),
+    ]

@@ -1,5 +1,6 @@
 """Boundaries as ICAO, IMO, EUROCONTROL, an AIP and a SAR plan publish them."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -8,7 +9,7 @@ import shapely
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.formats.areas.reader import read_areas, read_files
-from tests.support.messages import zipped
+from tests.support.messages import box, collection, zipped
 
 FILES = Path(__file__).parents[1] / "files"
 WEST = shapely.box(0, 30, 5, 35)
@@ -122,3 +123,48 @@ def test_a_list_may_hold_several_regions_and_says_where_it_straightens_a_border(
 def test_a_corner_that_cannot_be_read_is_never_left_out(text, cause):
     with pytest.raises(InvalidInput, match=cause):
         read_areas(text.encode(), AreaKind.SRR)
+
+
+@pytest.mark.parametrize("between", ["GUAYAQUIL FIR (SEFG)", "UNL / GND\nGUAYAQUIL FIR (SEFG)", "SEFG"])
+def test_open_rings_with_no_blank_line_between_them_are_two_regions(between):
+    text = f"""Plan 2026\nLIMA FIR (SPIM)\n0324S 09000W - 0324S 08019W - 1821S 07023W\nthence to\n1821S 09000W
+{between}\n0125N 09200W - 0125N 07850W - 0324S 08019W"""
+    areas = read_areas(text.encode(), AreaKind.FIR).areas
+    assert [(one.code, len(one.shape.exterior.coords)) for one in areas] == [("SEFG", 4), ("SPIM", 5)]
+
+
+def test_a_corner_with_no_hemispheres_is_refused():
+    with pytest.raises(InvalidInput, match=r"Line 2.*1000 07500"):
+        read_areas(b"A\n0324S 09000W - 0324S 08019W - 1000 07500 - 1821S 07023W", AreaKind.SRR)
+
+
+def test_a_kml_folder_is_a_layer():
+    ring = "<LineString><coordinates>0,0 1,0 1,1 0,0</coordinates></LineString>"
+    folders = "".join(
+        f"<Folder><name>{layer}</name><Placemark><name>{code}</name>{ring}</Placemark></Folder>"
+        for layer, code in (("FIR", "SPIM"), ("States", "PERU"), ("TMA", "SPJC"))
+    )
+    files = [("all.kml", f"<kml><Document><name>All</name>{folders}</Document></kml>".encode())]
+    read = read_files(files, AreaKind.FIR)
+    assert [one.code for one in read.areas] == ["SPIM"] and "left out: States, TMA" in read.notes[0]
+    assert [one.code for one in read_files(files, AreaKind.FIR, layer="TMA").areas] == ["SPJC"]
+
+
+def described(kind, *properties):
+    features = [box("", 0, 0, 1, 1) | {"properties": one} for one in properties]
+    return read_areas(json.dumps(collection(*features)).encode(), kind)
+
+
+@pytest.mark.parametrize("name", ["sector", "name"])
+def test_sectors_do_not_take_the_code_of_their_fir(name):
+    read = described(AreaKind.SECTOR, {"fir": "MUFH", name: "West"}, {"fir": "MUFH", name: "East"})
+    assert [one.code for one in read.areas] == ["EAST", "WEST"]
+
+
+def test_a_code_keeps_its_letters_and_a_skipped_fir_is_named():
+    read = described(AreaKind.SRR, *({"name": name} for name in ("Bodø", "Łódź", "Москва 1", "Самара 1")))
+    assert ([one.code for one in read.areas], len(read.skipped)) == (["BODO", "LODZ"], 2)
+    written = ("FIR SAEF", "KZMA (Oceanic)", "SCEZ Santiago", "NEW YORK", "SAEFUIR", "KZOBUIR")
+    read = described(AreaKind.FIR, *({"code": code} for code in written))
+    assert [one.code for one in read.areas] == ["KZMA", "NEW-YORK", "SAEF", "SCEZ"]
+    assert "no other feature has their code: KZOB." in read.notes[0]

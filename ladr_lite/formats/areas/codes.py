@@ -33,12 +33,15 @@ def code_property(rows: list[Row], kind: AreaKind, chosen: str | None) -> str:
     if chosen:
         candidates = [text.bare(chosen)] if text.bare(chosen) in present else []
     else:
-        customary = [name for name in _CODE_NAMES if name in present]
-        others = [name for name in present if name not in (*_CODE_NAMES, *_TYPE_NAMES)][:100]
+        # A sector or an SRR may name its FIR too, which is not its own code.
+        last = ["fir"] if kind is not AreaKind.FIR and "fir" in present else []
+        names = ("sector", *_CODE_NAMES) if kind is AreaKind.SECTOR else _CODE_NAMES
+        customary = [name for name in names if name in present and name not in last]
+        others = [name for name in present if name not in (*names, *_TYPE_NAMES)][:100]
         indicators = [name for name in customary + others if are_indicators(rows, name)]
         worded = [name for name in customary if _mostly(rows, name, rf"(?=.*[A-Z]){_CODE}")]
         named = [name for name in others if name.endswith("name") or name in _NAME_NAMES]
-        preferred = indicators + worded if kind is AreaKind.FIR else worded + indicators + named
+        preferred = indicators + worded if kind is AreaKind.FIR else worded + indicators + named + last
         candidates = ["code"] if "code" in present else preferred
     if not candidates:
         raise InvalidInput(
@@ -63,7 +66,8 @@ def name_in(row: Row) -> str:
 
 def code_in(row: Row, code_property: str, kind: AreaKind) -> str:
     """Raises InvalidInput for what is no region of that kind."""
-    name, code = name_in(row).upper(), as_code(row.get(code_property, ""))
+    name, written = name_in(row).upper(), row.get(code_property, "")
+    code = _fir_code(written) if kind is AreaKind.FIR else as_code(written)
     stated_type = next((row[key].upper() for key in _TYPE_NAMES if key in row), "")
     if kind is AreaKind.FIR and (suffixed := _SUFFIXED.fullmatch(code)):
         code, stated_type = suffixed.groups()
@@ -76,11 +80,26 @@ def code_in(row: Row, code_property: str, kind: AreaKind) -> str:
     return code
 
 
+def indicator_in(row: Row, code_property: str) -> str | None:
+    found = re.fullmatch(r"([A-Z]{4})([-_.]?(FIR|UIR)[A-Z]?)?", _fir_code(row.get(code_property, "")))
+    return found[1] if found else None
+
+
+def _fir_code(written: str) -> str:
+    """FIR SAEF, KZMA (Oceanic) and SCEZ Santiago give their indicators."""
+    capitals = [word for word in re.findall(r"\w+", written) if word != "FIR" and not word.istitle()]
+    is_plain = " " in written and len(capitals) == 1 and re.fullmatch("[A-Z]{4}", capitals[0])
+    return capitals[0] if is_plain else as_code(written)
+
+
 def as_code(value: str) -> str:
     """East SRR (approx.) becomes EAST-SRR-APPROX."""
     plain = "-".join(text.unaccented(value).upper().split())
     if re.fullmatch(_CODE, plain):
         return plain
+    # In another script only its digits would be left, and two regions might then share a code.
+    if re.search(r"[^\W\d_]", plain) and not re.search("[A-Z]", plain):
+        return ""
     return "-".join(re.findall(r"[A-Z0-9]+", plain))[:40].rstrip("-")
 
 

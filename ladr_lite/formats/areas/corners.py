@@ -24,6 +24,8 @@ _POSITION = re.compile(
 _HALF_A_POSITION = re.compile(r"""\d{4} ?[NSEW]\b|\b[NSEW] ?\d{4}|\d ?°""")
 _NUMBERING = re.compile(r"^\s*(?:(?:POINT|PUNTO|PT|P) ?\w{1,3}\b[.):]?|\(?\w{1,3}[.)](?=\s)|\d{1,3}\t)\s*")
 _NOT_STRAIGHT = re.compile(r"\b(ALONG|ARCO?|CIRCLE|BORDER|COAST\w*|FRONT\w+|COSTA|LARGO|LONG DE|SIGUIENDO)\b")
+_GOES_ON = re.compile(r"\b(THEN\w*|TO|HASTA|LUEGO|PUIS|JUSQU\w*|ATÉ)\b")
+_A_REGION = re.compile(r"\b(FIR|SRR|[AJM]?RCC|SECT(OR|EUR))\b|\([A-Z]{4}\)")
 _LATITUDE_AT_THE_END = re.compile(rf"(?<![\w.]){_ANGLE}[NS][ ,-]*$")
 _TWO_NUMBERS = re.compile(r"""[-+]?\d[\d.,°'" ]*[\s,;]+[-+]?\d[\d.,°'"]*""")
 _LABEL = re.compile(r"\s*(?![NSns] ?\d)([^\W\d][^:,;\t]{0,99})[:,;\t]")
@@ -89,10 +91,7 @@ def _in_text(data: bytes, what: str, notes: list[str]) -> Iterator[_Region]:
     region, follows_a_gap = _Region(""), False
     for line in _lines(source):
         name = "" if _NOT_STRAIGHT.search(line.name.upper()) else line.name
-        # Of several lines of words above the corners, the first is the heading.
-        begins = (
-            follows_a_gap or region.is_closed or (bool(line.corners) if region.corners else not region.name)
-        )
+        begins = follows_a_gap or region.is_closed or _is_a_heading(line, region)
         if (name and name != region.name and begins) or (line.corners and region.is_closed):
             yield region
             region = _Region(name or region.name)
@@ -106,6 +105,13 @@ def _in_text(data: bytes, what: str, notes: list[str]) -> Iterator[_Region]:
     yield region
 
 
+def _is_a_heading(line: _Line, region: _Region) -> bool:
+    if region.corners:
+        return bool(line.corners) or (len(region.corners) > 2 and not _GOES_ON.search(line.words))
+    # Of several lines of words above the corners it is the first, unless only a later one names a region.
+    return not region.name or bool(_A_REGION.search(line.words) and not _A_REGION.search(region.name.upper()))
+
+
 def _lines(source: str) -> Iterator[_Line]:
     carried = ""
     for number, written in enumerate([*source.split("\n"), ""], start=1):
@@ -117,7 +123,7 @@ def _lines(source: str) -> Iterator[_Line]:
         found, words = _POSITION.findall(line), " ".join(_POSITION.sub(" ", line).split())
         if len(line) < 80 and _TWO_NUMBERS.fullmatch(line):
             found, words = [line], ""
-        if _HALF_A_POSITION.search(words):
+        if _HALF_A_POSITION.search(words) or (found and re.search(r"\b\d{4,6}[ ,/]*\d{5,7}\b", words)):
             raise _unreadable(place, text.quoted(words), Phrase("this is only a part of a position"))
         label = _LABEL.match(written)
         is_labelled = (

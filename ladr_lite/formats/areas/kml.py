@@ -20,6 +20,9 @@ def placemarks(root: xml.Element) -> Iterator[RawFeature]:
         found = polygon.iterfind(f"{{*}}{boundary}/{{*}}LinearRing/{{*}}coordinates")
         return [markup.corners(ring.text, words) for ring in found]
 
+    # GDAL writes each layer as a Folder, or as a Document in a Document.
+    inner = (one for one in root.iter("{*}Folder", "{*}Document") if _is_in_a_document(one))
+    layers = {folder: (folder.findtext("{*}name") or "").strip() for folder in inner}
     for placemark in root.iter("{*}Placemark"):
         if next(placemark.iterancestors("{*}Placemark"), None) is not None:
             continue
@@ -32,4 +35,9 @@ def placemarks(root: xml.Element) -> Iterator[RawFeature]:
         ]
         paths = placemark.iter("{*}LineString", "{*}LinearRing")
         lines = (markup.corners(line.findtext("{*}coordinates"), words) for line in paths)
-        yield RawFeature(properties, polygons or closed(lines))
+        layer = layers.get(placemark.getparent(), "")  # type: ignore[arg-type]
+        yield RawFeature(properties, polygons or closed(lines), layer=layer)
+
+
+def _is_in_a_document(folder: xml.Element) -> bool:
+    return next(folder.iterancestors("{*}Folder", "{*}Document"), None) is not None

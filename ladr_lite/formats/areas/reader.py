@@ -49,9 +49,15 @@ def read_files(
     if not layers:
         raise InvalidInput(Phrase("{what} has no features.", what=WHAT))
     parts: dict[str, list[Area]] = {}
+    skipped_firs: set[str] = set()
     for members in _chosen(layers, kind, layer, result.notes):
-        for area in _areas(members, kind, None if code else code_property, result):
+        for area in _areas(members, kind, None if code else code_property, result, skipped_firs):
             parts.setdefault(area.code, []).append(area)
+    if holes := sorted(skipped_firs - parts.keys()):
+        note = Phrase(
+            "These were skipped, and no other feature has their code: {codes}.", codes=" ".join(holes)
+        )
+        result.notes.append(note)
     for one, same in sorted(parts.items()):
         if len(same) > 1:
             names = joined(", ", dict.fromkeys(area.name for area in same[:5]))
@@ -65,7 +71,7 @@ def read_files(
     if kind is AreaKind.FIR and (odd := [one for one in parts if not re.fullmatch("[A-Z]{4}", one)]):
         result.notes.append(
             Phrase(
-                "These are no four-letter indicators, so no unit may hold them: {codes}.",
+                "These are no four-letter indicators, so it may be that no unit holds them: {codes}.",
                 codes=" ".join(odd[:20]),
             )
         )
@@ -76,8 +82,9 @@ def read_files(
 def _features(files: Sequence[tuple[str, bytes]], notes: list[str]) -> Iterator[RawFeature]:
     count = corners = 0
     for name, data in files:
+        own_notes: list[str] = []
         try:
-            for feature in features_in(data, name, notes):
+            for feature in features_in(data, name, own_notes):
                 count += 1
                 corners += sum(len(ring) for rings in feature.polygons for ring in rings)
                 if corners > MAX_CORNERS:
@@ -97,6 +104,7 @@ def _features(files: Sequence[tuple[str, bytes]], notes: list[str]) -> Iterator[
             ) from None
         except InvalidInput as refusal:
             raise InvalidInput(labelled(name, reason_of(refusal))) if files[1:] else refusal from None
+        notes += [labelled(name, note) if files[1:] and name else note for note in own_notes]
 
 
 def _chosen(layers: dict[str, _Layer], kind: AreaKind, wanted: str | None, notes: list[str]) -> list[_Layer]:
@@ -134,7 +142,9 @@ def _has_indicators(layer: _Layer) -> bool:
     return False
 
 
-def _areas(layer: _Layer, kind: AreaKind, chosen: str | None, result: AreaFile) -> Iterator[Area]:
+def _areas(
+    layer: _Layer, kind: AreaKind, chosen: str | None, result: AreaFile, skipped_firs: set[str]
+) -> Iterator[Area]:
     code_property = codes.code_property([row for _, row in layer], kind, chosen)
     result.code_property = result.code_property or code_property
     for number, (feature, row) in enumerate(layer, start=1):
@@ -143,6 +153,8 @@ def _areas(layer: _Layer, kind: AreaKind, chosen: str | None, result: AreaFile) 
         except InvalidInput as reason:
             name = row.get(code_property) or codes.name_in(row) or Phrase("Feature {number}", number=number)
             result.skipped.append(labelled(name, reason_of(reason)))
+            if kind is AreaKind.FIR and (indicator := codes.indicator_in(row, code_property)):
+                skipped_firs.add(indicator)
 
 
 def _area(feature: RawFeature, code: str, name: str, result: AreaFile) -> Area:

@@ -157,7 +157,7 @@ def set_options(environment: Environment, caller: Caller, key: str, form: Option
 
 
 def doubts(entity: Entity, airspace: Airspace) -> list[str]:
-    """Why the entity's users may see less than was meant."""
+    """Why the entity's users may see less or more than was meant."""
     found: list[str] = [
         Phrase("{code} is not in the FIR set.", code=code)
         for code in entity.firs + entity.limited_to.firs
@@ -170,6 +170,8 @@ def doubts(entity: Entity, airspace: Airspace) -> list[str]:
     ]
     if entity.profile is Profile.ANSP and not entity.firs:
         found.append(Phrase("An ANSP with no FIR sees nothing."))
+    if entity.profile is Profile.STATE and entity.firs and not entity.limited_to.firs:
+        found.append(Phrase("A State's FIRs do not limit what it sees. Only those under Partial access do."))
     if entity.profile in (Profile.OPERATOR, Profile.STATE) and not entity.designators:
         found.append(Phrase("With no 3LD, this entity sees nothing."))
     return found

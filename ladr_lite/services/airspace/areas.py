@@ -6,6 +6,7 @@ from dataclasses import replace
 from pydantic import Field
 
 from ladr_lite import resources
+from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.phrase import Counted, Phrase
 from ladr_lite.formats import fields
@@ -82,7 +83,7 @@ def consequences(environment: Environment, kind: AreaKind, file: AreaFile, *, ad
             )
         )
     for entity in known.entities.values():
-        held = set(getattr(entity, f"{kind}s", ()))
+        held = set(getattr(entity.limited_to if entity.profile is Profile.STATE else entity, f"{kind}s", ()))
         filtered = {
             code for user in known.users_of(entity.key) for code in getattr(user.chosen.filters, f"{kind}s")
         }

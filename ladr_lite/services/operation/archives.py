@@ -16,7 +16,7 @@ from ladr_lite.files import make_durable
 from ladr_lite.formats import archive
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.store import retention
+from ladr_lite.store import outbox, retention
 
 
 def folder(environment: Environment) -> Path:
@@ -41,6 +41,7 @@ def archive_batch(environment: Environment) -> Path | None:
             file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             heading = {"environment": environment.name, "older_than": times.iso(cutoff)}
             written = archive.write(unfinished, heading, retention.records(connection, batch))
+        unfinished.chmod(0o600)
         # The checksum comes first, so that a crash leaves no archive that cannot be read.
         unfinished_checksum.write_bytes(archive.checksum_line(unfinished, file.name).encode())
         make_durable(unfinished_checksum, checksum)
@@ -56,6 +57,11 @@ def archive_batch(environment: Environment) -> Path | None:
         raise Unavailable(f"{file.name} did not read back as it was written, so nothing was removed.")
     _remove(environment, batch, file)
     return file
+
+
+def waiting_messages(environment: Environment) -> int:
+    with environment.database.read() as connection:
+        return sum(outbox.backlog(connection).values())
 
 
 def _remove(environment: Environment, batch: retention.Batch, file: Path) -> None:

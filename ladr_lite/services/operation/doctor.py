@@ -57,7 +57,9 @@ def _examine(settings: Settings) -> Iterator[Diagnosis]:
         environment.database.close()
     for channel, names in _SETTINGS_OF.items():
         if channel in destinations:
-            yield _tried(channel, partial(_opens, destinations[channel]), f"Check {names}.")
+            opened = _tried(channel, partial(_opens, destinations[channel]), f"Check {names}.")
+            untried = opened.level == "ok" and _left_untried(settings, channel)
+            yield Diagnosis(channel, "note", untried) if untried else opened
         else:
             yield Diagnosis(
                 channel, "note", f"Not set up, so messages go only to the built-in inbox. Set {names}."
@@ -149,6 +151,14 @@ def _environment(environment: Environment) -> Iterator[Diagnosis]:
 def _opens(connect: Connect) -> str:
     with connect():
         return "It can be used."
+
+
+def _left_untried(settings: Settings, channel: Channel) -> str | None:
+    if channel is Channel.SMS:
+        return "Apprise knows this gateway, but only a message can try it. Send yourself a test."
+    if channel is Channel.AFTN and settings.aftn_spool and not settings.aftn_spool.exists():
+        return f"There is no folder {settings.aftn_spool}. Check aftn_spool, or the first message makes it."
+    return None
 
 
 def _tls(settings: Settings) -> str:

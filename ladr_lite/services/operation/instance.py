@@ -53,8 +53,10 @@ def environments(settings: Settings, site: Site | None = None) -> dict[str, Envi
     return {name: Environment(name, settings, schema, site) for name in ENVIRONMENTS}
 
 
-def open_environments(settings: Settings, site: Site | None = None) -> dict[str, Environment]:
-    opened = environments(settings, site)
+def open_environments(
+    settings: Settings, site: Site | None = None, *, only: str | None = None
+) -> dict[str, Environment]:
+    opened = {name: one for name, one in environments(settings, site).items() if only in (None, name)}
     for environment in opened.values():
         upgrade(environment.database)
         backups.mark_as_in_use(environment.database)
@@ -80,11 +82,11 @@ def hold_as_only_server(settings: Settings) -> SupportsClose:
     return _lock(settings, "serve.lock", "Stop it, or give this one another --instance.", shared=shared)
 
 
-def require_existing(settings: Settings) -> None:
+def require_existing(settings: Settings, only: str | None = None) -> None:
     """A mistyped folder must not become an empty instance that is then backed up with success."""
     if not settings.instance.is_dir():
         raise InvalidInput(f"There is no instance folder {settings.instance}. Give --instance.")
-    for name in ENVIRONMENTS:
+    for name in (only,) if only else ENVIRONMENTS:
         with closing(Database(settings.database_url(name), settings.spatialite)) as database:
             if database.file and not database.file.exists():
                 raise InvalidInput(

@@ -61,7 +61,7 @@ def levels(environment: Environment, caller: Caller, hours: int) -> Levels:
     with environment.database.read() as connection:
         start = max(end - timedelta(hours=hours), samples.first_minute(connection) or end)
         measured = {sample.minute: sample for sample in samples.since(connection, start)}
-        backlog, recent_failures = outbox.backlog(connection), outbox.recent_failures(connection, 10)
+        backlog, recent_failures = outbox.backlog(connection), outbox.recent_failures(connection, 200)
     # The present minute counts only once it has a sample: it is not over.
     minutes = [start + _MINUTE * step for step in range((end - start) // _MINUTE + (end in measured))]
     width = max(1, len(minutes) // _PLOTTED_POINTS)

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 
 from tests.support.messages import HAVANA, MEXICO, MIAMI, box, collection
 
@@ -66,3 +67,29 @@ def test_a_state_may_grant_only_some_aircraft_or_only_some_firs(ladr):
         "PUT", "/entities/x", json={"name": "X", "profile": "rcc", "limited_to": limits["one"]}
     )
     assert refusal.status_code == 400
+
+
+def test_an_import_names_a_state_that_is_limited_to_an_fir_that_goes(ladr):
+    ladr.add("limited", "state", designators=["XLD"], limited_to={"firs": ["KZMA"]})
+    ladr.add("mistaken", "state", designators=["XLD"], firs=["KZMA"])
+    notes = " ".join(put(ladr, "fir", box("MUFH", -86, 19, -73, 24), dry_run="true")["notes"])
+    assert "Limited has KZMA" in notes and "Mistaken" not in notes
+    assert "do not limit what it sees" in ladr.browser("admin").get("/entities/mistaken").text
+
+
+def test_a_form_does_not_undo_what_a_colleague_changed_after_it_was_drawn(ladr):
+    def drawn(html):
+        return [{"drawn_from": one} for one in re.findall(r'name="drawn_from" value="(\w+)"', html)]
+
+    ladr.add("caa", "state", designators=["XLD"])
+    pages, corners = ladr.browser("admin"), {"kind": "srr", "corners": "A\n19N 085W - 25N 085W - 25N 073W"}
+    forms = {
+        "/entities/caa/users": {"name": "caa", "email": "new@example.org", "super_user": "on"},
+        "/entities/caa/options": {"channels": "sms"},
+        "/entities/caa": {"name": "New", "profile": "state", "accredited": "on"},
+        "/admin/areas": corners | {"action": "import"},
+    }
+    seen = drawn(pages.get("/entities/caa").text + pages.post("/admin/areas", corners).text)
+    for (path, form), mark in zip(forms.items(), seen, strict=True):
+        first, second = (pages.post(path, form | mark) for _ in range(2))
+        assert (first.status_code, second.status_code, "Someone changed" in second.text) == (204, 409, True)
