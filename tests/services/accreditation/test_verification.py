@@ -203,7 +203,7 @@ def test_the_figures_of_the_monitored_period_stand_beside_accredit(ladr, clock):
     assert figures["delays"] == pytest.approx({"median": 210, "nine_in_ten": 240, "longest": 240}, abs=1)
     assert (figures["gaps"], figures["longest_gap_seconds"], figures["heartbeat_outages"]) == (1, 180, 1)
     page = ladr.browser("admin").get("/contributors/500").text
-    assert page.index("3 accepted, 1 duplicate, 1 rejected") < page.index(">Accredit<")
+    assert page.index("Accepted: 3, Duplicate: 1, Rejected: 1") < page.index(">Accredit<")
     assert all(
         shown in page
         for shown in ("XAMON D00001", peek(bodies[0], "identifier"), peek(bodies[0], "timeAtPosition"))
