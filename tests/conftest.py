@@ -2,12 +2,14 @@ import os
 import shutil
 import signal
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 
 import pytest
 import time_machine
 from hypothesis import HealthCheck, settings
 
+from ladr_lite.services.accounts import passwords
 from ladr_lite.services.airspace import world_firs
 from ladr_lite.services.operation import instance
 from ladr_lite.settings import load_settings
@@ -39,6 +41,15 @@ def pytest_generate_tests(metafunc):
 def pytest_collection_modifyitems(items):
     """A test that mostly waits goes first, so that the others run meanwhile."""
     items.sort(key=lambda item: not item.name.endswith(_WAITING))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def remembered_hashes():
+    """Most tests use one password. Servers in processes of their own still work out every hash."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("hashed", "matches"):
+            patch.setattr(passwords, name, cache(getattr(passwords, name)))
+        yield
 
 
 @pytest.fixture
