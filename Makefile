@@ -24,13 +24,13 @@ run: .venv/.installed
 	@exec $(BIN)/ladr-lite serve --demo --instance "$(INSTANCE)" $(ARGS)
 
 test: lint spatialite test-packages
-	$(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest -q -n 4 --dist worksteal $(ARGS)
 
 test-oldest: .venv/.installed-dev spatialite test-packages
 	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python .venv/oldest
 	$(BIN)/uv pip compile --quiet --resolution lowest-direct --extra amqp --extra postgres pyproject.toml > .venv/oldest/pins
 	$(BIN)/uv pip install --quiet --python .venv/oldest --constraint .venv/oldest/pins --editable '.[dev,amqp,postgres]'
-	.venv/oldest/bin/pytest -q -n 3 --dist worksteal $(ARGS)
+	.venv/oldest/bin/pytest -q -n 4 --dist worksteal $(ARGS)
 
 lock: .venv/.installed-dev
 	$(BIN)/uv pip compile --quiet --upgrade --universal --python-version 3.11 --all-extras --no-annotate \

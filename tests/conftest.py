@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import signal
@@ -41,6 +42,12 @@ def pytest_generate_tests(metafunc):
 def pytest_collection_modifyitems(items):
     """A test that mostly waits goes first, so that the others run meanwhile."""
     items.sort(key=lambda item: not item.name.endswith(_WAITING))
+
+
+def pytest_collection_finish():
+    """Else each full garbage collection would walk through all that has been imported."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -102,7 +109,10 @@ def plain_demo_folder(tmp_path_factory):
 def demo_database(postgres, tmp_path_factory):
     url = postgres.new_database()
     _seed(tmp_path_factory.mktemp("demo"), LADR_INTEGRATION_DATABASE_URL=url)
-    return url.rpartition("/")[2]
+    # Each test copies this database, and the other reference systems are most of its size.
+    postgres.sql("DELETE FROM spatial_ref_sys WHERE srid <> 4326", name := url.rpartition("/")[2])
+    postgres.sql("VACUUM FULL", name)
+    return name
 
 
 @pytest.fixture

@@ -19,10 +19,13 @@ document.addEventListener("click", ({ target }) => {
 });
 
 // A draft is made afresh each time, unless the user has changed it.
-$("#compose-alr")?.addEventListener("toggle", ({ target }) => {
+function draftAgain() {
   const text = $("#alr-text textarea");
-  if (target.open && text.value === text.defaultValue) $("#draft-alr").click();
-});
+  if ($("#compose-alr")?.open && text.value === text.defaultValue) $("#draft-alr").click();
+}
+$("#compose-alr")?.addEventListener("toggle", draftAgain);
+// An open draft would name the old phase, and sending it would record that again.
+document.addEventListener("saved", ({ target }) => target.matches("#step-phase") && draftAgain());
 
 // A list of recipients changes as the aircraft flies on. A message that is being written keeps its own.
 document.addEventListener("input", ({ target }) => {

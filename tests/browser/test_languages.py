@@ -92,6 +92,7 @@ def test_a_drill_is_played_in_spanish_on_phones(server, browser):
     expect(unit.locator(".messages")).to_contain_text(f"{es('Persons on board')}: 174")
     unit.locator("#phase").select_option(label="DETRESFA, fase de peligro")
     press(unit, "Record phase")
+    expect(unit.locator("#event-phase")).to_contain_text("DETRESFA")
     press(unit, "Write the ALR")
     expect(unit.locator("#alr-text textarea")).to_have_value(re.compile("ALR-DETRESFA"))
     press(unit, "Send the ALR")

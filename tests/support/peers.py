@@ -257,6 +257,8 @@ class Postgres:
 
     def start(self):
         options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
+        # Otherwise each connection would load PostGIS for itself.
+        options += " -c shared_preload_libraries=postgis-3"
         # No test cuts the power, and without fsync a new database is made far sooner.
         self.control("start", "-l", "log", "-o", f"{options} -c fsync={self._fsync}")
 
@@ -270,8 +272,8 @@ class Postgres:
     def url(self, database):
         return f"postgresql://ladr@127.0.0.1:{self.port}/{database}"
 
-    def sql(self, statement):
-        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
+    def sql(self, statement, database="postgres"):
+        with psycopg.connect(self.url(database), autocommit=True) as connection:
             connection.execute(statement)
 
     def new_database(self, template="template1"):
