@@ -13,7 +13,7 @@ import openpyxl
 import shapefile
 
 from benchmarks.world import Figure
-from ladr_lite import resources
+from ladr_lite import memory, resources
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.formats.activation_codes import read_activation_codes
@@ -144,6 +144,7 @@ def _measure(name: str) -> tuple[float, float, bool]:
     """The seconds for each size, and whether the larger was refused."""
     resource.setrlimit(resource.RLIMIT_DATA, (CAP_MEGABYTES * 2**20,) * 2)
     parse, make, size = _inputs()[name]
+    memory.spare_the_collector()  # as the server does
 
     def best_of_five(made: bytes | str) -> tuple[float, bool]:
         data, seconds, refused = made.encode() if isinstance(made, str) else made, [], False

@@ -1,4 +1,3 @@
-import gc
 import os
 import shutil
 import signal
@@ -10,6 +9,7 @@ import pytest
 import time_machine
 from hypothesis import HealthCheck, settings
 
+from ladr_lite import memory
 from ladr_lite.services.accounts import passwords
 from ladr_lite.services.airspace import world_firs
 from ladr_lite.services.operation import instance
@@ -46,8 +46,7 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     """Else each full garbage collection would walk through all that has been imported."""
-    gc.freeze()
-    gc.set_threshold(20_000)
+    memory.spare_the_collector()
 
 
 @pytest.fixture(autouse=True, scope="session")

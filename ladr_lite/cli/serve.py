@@ -67,7 +67,8 @@ def _serve(
     demo: bool,
     when_ready: Callable[[str], None] | None = None,
 ) -> None:
-    from ladr_lite.server import memory, run
+    from ladr_lite import memory
+    from ladr_lite.server import run
     from ladr_lite.services.operation import instance as instances
     from ladr_lite.services.operation.tls import server_context
     from ladr_lite.settings import load_settings

@@ -7,8 +7,8 @@ from ipaddress import ip_address
 
 import uvicorn
 
+from ladr_lite import memory
 from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.server import memory
 from ladr_lite.server.bridge import Bridge
 from ladr_lite.server.connections import Protocol
 from ladr_lite.services.environment import Environment, Site

@@ -120,6 +120,16 @@ def test_the_memory_of_password_hashes_is_given_back(serve):
     assert process.memory_info().rss - before < 50 * 2**20
 
 
+def test_the_memory_that_a_roster_reuses_is_given_back(serve):
+    server = serve(program=COMMAND)
+    process = psutil.Process(server.process.pid)
+    server.must("POST", "/roster?dry_run", data=b"name,organisation,role\nPerson,Centre,RCC\n")
+    before = process.memory_info().rss
+    rows = "".join(f"Person {number},Centre,RCC\n" for number in range(20))
+    server.must("POST", "/roster", data=f"name,organisation,role\n{rows}".encode())
+    assert process.memory_info().rss - before < 15 * 2**20
+
+
 def test_an_error_in_the_worker_is_reported(serve, folder):
     (folder / "backups").write_text("A file where the folder should be.")
     server = serve()

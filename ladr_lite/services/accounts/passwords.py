@@ -12,6 +12,8 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 from pydantic import Field
 
+from ladr_lite import memory
+
 Password = Annotated[str, Field(min_length=8, max_length=256)]
 
 # OWASP's figures for Argon2id. Each hash takes 19 MiB, so few run at once.
@@ -33,7 +35,7 @@ def hashed(password: str) -> str:
 
 def all_hashed(passwords: Iterable[str]) -> Iterator[str]:
     """In order, on every core. One turn is left free, so that a sign-in need not wait."""
-    with ThreadPoolExecutor(_AT_ONCE) as threads:
+    with memory.reusing_freed_memory(), ThreadPoolExecutor(_AT_ONCE) as threads:
         yield from threads.map(hashed, passwords)
 
 

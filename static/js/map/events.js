@@ -24,9 +24,10 @@ export class Events {
       this.shown.get(id).setFacts(facts);
     }
     for (const [id, ...point] of points) this.shown.get(id)?.addPoint(point);
+    // Asked for first, so that the server works while the markers are drawn.
+    this.loadTracks();
     this.draw(Object.keys(events));
     this.placeLabels();
-    this.loadTracks();
   }
 
   // While any event is active, only those are named.
