@@ -4,11 +4,13 @@ A summary carries tags, and a user's scope holds the tags that open an event. Th
 two values in SQL, so a page, an export, a count and a notification cannot disagree.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
 from ladr_lite.domain.accounts import MACHINES, WATCHERS, Entity, Profile, User
 from ladr_lite.domain.events import Summary
+from ladr_lite.domain.records import Event
 
 
 def tag(kind: str, value: str) -> str:
@@ -85,6 +87,21 @@ def scope_of(entity: Entity) -> Scope:
         contributor_code=entity.contributor_code,
         entity_key=None if entity.profile is Profile.ADMINISTRATOR else entity.key,
     )
+
+
+def those_who_see(event: Event, entities: Iterable[Entity]) -> list[Entity]:
+    """Those to whom all of it is open. `event` must itself be whole."""
+    tags = tags_of(event.summary)
+    return [
+        entity
+        for entity in entities
+        if scope_of(entity).sees_whole(
+            tags,
+            quarantined=event.quarantined,
+            exercise=event.exercise_id is not None,
+            participants=event.participants,
+        )
+    ]
 
 
 def manages_users_of(user: User, entity: Entity) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from ladr_lite.domain.access import scope_of, tags_of
+from ladr_lite.domain.access import those_who_see
 from ladr_lite.domain.accounts import DATA_USERS, Entity, User
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.message import Delivery
@@ -44,19 +44,12 @@ def listed(
     environment: Environment, connection: Connection, viewer: User | None, event: Event, entries: list[Entry]
 ) -> list[Stakeholder]:
     """`viewer` is needed only for an event that is not whole."""
-    known, tags, time = environment.directory(connection), tags_of(event.summary), now()
+    known, time = environment.directory(connection), now()
     # To a contributor that sees only its own reports, the list would show where the others' reports lie.
-    concerned = {
-        entity.key: entity
-        for entity in (known.entities.values() if event.whole else [viewer.entity] if viewer else [])
-        if entity.profile in DATA_USERS
-        and (
-            not event.whole
-            or scope_of(entity).sees_whole(
-                tags, quarantined=event.quarantined, participants=event.participants
-            )
-        )
-    }
+    seeing = (
+        those_who_see(event, known.entities.values()) if event.whole else [viewer.entity] if viewer else []
+    )
+    concerned = {entity.key: entity for entity in seeing if entity.profile in DATA_USERS}
     concerned |= {
         one.key: one for one in _stand_ins(environment, connection, event, entries, concerned.values())
     }

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from pydantic import Field
 
-from ladr_lite.domain.access import EVERYTHING, scope_of
+from ladr_lite.domain.access import EVERYTHING, those_who_see
 from ladr_lite.domain.accounts import PLAYERS, Entity, Profile
 from ladr_lite.domain.errors import Conflict, InvalidInput
 from ladr_lite.domain.exercise import Exercise, Inject, InjectKind
@@ -71,12 +71,7 @@ def send_timed(
 ) -> None:
     """To those of its role whom the flight concerns. Before its first report, that is all of them."""
     event = _latest_event(connection, exercise)
-    recipients = [
-        entity
-        for entity in group_of(environment, connection, exercise)
-        if entity.profile is briefing.to
-        and (event is None or is_concerned(environment, connection, entity, event))
-    ]
+    recipients = concerned_of_role(environment, connection, exercise, briefing.to, event)
     _deliver(environment, connection, exercise, briefing.to, Phrase(briefing.text), recipients)
 
 
@@ -85,14 +80,16 @@ def group_of(environment: Environment, connection: Connection, exercise: Exercis
     return [one for one in known if one.profile in PLAYERS and one.accredited and exercise.reaches(one.key)]
 
 
-def is_concerned(environment: Environment, connection: Connection, entity: Entity, event: Event) -> bool:
-    """It sees the event, and not all its users have filtered that out."""
-    users = environment.directory(connection).users_of(entity.key)
-    return any(passes_filters(user, event.summary) for user in users) and _sees(connection, entity, event)
-
-
-def _sees(connection: Connection, entity: Entity, event: Event) -> bool:
-    return search.event(connection, scope_of(entity), event.id) is not None
+def concerned_of_role(
+    environment: Environment, connection: Connection, exercise: Exercise, role: Profile, event: Event | None
+) -> list[Entity]:
+    """Each sees the event, and not all its users have filtered that out. With no event, all of the role."""
+    players = [one for one in group_of(environment, connection, exercise) if one.profile is role]
+    if event is None:
+        return players
+    users = environment.directory(connection).users.values()
+    interested = {user.entity.key for user in users if passes_filters(user, event.summary)}
+    return [one for one in those_who_see(event, players) if one.key in interested]
 
 
 def _latest_event(connection: Connection, exercise: Exercise) -> Event | None:
@@ -136,7 +133,7 @@ def _deliver(
         events.touch(connection, [event.id])
     for entity in recipients:
         # The inbox hides what is about an event that its reader cannot see.
-        event_id = event.id if event and _sees(connection, entity, event) else None
+        event_id = event.id if event and those_who_see(event, [entity]) else None
         content = outgoing.OutgoingMessage(
             topic=Topic.EXERCISE,
             subject=Phrase("Message from exercise control"),

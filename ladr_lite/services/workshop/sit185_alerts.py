@@ -16,7 +16,7 @@ from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.viewing import responsible, stakeholders
-from ladr_lite.services.workshop.injects import group_of, is_concerned
+from ladr_lite.services.workshop.injects import concerned_of_role
 from ladr_lite.store import injects, journal, search
 from ladr_lite.store.database import Connection
 
@@ -76,10 +76,5 @@ def _addressees(
     """Where no RCC is responsible, all that the event concerns."""
     entries = journal.of_event(connection, event.id)
     concerned = stakeholders.listed(environment, connection, None, event, entries)
-    return responsible.of_event(environment, connection, event, entries, concerned)[
-        Role.RCC
-    ].duty.holders or [
-        entity
-        for entity in group_of(environment, connection, exercise)
-        if entity.profile is Profile.RCC and is_concerned(environment, connection, entity, event)
-    ]
+    rcc = responsible.of_event(environment, connection, event, entries, concerned)[Role.RCC]
+    return rcc.duty.holders or concerned_of_role(environment, connection, exercise, Profile.RCC, event)
