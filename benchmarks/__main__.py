@@ -135,11 +135,17 @@ def main(parts: list[str]) -> None:
     sys.setswitchinterval(0.0005)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| Measure | Result | Target | |\n|---|---|---|---|")
+    before = psutil.cpu_times()
     # Not /tmp, which may be in memory, where a commit costs nothing.
     with tempfile.TemporaryDirectory(prefix="bench-", dir="instance") as folder:
         for figure in figures(Path(folder).resolve(), parts):
             verdict = {None: "", True: "met", False: "MISSED"}[figure.met]
             print(f"| {figure.measure} | {figure.value} | {figure.target} | {verdict} |", flush=True)
+    if sys.platform == "linux":
+        after = psutil.cpu_times()
+        stolen = after.steal - before.steal
+        used = after.user + after.system - before.user - before.system
+        print(f"\nSteal time: {stolen / (used + stolen):.0%} of the time asked of the cores")
 
 
 main(sys.argv[1:] or list(PARTS))
