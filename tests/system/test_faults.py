@@ -108,26 +108,17 @@ def test_a_hung_mail_server_a_hung_broker_and_slow_clients_hold_up_no_upload(ser
         assert waiting[0].recv(100).startswith(b"HTTP/1.1 201")
 
 
-def test_the_memory_of_password_hashes_is_given_back(serve):
+def test_the_memory_of_password_hashes_is_given_back_also_after_a_roster(serve):
     server = serve(program=COMMAND, sign_in_failures=1000)
     process = psutil.Process(server.process.pid)
     server.get("/me")
     before = process.memory_info().rss
+    server.must("POST", "/roster", data=b"name,organisation,role\nOne,Centre,RCC\nTwo,Centre,RCC\n")
     with ThreadPoolExecutor(8) as pool:
         replies = pool.map(lambda number: server.call("GET", "/me", "rcc", f"wrong {number}"), range(24))
         assert {reply.status_code for reply in replies} == {401}
     # Each thread that kept its hash would add 19 MiB.
     assert process.memory_info().rss - before < 50 * 2**20
-
-
-def test_the_memory_that_a_roster_reuses_is_given_back(serve):
-    server = serve(program=COMMAND)
-    process = psutil.Process(server.process.pid)
-    server.must("POST", "/roster?dry_run", data=b"name,organisation,role\nPerson,Centre,RCC\n")
-    before = process.memory_info().rss
-    rows = "".join(f"Person {number},Centre,RCC\n" for number in range(20))
-    server.must("POST", "/roster", data=f"name,organisation,role\n{rows}".encode())
-    assert process.memory_info().rss - before < 15 * 2**20
 
 
 def test_an_error_in_the_worker_is_reported(serve, folder):

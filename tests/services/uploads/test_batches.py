@@ -12,19 +12,17 @@ from ladr_lite.services.uploads import ingest
 from ladr_lite.services.uploads.types import Sender, Upload
 from tests.support.messages import CANCELS, HAVANA, MEXICO, MIAMI, report
 
-NOW = datetime.now(UTC)
-
 
 def mixed_reports(seed):
     """Few aircraft, named now one way and now another, with gaps, cancellations, repeats and mistakes."""
-    chance, made = random.Random(seed), []
+    chance, made, now = random.Random(seed), [], datetime.now(UTC)
     for _ in range(50):
         number = chance.randrange(5)
         names = {"address": f"D0001{number}", "call_sign": f"XLD{number}", "registrations": (f"R{number}",)}
         used = chance.sample(sorted(names), chance.choice([1, 1, 2]))
         sent = report(
             chance.choice([HAVANA, MEXICO, MIAMI]),
-            at=NOW,
+            at=now,
             ago=chance.randrange(0, 50, 7),
             contributor_code=chance.choice(["001", "002"]),
             activation_code=chance.choice(["100003"] * 5 + [CANCELS]),
