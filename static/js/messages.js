@@ -2,6 +2,7 @@
 import { $, request, root } from "./common.js";
 import { poll } from "./live.js";
 
+const FOLLOWING_MS = 10_000;
 const told = new Set();
 const chosen = new Map(); // by list: the recipient that the user picked
 
@@ -57,3 +58,15 @@ function markRead() {
     .catch(() => ids.forEach((id) => told.delete(id)));
 }
 for (const sign of ["load", "hashchange", "pointermove", "pointerdown", "keydown", "scroll"]) addEventListener(sign, markRead, { capture: true, passive: true });
+
+// A notice can come, and be followed, before its message is on the page.
+let followed = -Infinity;
+$("#notices").addEventListener("click", ({ target }) => {
+  if (target.hash === "#event-messages") followed = performance.now();
+});
+document.addEventListener("htmx:oobAfterSwap", ({ detail: { target } }) => {
+  if (!target.querySelector("[data-unread]") || performance.now() - followed > FOLLOWING_MS) return;
+  followed = -Infinity;
+  target.scrollIntoView();
+  markRead();
+});

@@ -6,6 +6,7 @@ import subprocess
 from playwright.sync_api import expect
 
 from tests.browser.driver import press, until
+from tests.support.messages import MEXICO
 
 NOTICE_TONE = 659
 
@@ -115,3 +116,20 @@ def test_a_form_goes_to_the_responsible_unit_after_any_update_and_an_alr_is_sent
     press(ats, "Send the ALR")
     expect(ats.locator("#event-phase")).to_contain_text("DETRESFA")
     expect(draft).to_have_value("")
+
+
+def test_a_message_is_read_though_its_notice_is_followed_before_it_is_on_the_page(server, visit):
+    server.must("PUT", "/me/subscription", "ansp-mexico", json={"enabled": True})
+    event = server.send(MEXICO)
+    ats = visit(server, "ansp-mexico", f"/events/{event}")
+    press(ats, "Acknowledge")
+    expect(ats.locator(".tasks .done")).to_have_count(1)
+    ats.route("**/panel", lambda route: None)
+    server.must(
+        "POST", f"/events/{event}/messages", "operator", json={"to": "demo-ansp-mexico", "text": "Words"}
+    )
+    ats.locator("#notices a", has_text="Demo Airways").click()
+    ats.wait_for_url("**#event-messages")
+    expect(ats.locator(".messages li")).to_have_count(0)
+    ats.unroute("**/panel")
+    expect(ats.locator(".messages li")).to_contain_text("✓ Read")
