@@ -17,7 +17,7 @@ export const poll = () => window.htmx?.trigger(poller, "poll");
 function showConnection(lost) {
   $("#starting")?.remove();
   const waiting = window.htmx ? _("Trying again.") : _("A part of the page did not load.");
-  const words = refusal?.words ?? `${_("Nothing here has been updated since {time}.", { time: clock(lastHeard / 1000) })} ${waiting}`;
+  const words = refusal?.words ?? [_("Nothing here has been updated since {time}.", { time: clock(lastHeard / 1000) }), waiting].join(" ");
   if (lost && banner.querySelector("span").textContent !== words) banner.querySelector("span").textContent = words;
   banner.querySelector(".sign-in").hidden = refusal?.status !== 401;
   banner.querySelector(".reload").hidden = refusal?.status !== 409 && Boolean(window.htmx);
