@@ -45,6 +45,8 @@ def candidates(
     user: User, event: Event, journal: Sequence[Entry], now: datetime, rules: Rules, *, is_silent: bool
 ) -> list[Notice]:
     """Those that the event's present state gives, whether or not the user has dismissed them."""
+    if not (journal or is_silent):
+        return []
     found = [*_messages(user, journal), *_handovers(user, journal)] if event.whole else []
     if event.whole and (lowered := phase.lowered_for(user.entity.key, journal)):
         _, final = lowered

@@ -1,6 +1,6 @@
 """Reading events and reports for a user. Every query here starts from the user's scope."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -98,12 +98,24 @@ def event(connection: Connection, scope: Scope, event_id: str) -> Event | None:
     query = _EVENTS.where(
         summaries.c.event_id == sa.func.coalesce(merged_into, sa.literal(event_id, Words)), _visible(scope)
     )
-    return next(iter(_events(connection, query)), None)
+    return next(iter(_events(connection, connection.execute(query))), None)
 
 
 def find(connection: Connection, scope: Scope, criteria: Criteria, clocks: Clocks, limit: int) -> list[Event]:
     """Latest receipt first."""
-    return _events(connection, event_query(connection, scope, criteria, clocks).limit(limit))
+    query = event_query(connection, scope, criteria, clocks).limit(limit)
+    return _events(connection, connection.execute(query))
+
+
+def by_ids(connection: Connection, scope: Scope, event_ids: Collection[str]) -> list[Event]:
+    """In no order. Under load, an open viewer asks this with most of its updates."""
+    return _events(connection, _by_ids_query(scope).run(connection, ids=list(event_ids)))
+
+
+@lru_cache(maxsize=1024)
+def _by_ids_query(scope: Scope) -> Prepared:
+    wanted = summaries.c.event_id.in_(sa.bindparam("ids", expanding=True))
+    return Prepared(_EVENTS.where(wanted, _visible(scope)))
 
 
 def matching_ids(connection: Connection, scope: Scope, criteria: Criteria, clocks: Clocks) -> list[str]:
@@ -198,8 +210,8 @@ def sees(
     return seen if needs_whole is None else seen.where((summaries.c.source == WHOLE) | ~needs_whole)
 
 
-def _events(connection: Connection, query: sa.Select[Any]) -> list[Event]:
-    found = [_event(row) for row in connection.execute(query)]
+def _events(connection: Connection, rows: Iterable[Sequence[Any]]) -> list[Event]:
+    found = [_event(row) for row in rows]
     doubted = [one for one in found if one.summary.judged.doubtful and one.last_trusted_position is None]
     if not doubted:
         return found
@@ -261,6 +273,7 @@ def _is_among_participants(scope: Scope) -> sa.ColumnElement[bool]:
     return keys.is_(None) | (sa.func.replace(keys, f" {scope.entity_key} ", "") != keys)
 
 
+@lru_cache(maxsize=1024)
 def _visible(scope: Scope) -> sa.ColumnElement[bool]:
     """Picks at most one summary of each event: the whole, or else the user's own part."""
     whole = _sees_whole(scope)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import Flask, request, session
+from flask import Flask, g, request, session
 from flask_babel import Babel, get_locale
 from markupsafe import Markup, escape
 
@@ -22,7 +22,11 @@ def set_up(app: Flask) -> None:
 
 
 def current() -> str:
-    return str(get_locale())
+    """Kept for the request, as a page asks this for each of its texts."""
+    language: str | None = g.get("language")
+    if language is None:
+        language = g.language = str(get_locale())
+    return language
 
 
 def say(text: Any) -> Any:

@@ -33,6 +33,7 @@ from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
 
+_STATUS_IN_WORDS = {status: lower_case_word(status) for status in Status}
 _MOST_TRACKS = 50
 
 _FIRST_EVENTS = 10  # listed in the page itself, for until its scripts have loaded
@@ -121,10 +122,8 @@ def poll() -> Response:
         "events": {row.event.id: _marker(row) for row in update.rows},
         "points": [[point.event_id, *_point(point, None)] for point in update.points],
     }
-    rows = [
-        _row_html(row.snapshot, row.status, row.prominent, request.script_root, language.current())
-        for row in update.rows
-    ]
+    root, spoken = request.script_root, language.current()
+    rows = [_row_html(row.snapshot, row.status, row.prominent, root, spoken) for row in update.rows]
     as_json = htmlsafe_json_dumps(data, lambda value: to_json(value).decode())
     html = current_app.jinja_env.get_template("viewer/update.html").render(rows=rows, as_json=as_json)
     return Response(html, headers=unread, mimetype="text/html")
@@ -210,7 +209,7 @@ def _marker(row: Row) -> dict[str, Any]:
     event, last, trusted = row.event, row.event.last_position, row.event.last_trusted_position
     return {
         "label": say(row.snapshot.label),
-        "statusInWords": say(lower_case_word(row.status)),
+        "statusInWords": say(_STATUS_IN_WORDS[row.status]),
         "status": row.status,
         "prominent": row.prominent,
         "position": last.position,

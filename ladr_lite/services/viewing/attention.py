@@ -8,7 +8,7 @@ from ladr_lite.domain import notices as notice_rules
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.events import Status
 from ladr_lite.domain.notices import Notice
-from ladr_lite.domain.phrase import Phrase, joined
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services.viewing.snapshots import Snapshot, row_of
 from ladr_lite.store import journal
 from ladr_lite.store.database import Connection
@@ -34,9 +34,7 @@ def of_events(connection: Connection, user: User, snapshots: Sequence[Snapshot],
         is_wanted = notice_rules.wants_attention(user, event, now)
         is_news = now - event.summary.last_received <= timedelta(hours=rules.prominent_hours)
         sounds = is_wanted and is_news and event.id not in seen
-        found.alarms[event.id] = (
-            joined(" ", (snapshot.label, f"({event.summary.operator})")) if sounds else None
-        )
+        found.alarms[event.id] = snapshot.alarm_label if sounds else None
         if is_wanted and row.status is Status.TRANSMITTING and row.changes_in is not None:
             found.rechecks[event.id] = row.changes_in
         is_silent = row.status is Status.SILENT and row.prominent

@@ -170,9 +170,7 @@ class _UpdateBuilder:
         if missing := {one.event_id: one for one in versions if one.event_id not in held}:
             if len(_SNAPSHOTS) >= _SNAPSHOTS_KEPT:
                 _SNAPSHOTS.clear()
-            found = search.find(
-                self._connection, self._scope, Criteria(ids=missing), self._clocks, len(missing)
-            )
+            found = search.by_ids(self._connection, self._scope, missing)
             for snapshot in snapshots_of(self._connection, found):
                 held[snapshot.event.id] = _SNAPSHOTS[epoch, missing[snapshot.event.id]] = snapshot
         return [held[version.event_id] for version in versions]

@@ -1,6 +1,7 @@
 """An event as lists show it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from ladr_lite.domain import journal as journal_rules
 from ladr_lite.domain import notices
@@ -21,6 +22,10 @@ class Snapshot:
     label: str
     noted: dict[str, str]
     steps: tuple[Entry, ...] = ()  # those that notices are made from
+
+    @cached_property
+    def alarm_label(self) -> str:
+        return joined(" ", (self.label, f"({self.event.summary.operator})"))
 
 
 @dataclass(frozen=True, slots=True)
