@@ -1,13 +1,15 @@
 """E-mail, by Flask-Mail."""
 
 import quopri
-import re
 import smtplib
 import ssl
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from copy import copy
+from email.mime.text import MIMEText
+from email.policy import compat32
+from email.utils import formatdate
 from functools import cache, partial
 
 import flask
@@ -20,6 +22,7 @@ from ladr_lite.settings import Settings
 
 # The administrator can mend these (RFC 4954, 6), so the mail waits.
 _ABOUT_THE_SIGN_IN = (530, 534, 535, 538)
+_ON_THE_WIRE = compat32.clone(linesep="\r\n")
 
 
 class _Connection(flask_mail.Connection):
@@ -52,15 +55,18 @@ class _Connection(flask_mail.Connection):
 
 
 class _Mail(flask_mail.Message):
-    """Flask-Mail would send long lines and 8 bits as they are, so it makes only the headers."""
-
-    text = ""
+    """Flask-Mail's own would send long lines and 8 bits as they are, and takes twice as long to write."""
 
     def as_bytes(self) -> bytes:
-        headers = super().as_bytes().partition(b"\r\n\r\n")[0]
-        headers = re.sub(rb"(?m)^(Content-Transfer-Encoding: )[\w-]+", rb"\1quoted-printable", headers)
-        body = quopri.encodestring("".join(f"{line}\n" for line in self.text.splitlines()).encode())
-        return headers + b"\r\n\r\n" + body.replace(b"\n", b"\r\n")
+        mail = MIMEText("", "plain", "utf-8")
+        mail.replace_header("Content-Transfer-Encoding", "quoted-printable")
+        lines = "".join(f"{line}\n" for line in (self.body or "").splitlines())
+        mail.set_payload(quopri.encodestring(lines.encode()).decode())
+        mail["Subject"], mail["From"] = self.subject, flask_mail.sanitize_address(self.sender)
+        mail["To"] = ", ".join(flask_mail.sanitize_addresses(self.recipients))
+        mail["Date"], mail["Message-ID"] = formatdate(localtime=True), self.msgId
+        mail["Auto-Submitted"] = "auto-generated"
+        return mail.as_bytes(policy=_ON_THE_WIRE)
 
 
 def _log_in(host: smtplib.SMTP, name: str, password: str) -> None:
@@ -93,8 +99,7 @@ def connect(settings: Settings) -> Iterator[Send]:
     def send(message: Message) -> None:
         mail = copy(_blank_message())
         mail.subject, mail.recipients = _subject(message.subject), [message.address]
-        mail.body, mail.text = "", message.body
-        mail.sender, mail.date = f"LADR Lite test system <{settings.mail_sender}>", None
+        mail.sender, mail.body = f"LADR Lite test system <{settings.mail_sender}>", message.body
         mail.msgId = f"<{message.id}@{settings.mail_sender.partition('@')[2]}>"
         try:
             connection.send(mail)
@@ -118,7 +123,7 @@ def connect(settings: Settings) -> Iterator[Send]:
 @cache
 def _blank_message() -> _Mail:
     """Made once and copied: making one looks up this machine's name, which is slow with no network."""
-    return _Mail(sender="unset", extra_headers={"Auto-Submitted": "auto-generated"})
+    return _Mail(sender="unset")
 
 
 def _subject(text: str) -> str:
