@@ -9,6 +9,7 @@ from statistics import quantiles
 
 from benchmarks import load, world
 from benchmarks.world import Figure
+from ladr_lite import memory
 from tests.support.server import Server
 
 SECONDS = 60
@@ -29,6 +30,8 @@ def latency(server: Server, mail: world.Mail) -> Iterator[Figure]:
     cookies = [server.cookie(f"user{10 * (n // 5) + n % 5}") for n in range(VIEWERS)]
     for cookie, event_id in zip(cookies, watched[:ON_AN_EVENT_PAGE], strict=False):
         server.request("GET", f"/events/{event_id}", headers=cookie).raise_for_status()
+    # This process's own collector would stop it for 0.1 s, which would count as the server's reply time.
+    memory.spare_the_collector()
     start, opened = time.time() + 10, {}
 
     def send(number: int) -> float:
