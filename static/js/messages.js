@@ -70,3 +70,7 @@ document.addEventListener("htmx:oobAfterSwap", ({ detail: { target } }) => {
   target.scrollIntoView();
   markRead();
 });
+
+// On a slow link the page is there long before this script.
+document.body.classList.add("opens-forms");
+draftAgain();

@@ -80,8 +80,14 @@ def test_a_drill_is_played_in_spanish_on_phones(server, browser):
     started = server.must("POST", "/exercises", json={"scenario": "caribbean", "participants": GROUP})["id"]
     for page in phones:
         page.locator("#alarm a").click()
+        page.wait_for_url("**/events/*")
         expect(page.locator("#alarm")).to_be_hidden()
-        assert page.locator("header").bounding_box()["height"] < 60
+        # The RCC also has the notice of a SIT 185, below the header's one line.
+        driver.until(
+            page,
+            "document.querySelector('header').offsetHeight"
+            " - document.querySelector('#notices').offsetHeight < 60",
+        )
         for part in ("#event-headline .position", "#event-headline [data-age]", "#do-acknowledge"):
             expect(page.locator(part).first).to_be_in_viewport(ratio=1)
         press(page, "Acknowledge")

@@ -6,6 +6,7 @@ import subprocess
 from playwright.sync_api import expect
 
 from tests.browser.driver import press, until
+from tests.support.calls import eventually
 from tests.support.messages import MEXICO
 
 NOTICE_TONE = 659
@@ -133,3 +134,20 @@ def test_a_message_is_read_though_its_notice_is_followed_before_it_is_on_the_pag
     expect(ats.locator(".messages li")).to_have_count(0)
     ats.unroute("**/panel")
     expect(ats.locator(".messages li")).to_contain_text("✓ Read")
+
+
+def test_an_alr_opened_before_the_scripts_have_come_is_drafted_and_no_press_is_lost(server, visit):
+    event = server.send(MEXICO)
+    ats = visit(server, "ansp-mexico", f"/events/{event}")
+    press(ats, "Acknowledge")
+    write = ats.locator("[data-compose=alr]")
+    expect(write).to_be_visible()
+    held = []
+    ats.route("**/js/messages.js*", lambda route: held.append(route))
+    ats.reload(wait_until="commit")
+    ats.locator("#compose-alr summary").click()
+    expect(write).to_have_count(1)
+    expect(write).to_be_hidden()
+    eventually(lambda: ats.wait_for_timeout(50) or held)[0].continue_()
+    expect(write).to_be_visible()
+    expect(ats.locator("#alr-text textarea")).to_have_value(re.compile("ALR-INCERFA"))
