@@ -242,6 +242,17 @@ def events_joined(newcomer: Summary, events: Mapping[str, Summary], rules: Rules
     return [event_id for event_id in chain if event_id]
 
 
+def restarts(later: Summary, earlier: Summary, rules: Rules) -> bool:
+    """The two would be one event, if the earlier had not been cancelled."""
+    pause = later.first.time - earlier.last.time
+    return (
+        earlier.last.cancels
+        and earlier.first < later.first
+        and pause <= timedelta(minutes=rules.event_gap_minutes)
+        and _same_aircraft(earlier, later)
+    )
+
+
 def _united(mine: IdentityHistory, theirs: IdentityHistory) -> IdentityHistory:
     if len(mine) == len(theirs) == 1 and mine[0][1] == theirs[0][1]:
         return mine if mine[0][0] <= theirs[0][0] else theirs
@@ -259,8 +270,8 @@ def _united(mine: IdentityHistory, theirs: IdentityHistory) -> IdentityHistory:
 def _continues(end: TimeMark, start: TimeMark, rules: Rules) -> bool:
     if start <= end:
         return True
-    restarts = end.cancels and not start.cancels
-    return not restarts and start.time - end.time <= timedelta(minutes=rules.event_gap_minutes)
+    is_restart = end.cancels and not start.cancels
+    return not is_restart and start.time - end.time <= timedelta(minutes=rules.event_gap_minutes)
 
 
 def _same_aircraft(one: Summary, other: Summary) -> bool:

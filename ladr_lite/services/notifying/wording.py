@@ -1,5 +1,6 @@
 """The words of a notification (3.1.5)."""
 
+from dataclasses import asdict
 from typing import Any
 
 from ladr_lite.domain import times
@@ -61,6 +62,7 @@ def notification(
         data={
             "fir": reason.firs[0] or None,
             "operator": summary.operator,
+            "aircraft": asdict(aircraft),
             "current_fir": summary.judged.current_fir,
             "test_coded": aircraft.test_coded,
             "last_position": _for_programs(last) | {"doubt": doubt},
