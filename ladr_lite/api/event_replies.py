@@ -13,8 +13,10 @@ from ladr_lite.domain.records import StoredReport
 from ladr_lite.domain.responsibility import Role
 from ladr_lite.formats.exports.features import marking
 from ladr_lite.services.viewing import event_view
-from ladr_lite.services.viewing.events import Listed
+from ladr_lite.services.viewing.events import Listed, Relatives
 from ladr_lite.services.viewing.stakeholders import Stakeholder
+
+_NO_RELATIVES = Relatives()
 
 
 class BeaconReply(Reply):
@@ -104,6 +106,8 @@ class EventReply(Reply):
     quarantined: bool
     marking: str = Field(description="TEST, or EXERCISE.")
     exercise_id: str | None
+    merged_ids: list[str] = Field(description="The events that were merged into this one.")
+    restart_of: str | None = Field(description="The aircraft's cancelled event that this one follows.")
 
 
 class StakeholderReply(Reply):
@@ -172,13 +176,14 @@ def report_reply(stored: StoredReport, doubt: str | None) -> ReportReply:
     )
 
 
-def event_reply(listed: Listed) -> EventReply:
+def event_reply(listed: Listed, relatives: Relatives = _NO_RELATIVES) -> EventReply:
     event, summary, trusted = listed.event, listed.event.summary, listed.event.last_trusted_position
     return EventReply.of(
         summary,
         **{
             name: getattr(event, name) for name in ("id", "validation", "phase", "quarantined", "exercise_id")
         },
+        **relatives._asdict(),
         status=listed.status,
         last_position=report_reply(event.last_position, event.doubt.reason if event.doubt else None),
         last_trusted_position=trusted and report_reply(trusted, None),
@@ -195,10 +200,10 @@ def event_reply(listed: Listed) -> EventReply:
     )
 
 
-def event_detail(found: event_view.EventDetail) -> EventDetail:
+def event_detail(found: event_view.EventDetail, relatives: Relatives = _NO_RELATIVES) -> EventDetail:
     entries, roles = found.entries, found.responsible
     return EventDetail.of(
-        event_reply(found.listed),
+        event_reply(found.listed, relatives),
         motion=_motion_reply(found.flight.motion),
         cancelled_at=found.flight.cancelled_at,
         responsible={role.value: one.holders[0].entity.key for role, one in roles.items() if one.holders},

@@ -2,19 +2,18 @@
 
 from flask import Response
 
+from ladr_lite.api import changes
 from ladr_lite.api.event_replies import (
     EventDetail,
     EventReply,
     ReportReply,
-    event_detail,
     event_reply,
     report_reply,
 )
 from ladr_lite.api.replies import Items, attachment
 from ladr_lite.api.routing import route
 from ladr_lite.http.context import environment, user
-from ladr_lite.services.paging import Paging
-from ladr_lite.services.viewing import event_actions, event_view, events, exports, steps
+from ladr_lite.services.viewing import event_actions, events, exports, feed, steps
 
 _EXPORT_TYPES = tuple(chosen.media_type for chosen in exports.FORMATS.values())
 
@@ -22,19 +21,21 @@ _EXPORT_TYPES = tuple(chosen.media_type for chosen in exports.FORMATS.values())
 @route("GET", "/events")
 def list_events(query: events.EventQuery) -> Items[EventReply]:
     """The events that the caller's profile covers, latest receipt first."""
-    return Items[EventReply].paged(events.find(environment(), user(), query.criteria(), query), event_reply)
+    page = events.find(environment(), user(), query.criteria(), query)
+    relatives = events.relatives(environment(), user(), [one.event for one in page.items])
+    return Items[EventReply].paged(page, lambda one: event_reply(one, relatives[one.event.id]))
 
 
 @route("GET", "/events/<event_id>")
 def get_event(event_id: str) -> EventDetail:
     """One event. The id of an event that was merged into another gives that other."""
-    return event_detail(event_view.detail(environment(), user(), event_id))
+    return changes.detail_of(environment(), user(), event_id)
 
 
 @route("GET", "/events/<event_id>/reports")
-def list_reports(event_id: str, query: Paging) -> Items[ReportReply]:
+def list_reports(event_id: str, query: feed.ReportQuery) -> Items[ReportReply]:
     """An event's reports, by position time."""
-    event, page = events.reports_of(environment(), user(), event_id, query)
+    event, page = feed.reports_of(environment(), user(), event_id, query)
     doubts = events.doubts(environment(), event)
     return Items[ReportReply].paged(page, lambda stored: report_reply(stored, doubts.get(stored.id)))
 

@@ -3,6 +3,7 @@
 from ladr_lite.api import (
     accounts,
     administration,
+    changes,
     contributors,
     event_messages,
     events,
@@ -22,6 +23,7 @@ MODULES = (
     contributors,
     verification,
     events,
+    changes,
     event_messages,
     me,
     accounts,

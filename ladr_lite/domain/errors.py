@@ -25,6 +25,10 @@ class Conflict(Refusal):
     """The request is well formed but the present state does not allow it."""
 
 
+class CannotContinue(Refusal):
+    """The cursor was good once, or elsewhere. The reader must start again."""
+
+
 class TryLater(Refusal):
     """Nothing was stored, and the same request may succeed later."""
 

@@ -14,6 +14,7 @@ _STATUSES = (
     (errors.Forbidden, 403),
     (errors.NotFound, 404),
     (errors.Conflict, 409),
+    (errors.CannotContinue, 410),
     (errors.Throttled, 429),
     (errors.Unavailable, 503),
 )

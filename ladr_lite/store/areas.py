@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from ladr_lite.domain.airspace import Area, AreaKind
 from ladr_lite.domain.shapes import polygons_of
-from ladr_lite.store import revisions
+from ladr_lite.store import changes, revisions
 from ladr_lite.store.columns import from_wkb
 from ladr_lite.store.database import Connection
 from ladr_lite.store.tables import area_sets, areas
@@ -45,3 +45,6 @@ def replace(connection: Connection, area_set: AreaSet, members: list[Area]) -> N
     connection.execute(areas.insert().values(kind=area_set.kind, shape=from_wkb("wkb")), rows)
     revisions.put(connection, area_sets, asdict(area_set))
     revisions.mark_changed(connection, "areas")
+    if area_set.kind is AreaKind.SRR:
+        # With an SRR set, another RCC may be responsible even for an event that lies in none of them.
+        changes.mark_all(connection)

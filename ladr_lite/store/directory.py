@@ -1,17 +1,17 @@
 """Entities, users, tokens and contributors: written row by row, read as one snapshot."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
 
-from ladr_lite.domain.accounts import Entity, Subscription, User, shown_name
+from ladr_lite.domain.accounts import Entity, Profile, Subscription, User, shown_name
 from ladr_lite.domain.accreditation import Contributor, Step
 from ladr_lite.domain.activation import ActivationCode
 from ladr_lite.domain.verification.run import RunStatus
-from ladr_lite.store import revisions
+from ladr_lite.store import changes, revisions
 from ladr_lite.store.database import Connection
 from ladr_lite.store.tables import (
     contributors,
@@ -19,6 +19,7 @@ from ladr_lite.store.tables import (
     inbox_marks,
     ordered_faults,
     outbox,
+    publications,
     tokens,
     users,
     verification_runs,
@@ -120,6 +121,9 @@ def load(connection: Connection) -> Directory:
 
 
 def save_entity(connection: Connection, entity: Entity) -> None:
+    if (before := _entity(connection, entity.key)) != entity:
+        for one in filter(None, (before, entity)):
+            changes.mark_stakeholder(connection, one)
     revisions.put(connection, entities, {"key": entity.key, "entity": entity})
     revisions.mark_changed(connection, "directory")
 
@@ -130,11 +134,18 @@ def add_user(connection: Connection, user_id: str, name: str, entity_key: str, *
 
 def add_users(connection: Connection, rows: Sequence[dict[str, Any]]) -> None:
     defaults = {"super_user": False, "demo": False, "subscription": Subscription(), "blocks": ()}
-    connection.execute(users.insert(), [dict.fromkeys(users.c.keys()) | defaults | row for row in rows])
+    whole_rows: list[dict[str, Any]] = [dict.fromkeys(users.c.keys()) | defaults | row for row in rows]
+    connection.execute(users.insert(), whole_rows)
+    subscribed = {row["entity_key"] for row in whole_rows if row["subscription"].enabled}
+    for key in {row["entity_key"] for row in whole_rows}:
+        if (entity := _entity(connection, key)) and (key in subscribed or entity.profile is Profile.OPERATOR):
+            changes.mark_stakeholder(connection, entity)
     revisions.mark_changed(connection, "directory")
 
 
 def update_user(connection: Connection, user_id: str, **columns: Any) -> None:
+    if before := connection.execute(users.select().where(users.c.id == user_id)).mappings().first():
+        _mark_events(connection, before, {**before, **columns})
     _change(connection, users.update().where(users.c.id == user_id).values(columns))
 
 
@@ -145,7 +156,10 @@ def delete_user(connection: Connection, user_id: str) -> None:
         .where(waiting)
         .values(status="failed", next_attempt=None, error="The user was removed.")
     )
-    for table in (tokens, inbox_marks, ordered_faults):
+    key = connection.scalar(sa.select(users.c.entity_key).where(users.c.id == user_id))
+    if entity := _entity(connection, key or ""):
+        changes.mark_stakeholder(connection, entity)
+    for table in (tokens, inbox_marks, ordered_faults, publications):
         connection.execute(table.delete().where(table.c.user_id == user_id))
     _change(connection, users.delete().where(users.c.id == user_id))
 
@@ -187,6 +201,23 @@ def save_activation_codes(connection: Connection, code: str, table: list[Activat
         connection,
         contributors.update().where(contributors.c.code == code).values(activation_codes=tuple(table)),
     )
+
+
+def _entity(connection: Connection, key: str) -> Entity | None:
+    return connection.scalars(sa.select(entities.c.entity).where(entities.c.key == key)).first()
+
+
+def _mark_events(connection: Connection, before: Mapping[Any, Any], after: Mapping[Any, Any]) -> None:
+    """An event shows whether each entity's users are subscribed to it, or have blocked its aircraft."""
+
+    def shown(row: Mapping[Any, Any]) -> object:
+        return row["entity_key"], row["demo"], row["subscription"].enabled, row["subscription"].filters
+
+    blocked = {block.aircraft for block in set(before["blocks"]) ^ set(after["blocks"])}
+    concerns_all = shown(before) != shown(after)
+    for key in {before["entity_key"], after["entity_key"]} if concerns_all or blocked else ():
+        if entity := _entity(connection, key):
+            changes.mark_stakeholder(connection, entity, None if concerns_all else blocked)
 
 
 def _as_shown(entity: Entity) -> Entity:

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from ladr_lite.domain.access import tag, tags_of
 from ladr_lite.domain.events import Summary, Validation
 from ladr_lite.domain.records import WHOLE
-from ladr_lite.store import revisions
+from ladr_lite.store import changes, revisions
 from ladr_lite.store.database import Connection
 from ladr_lite.store.prepared import Prepared, listed
 from ladr_lite.store.tables import (
@@ -19,6 +19,7 @@ from ladr_lite.store.tables import (
     journal,
     notifications,
     outbox,
+    report_changes,
     reports,
     summaries,
     tags,
@@ -27,7 +28,7 @@ from ladr_lite.store.tables import (
 Summaries = dict[str, Summary]  # by source
 
 # The tables whose rows belong to one event, and follow it through a merge.
-EVENT_TABLES = (reports, doubts, journal, notifications, outbox, event_aliases)
+EVENT_TABLES = (reports, doubts, journal, notifications, outbox, event_aliases, report_changes)
 
 _UPDATE_SUMMARY = Prepared(
     summaries.update().where(
@@ -125,6 +126,7 @@ def save(connection: Connection, event_id: str, before: Summaries, after: Summar
         old = before.get(source)
         row = {
             "cursor": cursor,
+            "changed": cursor,
             "first_time": summary.first.time,
             "last_time": summary.last.time,
             "last_received": summary.last_received,
@@ -138,18 +140,29 @@ def save(connection: Connection, event_id: str, before: Summaries, after: Summar
         else:
             _INSERT_SUMMARY.insert(connection, [row | {"event_id": event_id, "source": source}])
         if not old or _tagged_parts(old) != _tagged_parts(summary):
-            _retag(connection, event_id, source, tags_of(old) if old else frozenset(), tags_of(summary))
+            _set_access(connection, event_id, source, tags_of(old) if old else frozenset(), tags_of(summary))
+        if summary.last.cancels or (old and old.last.cancels):
+            changes.mark_later_events(connection, event_id, source)
 
 
 def absorb(connection: Connection, survivor: str, absorbed: str) -> None:
     """The absorbed event's id keeps working, and all its rows move over."""
+    changes.note_move(connection, absorbed)
     for table in EVENT_TABLES:
         connection.execute(table.update().where(table.c.event_id == absorbed).values(event_id=survivor))
-    connection.execute(event_aliases.insert().values(alias=absorbed, event_id=survivor))
+    codes = " ".join(sorted(summaries_of(connection, absorbed).keys() - {WHOLE}))
+    connection.execute(
+        event_aliases.insert().values(alias=absorbed, event_id=survivor, contributor_codes=codes)
+    )
     remove(connection, [absorbed])
 
 
 def remove(connection: Connection, event_ids: Collection[str]) -> None:
+    for event_id in event_ids:
+        changes.mark_for_former_readers(connection, event_id)
+        for source, summary in summaries_of(connection, event_id).items():
+            if summary.last.cancels:
+                changes.mark_later_events(connection, event_id, source)
     for table in (*EVENT_TABLES, tags, summaries):
         connection.execute(table.delete().where(table.c.event_id.in_(event_ids)))
     connection.execute(events.delete().where(events.c.id.in_(event_ids)))
@@ -187,11 +200,13 @@ def renew_tags(connection: Connection, event_id: str, parts: Summaries) -> None:
         held = sa.select(tags.c.tag).where(
             tags.c.event_id == event_id, tags.c.source == source, ~tags.c.tag.startswith(tag("noted", ""))
         )
-        _retag(connection, event_id, source, frozenset(connection.scalars(held)), tags_of(summary))
+        if (old := frozenset(connection.scalars(held))) != tags_of(summary):
+            _set_access(connection, event_id, source, old, tags_of(summary))
+            changes.mark(connection, [event_id], [source])
 
 
 def touch(connection: Connection, event_ids: Collection[str]) -> None:
-    """Make open viewers look at these events again."""
+    """Make open pages look at these events again. If their form in the API has changed, use `changes`."""
     _TOUCH.run(connection, events=list(event_ids), cursor=revisions.advance(connection).cursor)
 
 
@@ -201,6 +216,14 @@ def _spaced(keys: tuple[str, ...]) -> str | None:
 
 def _tagged_parts(summary: Summary) -> tuple[object, ...]:
     return summary.identities, summary.areas, summary.named_operator
+
+
+def _set_access(
+    connection: Connection, event_id: str, source: str, old: frozenset[str], new: frozenset[str]
+) -> None:
+    if source == WHOLE and old - new:
+        changes.mark_for_former_readers(connection, event_id, contributors_too=False)
+    _retag(connection, event_id, source, old, new)
 
 
 def _retag(

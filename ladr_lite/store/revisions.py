@@ -1,4 +1,4 @@
-"""The live-update cursor, the stamps that show when a cache is stale, and small named values."""
+"""The cursor of changes, the stamps that show when a cache is stale, and small named values."""
 
 import secrets
 from typing import Literal, NamedTuple
@@ -15,6 +15,7 @@ class Revision(NamedTuple):
     directory: str
     areas: str
     removals: str
+    history: str = ""  # see `histories`
 
 
 _COLUMNS = [revisions.c[name] for name in Revision._fields]
@@ -32,7 +33,7 @@ def advance(connection: Connection, steps: int = 1) -> Revision:
     return Revision(*next(_ADVANCE.run(connection, steps=steps)))
 
 
-def mark_changed(connection: Connection, part: Literal["directory", "areas", "removals"]) -> None:
+def mark_changed(connection: Connection, part: Literal["directory", "areas", "removals", "history"]) -> None:
     # Random, so a stamp from a transaction that was rolled back can never come round again.
     connection.execute(revisions.update().values({part: secrets.token_hex(4)}))
 

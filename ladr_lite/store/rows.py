@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 from geoalchemy2 import Geometry
 
-from ladr_lite.store import revisions, uploads
+from ladr_lite.store import histories, revisions, uploads
 from ladr_lite.store.columns import Document, from_wkb
 from ladr_lite.store.database import Connection
 from ladr_lite.store.tables import metadata
@@ -46,6 +46,7 @@ def copy_all(source: Connection, target: Connection) -> dict[str, int]:
     uploads.clear_index(target)
     for part in ("directory", "areas", "removals"):
         revisions.mark_changed(target, part)
+    histories.forget(target)
     return counts
 
 

@@ -96,7 +96,7 @@ def event(connection: Connection, scope: Scope, event_id: str) -> Event | None:
         sa.select(event_aliases.c.event_id).where(event_aliases.c.alias == event_id).scalar_subquery()
     )
     query = _EVENTS.where(
-        summaries.c.event_id == sa.func.coalesce(merged_into, sa.literal(event_id, Words)), _visible(scope)
+        summaries.c.event_id == sa.func.coalesce(merged_into, sa.literal(event_id, Words)), is_visible(scope)
     )
     return next(iter(_events(connection, connection.execute(query))), None)
 
@@ -115,7 +115,7 @@ def by_ids(connection: Connection, scope: Scope, event_ids: Collection[str]) -> 
 @lru_cache(maxsize=1024)
 def _by_ids_query(scope: Scope) -> Prepared:
     wanted = summaries.c.event_id.in_(sa.bindparam("ids", expanding=True))
-    return Prepared(_EVENTS.where(wanted, _visible(scope)))
+    return Prepared(_EVENTS.where(wanted, is_visible(scope)))
 
 
 def matching_ids(connection: Connection, scope: Scope, criteria: Criteria, clocks: Clocks) -> list[str]:
@@ -142,14 +142,14 @@ def _changes_query(scope: Scope) -> Prepared:
     return Prepared(
         sa.select(summaries.c.event_id, summaries.c.source, summaries.c.cursor)
         .join(events, events.c.id == summaries.c.event_id)
-        .where(summaries.c.cursor > sa.bindparam("after"), _visible(scope))
+        .where(summaries.c.cursor > sa.bindparam("after"), is_visible(scope))
         .order_by(summaries.c.cursor)
         .limit(sa.bindparam("most"))
     )
 
 
 def event_query(connection: Connection, scope: Scope, criteria: Criteria, clocks: Clocks) -> sa.Select[Any]:
-    return _EVENTS.where(_visible(scope), *_conditions(connection, criteria, clocks)).order_by(
+    return _EVENTS.where(is_visible(scope), *_conditions(connection, criteria, clocks)).order_by(
         summaries.c.last_report_id.desc()
     )
 
@@ -167,7 +167,7 @@ def find_reports(
     """Latest receipt first, each with whether it belongs to an exercise."""
     own = (
         (reports.c.contributor_code.concat("") == scope.contributor_code)
-        & sa.exists().where(events.c.id == reports.c.event_id, _is_among_participants(scope))
+        & sa.exists().where(events.c.id == reports.c.event_id, _may_be_own())
         if scope.contributor_code
         else sa.false()
     )
@@ -195,7 +195,7 @@ def doubts_of_reports(connection: Connection, scope: Scope, report_ids: Collecti
             summaries, (summaries.c.event_id == doubts.c.event_id) & (summaries.c.source == doubts.c.source)
         )
         .join(events, events.c.id == summaries.c.event_id)
-        .where(doubts.c.report_id.in_(report_ids), _visible(scope))
+        .where(doubts.c.report_id.in_(report_ids), is_visible(scope))
     )
     return {report_id: Doubt(doubt) for report_id, doubt in connection.execute(query)}
 
@@ -205,7 +205,7 @@ def sees(
 ) -> sa.ColumnElement[bool]:
     """For a row of another table that is about an event."""
     seen = sa.exists().where(
-        summaries.c.event_id == event_id, events.c.id == summaries.c.event_id, _visible(scope)
+        summaries.c.event_id == event_id, events.c.id == summaries.c.event_id, is_visible(scope)
     )
     return seen if needs_whole is None else seen.where((summaries.c.source == WHOLE) | ~needs_whole)
 
@@ -265,6 +265,11 @@ def _sees_whole(scope: Scope) -> sa.ColumnElement[bool]:
     return opened if scope.quarantined_too else opened & ~events.c.quarantined
 
 
+def _may_be_own() -> sa.ColumnElement[bool]:
+    """An exercise's simulated reports are nobody's own, whatever code they carry."""
+    return events.c.exercise_id.is_(None)
+
+
 def _is_among_participants(scope: Scope) -> sa.ColumnElement[bool]:
     if scope.entity_key is None:
         return sa.true()
@@ -274,15 +279,19 @@ def _is_among_participants(scope: Scope) -> sa.ColumnElement[bool]:
 
 
 @lru_cache(maxsize=1024)
-def _visible(scope: Scope) -> sa.ColumnElement[bool]:
+def is_visible(scope: Scope) -> sa.ColumnElement[bool]:
     """Picks at most one summary of each event: the whole, or else the user's own part."""
     whole = _sees_whole(scope)
     visible = (summaries.c.source == WHOLE) & whole
     return (
-        visible | ((summaries.c.source == scope.contributor_code) & ~whole & _is_among_participants(scope))
+        visible | ((summaries.c.source == scope.contributor_code) & ~whole & _may_be_own())
         if scope.contributor_code
         else visible
     )
+
+
+def has_tag(one_of: Collection[str]) -> sa.ColumnElement[bool]:
+    return _tagged(tags.c.tag.in_(one_of))
 
 
 def _tagged(condition: sa.ColumnElement[bool]) -> sa.ColumnElement[bool]:

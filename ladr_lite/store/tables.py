@@ -8,6 +8,7 @@ from sqlalchemy import Boolean, Column, Double, Index, Integer, LargeBinary, Met
 from ladr_lite.domain.accounts import Block, Entity, Subscription
 from ladr_lite.domain.accreditation import Contributor, Step
 from ladr_lite.domain.activation import ActivationCode
+from ladr_lite.domain.audience import Audience
 from ladr_lite.domain.events import Summary
 from ladr_lite.domain.exercise import Exercise, Inject
 from ladr_lite.domain.findings import Finding
@@ -41,7 +42,7 @@ def _partial(name: str, *columns: str, where: str) -> Index:
     return Index(name, *columns, sqlite_where=text(where), postgresql_where=text(where))
 
 
-# One row. `cursor` rises with every change that a viewer should see, and numbers the uploads. Each stamp
+# One row. `cursor` rises with every change that a reader should see, and numbers the uploads. Each stamp
 # changes with what it names, which tells every process when its cached copy is stale.
 revisions = Table(
     "revisions",
@@ -51,7 +52,9 @@ revisions = Table(
     _required("directory"),
     _required("areas"),
     _required("removals"),
+    _required("history", server_default=""),
 )
+past_histories = Table("past_histories", metadata, _key("id"), _required("last_cursor", Number))
 memos = Table("memos", metadata, _key("name"), _required("value"))
 
 entities = Table("entities", metadata, _key("key"), _required("entity", Document(Entity)))
@@ -188,7 +191,14 @@ events = Table(
     # Entity keys, each with a space on both sides.
     _optional("participants"),
 )
-event_aliases = Table("event_aliases", metadata, _key("alias"), _required("event_id", index=True))
+event_aliases = Table(
+    "event_aliases",
+    metadata,
+    _key("alias"),
+    _required("event_id", index=True),
+    # Of those that had reports in the merged event, with spaces between.
+    _optional("contributor_codes"),
+)
 summaries = Table(
     "summaries",
     metadata,
@@ -196,12 +206,32 @@ summaries = Table(
     _key("source"),
     _required("cursor", Number, index=True),
     _required("first_time", Time),
-    _required("last_time", Time),
+    _required("last_time", Time, index=True),
     _required("last_received", Time),
     _required("last_report_id", Number, index=True),
     _required("position_report_id", Number),
     _required("cancelled", Boolean),
     _required("summary", SharedDocument(Summary)),
+    _required("changed", Number, server_default="0"),
+    Index(None, "changed", "event_id"),
+)
+limited_changes = Table(
+    "limited_changes",
+    metadata,
+    _key("number", Number),
+    _required("event_id"),
+    _required("audience", Document(Audience)),
+)
+# A stored report's doubt has changed, or a merge has moved the report.
+report_changes = Table(
+    "report_changes",
+    metadata,
+    _serial("id"),
+    _required("event_id"),
+    _required("source"),
+    _required("number", Number),
+    _required("report_id", Number),
+    Index(None, "event_id", "number"),
 )
 tags = Table("tags", metadata, _key("tag"), _key("source"), _key("event_id"), Index(None, "event_id"))
 reports = Table(
@@ -303,6 +333,15 @@ outbox = Table(
     Index(None, "user_id", "number"),
     _partial("ix_outbox_waiting", "channel", "next_attempt", where="next_attempt IS NOT NULL"),
     sqlite_autoincrement=True,
+)
+# How far the change feed has been sent to each user's AMQP queue.
+publications = Table(
+    "publications",
+    metadata,
+    _key("user_id"),
+    _required("generation", Number),
+    _optional("cursor"),
+    _optional("error"),
 )
 inbox_marks = Table("inbox_marks", metadata, _key("user_id"), _required("read_up_to", Number))
 feedback = Table(

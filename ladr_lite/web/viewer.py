@@ -117,7 +117,6 @@ def poll() -> Response:
             for event_id, notices in update.notices.items()
         },
         "injects": [_inject(one) for one in update.injects or ()],
-        "rechecks": update.rechecks,
         "older": update.older,
         "events": {row.event.id: _marker(row) for row in update.rows},
         "points": [[point.event_id, *_point(point, None)] for point in update.points],

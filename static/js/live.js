@@ -5,7 +5,6 @@ const LOST_AFTER_MS = 5000;
 const poller = $("#live");
 const banner = $("#connection");
 const position = { cursor: 0, epoch: "" };
-const rechecks = new Map(); // by event: when time alone will have changed it
 let lastHeard = Date.now();
 let refusal = null; // why the server last refused, if that was for who is signed in
 
@@ -30,8 +29,7 @@ function showConnection(lost) {
 }
 
 poller.addEventListener("htmx:configRequest", ({ detail }) => {
-  const stale = [...rechecks].filter(([, due]) => due <= Date.now()).map(([id]) => id);
-  const parameters = { ...position, ...(stale.length && { stale: stale.slice(0, 50).join(" ") }) };
+  const parameters = { ...position };
   announce("ask", parameters);
   Object.assign(detail.parameters, parameters);
 });
@@ -57,8 +55,6 @@ poller.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
   const list = poller.querySelector("[data-update]");
   const update = { ...JSON.parse(list.dataset.update), rows: [...list.children], first: !position.epoch };
   Object.assign(position, { cursor: update.cursor, epoch: update.epoch });
-  for (const id of update.complete ? [...rechecks.keys()] : update.changed) rechecks.delete(id);
-  for (const [id, seconds] of Object.entries(update.rechecks)) rechecks.set(id, Date.now() + seconds * 1000);
   announce("update", update);
   poller.replaceChildren();
 });

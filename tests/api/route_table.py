@@ -49,7 +49,7 @@ ROUTES = [
     ("POST /account/language", PEOPLE, {"language": "en"}),
     *_alike(CONTRIBUTORS | {"peer"}, "POST /api/v1/heartbeat"),
     ("POST /api/v1/messages", {"contributor-001", "peer"}, "MESSAGE"),
-    *_alike(PEOPLE, "GET /api/v1/events", "GET /api/v1/export", _ITEMS),
+    *_alike(PEOPLE, "GET /api/v1/events", "GET /api/v1/changes", "GET /api/v1/export", _ITEMS),
     *_alike(ACCOUNTS, "GET /ogc", "GET /ogc/conformance", "GET /ogc/collections"),
     *_alike(ACCOUNTS, "GET /ogc/collections/<collection>", "GET /ogc/api"),
     *_alike(ACCOUNTS, "GET /ogc/collections/<collection>/schema"),

@@ -12,7 +12,7 @@ from ladr_lite.domain.findings import Finding
 from ladr_lite.domain.records import WHOLE
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.track import Doubt, FirEntry, Track, TrackReport, judge, same_time
-from ladr_lite.store import tracks
+from ladr_lite.store import changes, tracks
 from ladr_lite.store.database import Connection
 from ladr_lite.store.events import Summaries
 from ladr_lite.store.tracks import Neighbour
@@ -104,6 +104,7 @@ def save(connection: Connection, event_id: str, judged: Mapping[str, Judged]) ->
     """The doubts. Each track is stored with its summary."""
     for source, view in judged.items():
         if view.replaces_all:
+            changes.note_doubts(connection, event_id, source, view.doubts)
             tracks.clear_doubts(connection, event_id, source)
         if view.doubts:
             tracks.add_doubts(connection, event_id, source, view.doubts)

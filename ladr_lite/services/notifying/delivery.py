@@ -9,9 +9,11 @@ from functools import partial
 from ladr_lite.channels import aftn, amqp, email, peer, sms
 from ladr_lite.channels.sender import Connect
 from ladr_lite.domain.message import Channel, Delivery, DeliveryError, Envelope, Topic
+from ladr_lite.domain.records import WHOLE
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.notifying import outgoing, recipients
-from ladr_lite.store import events, outbox
+from ladr_lite.store import changes, outbox
+from ladr_lite.store.database import Connection
 
 _BATCH = 100
 _LONGEST_WAIT_SECONDS = 60
@@ -56,11 +58,21 @@ def deliver(environment: Environment, destination: str, connect: Connect) -> boo
                     if envelope.message != queued.message:
                         outbox.readdress(connection, envelope)
                 outbox.settle(connection, attempted)
-                # Open viewers show who has been reached.
-                settled = (envelope for envelope, _ in attempted if envelope.status is not Delivery.PENDING)
-                if shown := {e.event_id for e in settled if e.event_id and e.topic is Topic.NOTIFICATION}:
-                    events.touch(connection, shown)
+                _mark_events(environment, connection, [envelope for envelope, _ in attempted])
     return bool(batch)
+
+
+def _mark_events(environment: Environment, connection: Connection, attempted: list[Envelope]) -> None:
+    """An event shows which of its stakeholders have been reached."""
+    users = environment.directory(connection).users
+    by_source: dict[str, set[str]] = {}
+    for one in attempted:
+        if one.event_id and one.topic is Topic.NOTIFICATION and one.status is not Delivery.PENDING:
+            user = users.get(one.user_id or "")
+            for source in (WHOLE, (user and user.entity.contributor_code) or WHOLE):
+                by_source.setdefault(source, set()).add(one.event_id)
+    for source, event_ids in by_source.items():
+        changes.mark(connection, event_ids, [source])
 
 
 def _due(environment: Environment, destination: str) -> list[Envelope]:

@@ -13,7 +13,7 @@ from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.judgement import stored_events
 from ladr_lite.settings import ENVIRONMENTS
-from ladr_lite.store import directory, events, revisions, rows, snapshots
+from ladr_lite.store import directory, events, histories, revisions, rows, snapshots
 from ladr_lite.store.database import Database
 from ladr_lite.store.upgrade import upgrade
 
@@ -76,6 +76,7 @@ def restore(environment: Environment, file: Path) -> Path | None:
     replaced = _keep_what_is_replaced(environment)
     snapshots.restore(file, environment.database)
     with environment.database.write() as connection:
+        histories.forget(connection)
         audit.administration(connection, None, "backup restored", file.name)
     stored_events.bring_up_to_date(environment)
     return replaced

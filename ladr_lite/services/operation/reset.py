@@ -5,7 +5,7 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.operation import backups
-from ladr_lite.store import directory, revisions, rows, uploads
+from ladr_lite.store import directory, histories, revisions, rows, uploads
 
 # The security and administration logs stay, so a reset hides nothing.
 _KEPT = (
@@ -14,6 +14,7 @@ _KEPT = (
     "entities",
     "users",
     "tokens",
+    "publications",
     "contributors",
     "area_sets",
     "areas",
@@ -38,6 +39,7 @@ def reset(environment: Environment, caller: Caller, *, accounts_too: bool) -> No
             directory.keep_only(connection, staying)
         revisions.mark_changed(connection, "directory")
         revisions.mark_changed(connection, "removals")
+        histories.forget(connection)
         what = "data and accounts" if accounts_too else "data"
         audit.administration(
             connection, caller, "environment reset", f"Removed {what}; the backup is {backup.name}"

@@ -15,8 +15,9 @@ from ladr_lite.services.judgement import stored_events
 from ladr_lite.services.notifying import delivery, outgoing
 from ladr_lite.services.operation import admin_alerts, archives, backups, service_levels
 from ladr_lite.services.uploads import upload_log
+from ladr_lite.services.viewing import passing_time
 from ladr_lite.services.workshop import playback
-from ladr_lite.store import uploads
+from ladr_lite.store import histories, uploads
 
 # A job returns something true when it has more to do at once.
 Job = Callable[[], object]
@@ -41,6 +42,10 @@ class Worker:
         ]
 
     def start(self) -> None:
+        for environment in self._environments:
+            # A server with a full disk must still start, so that people can read.
+            with suppress(TryLater), environment.database.write() as connection:
+                histories.begin(connection)
         for thread in self._threads:
             thread.start()
 
@@ -80,6 +85,7 @@ def _jobs(environment: Environment) -> dict[str, tuple[float, Job]]:
 
     jobs: dict[str, tuple[float, Job]] = {
         "exercises": (0.25, partial(playback.play, environment)),
+        "passing time": (0.5, passing_time.Watch(environment).look),
         "watch": (2, alone(_watch)),
         "refused uploads": (2, partial(upload_log.write_refusals, environment, sums_too=True)),
         "upkeep": (10, alone(_upkeep)),

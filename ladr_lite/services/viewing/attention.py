@@ -21,8 +21,6 @@ class Attention:
 
     alarms: dict[str, str | None] = field(default_factory=dict)  # its label, or None if it is not to sound
     notices: dict[str, list[Notice]] = field(default_factory=dict)
-    # The real seconds after which it will be silent, unless another report comes.
-    rechecks: dict[str, float] = field(default_factory=dict)
 
 
 def of_events(connection: Connection, user: User, snapshots: Sequence[Snapshot], clocks: Clocks) -> Attention:
@@ -35,8 +33,6 @@ def of_events(connection: Connection, user: User, snapshots: Sequence[Snapshot],
         is_news = now - event.summary.last_received <= timedelta(hours=rules.prominent_hours)
         sounds = is_wanted and is_news and event.id not in seen
         found.alarms[event.id] = snapshot.alarm_label if sounds else None
-        if is_wanted and row.status is Status.TRANSMITTING and row.changes_in is not None:
-            found.rechecks[event.id] = row.changes_in
         is_silent = row.status is Status.SILENT and row.prominent
         if some := notice_rules.candidates(user, event, snapshot.steps, now, rules, is_silent=is_silent):
             candidates[event.id] = [

@@ -14,14 +14,14 @@ from ladr_lite.domain.events import Validation
 from ladr_lite.domain.identity import names_an_operator
 from ladr_lite.domain.journal import Action, Entry, phrases_in
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.records import Event
+from ladr_lite.domain.records import WHOLE, Event
 from ladr_lite.formats import fields
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.judgement import flags
 from ladr_lite.services.notifying import notify
 from ladr_lite.services.viewing import events
+from ladr_lite.store import changes, exercises, journal, notifications
 from ladr_lite.store import events as event_store
-from ladr_lite.store import exercises, journal, notifications
 from ladr_lite.store.database import Connection
 
 _BlankIsNone = BeforeValidator(lambda value: value if value != "" else None)
@@ -59,15 +59,13 @@ def readable(event: Event, viewer: User, entries: Iterable[Entry]) -> list[Entry
         for entry in entries
         if (event.whole or entry.entity_key == viewer.entity.key)
         and entry.deed not in conversation.ACTIONS
-        and (
-            entry.deed is not Action.BRIEFED
-            or viewer.watches_exercises
-            or (
-                entry.profile is viewer.entity.profile
-                and entry.details.get("to") in (None, viewer.entity.key)
-            )
-        )
+        and (entry.deed is not Action.BRIEFED or may_read_inject(viewer, entry))
     ]
+
+
+def may_read_inject(viewer: User, entry: Entry) -> bool:
+    is_addressed = entry.details.get("to") in (None, viewer.entity.key)
+    return viewer.watches_exercises or (entry.profile is viewer.entity.profile and is_addressed)
 
 
 def history(environment: Environment, user: User, event: Event) -> list[Entry]:
@@ -199,9 +197,19 @@ def add_entry(
         details=details,
         phrases=phrases_in(details),
     )
+    # A message is private, but a unit that has sent or read one is no longer missing.
+    if action is not Action.SEEN and (
+        action not in conversation.ACTIONS or not _has_acted(connection, event, user)
+    ):
+        changes.mark(connection, [event.id], [WHOLE, user.entity.contributor_code or WHOLE])
     journal.add(connection, event.id, entry)
     if action in (Action.VALIDATED, Action.ANNOTATED, Action.DECLARED_PHASE):
         flags.refresh_findings(connection, event.id)
     if event.exercise_id:
         exercises.set_stand_ins_due(connection, event.exercise_id, time)
     event_store.touch(connection, [event.id])
+
+
+def _has_acted(connection: Connection, event: Event, user: User) -> bool:
+    entries = journal.of_event(connection, event.id)
+    return any(one.entity_key == user.entity.key and one.deed is not Action.SEEN for one in entries)

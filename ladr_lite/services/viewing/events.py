@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from datetime import timedelta
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import MACHINES, User
 from ladr_lite.domain.errors import Forbidden, NotFound
-from ladr_lite.domain.events import Status
+from ladr_lite.domain.events import Status, restarts
 from ladr_lite.domain.identity import plain_identifier
 from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.phrase import Phrase
@@ -17,7 +18,7 @@ from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.formats import fields
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.paging import Page, Paging, page
-from ladr_lite.store import exercises, journal, reports, search, tracks
+from ladr_lite.store import exercises, journal, related, reports, search, tracks
 from ladr_lite.store.database import Connection
 from ladr_lite.store.search import Clocks, Criteria
 
@@ -55,6 +56,11 @@ class EventQuery(EventFilter, Paging):
 class Listed:
     event: Event
     status: Status
+
+
+class Relatives(NamedTuple):
+    merged_ids: tuple[str, ...] = ()
+    restart_of: str | None = None
 
 
 def clocks(environment: Environment, connection: Connection) -> Clocks:
@@ -102,6 +108,21 @@ def every(environment: Environment, user: User, criteria: Criteria) -> Iterator[
         yield from find(
             environment, user, Criteria(ids=ids[start : start + _BATCH]), Paging(limit=_BATCH)
         ).items
+
+
+def relatives(environment: Environment, user: User, found: Sequence[Event]) -> dict[str, Relatives]:
+    """By event id. They name only events that the user sees, or saw."""
+    gap = timedelta(minutes=environment.rules.event_gap_minutes)
+    with environment.database.read() as connection:
+        merged = related.merged_ids(connection, found)
+        cancelled = related.cancelled_before(connection, scope_of(user.entity), found, gap)
+
+    def restart_of(event: Event) -> str | None:
+        earlier = cancelled.get(event.id, {})
+        followed = [key for key in earlier if restarts(event.summary, earlier[key], environment.rules)]
+        return max(followed, key=lambda key: (earlier[key].last, key), default=None)
+
+    return {event.id: Relatives(tuple(merged.get(event.id, ())), restart_of(event)) for event in found}
 
 
 def reports_of(

@@ -38,7 +38,7 @@ class Viewer:
     position: Position
     listing: Criteria | None  # its filter; None on a page that only carries the alarm
     selected: str | None = None  # the open event, which is listed whatever the filter says
-    stale: Collection[str] = ()  # events whose status has changed with time alone
+    stale: Collection[str] = ()  # events to send again, whether or not they have changed
 
 
 @dataclass(slots=True)
@@ -51,7 +51,6 @@ class Update:
     points: list[TrackPoint] = field(default_factory=list)
     older: int | None = None  # the cursor of the next page
     notices: dict[str, list[Notice]] = field(default_factory=dict)  # by event
-    rechecks: dict[str, float] = field(default_factory=dict)  # by event: seconds until time alone changes it
     unread: int | None = None  # None if it cannot have changed
     injects: list[Inject] | None = None  # those that the user's entity has not seen; None likewise
 
@@ -69,7 +68,6 @@ def update(environment: Environment, user: User, viewer: Viewer) -> Update:
         made = _UpdateBuilder(environment, connection, user, viewer).update()
         made.unread = inbox.unread(connection, user.id, scope_of(user.entity))
         made.injects = injects.unseen(connection, user.entity.key)
-    made.rechecks |= {row.event.id: row.changes_in for row in made.rows if row.changes_in is not None}
     return made
 
 
@@ -159,7 +157,7 @@ class _UpdateBuilder:
 
     def _attend(self, made: Update, snapshots: list[Snapshot]) -> None:
         found = attention.of_events(self._connection, self._user, snapshots, self._clocks)
-        made.alarms, made.notices, made.rechecks = found.alarms, found.notices, found.rechecks
+        made.alarms, made.notices = found.alarms, found.notices
 
     def _find(self, criteria: Criteria, limit: int = MOST_PROMINENT) -> list[Version]:
         return search.versions(self._connection, self._scope, criteria, self._clocks, limit)

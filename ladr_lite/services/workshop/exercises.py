@@ -20,8 +20,9 @@ from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import notify
 from ladr_lite.services.viewing import events as event_search
+from ladr_lite.services.viewing import passing_time
 from ladr_lite.services.workshop import preparation, scenarios
-from ladr_lite.store import directory, events, exercises, injects, revisions
+from ladr_lite.store import changes, directory, events, exercises, injects
 from ladr_lite.store.database import Connection
 from ladr_lite.store.directory import Directory
 
@@ -133,6 +134,7 @@ def control(environment: Environment, caller: Caller, exercise_id: str, order: C
         exercises.save(connection, exercise)
         if exercise.stand_ins:
             exercises.set_stand_ins_due(connection, exercise_id, exercise.ticked)
+        passing_time.in_exercise(environment, connection, exercise.clock, exercise)
         events.touch(connection, events.all_ids(connection, exercise_id))
         speed = f" to {order.speed:g}" if order.speed and order.action == "speed" else ""
         detail = " ".join([f"{exercise.name} ({exercise_id}){speed}", *order.participants])
@@ -232,8 +234,7 @@ def _with_latecomers(
         raise InvalidInput(Phrase("participants: choose whom to add."))
     group = tuple(one.key for one in _group(environment.directory(connection), exercise.participants + keys))
     events.set_participants(connection, exercise.id, group)
-    # Their open pages must load its events afresh.
-    revisions.mark_changed(connection, "directory")
+    changes.mark(connection, events.all_ids(connection, exercise.id))
     for event_id in events.all_ids(connection, exercise.id):
         notify.of_event(environment, connection, event_search.visible(connection, caller.user, event_id))
     return replace(exercise, participants=group)

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from ladr_lite.domain.access import EVERYTHING, those_who_see
 from ladr_lite.domain.accounts import PLAYERS, Entity, Profile
+from ladr_lite.domain.audience import Audience
 from ladr_lite.domain.errors import Conflict, InvalidInput
 from ladr_lite.domain.exercise import Exercise, Inject, InjectKind
 from ladr_lite.domain.journal import Action, Entry, phrases_in
@@ -19,8 +20,9 @@ from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying import outgoing
+from ladr_lite.services.viewing import event_actions
 from ladr_lite.services.workshop import exercises
-from ladr_lite.store import events, injects, journal, search
+from ladr_lite.store import changes, events, injects, journal, search
 from ladr_lite.store.database import Connection
 
 CONTROL = Phrase("Exercise control")
@@ -131,6 +133,10 @@ def _deliver(
         )
         journal.add(connection, event.id, entry)
         events.touch(connection, [event.id])
+        users = environment.directory(connection).users.values()
+        readers = {user.entity for user in users if event_actions.may_read_inject(user, entry)}
+        keys = sorted(entity.key for entity in those_who_see(event, readers))
+        changes.mark_for(connection, event.id, Audience(entity_keys=tuple(keys)))
     for entity in recipients:
         # The inbox hides what is about an event that its reader cannot see.
         event_id = event.id if event and those_who_see(event, [entity]) else None

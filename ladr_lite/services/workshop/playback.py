@@ -10,6 +10,7 @@ from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.uploads import ingest
 from ladr_lite.services.uploads.types import Sender, Simulated, Upload
+from ladr_lite.services.viewing import passing_time
 from ladr_lite.services.workshop import injects, sit185_alerts, stand_ins
 from ladr_lite.store import events, exercises
 from ladr_lite.store.database import Connection
@@ -55,6 +56,7 @@ def _step(environment: Environment, exercise_id: str) -> None:
                 reached, max(time, exercise.ticked) if is_done else exercise.ticked
             )
             exercises.save(connection, advanced)
+            passing_time.in_exercise(environment, connection, exercise.clock, advanced)
             if exercise.stand_ins and any(exercise.reports_until(reached, environment.rules)):
                 exercises.set_stand_ins_due(connection, exercise.id, time)
             if advanced.status is ExerciseStatus.FINISHED:

@@ -62,7 +62,7 @@ def test_a_raised_phase_and_silence_each_get_a_notice_once_the_alarm_is_seen(lad
     step(ladr, event_id, "ansp", "declared_phase", phase="INCERFA")
     clock.shift(1)
     page.pages.post("/seen", {"ids": event_id})
-    assert (page.notices(), page.ask()["rechecks"]) == ([], {event_id: 179})
+    assert page.notices() == []
     clock.shift(1)
     step(ladr, event_id, "ansp", "declared_phase", phase="DETRESFA")
     assert (page.notices(), OpenPage(ladr, "ansp").notices()) == (
