@@ -11,7 +11,7 @@ from statistics import median
 
 import psutil
 
-from benchmarks import latency, long_jobs, parsers, roster, scale, uploads, viewer, workshop, world
+from benchmarks import feed, latency, long_jobs, parsers, roster, scale, uploads, viewer, workshop, world
 from benchmarks.world import Figure
 from ladr_lite.sandbox import Sandbox
 from tests.support.messages import message
@@ -21,6 +21,7 @@ from tests.support.server import Server, under_waitress
 PARTS = (
     "uploads",
     "latency",
+    "feed",
     "jobs",
     "elsewhere",
     "sandbox",
@@ -45,6 +46,8 @@ def under_load(folder: Path, parts: list[str]) -> Iterator[Figure]:
                 yield from latency.latency(server, mail)
             yield memory(server)
             yield start_up(server)
+            if "feed" in parts:
+                yield from feed.feed(server)
             if "jobs" in parts:
                 yield from long_jobs.beside_long_jobs(server)
         finally:
@@ -110,7 +113,7 @@ def sandbox() -> Figure:
 
 
 def figures(folder: Path, parts: list[str]) -> Iterator[Figure]:
-    if {"uploads", "latency", "jobs"} & set(parts):
+    if {"uploads", "latency", "feed", "jobs"} & set(parts):
         yield from under_load(folder, parts)
     if "elsewhere" in parts:
         yield from elsewhere(folder)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle
+from itertools import count, cycle
 from statistics import quantiles
 from threading import Event
 
@@ -19,13 +19,17 @@ EXERCISES = 12
 UPLOADS = 400
 UPLOADS_A_SECOND = 17
 ROSTER = 300
+_FLEETS = count(300, 100)
+
+Job = Callable[[Server, Event], object]
 
 
-def beside_long_jobs(server: Server) -> Iterator[Figure]:
-    aircraft = world.fleet(world.AIRCRAFT, 300)
+def steady_uploads(server: Server) -> Callable[[Job], tuple[float, float]]:
+    """The result runs a job beside uploads, and gives their p95 and their slowest."""
+    aircraft = world.fleet(world.AIRCRAFT, next(_FLEETS))
     load.per_second(server.port, [world.upload(one) for one in world.flying(aircraft, 2 * world.AIRCRAFT)])
 
-    def p95_and_worst(job: Callable[[Server, Event], object]) -> tuple[float, float]:
+    def p95_and_worst(job: Job) -> tuple[float, float]:
         """Any refusal, a 503 too, ends the benchmark."""
         world.wait_for_mail(server)
         uploads = [world.upload(one) for one in world.flying(aircraft, UPLOADS)]
@@ -42,6 +46,11 @@ def beside_long_jobs(server: Server) -> Iterator[Figure]:
             running.result()
         return quantiles(seconds, n=20)[18], max(seconds)
 
+    return p95_and_worst
+
+
+def beside_long_jobs(server: Server) -> Iterator[Figure]:
+    p95_and_worst = steady_uploads(server)
     alone, _ = p95_and_worst(lambda *_: None)
     for name, job in ((f"{EXERCISES} exercises at speed {FASTEST}", _exercises), ("imports", _imports)):
         p95, worst = p95_and_worst(job)

@@ -13,7 +13,7 @@ from statistics import mean, median
 
 import psutil
 
-from benchmarks import load, world
+from benchmarks import feed, load, world
 from benchmarks.fill import fill
 from benchmarks.world import Figure
 from ladr_lite.store import reports
@@ -67,6 +67,7 @@ def scale(folder: Path) -> Iterator[Figure]:
             small, large = map(median, zip(*pairs, strict=True))
             value = f"{large * 1000:.1f} ms against {small * 1000:.1f} ms, {large / small:.2f} times"
             yield Figure(f"{name}: {LARGE:,} reports against {SMALL:,}", value, "2", large / small <= 2)
+        yield from feed.at_two_sizes(servers, flying, REPEATS, f"{LARGE:,} reports against {SMALL:,}")
         yield from _export(servers[1])
     finally:
         for server in servers:

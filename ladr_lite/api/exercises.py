@@ -24,7 +24,7 @@ class ScenarioReply(Reply):
     built_in: bool
 
 
-class AircraftReply(Reply):
+class ExerciseAircraftReply(Reply):
     operator: str
     address: str
     call_sign: str | None
@@ -43,7 +43,7 @@ class ExerciseReply(Reply):
     length: float
     participants: list[str]
     stand_ins: bool
-    aircraft: AircraftReply
+    aircraft: ExerciseAircraftReply
 
 
 class InjectReply(Reply):

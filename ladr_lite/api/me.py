@@ -1,5 +1,7 @@
 """The caller's own account, subscription, notifications, blocks and tokens."""
 
+from pydantic import Field
+
 from ladr_lite.api.accounts import EntityReply
 from ladr_lite.api.replies import Items, Reply, Time
 from ladr_lite.api.routing import route
@@ -10,7 +12,7 @@ from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.accounts import language, tokens
 from ladr_lite.services.notifying import subscriptions
 from ladr_lite.services.paging import Paging
-from ladr_lite.services.viewing import feedback
+from ladr_lite.services.viewing import feedback, publication
 
 
 class MeReply(Reply):
@@ -35,6 +37,8 @@ class SubscriptionReply(Reply):
     email: str | None
     phone: str | None
     aftn_address: str | None
+    changes: bool
+    changes_error: str | None = Field(description="Why changes do not reach the AMQP queue, if they do not.")
 
 
 class DeliveryReply(Reply):
@@ -119,13 +123,8 @@ def send_test_message() -> None:
 @route("GET", "/me/notifications")
 def list_notifications(query: Paging) -> Items[NotificationReply]:
     """One item for each notification made, newest first."""
-
-    def render(entry: tuple[Notification, list[Envelope]]) -> NotificationReply:
-        return NotificationReply.of(
-            entry[0], deliveries=[DeliveryReply.of(one, error=one.error_for(user())) for one in entry[1]]
-        )
-
-    return Items[NotificationReply].paged(subscriptions.notified(environment(), caller(), query), render)
+    page = subscriptions.notified(environment(), caller(), query)
+    return Items[NotificationReply].paged(page, lambda entry: notification_reply(user(), *entry))
 
 
 @route("GET", "/me/inbox")
@@ -188,7 +187,16 @@ def send_feedback(body: feedback.FeedbackForm) -> FeedbackReply:
     return FeedbackReply.of(feedback.send(environment(), caller(), body))
 
 
+def notification_reply(reader: User, notification: Notification, sent: list[Envelope]) -> NotificationReply:
+    return NotificationReply.of(
+        notification, deliveries=[DeliveryReply.of(one, error=one.error_for(reader)) for one in sent]
+    )
+
+
 def _subscription(subscriber: User) -> SubscriptionReply:
     return SubscriptionReply.of(
-        subscriber.subscription, compulsory=subscriber.must_subscribe, email=subscriber.email
+        subscriber.subscription,
+        compulsory=subscriber.must_subscribe,
+        email=subscriber.email,
+        changes_error=publication.trouble(environment(), subscriber),
     )

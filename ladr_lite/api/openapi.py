@@ -1,7 +1,6 @@
 """The OpenAPI document, written from the routes' own declarations."""
 
 import inspect
-import json
 import re
 from functools import cache
 from http import HTTPStatus
@@ -10,15 +9,24 @@ from typing import Any
 
 from flask import Response, jsonify, request
 from pydantic import BaseModel, TypeAdapter
-from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
+from ladr_lite.api.json_schemas import Json, Use, schemas_of, used_by
 from ladr_lite.api.replies import Reply
 from ladr_lite.api.routing import OPERATIONS, Operation, route
 
 _PART = re.compile(r"<(?:[^<>]*:)?(\w+)>")
+_SCHEMAS = "#/components/schemas/"
+_FORM = "application/x-www-form-urlencoded"
+_BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+# OpenAPI leaves Accept to the generator, and some send none.
+_ASKS_FOR_JSON = {
+    "name": "Accept",
+    "in": "header",
+    "schema": {"type": "string", "default": "application/json"},
+    "description": "Without this header, the reply is XML.",
+}
 
-Json = dict[str, Any]
-_References = dict[tuple[Any, JsonSchemaMode], Json]
+_References = dict[Use, Json]
 
 
 class Problem(Reply):
@@ -40,10 +48,7 @@ def in_version_3_0(prefix: str) -> Json:
     """Of the paths that start so."""
     document = _document()
     paths = {path: one for path, one in document["paths"].items() if path.startswith(prefix)}
-    every: Json = document["components"]["schemas"]
-    used: Json = {}
-    while wanted := set(re.findall(r"#/components/schemas/(\w+)", json.dumps([paths, used]))) - set(used):
-        used |= {name: every[name] for name in sorted(wanted)}
+    used = used_by(paths, document["components"]["schemas"], _SCHEMAS)
     schemes = {name: document["components"]["securitySchemes"][name] for name in ("basic", "bearer", "oauth")}
     return document | {
         "openapi": "3.0.3",
@@ -54,7 +59,7 @@ def in_version_3_0(prefix: str) -> Json:
 
 
 def _as_3_0(part: Any) -> Any:
-    """It has `nullable` for a null type, and one `example`."""
+    """It has `nullable` for a null type, one `example`, and a switch that makes a bound exclusive."""
     if isinstance(part, list):
         return [_as_3_0(one) for one in part]
     if not isinstance(part, dict):
@@ -64,6 +69,8 @@ def _as_3_0(part: Any) -> Any:
         part |= next(one for one in part.pop("anyOf") if one != {"type": "null"}) | {"nullable": True}
     if "examples" in part:
         part["example"] = part.pop("examples")[0]
+    if "exclusiveMaximum" in part:
+        part |= {"maximum": part["exclusiveMaximum"], "exclusiveMaximum": True}
     return part
 
 
@@ -98,22 +105,19 @@ def _document() -> Json:
 
 @cache
 def _described() -> tuple[Json, Json]:
-    models: list[tuple[type[BaseModel], JsonSchemaMode]] = [(Problem, "serialization")]
+    models: list[Use] = [(Problem, "serialization")]
     for operation in OPERATIONS.values():
         models += [
             (model, "validation") for model in (operation.hints.get("body"), _query_of(operation)) if model
         ]
         models += [(operation.reply, "serialization")] if operation.reply else []
-    references, definitions = models_json_schema(
-        list(dict.fromkeys(models)), ref_template="#/components/schemas/{model}"
-    )
-    schemas = definitions["$defs"]
+    references, schemas = schemas_of(models, _SCHEMAS)
     paths: Json = {}
     for operation in OPERATIONS.values():
         paths.setdefault(_PART.sub(r"{\1}", operation.path), {})[operation.method.lower()] = _operation(
             operation, references, schemas
         )
-    return paths, schemas
+    return paths, used_by(paths, schemas, _SCHEMAS)
 
 
 def _query_of(operation: Operation) -> type[BaseModel] | None:
@@ -139,7 +143,10 @@ def _operation(operation: Operation, references: _References, schemas: Json) -> 
             plain = schema["anyOf"][0] if "anyOf" in schema else schema
             parameters.append(
                 {"name": name, "in": "query", "schema": plain, "description": schema.get("description", "")}
+                | ({"style": "form", "explode": False} if plain.get("type") == "array" else {})
             )
+    if operation.reply and "application/xml" in operation.produces:
+        parameters.append(_ASKS_FOR_JSON)
     described: Json = {
         "operationId": operation.name,
         "tags": [operation.group],
@@ -148,7 +155,7 @@ def _operation(operation: Operation, references: _References, schemas: Json) -> 
         "parameters": parameters,
         "responses": _responses(operation, references),
     }
-    content = {media_type: _raw(media_type) for media_type in operation.consumes}
+    content = _raw_body(operation.consumes)
     if body := operation.hints.get("body"):
         content = {"application/json": {"schema": references[body, "validation"]}}
     if content:
@@ -156,31 +163,39 @@ def _operation(operation: Operation, references: _References, schemas: Json) -> 
     return described | ({"security": []} if operation.public else {})
 
 
-def _raw(media_type: str) -> Json:
-    kinds = {
-        "json": {},
-        "urlencoded": {"type": "object", "properties": {"grant_type": {"const": "client_credentials"}}},
-    }
-    return {
-        "schema": next(
-            (schema for end, schema in kinds.items() if media_type.endswith(end)), {"type": "string"}
-        )
-    }
+def _raw_body(media_types: tuple[str, ...]) -> Json:
+    """A generator drops a body of a type that it does not know, and fails on two that it knows."""
+    if _FORM in media_types:
+        fields = {"grant_type": {"const": "client_credentials"}}
+        return {_FORM: {"schema": {"type": "object", "properties": fields}}}
+    texts = [one for one in media_types if "json" not in one and one not in _BYTES]
+    return {one: {"schema": {"type": "string"}} for one in texts} | _BYTES if media_types else {}
+
+
+def _raw_reply(media_types: tuple[str, ...]) -> Json:
+    """A generator reads a reply by the first type that it knows, so for a file that is plain bytes."""
+    if all("json" in one for one in media_types):
+        return {one: {"schema": {"type": "object"}} for one in media_types}
+    return _BYTES | {one: {} for one in media_types if one not in _BYTES}
 
 
 def _responses(operation: Operation, references: _References) -> Json:
-    problem = {"application/problem+json": {"schema": references[Problem, "serialization"]}}
-    content = {
-        media_type: {"schema": references[operation.reply, "serialization"]}
-        if operation.reply and "json" in media_type
-        else {}
-        for media_type in operation.produces
-    }
+    problem = references[Problem, "serialization"]
+    refusal = {"application/problem+json": {"schema": problem}}
     responses: Json = {
-        "default": {"description": "A refusal. 429 and 503 carry Retry-After.", "content": problem}
+        "default": {"description": "A refusal. 429 and 503 carry Retry-After.", "content": refusal}
     }
     for status in operation.statuses:
-        responses[str(status)] = {"description": HTTPStatus(status).phrase}
-        if status != 204:
-            responses[str(status)]["content"] = content | problem if status >= 400 else content
+        response: Json = {"description": HTTPStatus(status).phrase}
+        responses[str(status)] = response
+        if status == 204:
+            continue
+        if operation.reply is None:
+            response["content"] = _raw_reply(operation.produces)
+            continue
+        reply = references[operation.reply, "serialization"]
+        # A generated client reads the body by its status alone.
+        schema = {"anyOf": [reply, problem]} if status >= 400 else reply
+        content = {one: {"schema": schema} if "json" in one else {} for one in operation.produces}
+        response["content"] = content | refusal if status >= 400 else content
     return responses

@@ -3,6 +3,7 @@
 from ladr_lite.api import (
     accounts,
     administration,
+    amqp_bodies,
     changes,
     contributors,
     event_messages,
@@ -32,6 +33,7 @@ MODULES = (
     roster,
     ogc,
     oauth,
+    amqp_bodies,
     openapi,
 )
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args, get_type_hints
 from flask import Blueprint, Response, request
 from pydantic import BaseModel
 
-from ladr_lite.api import authentication
+from ladr_lite.api import authentication, read_faults
 from ladr_lite.http import context, session
 
 PREFIXES = ("/api/", "/ogc")
@@ -104,6 +104,8 @@ def _authenticate() -> None:
         else authentication.user_of(context.environment(), request.environ)
     )
     context.caller()
+    if not by_cookie:
+        read_faults.inject()
 
 
 def _call(view: Callable[..., Any], operation: Operation, arguments: dict[str, Any]) -> Response:

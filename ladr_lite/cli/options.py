@@ -70,11 +70,11 @@ class Target:
     def has_identity(self) -> bool:
         return bool(self.user or self.token or self.cert)
 
-    def client(self, demo_code: str | None = None) -> "Client":
-        """With no identity given, it signs in as the demo's contributor of that code."""
+    def client(self, demo_code: str | None = None, demo_user: str | None = None) -> "Client":
+        """With no identity given, it signs in as that demo user, or as the contributor of that code."""
         from ladr_lite.services.accreditation.client import Access, Client
 
-        user = self.user if self.has_identity else f"contributor-{demo_code or '001'}"
+        user = self.user if self.has_identity else demo_user or f"contributor-{demo_code or '001'}"
         secret = self.token or self.password or (self._demo_password() if user else None)
         certificate = (self.cert, self.key) if self.cert and self.key else self.cert
         return Client(
@@ -116,7 +116,7 @@ def target(command: Command) -> Command:
         click.option(
             "--password", envvar="LADR_PASSWORD", show_envvar=True, help="Default: the local demo's."
         ),
-        click.option("--user", envvar="LADR_USER", show_envvar=True, help="Default: a demo contributor."),
+        click.option("--user", envvar="LADR_USER", show_envvar=True, help="Default: a demo account."),
         click.option(
             "--url",
             envvar="LADR_URL",

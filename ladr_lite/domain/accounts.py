@@ -76,6 +76,7 @@ class Subscription:
     filters: Filters = Filters()
     phone: str | None = None
     aftn_address: str | None = None
+    changes: bool = False  # the change feed goes to the user's AMQP queue
 
 
 @dataclass(frozen=True, slots=True)
@@ -177,6 +178,7 @@ class User:
             filters=Filters() if self.must_subscribe else Filters(**kept),
             phone=chosen.phone,
             aftn_address=chosen.aftn_address,
+            changes=chosen.changes and Channel.AMQP in options.channels,
         )
 
     def block_on(self, identifiers: frozenset[str], now: datetime) -> Block | None:

@@ -13,9 +13,10 @@ from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.scenario import Activation, Elements, Ending, Scenario, Waypoint
 
 _CODES = {Activation.MANUAL: "100001", Activation.BEACON: "100002", Activation.AVIONICS: "100003"}
-_CANCELLATION_CODE = "100004"
+CANCELLATION_CODE = "100004"
 _BURSTS_AFTER_IMPACT = 95  # on the schedule of a new activation (T.001, 4.5.10.3)
 _DESCENT_FT_A_SECOND = 200
+_STRAY_NM = 60
 # A first-generation beacon gives only the band, between these limits in metres.
 ALTITUDE_BANDS_M = (400, 800, 1200, 1600, 2200, 2800, 3400, 4000, 4800, 5600, 6600, 7600, 8800, 10000)
 
@@ -30,7 +31,7 @@ class Burst(NamedTuple):
 
     @property
     def cancels(self) -> bool:
-        return self.activation_code == _CANCELLATION_CODE
+        return self.activation_code == CANCELLATION_CODE
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +43,7 @@ class Transmission:
     contributor_code: str
     episode: int  # which of the scenario's events it belongs to
     omits: tuple[str, ...] = ()
+    is_stray: bool = False
 
 
 class State(NamedTuple):
@@ -137,9 +139,13 @@ def turns(scenario: Scenario, forced: Sequence[TimedEnding]) -> list[TimedEnding
 def bursts(scenario: Scenario, forced: Sequence[TimedEnding] = ()) -> Iterator[Burst]:
     endings = turns(scenario, forced)
     flight_ends = endings[0][0]
-    for start, stop in scenario.active_minutes or ((0, flight_ends / 60 + 1),):
+    spans = scenario.active_minutes or ((0, flight_ends / 60 + 1),)
+    for (start, stop), (next_start, _) in pairwise([*spans, (float("inf"), 0)]):
         for offset in _until(in_flight_schedule(), min(stop * 60, flight_ends) - start * 60):
             yield Burst(start * 60 + offset, _CODES[scenario.activation])
+        if scenario.cancels_when_off:
+            end = min(next_start * 60, flight_ends)
+            yield from (burst for burst in _cancellation(stop * 60) if burst.seconds < end)
     crashed_at = None
     for (at, ending), (next_at, _) in pairwise([*endings, (float("inf"), Ending.SILENCE)]):
         if ending is Ending.CRASH:
@@ -147,23 +153,29 @@ def bursts(scenario: Scenario, forced: Sequence[TimedEnding] = ()) -> Iterator[B
             for offset in _until(_after_impact(), min(scenario.minutes_after_crash * 60, next_at - at)):
                 yield Burst(at + offset, _CODES[Activation.BEACON], crashed_at)
         elif ending is Ending.CANCELLATION:
-            for number in range(10):
-                yield Burst(at + 10 * number, _CANCELLATION_CODE, crashed_at, at)
+            yield from _cancellation(at, crashed_at)
+
+
+def _cancellation(at: float, crashed_at: float | None = None) -> list[Burst]:
+    return [Burst(at + 10 * number, CANCELLATION_CODE, crashed_at, at) for number in range(10)]
 
 
 def transmissions(scenario: Scenario, rules: Rules, forced: Sequence[TimedEnding] = ()) -> list[Transmission]:
     """In order of arrival. The same transmission twice is a contributor's repeat."""
     sent: list[Transmission] = []
     episode, before = 0, None
+    relayed_until = dict.fromkeys(scenario.relays, -1.0)
     for number, burst in enumerate(bursts(scenario, forced)):
         if before and burst.seconds - before.seconds > rules.event_gap_minutes * 60:
             episode += 1
         before = burst
         for relay in scenario.relays:
-            if number % relay.every == 0:
+            if number % relay.every == 0 and relay.hears(burst.seconds):
                 repeated = relay.repeat_every and (number // relay.every + 1) % relay.repeat_every == 0
                 arrives = burst.seconds + relay.delay_seconds
-                message = Transmission(arrives, burst, relay.code, episode, relay.omits)
+                is_stray = any(relayed_until[relay] < at * 60 <= burst.seconds for at in relay.stray_minutes)
+                relayed_until[relay] = burst.seconds
+                message = Transmission(arrives, burst, relay.code, episode, relay.omits, is_stray)
                 sent += [message] * (2 if repeated else 1)
     return sorted(sent, key=lambda transmission: transmission.arrives)
 
@@ -182,6 +194,8 @@ def report_of(
 ) -> Report:
     burst = transmission.burst
     state = state_of(scenario, burst)
+    if transmission.is_stray:
+        state = state._replace(position=travel(state.position, (state.heading or 0) + 90, _STRAY_NM))
     report = Report(
         message_id=message_id,
         sent=sent,

@@ -42,6 +42,13 @@ class Relay:
     every: int = 1
     repeat_every: int = 0  # each nth message is sent a second time, as a retry would be
     omits: tuple[str, ...] = ()  # of altitude, activation_code and address
+    relays_minutes: tuple[tuple[float, float], ...] = ()  # empty: it hears the beacon throughout
+    stray_minutes: tuple[float, ...] = ()  # from each, the next position that it sends is far off
+
+    def hears(self, seconds: float) -> bool:
+        return not self.relays_minutes or any(
+            start <= seconds / 60 < end for start, end in self.relays_minutes
+        )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -99,3 +106,4 @@ class Scenario:
     flight_plan: FlightPlan | None = None
     operator_finds: Validation = Validation.GENUINE  # if a stand-in plays the operator
     expected_minutes: dict[str, float] = field(default_factory=dict, hash=False)  # by step
+    cancels_when_off: bool = False  # each of the `active_minutes` ends with a cancellation

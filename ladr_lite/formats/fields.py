@@ -86,7 +86,7 @@ def _instant(value: object) -> datetime:
 
 def _box(value: object) -> tuple[float, float, float, float]:
     try:
-        numbers = [float(part) for part in str(value).split(",")]
+        numbers = [float(part) for part in (value if isinstance(value, list) else str(value).split(","))]
         west, south, east, north = numbers[:2] + numbers[3:5] if len(numbers) == 6 else numbers
     except ValueError:
         raise ValueError(Phrase("give west,south,east,north in degrees")) from None
@@ -132,7 +132,15 @@ Instant = Annotated[datetime, BeforeValidator(_instant)]
 Box = Annotated[
     tuple[float, float, float, float],
     BeforeValidator(_box),
-    WithJsonSchema({"type": "string", "examples": ["170,-30,-170,10"]}),
+    WithJsonSchema(
+        {
+            "type": "array",
+            "items": {"type": "number"},
+            "minItems": 4,
+            "maxItems": 6,
+            "examples": [[170, -30, -170, 10]],
+        }
+    ),
 ]
 
 Key = Annotated[

@@ -48,6 +48,16 @@ def _named(value: object) -> object:
     return dict(zip(("latitude", "longitude", "altitude_ft"), value, strict=False))
 
 
+def _rising(spans: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    edges = [minute for span in spans for minute in span]
+    if edges != sorted(set(edges)):
+        raise ValueError(Phrase("write [from, to] pairs of minutes, in rising order"))
+    return spans
+
+
+_Spans = Annotated[tuple[tuple[_Minute, _Minute], ...], Field(max_length=50), AfterValidator(_rising)]
+
+
 class _Waypoint(fields.Form):
     latitude: float = Field(ge=-90, le=90)
     longitude: float = Field(ge=-180, le=180)
@@ -81,18 +91,18 @@ class _Flight(fields.Form):
     activation: Annotated[Activation, fields.AnyCase] = Activation.AVIONICS
     ending: Annotated[Ending, fields.AnyCase]
     minutes_after_crash: float = Field(10, gt=0, le=MAX_MINUTES)
-    active_minutes: list[tuple[_Minute, _Minute]] = Field([], max_length=50)
+    active_minutes: _Spans = ()
+    cancels_when_off: bool = False
     ground_ft: float | None = Field(None, ge=-1500, le=29100)
     elements: Annotated[Elements, fields.AnyCase] = Elements.ALL
     operator_finds: Annotated[Validation, fields.InCapitals] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.cancels_when_off and not self.active_minutes:
+            raise ValueError(Phrase("cancels_when_off needs active_minutes"))
         if (len(self.waypoints) == 1) != (self.minutes is not None):
             raise ValueError(Phrase("give either two or more waypoints, or one waypoint and minutes"))
-        edges = [minute for span in self.active_minutes for minute in span]
-        if edges != sorted(set(edges)):
-            raise ValueError(Phrase("active_minutes must be [on, off] pairs in rising order"))
         return self
 
 
@@ -117,6 +127,8 @@ class _Contributor(fields.Form):
     every: int = Field(1, ge=1, le=100)
     repeat_every: int = Field(0, ge=0, le=100)
     omits: tuple[Annotated[Literal["altitude", "activation_code", "address"], fields.AnyCase], ...] = ()
+    relays_minutes: _Spans = ()
+    stray_minutes: tuple[_Minute, ...] = Field((), max_length=50)
 
 
 class _Message(fields.Form):
@@ -175,7 +187,8 @@ def scenario_of(values: dict[str, Any], place: Callable[[fields.Location], str])
             Waypoint(p.latitude, p.longitude, route.altitude_ft if p.altitude_ft is None else p.altitude_ft)
             for p in route.waypoints
         ),
-        active_minutes=tuple(route.active_minutes),
+        active_minutes=route.active_minutes,
+        cancels_when_off=route.cancels_when_off,
         relays=tuple(Relay(**relay.model_dump()) for relay in file.contributors) or (Relay(),),
         briefings=tuple(Briefing(minute=m.minute, to=Profile(m.to), text=m.text) for m in file.messages),
     )

@@ -11,6 +11,7 @@ RECEIVED = "ladr.received"
 CERTIFICATE_SUBJECT = "ladr.certificate_subject"
 DEADLINE = "ladr.deadline"  # by which work on the request must begin, on the monotonic clock
 READ_ERROR = "ladr.read_error"  # the exception for a request that the server could not take in whole
+REPLY_DELAY = "ladr.reply_delay"  # a list, for seconds by which the server is to hold the reply back
 
 
 class Overloaded(Unavailable):
@@ -25,6 +26,14 @@ def source_of(environ: WSGIEnvironment) -> str:
 def receipt_time(environ: WSGIEnvironment) -> datetime:
     received: datetime = environ.get(RECEIVED) or environ.setdefault(RECEIVED, now())
     return received
+
+
+def delay_reply(environ: WSGIEnvironment, seconds: float) -> None:
+    """Our own server waits without holding a thread."""
+    if REPLY_DELAY in environ:
+        environ[REPLY_DELAY].append(seconds)
+    else:
+        time.sleep(seconds)
 
 
 def require_whole_and_in_time(environ: WSGIEnvironment) -> None:

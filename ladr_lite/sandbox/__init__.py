@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
+import time
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
@@ -13,6 +15,7 @@ import requests
 
 _STOP_SECONDS = 10
 _TIMEOUT_SECONDS = 30
+_POLL_SECONDS = 0.1
 
 
 class Sandbox:
@@ -31,6 +34,7 @@ class Sandbox:
         """Each keyword is a setting. The caller's own LADR_ variables are not used."""
         self._settings = settings
         self._process: subprocess.Popen[str] | None = None
+        self._asking = threading.Lock()
 
     def __enter__(self) -> Self:
         if self._process:
@@ -55,7 +59,8 @@ class Sandbox:
             raise
         self.url, self.user, self.token = ready["url"], ready["user"], ready["token"]
         self.contributor_code, self.password = ready["contributor_code"], ready["password"]
-        self._rcc_token = ready["rcc_token"]
+        self._own_tokens: dict[str, str] = ready["own_tokens"]
+        self._reader_tokens: dict[str, str] = ready["reader_tokens"]
         return self
 
     def __getattr__(self, name: str) -> NoReturn:
@@ -83,19 +88,51 @@ class Sandbox:
         """By position time."""
         return self._items(f"/events/{event_id}/reports")
 
-    def fail_next(self, kind: str, count: int = 1, seconds: float = 1) -> None:
-        """Faults on demand for `user`."""
-        order = {"kind": kind, "count": count, "seconds": seconds}
-        self._call("PUT", f"{self.url}/api/v1/me/faults", self.token, order)
+    def auth(self, profile: str) -> tuple[str, str]:
+        """The user name and an API token of the demo's `operator`, `ansp`, `rcc` or `state`."""
+        self._require_running()
+        if profile not in self._reader_tokens:
+            raise ValueError(
+                f"There is no account for {profile!r}. Choose from: {', '.join(self._reader_tokens)}."
+            )
+        return profile, self._reader_tokens[profile]
+
+    def send(self, latitude: float, longitude: float, **elements: object) -> str:
+        """Uploads one position, and gives its event's id. Each keyword is a field of a report in the API."""
+        return str(self._ask({"send": {"latitude": latitude, "longitude": longitude, **elements}}))
+
+    def play(self, scenario: str, *, wait: bool = True, speed: float = 600) -> list[str]:
+        """Flies a scenario as an exercise, and gives the ids of its events: none if it does not wait."""
+        exercise = self._as_administrator("POST", "/exercises", {"scenario": scenario, "speed": speed})
+        while wait and exercise["status"] != "finished":
+            time.sleep(_POLL_SECONDS)
+            exercise = self._as_administrator("GET", f"/exercises/{exercise['id']}")
+        return list(exercise["event_ids"])
+
+    def is_playing(self) -> bool:
+        return any(one["status"] == "running" for one in self._as_administrator("GET", "/exercises")["items"])
+
+    def notifications(self, profile: str) -> list[dict[str, Any]]:
+        """Those of the account that `auth` gives, in the API's form, newest first."""
+        return list(self._ask({"notifications": self.auth(profile)[0]}))
+
+    def fail_next(self, kind: str, count: int = 1, seconds: float = 1, on: str = "uploads") -> None:
+        """Faults on demand: on the uploads of `user`, or on the reads of each account that `auth` gives."""
+        order = {"kind": kind, "count": count, "seconds": seconds, "on": on}
+        for token in self._reader_tokens.values() if on.lower() == "reads" else [self.token]:
+            self._call("PUT", f"{self.url}/api/v1/me/faults", token, order)
 
     def empty(self) -> None:
         """Puts its integration environment back as it was at the start. The address and credentials stay."""
-        self._ask("empty")
+        self._ask({"empty": None})
+
+    def _as_administrator(self, method: str, path: str, body: dict[str, Any] | None = None) -> Any:
+        return self._call(method, f"{self.url}/api/v1{path}", self._own_tokens["administrator"], body)
 
     def _items(self, path: str) -> list[dict[str, Any]]:
         items, url = [], f"{self.url}/api/v1{path}?limit=1000"
         while url:
-            page = self._call("GET", url, self._rcc_token)
+            page = self._call("GET", url, self._own_tokens["rcc"])
             items += page["items"]
             url = page["next"]
         return items
@@ -107,16 +144,24 @@ class Sandbox:
             raise RuntimeError(f"The sandbox answered {reply.status_code}: {reply.json()['detail']}")
         return reply.json()
 
-    def _ask(self, request: object) -> Any:
+    def _require_running(self) -> subprocess.Popen[str]:
         if self._process is None:
             raise RuntimeError("The sandbox is not running. Use it in a with statement.")
-        assert self._process.stdin and self._process.stdout
-        print(json.dumps(request, default=str), file=self._process.stdin, flush=True)
-        if not (answer := self._process.stdout.readline()):
+        return self._process
+
+    def _ask(self, request: object) -> Any:
+        process = self._require_running()
+        assert process.stdin and process.stdout
+        with self._asking:
+            print(json.dumps(request, default=str), file=process.stdin, flush=True)
+            line = process.stdout.readline()
+        if not line:
             log = (self._folder / "server.log").read_text("utf-8", "replace")
             state = "has stopped" if "url" in vars(self) else "could not start"
             raise RuntimeError(f"The sandbox {state}: {log.strip()}")
-        return json.loads(answer)
+        if "refusal" in (answer := json.loads(line)):
+            raise RuntimeError(f"The sandbox refused that: {answer['refusal']}")
+        return answer["result"]
 
 
 def _import_path() -> str:

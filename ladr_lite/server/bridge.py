@@ -14,7 +14,7 @@ from typing import Any
 from wsgiref.types import WSGIApplication, WSGIEnvironment
 
 from ladr_lite.api.uploads import is_upload
-from ladr_lite.http.environ import READ_ERROR
+from ladr_lite.http.environ import READ_ERROR, REPLY_DELAY
 from ladr_lite.server.asgi_request import ClientLeft, Receive, Scope, environ_of, read_into
 from ladr_lite.server.connections import CONNECTION
 from ladr_lite.server.factory import body_limit, create_application
@@ -93,7 +93,10 @@ class Bridge:
         call, context = _WsgiCall(self._application, environ), contextvars.Context()
         in_a_thread = partial(self._pools.run, environ["PATH_INFO"], client_of(environ))
         next_chunk = partial(context.run, call.next_chunk)
+        delays = environ[REPLY_DELAY] = list[float]()
         chunk, more = await in_a_thread(next_chunk)
+        for seconds in delays:
+            await asyncio.sleep(seconds)
         await send(_head(environ, call.status, call.headers))
         if more:
             left = asyncio.ensure_future(receive())

@@ -14,8 +14,8 @@ from werkzeug.exceptions import NotFound, RequestEntityTooLarge
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from ladr_lite import resources
+from ladr_lite.api import amqp_bodies, uploads
 from ladr_lite.api import routes as api
-from ladr_lite.api import uploads
 from ladr_lite.api.problems import problem
 from ladr_lite.domain.errors import TooLarge, TryLater, Unavailable
 from ladr_lite.domain.phrase import Phrase
@@ -67,7 +67,7 @@ def application_with_worker(folder: Path) -> WSGIApplication:
         environments = instance.open_environments(settings)
         if password := instance.prepare_accounts(environments, demo=False).admin_password:
             print(f"The password of {instance.ADMIN} is {password}", flush=True)
-        Worker(environments.values()).start()
+        Worker(environments.values(), amqp_bodies.change_body).start()
         return create_application(environments)
 
 
@@ -120,7 +120,7 @@ def _refuse(error: Exception) -> Any:
         )
     # The rule, not the path: a path can hold a password reset key.
     failure = failure_of(error, f"{request.method} {request.url_rule}")
-    g.simulated = isinstance(error, SimulatedFailure)
+    g.simulated = g.get("simulated", False) or isinstance(error, SimulatedFailure)
     if failure.status == 403 and (caller := context.known_caller()):
         with suppress(TryLater):
             audit.refusal(environment, caller, f"{request.method} {request.path}")

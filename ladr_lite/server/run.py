@@ -8,6 +8,7 @@ from ipaddress import ip_address
 import uvicorn
 
 from ladr_lite import memory
+from ladr_lite.api import amqp_bodies
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.server.bridge import Bridge
 from ladr_lite.server.connections import Protocol
@@ -75,7 +76,7 @@ class Server:
         for name in {"SIGINT", "SIGTERM", "SIGBREAK"} & set(dir(signal)):
             signal.signal(getattr(signal, name), lambda *_: self.stop())
         memory.spare_the_collector()
-        worker = Worker(self._environments)
+        worker = Worker(self._environments, amqp_bodies.change_body)
         worker.start()
         try:
             self._server.run(sockets=[listener])

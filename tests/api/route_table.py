@@ -40,7 +40,7 @@ def _alike(allowed, *routes):
 ROUTES = [
     *_alike(ANYONE, "GET /static/<filename>", "GET /vendor/<library>/<script>", "GET /map.js"),
     *_alike(ANYONE, "GET /schemas/fixm42/<schema>.xsd", "GET /api-docs", "GET /api/v1/openapi.json"),
-    *_alike(ANYONE, "GET /schemas/export.xsd"),
+    *_alike(ANYONE, "GET /schemas/export.xsd", "GET /api/v1/schemas/amqp/<amqp_body>.json"),
     *_alike(CONTROL, "GET /roster/progress"),
     *_alike(ANYONE, "GET /login", "GET /request", "POST /request", "GET /request/<request_id>"),
     *_alike(ANYONE, "GET /password-reset", "POST /password-reset"),
@@ -108,7 +108,8 @@ ROUTES = [
     *_alike(ADMIN | CONTRIBUTORS, "GET /api/v1/verification-runs"),
     *_alike(OWN_CONTRIBUTOR, "DELETE /api/v1/verification-runs/<run_id>", "POST /runs/<run_id>/abandon"),
     *_alike(OWN_CONTRIBUTOR, "POST /api/v1/verification-runs/<run_id>/finish", "POST /runs/<run_id>/finish"),
-    *_alike(CONTRIBUTORS, "GET /api/v1/me/faults", "DELETE /api/v1/me/faults", "POST /faults/end"),
+    *_alike(ACCOUNTS, "GET /api/v1/me/faults", "DELETE /api/v1/me/faults"),
+    *_alike(CONTRIBUTORS, "POST /faults/end"),
     *((route, CONTRIBUTORS, {"kind": "slow"}) for route in ("PUT /api/v1/me/faults", "POST /faults")),
     *_alike(CONTRIBUTORS, "POST /api/v1/verification-runs", "POST /runs"),
     *_alike(ADMIN | CONTRIBUTORS, "GET /api/v1/audit/<own_log>", "GET /audit/<own_log>"),

@@ -48,6 +48,7 @@ def _furnish(ladr):
         "schema": "upload",
         "layer": "firs",
         "kind": "fir",
+        "amqp_body": "change",
         "log": "security",
         "own_log": "data",
         "collection": "reports",

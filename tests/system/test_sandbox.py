@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from datetime import UTC, datetime, timedelta
 
 import psutil
 import pytest
@@ -24,6 +25,11 @@ def in_a_project(folder, *arguments):
     return subprocess.run(
         [sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True
     )
+
+
+def save_examples(guide, folder):
+    for block in examples(guide, "python"):
+        (folder / block.partition("\n")[0].removeprefix("# ")).write_text(block)
 
 
 def test_emptying_undoes_all_that_a_test_has_done(ladr_sandbox):
@@ -81,11 +87,73 @@ def test_another_projects_pytest_loads_nothing_until_the_fixture_is_used(tmp_pat
 
 
 def test_the_examples_of_the_developers_guide_run_in_another_project(tmp_path):
-    blocks = examples("developer", "python")
-    for block in blocks:
-        (tmp_path / block.partition("\n")[0].removeprefix("# ")).write_text(block)
+    save_examples("developer", tmp_path)
     tests = in_a_project(tmp_path, "-m", "pytest", "-p", "no:cacheprovider")
     assert "3 passed" in tests.stdout, tests.stdout
     script = in_a_project(tmp_path, "try_it.py")
     assert script.stdout == "transmitting MUFH\n", script.stderr
     assert list((tmp_path / "temporary").glob("ladr-*")) == []
+
+
+def test_the_example_of_the_readers_guide_runs_in_another_project(tmp_path):
+    save_examples("reader", tmp_path)
+    tests = in_a_project(tmp_path, "-m", "pytest", "-p", "no:cacheprovider")
+    assert "3 passed" in tests.stdout, tests.stdout
+
+
+def read(ladr, profile, path="/changes", **options):
+    return requests.get(f"{ladr.url}/api/v1{path}", auth=ladr.auth(profile), **options)
+
+
+def test_send_sets_each_element_and_names_a_wrong_one(ladr_sandbox):
+    given = {
+        "operator": "OTR", "address": "D00002", "registration": "XABJH", "call_sign": "OTR1",
+        "selcal": "ABCD", "altitude_ft": 9000, "ground_speed_kt": 300, "heading": 40, "accuracy_m": 200,
+        "contributor_code": "002",
+    }  # fmt: skip
+    time = datetime.now(UTC).replace(microsecond=0) - timedelta(seconds=30)
+    event_id = ladr_sandbox.send(21.5, -80, time=time, **given)
+    (stored,) = ladr_sandbox.reports(event_id)
+    assert ({name: stored[name] for name in given}, datetime.fromisoformat(stored["time"])) == (given, time)
+    assert ladr_sandbox.send(21.5, -80, address="D00002", cancels=True) == event_id
+    assert ladr_sandbox.events()[0]["status"] == "cancelled"
+    assert (
+        ladr_sandbox.notifications("ansp")
+        == read(ladr_sandbox, "ansp", "/me/notifications").json()["items"]
+        != []
+    )
+    for wrong, cause in (({"callsign": "X"}, "callsign"), ({"address": "nonsense"}, "nonsense")):
+        with pytest.raises(RuntimeError, match=cause):
+            ladr_sandbox.send(21.5, -80, **wrong)
+    with pytest.raises(ValueError, match="operator, ansp, rcc, state"):
+        ladr_sandbox.auth("pilot")
+
+
+def test_faults_on_reads_reach_each_reader_and_not_the_sandboxs_own_calls(ladr_sandbox):
+    ladr = ladr_sandbox
+    ladr.fail_next("throttled", 2, 7, on="reads"), ladr.fail_next("unavailable")
+    ladr.send(21.5, -80)
+    assert (len(ladr.events()), len(ladr.notifications("rcc"))) == (1, 1)
+    for profile in ("operator", "ansp", "rcc", "state"):
+        replies = [read(ladr, profile, path) for path in ("/changes", "/me/faults", "/events", "/changes")]
+        assert [one.status_code for one in replies] == [429, 200, 429, 200]
+        assert replies[0].headers["Retry-After"] == "7"
+    assert upload(ladr, message()).status_code == 503
+    ladr.fail_next("slow", 3, 100, on="reads")
+    for _ in range(3):
+        with pytest.raises(requests.ReadTimeout):
+            read(ladr, "rcc", timeout=1)
+    assert read(ladr, "rcc", timeout=50).status_code == 200
+
+
+def test_the_awkward_scenario_holds_all_that_it_promises(ladr_sandbox):
+    cancelled, restart = (
+        read(ladr_sandbox, "ansp", f"/events/{one}").json() for one in ladr_sandbox.play("awkward")
+    )
+    reports = ladr_sandbox.reports(cancelled["id"])
+    assert [one["contributor_code"] for one in reports if one["doubt"]] == ["990"]
+    assert [one["id"] for one in reports] != sorted(one["id"] for one in reports)
+    assert (cancelled["status"], len(cancelled["merged_ids"])) == ("cancelled", 1)
+    assert (restart["status"], restart["restart_of"]) == ("silent", cancelled["id"])
+    debrief = f"{ladr_sandbox.url}/api/v1/exercises/{restart['exercise_id']}/debrief"
+    assert requests.get(debrief, auth=ladr_sandbox.auth("rcc")).json()["timeline"]

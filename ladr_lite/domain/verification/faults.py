@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ladr_lite.domain.findings import Code, Finding, error
 from ladr_lite.domain.rules import Rules
@@ -25,11 +25,12 @@ class PutOn(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class OrderedFault:
-    """One user's wish for its next uploads."""
+    """One user's wish for its next uploads or reads."""
 
     kind: Fault
     count: int
     seconds: float
+    on: Literal["uploads", "reads"] = "uploads"
 
 
 def for_run(run: Run, attempt: Attempt, rules: Rules) -> tuple[Run, PutOn | None]:

@@ -1,4 +1,4 @@
-"""A contributor's side of the API, for the commands that send to a LADR."""
+"""The caller's side of the API, for the commands that send to a LADR or read from it."""
 
 import re
 import time
@@ -8,13 +8,14 @@ from urllib.parse import urlsplit
 
 import requests
 
-from ladr_lite.domain.errors import Forbidden, InvalidInput, Unavailable
+from ladr_lite.domain.errors import CannotContinue, Forbidden, InvalidInput, Unavailable
 from ladr_lite.formats.fixm.retime import peek
 from ladr_lite.formats.text import one_line
 
 _TIMEOUT_SECONDS = 30
 _ATTEMPTS = 6  # enough to outlast a flight test's outage
 _LONGEST_WAIT_SECONDS = 10
+_TRY_LATER = (429, 500, 502, 503, 504)
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,11 +69,10 @@ class Client:
             params=parameters,
             headers={"Content-Type": "application/xml"},
         )
-        if reply.status_code in (429, 500, 502, 503, 504):
-            asked = reply.headers.get("Retry-After", "1")
-            if asked.isdecimal() and int(asked) > _LONGEST_WAIT_SECONDS:
+        if reply.status_code in _TRY_LATER:
+            if _wait_asked(reply) > _LONGEST_WAIT_SECONDS:
                 raise Unavailable(_complaint(reply))
-            return int(asked) if asked.isdecimal() else 1
+            return _wait_asked(reply)
         if "LADR-Outcome" in reply.headers and "json" in reply.headers.get("Content-Type", ""):
             verdict = reply.json()
             return Answer(verdict["outcome"], verdict["event_id"], verdict["findings"])
@@ -93,6 +93,21 @@ class Client:
             raise Forbidden(_complaint(reply))
         return reply
 
+    def changes(self, cursor: str) -> dict[str, Any]:
+        """One attempt at the next page of the feed."""
+        url = f"{self.environment_url}/api/v1/changes"
+        reply = self._request("GET", url, params={"after": cursor or None})
+        if reply.status_code in _TRY_LATER:
+            raise Unavailable(_complaint(reply), _wait_asked(reply))
+        if reply.status_code != 200:
+            raise {400: InvalidInput, 410: CannotContinue}.get(reply.status_code, Forbidden)(
+                _complaint(reply)
+            )
+        try:
+            return dict(reply.json())
+        except ValueError:
+            raise Unavailable(f"{url} gave a page that is not the change feed.") from None
+
     def contributor_code(self) -> str:
         if code := self.call("GET", "/me").json()["entity"]["contributor_code"]:
             return str(code)
@@ -110,13 +125,18 @@ class Client:
             ) from None
         except requests.RequestException as failure:
             raise Unavailable(
-                f"{url} does not answer ({type(failure).__name__}). Is the server running?"
+                f"{url} does not answer ({type(failure).__name__}). Is the server running?", 1
             ) from None
+
+
+def _wait_asked(reply: requests.Response) -> int:
+    asked = reply.headers.get("Retry-After", "")
+    return int(asked) if asked.isdecimal() else 1
 
 
 def _complaint(reply: requests.Response) -> str:
     is_problem = "problem+json" in reply.headers.get("Content-Type", "")
     return (
-        f"{reply.url} answered {reply.status_code}: "
+        f"{reply.url.partition('?')[0]} answered {reply.status_code}: "
         f"{one_line(reply.json().get('detail', '') if is_problem else reply.reason)}"
     )

@@ -1,10 +1,11 @@
-"""Failing uploads on purpose: for a verification run, or because a developer has asked for it."""
+"""Failing on purpose: uploads for a verification run, and uploads or reads for a developer who asks."""
 
 from dataclasses import replace
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Conflict, Forbidden
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.rules import Rules
@@ -19,36 +20,49 @@ from ladr_lite.store.database import Connection
 
 class FaultOrder(fields.Form):
     kind: Annotated[Literal["unavailable", "throttled", "slow", "lost_reply"], fields.AnyCase]
-    count: int = Field(1, ge=1, le=10_000, description="How many uploads get it.")
+    count: int = Field(1, ge=1, le=10_000, description="How many requests get it.")
     seconds: float = Field(1, ge=0, le=120, description="The Retry-After, or the delay of a slow reply.")
+    on: Annotated[Literal["uploads", "reads"], fields.AnyCase] = "uploads"
 
 
 def order(environment: Environment, caller: Caller, wanted: FaultOrder) -> OrderedFault:
     """It replaces the caller's earlier order."""
-    code = _require_may_order(environment, caller)
-    fault = OrderedFault(kind=Fault(wanted.kind), count=wanted.count, seconds=wanted.seconds)
+    _require_integration(environment)
+    code = caller.user.entity.contributor_code
+    if wanted.on == "uploads" and not code:
+        raise Forbidden(Phrase("The account {name} belongs to no contributor.", name=caller.user.name))
+    fault = OrderedFault(kind=Fault(wanted.kind), count=wanted.count, seconds=wanted.seconds, on=wanted.on)
     with environment.database.write() as connection:
-        if verification.running(connection, code):
+        if code and verification.running(connection, code):
             raise Conflict(Phrase("A verification run puts on its own faults. Finish or abandon it first."))
         verification.save_ordered_fault(connection, caller.user.id, fault)
-        audit.administration(connection, caller, "faults ordered", f"{fault.count} {fault.kind}", code)
+        audit.administration(
+            connection, caller, "faults ordered", f"{fault.count} {fault.kind}, on {fault.on}", code
+        )
     return fault
 
 
 def end(environment: Environment, caller: Caller) -> None:
-    _require_may_order(environment, caller)
+    _require_integration(environment)
     with environment.database.write() as connection:
         verification.save_ordered_fault(connection, caller.user.id, None)
 
 
 def remaining(environment: Environment, caller: Caller) -> OrderedFault | None:
-    _require_may_order(environment, caller)
+    _require_integration(environment)
     with environment.database.read() as connection:
         return verification.ordered_fault(connection, caller.user.id)
 
 
-def take_ordered(connection: Connection, user_id: str) -> PutOn | None:
-    if (fault := verification.ordered_fault(connection, user_id)) is None:
+def take_for_read(environment: Environment, user: User) -> PutOn | None:
+    if user.name not in environment.directory().faulted:
+        return None
+    with environment.database.write() as connection:
+        return take_ordered(connection, user.id, "reads")
+
+
+def take_ordered(connection: Connection, user_id: str, on: str = "uploads") -> PutOn | None:
+    if (fault := verification.ordered_fault(connection, user_id)) is None or fault.on != on:
         return None
     left = replace(fault, count=fault.count - 1)
     verification.save_ordered_fault(connection, user_id, left if left.count else None)
@@ -64,9 +78,6 @@ def take_for_run(connection: Connection, code: str, attempt: Attempt, rules: Rul
     return put_on
 
 
-def _require_may_order(environment: Environment, caller: Caller) -> str:
+def _require_integration(environment: Environment) -> None:
     if environment.is_preprod:
         raise Forbidden(Phrase("Faults on demand are only in the integration environment."))
-    if not (code := caller.user.entity.contributor_code):
-        raise Forbidden(Phrase("The account {name} belongs to no contributor.", name=caller.user.name))
-    return code

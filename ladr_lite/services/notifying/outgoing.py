@@ -45,6 +45,14 @@ def is_set_up(settings: Settings, channel: Channel) -> bool:
     return bool(needs[channel])
 
 
+def why_only_in_inbox(environment: Environment, channel: Channel, user: User | None) -> str | None:
+    if user and user.demo:
+        return Phrase("A demo account never causes a real message.")
+    if not is_set_up(environment.settings, channel):
+        return Phrase("This channel is not set up on this server.")
+    return None
+
+
 def address_of(environment: Environment, user: User, channel: Channel) -> str | None:
     if channel is Channel.AMQP:
         return environment.settings.amqp_address.replace("{environment}", environment.name).replace(
@@ -129,11 +137,9 @@ def to_address(
 def _envelope(
     environment: Environment, content: OutgoingMessage, channel: Channel, message: Message, user: User | None
 ) -> Envelope:
-    status, reason = Delivery.PENDING, None
-    if user and user.demo:
-        status, reason = Delivery.INBOX, Phrase("A demo account never causes a real message.")
-    elif not is_set_up(environment.settings, channel):
-        status, reason = Delivery.INBOX, Phrase("This channel is not set up on this server.")
+    status = Delivery.PENDING
+    if reason := why_only_in_inbox(environment, channel, user):
+        status = Delivery.INBOX
     elif not message.address:
         status, reason = Delivery.FAILED, NO_ADDRESS
     return Envelope(

@@ -40,9 +40,14 @@ class SubscriptionForm(fields.Form):
     enabled: bool
     channels: Annotated[tuple[Channel, ...], Field(min_length=1), fields.Listed] | None = None
     filters: FiltersForm = FiltersForm()
-    email: fields.Email | None = Field(None, description="Left out, this and the next two stay as they are.")
+    email: fields.Email | None = Field(
+        None, description="Left out, this and the next three stay as they are."
+    )
     phone: fields.Phone | None = None
     aftn_address: fields.AftnAddress | None = None
+    changes: bool | None = Field(
+        None, description="Publish each item of GET /changes to the user's AMQP queue."
+    )
 
 
 class BlockForm(fields.Form):
@@ -64,6 +69,7 @@ def subscribe(environment: Environment, caller: Caller, form: SubscriptionForm) 
     options = user.entity.options
     channels = tuple(dict.fromkeys(form.channels or options.channels[:1]))
     barred: list[str] = [name for name in channels if name not in options.channels]
+    barred += [Channel.AMQP] * bool(form.changes and Channel.AMQP not in (*options.channels, *barred))
     barred += ["sectors"] * bool(filters.sectors and "firs" not in options.filters)
     if unoffered := barred + [
         kind for kind in FILTER_KINDS if getattr(filters, kind) and kind not in options.filters
@@ -74,13 +80,14 @@ def subscribe(environment: Environment, caller: Caller, form: SubscriptionForm) 
     _require_known_areas(user, filters, environment.airspace())
 
     addresses = form.model_dump(include={"phone", "aftn_address"}, exclude_unset=True)
+    changes = user.chosen.changes if form.changes is None else form.changes
     chosen: Subscription = replace(
-        user.chosen, enabled=form.enabled, channels=channels, filters=filters, **addresses
+        user.chosen, enabled=form.enabled, channels=channels, filters=filters, changes=changes, **addresses
     )
     email = form.email if "email" in form.model_fields_set else user.email
     with environment.database.write() as connection:
         directory.update_user(connection, user.id, subscription=chosen, email=email)
-        state = f"{'on' if chosen.enabled else 'off'}, by {' '.join(channels)}"
+        state = f"{'on' if chosen.enabled else 'off'}, by {' '.join(channels)}{', with changes' * changes}"
         audit.administration(
             connection, caller, "subscription changed", f"{state}{', new e-mail' * (email != user.email)}"
         )

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from ladr_lite.domain.errors import Refusal, TryLater
+from ladr_lite.domain.message import Channel
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services.accreditation import verification
 from ladr_lite.services.environment import Environment
@@ -15,7 +16,7 @@ from ladr_lite.services.judgement import stored_events
 from ladr_lite.services.notifying import delivery, outgoing
 from ladr_lite.services.operation import admin_alerts, archives, backups, service_levels
 from ladr_lite.services.uploads import upload_log
-from ladr_lite.services.viewing import passing_time
+from ladr_lite.services.viewing import passing_time, publication
 from ladr_lite.services.workshop import playback
 from ladr_lite.store import histories, uploads
 
@@ -27,7 +28,10 @@ _log = logging.getLogger(__name__)
 
 
 class Worker:
-    def __init__(self, environments: Iterable[Environment]) -> None:
+    def __init__(
+        self, environments: Iterable[Environment], change_body: publication.BodyOf | None = None
+    ) -> None:
+        """`change_body` writes an item of the feed in the API's form. Without it, none is published."""
         self._environments = environments = list(environments)
         self._stopping = threading.Event()
         self._threads = [
@@ -38,7 +42,7 @@ class Worker:
                 daemon=True,
             )
             for environment in environments
-            for name, job in _jobs(environment).items()
+            for name, job in _jobs(environment, change_body).items()
         ]
 
     def start(self) -> None:
@@ -75,7 +79,7 @@ class Worker:
             self._stopping.wait(pause)
 
 
-def _jobs(environment: Environment) -> dict[str, tuple[float, Job]]:
+def _jobs(environment: Environment, change_body: publication.BodyOf | None) -> dict[str, tuple[float, Job]]:
     def alone(job: Callable[[Environment], object]) -> Job:
         def run() -> object:
             with environment.database.exclusive_job(job.__name__) as mine:
@@ -98,6 +102,8 @@ def _jobs(environment: Environment) -> dict[str, tuple[float, Job]]:
             0.1,
             partial(delivery.deliver, environment, destination, connect),
         )
+    if change_body and outgoing.is_set_up(environment.settings, Channel.AMQP):
+        jobs["publishing changes"] = (0.25, publication.Publisher(environment, change_body).publish)
     return jobs
 
 

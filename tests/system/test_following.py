@@ -1,0 +1,210 @@
+"""Programs that follow events on a real server: the guide's, the command, and one on AMQP."""
+
+import json
+import signal
+import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import jsonschema_rs
+import pytest
+from proton.reactor import DurableSubscription
+from proton.utils import BlockingConnection
+
+from ladr_lite.services.workshop import scenarios
+from tests.docs.test_manual import examples
+from tests.support import peers
+from tests.support.calls import PASSWORD, eventually
+from tests.support.messages import MEXICO
+from tests.support.mirror import picture
+from tests.support.server import COMMAND, clean_environment, command
+
+
+def consumer_of_the_guide(server, user):
+    program = {}
+    exec(examples("reader", "python")[0], program)
+    return program["Consumer"](server.url, (user, server.token(user)))
+
+
+def holds_the_picture(consumer, server, user):
+    consumer.catch_up()
+    return consumer.events == picture(server, user)[0]
+
+
+def fail_reads(server, user, kind, count, seconds=0):
+    server.must(
+        "PUT", "/me/faults", user, json={"kind": kind, "count": count, "seconds": seconds, "on": "reads"}
+    )
+
+
+def test_the_guides_consumer_follows_every_scenario_through_outages_and_a_kill(server):
+    consumers = {user: consumer_of_the_guide(server, user) for user in ("rcc", "ansp", "operator")}
+    stopping = threading.Event()
+
+    def follow(consumer):
+        while not stopping.wait(0.3):
+            consumer.catch_up()
+
+    with ThreadPoolExecutor() as threads:
+        following = [threads.submit(follow, one) for one in consumers.values()]
+        try:
+            fail_reads(server, "rcc", "unavailable", 3), fail_reads(server, "ansp", "throttled", 2, 1)
+            for name in scenarios.built_in():
+                server.must("POST", "/exercises", json={"scenario": name, "speed": 600})
+            eventually(lambda: len(consumers["rcc"].events) > 5)
+            server.stop(signal.SIGKILL), server.start()
+            eventually(lambda: {one["status"] for one in server.items("/exercises")} == {"finished"}, 200)
+        finally:
+            stopping.set()
+    assert [one.result() for one in following] == [None] * 3
+    for user, consumer in consumers.items():
+        server.must("DELETE", "/me/faults", user)
+        eventually(lambda: holds_the_picture(consumer, server, user), 5)  # noqa: B023
+    assert len(consumers["rcc"].events) > len(scenarios.built_in())
+
+
+@pytest.mark.parametrize("processes", [1, 2])
+def test_a_poller_loses_none_of_180_events_and_learns_of_their_silence(request, serve, processes):
+    settings = {"transmitting_minutes": 0.05}
+    if processes == 2:
+        postgres, template = map(request.getfixturevalue, ("postgres", "demo_database"))
+        settings |= {
+            f"{name}_database_url": postgres.new_database(template) for name in ("integration", "preprod")
+        }
+    servers = [serve(**settings) for _ in range(processes)]
+    consumer, urls = consumer_of_the_guide(servers[0], "rcc"), [one.url for one in servers]
+
+    def send(number):
+        code = ("001", "002", "224")[number % 3]
+        return servers[number % processes].send(address=f"D1{number:04}", contributor_code=code)
+
+    def poll():
+        consumer.url = urls[0]
+        urls.reverse()
+        consumer.catch_up()
+        return [event["status"] for event in consumer.events.values()]
+
+    with ThreadPoolExecutor(3) as threads:
+        sent = [threads.submit(send, number) for number in range(180)]
+        while not all(one.done() for one in sent):
+            poll()
+    poll()
+    assert set(consumer.events) == {one.result() for one in sent}
+    eventually(lambda: poll() == ["silent"] * 180)
+
+
+def test_follow_continues_from_its_cursor_file_and_starts_again_when_it_must(server, tmp_path):
+    file = tmp_path / "cursor"
+
+    def follow(*more):
+        return command("follow", "--url", server.url, "--once", "--cursor-file", file, *more)
+
+    def printed():
+        return [
+            json.loads(line)["event_id"]
+            for line in follow("--user", "ansp", "--password", PASSWORD).stdout.splitlines()
+        ]
+
+    first, elsewhere = server.send(), server.send(MEXICO, address="D00002")
+    assert (printed(), printed()) == ([first], [])
+    second = server.send(address="D00003")
+    fail_reads(server, "ansp", "throttled", 2)
+    assert printed() == [second]
+    server.must("PUT", "/entities/demo-ansp", json={"name": "Moved", "profile": "ansp", "firs": ["MMFR"]})
+    assert printed() == [None, elsewhere]
+    as_rcc = follow()
+    assert (json.loads(as_rcc.stdout.splitlines()[0])["start_again"], len(as_rcc.stdout.splitlines())) == (
+        True,
+        4,
+    )
+    wrong = follow("--token", "wrong")
+    assert (wrong.returncode, "answered 401" in wrong.stderr) == (2, True)
+    file.write_text("my notes")
+    damaged = follow()
+    assert (damaged.returncode, f"{file} holds no cursor" in damaged.stderr) == (2, True)
+    assert file.read_text() == "my notes"
+
+
+def test_follow_outlasts_a_restart_and_ends_at_ctrl_c(server):
+    words = [*COMMAND, "follow", "--url", server.url, "--interval", "0.1"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(words, env=clean_environment(), **pipes) as process:
+        try:
+            assert server.send() == json.loads(process.stdout.readline())["event_id"]
+            server.stop(signal.SIGKILL)
+            assert "Waiting, and trying again" in process.stderr.readline()
+            server.start()
+            assert server.send(address="D00002") == json.loads(process.stdout.readline())["event_id"]
+            process.send_signal(signal.SIGINT)
+            assert process.wait(30) == 0
+        finally:
+            process.kill()
+
+
+class QueueMirror:
+    """It applies each body as the reader's guide says."""
+
+    def __init__(self):
+        self.generation, self.sequences, self.events = 0, {}, {}
+
+    def apply(self, body):
+        if body["topic"] not in ("change", "start_again") or body["generation"] < self.generation:
+            return
+        if body["generation"] > self.generation:
+            self.generation, self.sequences, self.events = body["generation"], {}, {}
+        if body["topic"] == "change" and body["sequence"] > self.sequences.get(body["event_id"], 0):
+            self.sequences[body["event_id"]] = body["sequence"]
+            self.events.pop(body["event_id"], None)
+            self.events |= {body["event_id"]: body["event"]} if body["event"] else {}
+
+
+def test_changes_wait_for_the_broker_outlive_its_kill_and_may_be_applied_in_any_order(serve, tmp_path):
+    port = peers.free_port()
+    server = serve(amqp_url=f"amqp://guest:guest@127.0.0.1:{port}/drills")
+    server.add("centre", "ansp", firs=["MUFH"], subscription={"channels": ["amqp"], "changes": True})
+    earlier, later = server.send(ago=20, call_sign="XLD1"), server.send()
+    server.send(MEXICO, address="D00002")
+
+    def error():
+        return server.get("/me/subscription", "centre")["changes_error"]
+
+    assert "will be sent again" in eventually(error)
+    with peers.rabbitmq(tmp_path, port):
+        eventually(
+            lambda: not error() and {one["status"] for one in server.inbox("centre")} == {"delivered"}, 90
+        )
+    bodies, mirror = [], QueueMirror()
+    with (
+        peers.rabbitmq(tmp_path, port),
+        closing(
+            BlockingConnection(f"amqp://guest:guest@127.0.0.1:{port}", 60, virtual_host="vhost:drills")
+        ) as broker,
+    ):
+        queue = broker.create_receiver("/queue/ladr.integration.centre", options=DurableSubscription())
+
+        def receive_until_equal():
+            while mirror.events != picture(server, "centre")[0]:
+                bodies.append(json.loads(queue.receive(60).body))
+                queue.accept()
+                mirror.apply(bodies[-1])
+
+        receive_until_equal()
+        server.send(ago=10)
+        receive_until_equal()
+        assert (bodies[-1]["event_id"], bodies[-1]["merged_into"]) == (later, earlier)
+        server.must("PUT", "/entities/centre", json={"name": "Moved", "profile": "ansp", "firs": ["MMFR"]})
+        receive_until_equal()
+    backwards = QueueMirror()
+    for body in bodies[::-1] * 2:
+        backwards.apply(body)
+    assert backwards.events == mirror.events != {}
+    assert {body["topic"] for body in bodies} == {"notification", "change", "start_again"}
+    for body in bodies:
+        schema = server.get(
+            f"/schemas/amqp/{'change' if 'generation' in body else 'notification'}.json", None
+        )
+        jsonschema_rs.validate(schema | {"additionalProperties": False}, body)
+        assert set(body) == set(schema["properties"])
+    named = [body["aircraft"] for body in bodies if body["topic"] == "notification"]
+    assert (named[0]["address"], named[0]["call_sign"]) == ("D00001", "XLD1")
