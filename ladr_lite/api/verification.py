@@ -8,12 +8,13 @@ from pydantic import Field
 from ladr_lite.api.replies import Items, Reply, Time, attachment
 from ladr_lite.api.routing import route
 from ladr_lite.domain.errors import NotFound
-from ladr_lite.domain.verification.run import DISCLAIMER, CheckStatus, Lack, Run, RunKind, RunStatus
+from ladr_lite.domain.verification.run import CheckStatus, Lack, Run, RunKind, RunStatus
 from ladr_lite.domain.verification.truth import BeaconState, TruePoint, truth_of
 from ladr_lite.formats import truth
 from ladr_lite.formats.junit import write_junit
+from ladr_lite.formats.run_report import report_of
 from ladr_lite.http.context import caller, environment
-from ladr_lite.services.accreditation import faults, verification
+from ladr_lite.services.accreditation import evidence, faults, verification
 
 
 class PointReply(Reply):
@@ -63,7 +64,12 @@ class RunReply(RunItem):
     organisation: str | None
     state: str | None
     adt_system: str | None
-    ladr_lite_version: str | None
+    ladr_lite_version: str | None = Field(description="When the run started.")
+    system_name: str | None = Field(description="As the contributor stated it.")
+    system_version: str | None = Field(description="As the contributor stated it.")
+    void_reason: str | None = Field(description="Why the run is void, or will be when it is finished.")
+    caveats: list[str] = Field(description="Such as what an earlier release did not record.")
+    limits: dict[str, int | float] | None = Field(description="The rules in force when the run started.")
     position_card: list[PointReply] = Field(description="Empty in a flight test.")
     checks: list[CheckReply]
     uploads: int = Field(description="Those that were judged.")
@@ -119,6 +125,14 @@ def get_verification_as_junit(run_id: str) -> Response:
     )
 
 
+@route("GET", "/verification-runs/<run_id>/evidence.zip", produces=("application/zip",))
+def get_verification_evidence(run_id: str) -> Response:
+    """A run's evidence for an authority: its report, every message and reply, the truth and the limits."""
+    run = verification.progress(environment(), caller(), run_id)
+    archive = evidence.of_run(environment(), run)
+    return attachment(Response(archive, mimetype="application/zip"), run.evidence_file)
+
+
 @route("GET", "/verification-runs/<run_id>/truth.csv", produces=("text/csv",))
 def get_truth_as_csv(run_id: str) -> Response:
     """A flight test's truth as CSV."""
@@ -163,12 +177,4 @@ def _truth(run_id: str) -> tuple[TruePoint, ...]:
 
 
 def _run(run: Run) -> RunReply:
-    named = ("organisation", "state", "adt_system", "ladr_lite_version")
-    return RunReply.of(
-        run,
-        **{name: run.subject and getattr(run.subject, name) for name in named},
-        position_card=[PointReply.of(point) for point in run.card],
-        disclaimer=DISCLAIMER,
-        aircraft=run.flight,
-        truth=run.flight and [TruePointReply.of(point) for point in truth_of(run.flight)],
-    )
+    return RunReply.model_validate(report_of(run))

@@ -5,14 +5,14 @@ from dataclasses import asdict
 from lxml import etree
 
 from ladr_lite.domain import times
-from ladr_lite.domain.verification.run import DISCLAIMER, CheckStatus, Run, RunStatus
+from ladr_lite.domain.verification.run import DISCLAIMER, CheckStatus, Run
 from ladr_lite.formats.fixm.names import serialize
 from ladr_lite.formats.xml import legal
 
 
 def write_junit(run: Run) -> bytes:
     statuses = [check.status for check in run.checks]
-    has_no_verdict = run.status in (RunStatus.RUNNING, RunStatus.CANCELLED)
+    has_no_verdict = not run.status.is_verdict
     suite = etree.Element(
         "testsuite",
         name=f"LADR Lite verification of contributor {run.contributor_code}",
@@ -43,6 +43,7 @@ def write_junit(run: Run) -> bytes:
         )
     if has_no_verdict:
         case = etree.SubElement(suite, "testcase", classname="ladr.verification", name="verdict")
-        etree.SubElement(case, "error", message=f"The run is {run.status}, and has no verdict.")
+        why = run.void_reason or f"The run is {run.status}, and has no verdict."
+        etree.SubElement(case, "error", message=why)
     etree.SubElement(suite, "system-out").text = DISCLAIMER
     return serialize(suite)

@@ -1,4 +1,4 @@
-"""A flight test's truth as CSV, GPX 1.1 and NMEA 0183, for a test rig or a GNSS simulator."""
+"""A run's truth as CSV, and a flight's also as GPX 1.1 and NMEA 0183, for a test rig or a GNSS simulator."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -7,6 +7,7 @@ from operator import xor
 from lxml import etree
 
 from ladr_lite.domain import times
+from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.report import METRES_IN
 from ladr_lite.domain.verification.truth import TruePoint
 from ladr_lite.formats.xml import Element
@@ -22,6 +23,13 @@ def write_csv(truth: Sequence[TruePoint]) -> bytes:
         for one in truth
     )
     return _lines([",".join(TruePoint._fields), *rows])
+
+
+def write_card(card: Sequence[Position]) -> bytes:
+    rows = (
+        f"{number},{latitude:.5f},{longitude:.5f}" for number, (latitude, longitude) in enumerate(card, 1)
+    )
+    return _lines(["point,latitude,longitude", *rows])
 
 
 def write_gpx(truth: Sequence[TruePoint]) -> bytes:

@@ -1,12 +1,20 @@
-"""When each contributor was last heard from."""
+"""When each contributor was last heard from, and when the server was last awake to hear it."""
 
 from datetime import datetime
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
+from ladr_lite.store import revisions
 from ladr_lite.store.database import Connection
 from ladr_lite.store.tables import contributors, uploads
+
+_AWAKE = "awake"
+
+
+class Awake(NamedTuple):
+    since: datetime  # the end of its last absence
+    last: datetime
 
 
 class Heartbeat(NamedTuple):
@@ -20,6 +28,15 @@ def record(connection: Connection, code: str, time: datetime) -> None:
 
 def mark(connection: Connection, code: str, *, silent: bool) -> None:
     connection.execute(contributors.update().where(contributors.c.code == code).values(silent=silent))
+
+
+def awake(connection: Connection) -> Awake | None:
+    stored = revisions.get_value(connection, _AWAKE)
+    return Awake(*map(datetime.fromisoformat, stored.split())) if stored else None
+
+
+def save_awake(connection: Connection, awake: Awake) -> None:
+    revisions.set_value(connection, _AWAKE, " ".join(time.isoformat() for time in awake))
 
 
 def latest(connection: Connection) -> dict[str, Heartbeat]:

@@ -10,6 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ladr_lite.domain.findings import Finding, Outcome
+from ladr_lite.domain.verification.run import Run
 from ladr_lite.store import revisions
 from ladr_lite.store.columns import between
 from ladr_lite.store.database import Connection
@@ -89,6 +90,31 @@ def sent_after(
 
 def count_sent_after(connection: Connection, code: str, upload_id: int) -> int:
     return connection.scalar(sa.select(sa.func.count()).where(*_sent_after(code, upload_id))) or 0
+
+
+def of_run(
+    connection: Connection, run: Run, limit: int
+) -> tuple[list[tuple[UploadRecord, bytes, bytes]], int]:
+    """Oldest first, with the dry runs and those that got no verdict. Also how many there are in all."""
+    during = (
+        uploads.c.contributor_code == run.contributor_code,
+        uploads.c.id > run.after_upload,
+        _until_end(run),
+    )
+    found = _with_bodies(connection, _RECORDS.where(*during).order_by(uploads.c.id).limit(limit))
+    return found, connection.scalar(sa.select(sa.func.count()).where(*during)) or 0
+
+
+def judged_in(connection: Connection, run: Run) -> set[int]:
+    """The ids of those that the run judged, and that are still in the log."""
+    query = sa.select(uploads.c.id).where(
+        *_sent_after(run.contributor_code, run.after_upload), _until_end(run)
+    )
+    return set(connection.scalars(query.order_by(uploads.c.id).limit(run.uploads)))
+
+
+def _until_end(run: Run) -> sa.ColumnElement[bool]:
+    return uploads.c.received <= run.finished if run.last_upload is None else uploads.c.id <= run.last_upload
 
 
 def _sent_after(code: str, upload_id: int) -> tuple[sa.ColumnElement[bool], ...]:

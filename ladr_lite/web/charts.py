@@ -28,15 +28,14 @@ def chart(
     *,
     limit: float | None = None,
     span: tuple[datetime, datetime] | None = None,
-    always_limit: bool = False,
 ) -> Chart | None:
-    """None if there is nothing to draw. A limit that is far off is drawn only with `always_limit`."""
+    """None if there is nothing to draw. A limit that is far off is not drawn."""
     known = [(time, value) for time, value in series if value is not None]
     if not known:
         return None
     values = [value for _, value in known]
     low, high = min(0, *values), max(values)
-    near_limit = limit is not None and (always_limit or high > limit / 4)
+    near_limit = limit is not None and high > limit / 4
     high = max(high, limit or 0) if near_limit else high
     start, end = span or (known[0][0], known[-1][0])
 

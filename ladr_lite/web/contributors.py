@@ -5,12 +5,13 @@ from werkzeug import Response
 
 from ladr_lite.domain.accreditation import NEXT_STEPS
 from ladr_lite.domain.phrase import Counted, Phrase, joined
+from ladr_lite.domain.verification.caveats import caveats
 from ladr_lite.domain.verification.run import DISCLAIMER
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import tokens
-from ladr_lite.services.accreditation import activation_codes, contributors, faults, monitoring
+from ladr_lite.services.accreditation import activation_codes, contributors, evidence, faults, monitoring
 from ladr_lite.web.access import pages
 from ladr_lite.web.responses import go_to
 
@@ -67,7 +68,14 @@ def replace_codes(code: str) -> Response:
 @blueprint.get("/contributors/<code>/certificate")
 def certificate(code: str) -> str:
     found = contributors.certified(environment(), caller(), code)
-    return render_template("contributors/certificate.html", details=found, disclaimer=DISCLAIMER)
+    run = found.passed_run
+    return render_template(
+        "contributors/certificate.html",
+        details=found,
+        remarks=[*run.remarks, *caveats(run)] if run else [],
+        checksum=evidence.checksum_of(environment(), run),
+        disclaimer=DISCLAIMER,
+    )
 
 
 @blueprint.post("/faults")

@@ -10,7 +10,7 @@ import gpxpy
 import pynmea2
 import pytest
 
-from ladr_lite.domain.geodesy import bearing_and_distance_nm
+from ladr_lite.domain.geodesy import Position, bearing_and_distance_nm, distance_nm
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.verification.truth import random_flight, truth_of
 from tests.support.flights import angle_between
@@ -33,6 +33,16 @@ def test_every_flight_turns_descends_crosses_a_line_and_cancels_in_its_second_ha
     for one, following in pairwise(truth):
         course, miles = bearing_and_distance_nm(one.position, following.position)
         assert abs(miles * 3600 - one.ground_speed_kt) < 1 and angle_between(course, one.heading) < 0.2
+
+
+@pytest.mark.parametrize("seconds", [180, 600, 3600])
+def test_most_of_every_flight_is_so_far_south_and_west_that_either_lost_sign_shows(seconds):
+    for seed in range(40):
+        truth = truth_of(random_flight(Random(seed), datetime(2026, 1, 1, tzinfo=UTC), seconds, Rules()))
+        for point in truth[round(seconds * 0.4) :: seconds // 60]:
+            latitude, longitude = point.position
+            for mistaken in (Position(abs(latitude), longitude), Position(latitude, abs(longitude))):
+                assert distance_nm(point.position, mistaken) > 10 * Rules().flight_tolerance_nm, seed
 
 
 def test_outside_readers_find_the_same_truth_in_each_file(ladr):

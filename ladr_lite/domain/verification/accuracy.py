@@ -14,7 +14,16 @@ from ladr_lite.domain.flight import ALTITUDE_BANDS_M
 from ladr_lite.domain.geodesy import Position, direction_of, directions, distance_nm, travel
 from ladr_lite.domain.report import METRES_IN, Report
 from ladr_lite.domain.verification.card import mistaken_forms
-from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, Observed, Result, Sent
+from ladr_lite.domain.verification.message_checks import CUT_TO_MINUTES
+from ladr_lite.domain.verification.observed import (
+    FAILED,
+    PASSED,
+    PENDING,
+    Observed,
+    Result,
+    Sent,
+    on_whole_minutes,
+)
 from ladr_lite.domain.verification.truth import TruePoint, truth_of
 
 _FOOT, _KM_H = METRES_IN["FT"], 1.852
@@ -42,7 +51,7 @@ def accuracy(observed: Observed) -> Result:
         one for one in observed.distress if one.report.time < too_old or (observed.is_over and not judged)
     ]
     if stray:
-        cause = _time_offset(observed, stray) or "report the times that the truth gives"
+        cause = _time_cause(observed, stray) or "report the times that the truth gives"
         detail = f"{len(stray)} of {len(observed.distress)} positions had a time outside the flight"
         return Result(FAILED, f"{detail}: {cause}.", stray)
     if not judged:
@@ -67,7 +76,16 @@ def accuracy(observed: Observed) -> Result:
         if any(map(_is_magnetic, (one.report for one in judged)))
         else None,
     ]
-    detail = f"All {len(judged)} positions were within {max(errors):.2f} NM of the truth."
+    compared = {
+        "altitudes": sum(one.report.altitude is not None for one in judged),
+        "ground speeds": sum(one.report.ground_speed is not None for one in judged),
+        "headings": sum(one.report.heading is not None and not _is_magnetic(one.report) for one in judged),
+    }
+    detail = (
+        f"All {len(judged)} positions were within {max(errors):.2f} NM of the truth, give or take "
+        f"{observed.rules.flight_tolerance_seconds:g} s. Other values that were sent, and were within their "
+        f"limits: {', '.join(f'{count} {name}' for name, count in compared.items() if count) or 'none'}."
+    )
     return observed.so_far(Result(PASSED, detail, judged, remarks))
 
 
@@ -117,7 +135,7 @@ def _position_cause(observed: Observed, wrong: Sequence[Sent]) -> str:
     for cause, count in explained.most_common(1):
         if most(count):
             return cause
-    return _time_offset(observed, wrong) or "they fit no common mistake; see the map"
+    return _time_cause(observed, wrong) or "they fit no common mistake; see the drawing of the track"
 
 
 def _mistakes_in(observed: Observed, report: Report) -> set[str]:
@@ -129,8 +147,8 @@ def _mistakes_in(observed: Observed, report: Report) -> set[str]:
     }
 
 
-def _time_offset(observed: Observed, wrong: Sequence[Sent]) -> str | None:
-    """If they lie on the true track, each at about the same time before or after its own."""
+def _time_cause(observed: Observed, wrong: Sequence[Sent]) -> str | None:
+    """If they lie on the true track, and so only their times are wrong."""
     truth, rules, offsets = truth_of(observed.flight), observed.rules, []
     vectors = directions([point.position for point in truth])
     for _, report in wrong:
@@ -140,6 +158,8 @@ def _time_offset(observed: Observed, wrong: Sequence[Sent]) -> str | None:
     if not offsets:
         return None
     usual = sorted(offsets)[len(offsets) // 2]
+    if abs(usual) <= timedelta(minutes=1) and on_whole_minutes(one.report.time for one in observed.distress):
+        return CUT_TO_MINUTES
     agreeing = sum(
         abs(offset - usual).total_seconds() <= rules.flight_tolerance_seconds for offset in offsets
     )

@@ -11,6 +11,7 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.verification import (
     accuracy,
+    cancellation_checks,
     identity_checks,
     message_checks,
     quick_checks,
@@ -40,7 +41,10 @@ _ALTITUDE = _Rule(
     message_checks.altitude_and_codes,
 )
 _CANCEL = _Rule(
-    "cancel_and_restart", Phrase("A cancellation, then a restart"), "3.1.5.7", quick_checks.cancel_and_restart
+    "cancel_and_restart",
+    Phrase("A cancellation, then a restart"),
+    "3.1.5.7",
+    cancellation_checks.in_quick_run,
 )
 _RECOVERY = _Rule("recovery", Phrase("Recovery from failed uploads"), "1.4.1.3", recovery_checks.recovery)
 _RULES = {
@@ -75,7 +79,7 @@ _RULES = {
             Phrase("Appendix A"),
             identity_checks.names_the_flight,
         ),
-        _CANCEL._replace(apply=timing_checks.cancel_and_restart),
+        _CANCEL._replace(apply=cancellation_checks.in_flight_test),
         _RECOVERY,
         _Rule(
             "refusals", Phrase("Refusals are final, and stop nothing"), "1.4.1.3", recovery_checks.refusals
@@ -90,7 +94,7 @@ def judge(run: Run, uploads: Sequence[Evidence], rules: Rules) -> tuple[Check, .
 
 def assessed(run: Run, uploads: Sequence[Evidence], rules: Rules, now: datetime | None = None) -> Run:
     """With its checks and figures as they stand."""
-    observed = Observed(run, uploads, rules, now)
+    observed = Observed(run, uploads, run.rules(rules), now)
     warnings = Counter(
         finding.code.value
         for one in observed.counted
@@ -115,6 +119,20 @@ def concluded(checks: Iterable[Check]) -> tuple[Check, ...]:
             detail=f"Not shown by the end of the run. What was still asked for: {check.detail}",
         )
         if check.status is PENDING
+        else check
+        for check in checks
+    )
+
+
+def voided(checks: Iterable[Check]) -> tuple[Check, ...]:
+    """In a void run, no failure is the contributor's."""
+    return tuple(
+        replace(
+            check,
+            status=CheckStatus.SKIPPED,
+            detail=f"Not judged, as the run is void. It stood so: {check.detail}",
+        )
+        if check.status in (PENDING, FAILED)
         else check
         for check in checks
     )

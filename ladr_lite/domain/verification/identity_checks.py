@@ -1,10 +1,13 @@
 """Whether messages keep to one aircraft and to their own identifiers."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import combinations, product
 
 from ladr_lite.domain.findings import Code
-from ladr_lite.domain.identity import Identity, identify, names_an_operator
+from ladr_lite.domain.identity import Identity, identify, names_an_operator, same_aircraft
+from ladr_lite.domain.phrase import both
 from ladr_lite.domain.report import NO_OPERATOR, Report
 from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, Observed, Result, Sent
 from ladr_lite.domain.verification.truth import FlightPlan
@@ -57,9 +60,45 @@ def names_the_flight(observed: Observed) -> Result:
     if not observed.counted:
         return Result(PENDING, f"Report the aircraft with the address {flight.address}.")
     is_unnamed = all(one.report.operator == NO_OPERATOR for one in observed.counted)
-    remark = f"No report stated the operator, {flight.operator}." if is_unnamed else None
-    passed = Result(PASSED, f"Every report named {flight.address}.", observed.counted, [remark])
-    return changed_identity(observed.counted) or observed.so_far(passed)
+    remarks = [f"No report stated the operator, {flight.operator}." if is_unnamed else None]
+    if bare := sum(identify(one.report).address is None for one in observed.counted):
+        remarks.append(
+            f"{bare} of {len(observed.counted)} reports had no 24-bit address, stated or in a Hex ID. "
+            "Another contributor's reports with only the address may then make a second event."
+        )
+    detail = f"All {len(observed.counted)} reports named the run's aircraft, by {named_by(observed.counted)}."
+    passed = Result(PASSED, detail, observed.counted, remarks)
+    return changed_identity(observed.counted) or observed.so_far(_two_aircraft(observed) or passed)
+
+
+def named_by(sent: Sequence[Sent]) -> str:
+    """The identifiers as they were sent, and how often where some reports lacked one."""
+    counts = Counter(
+        f"the {kind} {name}"
+        for _, report in sent
+        for kind, names in (
+            ("address", [report.address]),
+            ("registration", report.registrations),
+            ("Hex ID", report.hex_ids),
+            ("call sign", [report.call_sign]),
+            ("SELCAL", [report.selcal]),
+        )
+        for name in dict.fromkeys(filter(None, names))
+    )
+    return both(name if count == len(sent) else f"{name} (in {count})" for name, count in counts.items())
+
+
+def _two_aircraft(observed: Observed) -> Result | None:
+    """Each report may be right, and yet the LADR cannot tell that they belong together."""
+    for one, other in combinations(observed.events.values(), 2):
+        identities = ({identify(sent.report) for sent in event} for event in (one, other))
+        if not any(same_aircraft(*pair) for pair in product(*identities)):
+            detail = (
+                f"A rescue centre would have seen two aircraft: one named by {named_by(one)}, and one by "
+                f"{named_by(other)}. Send the same identifiers in every report."
+            )
+            return Result(FAILED, detail, [one[0], other[0]])
+    return None
 
 
 def _other_aircraft(report: Report, flight: FlightPlan) -> str | None:

@@ -3,6 +3,12 @@
 from ladr_lite.domain.verification.run import Lack, RunKind
 
 _BOTH = (RunKind.QUICK, RunKind.FLIGHT)
+_DECLARED = {
+    **{f"lacks-{lack.replace('_', '-')}": lack for lack in Lack},
+    "no-hex-id-for-address": Lack.ADDRESS,
+    "zero-for-altitude": Lack.ALTITUDE,
+    "distress-for-cancellation": Lack.CANCELLATION,
+}
 # Each with the kinds of run that can show it.
 RIGHT_SYSTEMS = {
     "elt-schedule": _BOTH,
@@ -17,8 +23,11 @@ RIGHT_SYSTEMS = {
     "lost-bursts": _BOTH,
     "one-long-gap": _BOTH,
     "old-cancellation": _BOTH,
+    "stale-cancellation": _BOTH,
     "altitude-bands": _BOTH,
-    **{f"lacks-{lack.replace('_', '-')}": _BOTH for lack in Lack},
+    "registration-only": _BOTH,
+    "metres-as-miles": _BOTH,
+    **{name: _BOTH for name in _DECLARED if name.startswith("lacks-")},
 }
 
 # Each with the check that must catch it in a quick run.
@@ -26,8 +35,12 @@ MISTAKES = {
     "no-heartbeat": "heartbeat",
     "missing-element": "valid_messages",
     "hex-id-only": "valid_messages",
+    "no-hex-id-for-address": "valid_messages",
+    "zero-for-altitude": "valid_messages",
     "swapped-position": "position_card",
     "lost-sign": "position_card",
+    "abs-latitude": "position_card",
+    "abs-longitude": "position_card",
     "minutes-as-decimals": "position_card",
     "card-with-copies": "position_card",
     "slow-clock": "clock",
@@ -40,10 +53,12 @@ MISTAKES = {
     "all-zero": "track",
     "old-positions": "track",
     "old-track": "track",
+    "whole-minutes": "track",
     "no-altitude-source": "altitude_and_codes",
     "unknown-code": "altitude_and_codes",
     "impossible-altitude": "altitude_and_codes",
     "no-cancellation": "cancel_and_restart",
+    "late-cancellation": "cancel_and_restart",
     "no-restart": "cancel_and_restart",
     "no-resend": "recovery",
     "new-identifier-on-resend": "recovery",
@@ -56,10 +71,13 @@ FLIGHT_MISTAKES = {
     **{name: check for name, check in MISTAKES.items() if check not in ("position_card", "track")},
     **dict.fromkeys(("swapped-position", "lost-sign", "minutes-as-decimals", "teleporting"), "accuracy"),
     **dict.fromkeys(("all-zero", "old-positions", "frozen-position", "time-offset"), "accuracy"),
+    **dict.fromkeys(("abs-latitude", "abs-longitude", "whole-minutes"), "accuracy"),
     **dict.fromkeys(("metres-as-feet", "kmh-as-knots"), "accuracy"),
     **dict.fromkeys(("track-gap", "old-track"), "rate"),
     **dict.fromkeys(("batch-at-end", "stalled-queue"), "latency"),
     **dict.fromkeys(("changing-identity", "reused-identifier", "other-hex-id"), "identity"),
+    "alternating-identifiers": "identity",
+    "distress-for-cancellation": "cancel_and_restart",
     "no-wait": "recovery",
     **dict.fromkeys(("loop-on-refusal", "stop-on-refusal"), "refusals"),
 }
@@ -71,4 +89,4 @@ def modes_of(kind: RunKind) -> list[str]:
 
 
 def declared_by(mode: str | None) -> list[Lack]:
-    return [lack for lack in Lack if mode == f"lacks-{lack.replace('_', '-')}"]
+    return [_DECLARED[mode]] if mode in _DECLARED else []

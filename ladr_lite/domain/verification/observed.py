@@ -21,6 +21,10 @@ class Sent(NamedTuple):
     report: Report
 
 
+def on_whole_minutes(moments: Iterable[datetime]) -> bool:
+    return not any(moment.second or moment.microsecond for moment in moments)
+
+
 class Result(NamedTuple):
     status: CheckStatus
     detail: str
@@ -56,6 +60,15 @@ class Observed:
         return [one for one in self.counted if one.upload.cancels]
 
     @cached_property
+    def events(self) -> dict[str, list[Sent]]:
+        """The distress positions that were stored, by event."""
+        found: dict[str, list[Sent]] = {}
+        for one in self.distress:
+            if one.upload.event_id:
+                found.setdefault(one.upload.event_id, []).append(one)
+        return found
+
+    @cached_property
     def tries(self) -> dict[str, list[Evidence]]:
         """Each message's uploads, by its identifier."""
         found: dict[str, list[Evidence]] = {}
@@ -77,8 +90,12 @@ class Observed:
 
     @property
     def cannot_cancel(self) -> bool:
-        """A cancellation is an activation code."""
-        return Lack.CANCELLATION in self.run.lacks or Lack.ACTIVATION_CODE in self.run.lacks
+        """So it declared, and nothing that it sent says otherwise. A cancellation is an activation code."""
+        has_codes = any(one.report.activation_code for one in self.counted)
+        lacks = self.run.lacks
+        return not self.cancellations and (
+            Lack.CANCELLATION in lacks or (Lack.ACTIVATION_CODE in lacks and not has_codes)
+        )
 
     def so_far(self, result: Result) -> Result:
         """For a result that later uploads can still change."""

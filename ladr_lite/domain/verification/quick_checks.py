@@ -12,9 +12,17 @@ from ladr_lite.domain.records import track_report
 from ladr_lite.domain.track import Fix, reaches
 from ladr_lite.domain.verification import gaps
 from ladr_lite.domain.verification.card import common_mistake, diagnose
-from ladr_lite.domain.verification.identity_checks import changed_identity, misused_identifier
-from ladr_lite.domain.verification.message_checks import TIME_ZONE_LAG
-from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, SKIPPED, Observed, Result, Sent
+from ladr_lite.domain.verification.identity_checks import changed_identity, misused_identifier, named_by
+from ladr_lite.domain.verification.message_checks import CUT_TO_MINUTES, TIME_ZONE_LAG
+from ladr_lite.domain.verification.observed import (
+    FAILED,
+    PASSED,
+    PENDING,
+    Observed,
+    Result,
+    Sent,
+    on_whole_minutes,
+)
 
 _SAME_TRACK_NM = 10
 # Minutes that are taken the wrong way put a point at most this far off.
@@ -66,34 +74,8 @@ def track(observed: Observed) -> Result:
         remarks.append(gaps.in_words(lost))
     longest = max(long_enough, key=len)
     count = len({sent.report.time for sent in longest})
-    detail = f"{count} recent positions that one aircraft could have flown, with one identity."
+    detail = f"{count} positions that one aircraft could have flown. They named it by {named_by(longest)}."
     return Result(PASSED, detail, longest, remarks)
-
-
-def cancel_and_restart(observed: Observed) -> Result:
-    """From the reports, and not from the events that they made, which depend on the order of arrival."""
-    ended = []
-    for cancellation in observed.cancellations:
-        aircraft, time = identify(cancellation.report), cancellation.report.time
-        own = [one for one in observed.distress if same_aircraft(identify(one.report), aircraft)]
-        if not own or own[0].report.time > time:
-            continue
-        ended.append(cancellation)
-        later = [one for one in own if one.report.time > time]
-        if any(one.report.time == time for one in own):
-            # It carries an old position, so its time does not say when it was made.
-            later = [one for one in later if one.report.sent >= cancellation.report.sent]
-        if later:
-            detail = "A cancellation followed a distress position, and a restart followed it."
-            return Result(PASSED, detail, [cancellation, later[0]])
-    if observed.cannot_cancel:
-        return Result(SKIPPED, "The system is declared never to send a cancellation.")
-    if ended:
-        detail = "The cancellation came. Now send a later distress position of the same aircraft."
-        return Result(PENDING, detail, ended[-1:])
-    return Result(
-        PENDING, "After a track, send a code that cancels (100004 for an ELT(DT)), then a new position."
-    )
 
 
 def _nearest_try(point: Position, observed: Observed) -> str:
@@ -157,6 +139,8 @@ def _jump(track: Sequence[Sent], observed: Observed) -> Result | None:
             detail = (
                 f"The track jumps {distance:,.1f} NM in {times.duration(took)}, which no aircraft can fly."
             )
+            if not took and on_whole_minutes(each.report.time for each in track):
+                detail += f" The cause: {CUT_TO_MINUTES}."
             return Result(FAILED, detail, pair)
     return None
 

@@ -58,7 +58,7 @@ def refusals(observed: Observed) -> Result:
         detail = f"A message that was answered '{loop[0].outcome}' came {len(loop)} times. That is final."
         return Result(FAILED, detail, loop)
     last = max((tries[0] for tries in refused), key=lambda upload: upload.id)
-    carried_on = any(one.id > last.id and one.message_id != last.message_id for one in observed.uploads)
+    carried_on = any(one.upload.id > last.id for one in observed.counted)
     more_was_due = observed.flight.end - last.received > timedelta(seconds=observed.rules.track_gap_seconds)
     if more_was_due and not carried_on:
         detail = (
@@ -70,7 +70,12 @@ def refusals(observed: Observed) -> Result:
         detail = "The system did not loop on the rejected message."
         remarks.append("No later message came that could be answered 'incomplete'.")
         return observed.so_far(Result(PASSED, detail, shown, remarks if observed.is_over else ()))
-    return Result(PASSED, "The system looped on neither refusal, and carried on.", shown, remarks)
+    detail = "The system looped on neither refusal"
+    if carried_on:
+        return Result(PASSED, f"{detail}, and carried on.", shown, remarks)
+    return observed.so_far(
+        Result(PASSED, f"{detail}. No later message came, and none was due.", shown, remarks)
+    )
 
 
 def _was_told_accepted(tries: Sequence[Evidence]) -> bool:

@@ -1,10 +1,11 @@
 """A run, the evidence that it gathers, and the result of one check."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ladr_lite.domain import times
 from ladr_lite.domain.findings import Code, Finding, Outcome
 from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.phrase import Phrase, joined
@@ -16,6 +17,8 @@ from ladr_lite.domain.words import lower_case_word
 DISCLAIMER = Phrase(
     "These checks are LADR Lite's reading of Doc 10150. Passing them is not an ICAO accreditation."
 )
+# Of the server. A shorter one is no worse than the outage that every flight test has.
+LONGEST_PAUSE = timedelta(seconds=20)
 
 
 class RunKind(StrEnum):
@@ -32,6 +35,11 @@ class RunStatus(StrEnum):
     PASSED = "passed"
     FAILED = "failed"
     CANCELLED = "cancelled"
+    VOID = "void"
+
+    @property
+    def is_verdict(self) -> bool:
+        return self in (RunStatus.PASSED, RunStatus.FAILED)
 
 
 class CheckStatus(StrEnum):
@@ -92,6 +100,16 @@ class Subject:
     state: str | None
     adt_system: str | None
     ladr_lite_version: str
+    # As the contributor states them
+    system_name: str | None = None
+    system_version: str | None = None
+
+
+class Absence(NamedTuple):
+    """A time in which the server could take no upload."""
+
+    start: datetime
+    end: datetime
 
 
 class Measured(NamedTuple):
@@ -121,6 +139,10 @@ class Run:
     # What has been put on so far. Of the outage's many 503s it holds only the lost reply.
     faults: tuple[tuple[Fault, str], ...] = ()  # each with its message's identifier
     outage_began: datetime | None = None
+    spoilt_by: Absence | None = None
+    # Neither is in a run of an earlier release.
+    limits: dict[str, int | float] = field(default_factory=dict)  # the rules at its start
+    last_upload: int | None = None  # the last id of the data audit log when it was judged
     # Worked out with the checks
     uploads: int = 0
     uploads_not_judged: int = 0
@@ -150,8 +172,38 @@ class Run:
             return Fault.UNAVAILABLE
         return Fault.LOST_REPLY if self.valid_messages >= 3 and not self.given(Fault.LOST_REPLY) else None
 
+    @property
+    def evidence_file(self) -> str:
+        return f"evidence-{self.id}.zip"
+
+    @property
+    def void_reason(self) -> str | None:
+        if self.spoilt_by is None or self.status is RunStatus.CANCELLED:
+            return None
+        return Phrase(
+            "The run is void, and counts neither for nor against the contributor. The LADR's server could "
+            "take no upload from {start} to {end}: it was asleep, stopped or unable to store, or its clock "
+            "jumped. Start a new run.",
+            start=times.plain(self.spoilt_by.start),
+            end=times.plain(self.spoilt_by.end),
+        )
+
+    def rules(self, present: Rules) -> Rules:
+        """Those at its start, as far as they were recorded."""
+        kept: dict[str, Any] = {name: value for name, value in self.limits.items() if hasattr(present, name)}
+        return replace(present, **kept)
+
+    def after(self, absence: Absence | None, rules: Rules) -> "Run":
+        """A quick run has no tempo, so an absence spoils it only by using up the last of its time."""
+        # A server that had just woken may have started the run before it noted that.
+        if absence is None or self.spoilt_by or absence.end - self.started <= LONGEST_PAUSE:
+            return self
+        start, end = (self.flight.start, self.flight.end) if self.flight else (self.deadline(rules),) * 2
+        return replace(self, spoilt_by=absence) if absence.start < end and absence.end > start else self
+
     def deadline(self, rules: Rules) -> datetime:
         """When it finishes by itself."""
+        rules = self.rules(rules)
         if self.flight:
             return self.flight.end + timedelta(seconds=2 * rules.latency_seconds)
         return self.started + timedelta(hours=rules.verification_hours)
@@ -175,6 +227,7 @@ class Evidence:
     event_id: str | None
     cancels: bool
     historic: bool = False
+    event_is_open: bool = False  # its stored event, as an RCC sees it now, is not cancelled
 
     @property
     def got_503(self) -> bool:

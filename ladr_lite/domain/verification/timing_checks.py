@@ -6,7 +6,7 @@ from ladr_lite.domain import times
 from ladr_lite.domain.verification import gaps
 from ladr_lite.domain.verification.accuracy import in_flight
 from ladr_lite.domain.verification.faults import OUTAGE_RETRY_SECONDS
-from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, SKIPPED, Observed, Result, Sent
+from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, Observed, Result, Sent
 
 _NOTHING_YET = Result(PENDING, "No position of the flight has come.")
 
@@ -38,7 +38,9 @@ def rate(observed: Observed) -> Result:
         edges = {time for gap in lost for time in (gap.after, gap.after + gap.length)}
         detail = f"{gaps.in_words(lost)} A queue may be dropping messages, or the system sends too seldom."
         return observed.so_far(Result(FAILED, detail, [one for one in positions if one.report.time in edges]))
-    detail = f"{len(positions)} positions covered the time in distress."
+    detail = f"{len(positions)} positions came, for {moments[0]:%H:%M:%S} to {moments[-1]:%H:%M:%S} UTC."
+    if not lost:
+        detail += f" No gap in the time of distress was longer than {rules.track_gap_seconds:g} s."
     return observed.so_far(Result(PASSED, detail, positions, [gaps.in_words(lost), cut_short]))
 
 
@@ -67,28 +69,6 @@ def latency(observed: Observed) -> Result:
     return observed.so_far(Result(FAILED, f"Only {detail} {cause}", late))
 
 
-def cancel_and_restart(observed: Observed) -> Result:
-    flight, rules = observed.flight, observed.rules
-    if observed.cannot_cancel and not observed.cancellations:
-        return Result(SKIPPED, "The system is declared never to send a cancellation.")
-    slack = timedelta(seconds=rules.flight_tolerance_seconds)
-    cancelled, restarted = flight.at(flight.cancel_at), flight.at(flight.restart_at)
-    truth = f"The beacon cancels at {times.iso(cancelled)}, and starts again at {times.iso(restarted)}."
-    if wrong := [one for one in observed.cancellations if not _cancels_in_time(observed, one)]:
-        return Result(
-            FAILED, f"A cancellation had the time {times.iso(wrong[0].report.time)}. {truth}", wrong
-        )
-    if wrong := [one for one in observed.distress if cancelled + slack < one.report.time < restarted - slack]:
-        return Result(FAILED, f"Distress was reported for {times.iso(wrong[0].report.time)}. {truth}", wrong)
-    if not observed.cancellations:
-        return Result(PENDING, f"Report the cancellation, with a code that cancels. {truth}")
-    due = restarted + timedelta(seconds=rules.track_gap_seconds) + slack
-    restart = next((one for one in observed.distress if restarted - slack <= one.report.time <= due), None)
-    if restart is None:
-        return Result(PENDING, f"Report the restart within a minute. {truth}", observed.cancellations)
-    return Result(PASSED, "Both were reported at the right times.", [*observed.cancellations, restart])
-
-
 def first_arrivals(observed: Observed) -> list[Sent]:
     """One for each position time, in order: relays add nothing to the rate, and their delay does no harm."""
     first: dict[datetime, Sent] = {}
@@ -105,13 +85,3 @@ def delay_seconds(observed: Observed, sent: Sent) -> float:
         ended = began + timedelta(seconds=observed.rules.outage_seconds + OUTAGE_RETRY_SECONDS)
         refused = max(refused, min(came, ended) - max(made, began))
     return (came - made - refused).total_seconds()
-
-
-def _cancels_in_time(observed: Observed, cancellation: Sent) -> bool:
-    flight, rules = observed.flight, observed.rules
-    slack, seconds = rules.flight_tolerance_seconds, flight.seconds_to(cancellation.report.time)
-    if seconds >= flight.cancel_at - slack:
-        return seconds <= flight.restart_at + slack
-    # It carries an old position with its old time, so only its arrival says when it was made.
-    came = flight.seconds_to(cancellation.upload.received)
-    return flight.cancel_at - slack <= came <= flight.restart_at + rules.latency_seconds

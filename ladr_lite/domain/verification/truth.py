@@ -89,7 +89,8 @@ def random_flight(random: Random, start: datetime, seconds: int, rules: Rules) -
         return round(random.uniform(earliest, max(earliest, latest)))
 
     crossing, across = _crossing(random)
-    heading, speed = (across + random.uniform(-40, 40)) % 360, random.randrange(420, 480)
+    slant, speed = random.uniform(-40, 40), random.randrange(420, 480)
+    heading = (across + slant) % 360
     # Below 10,000 m, where a first-generation beacon's highest band of altitude begins.
     altitude, descent_at = random.randrange(26_000, 32_500, 500), part(0.3, 0.4)
     pause = rules.cancellation_seconds + rules.beacon_off_seconds
@@ -105,7 +106,8 @@ def random_flight(random: Random, start: datetime, seconds: int, rules: Rules) -
         heading=heading,
         speed_kt=speed,
         altitude_ft=altitude,
-        turn_degrees=random.choice((-1, 1)) * random.uniform(40, 90),
+        # Against the slant, so that it never comes back over the line.
+        turn_degrees=math.copysign(random.uniform(40, 90), -slant),
         descent_ft=min(altitude - _LOWEST_FT, random.uniform(2000, 3500) * (seconds - descent_at) / 60),
         turn_at=part(0.5, 0.6),
         descent_at=descent_at,
@@ -148,10 +150,9 @@ def _state(plan: FlightPlan, second: int) -> BeaconState:
 def _crossing(random: Random) -> tuple[Position, float]:
     """A point on the equator, the prime meridian or the antimeridian, and a course straight across it.
 
-    Its other coordinate is large and has many minutes, so that each common mistake moves it far.
+    Beyond the line both coordinates are negative. That is most of the flight, so a lost sign shows however
+    seldom a system sends. The other coordinate is large and has many minutes, so that each common mistake
+    moves it far.
     """
-    other = random.choice((-1, 1)) * (random.randrange(20, 50) + random.uniform(0.5, 0.8))
-    point, course = random.choice(
-        ((Position(0, other), 0), (Position(other, 0), 90), (Position(other, 180), 90))
-    )
-    return point, course + random.choice((0, 180))
+    other = -(random.randrange(20, 50) + random.uniform(0.5, 0.8))
+    return random.choice(((Position(0, other), 180), (Position(other, 0), 270), (Position(other, 180), 90)))

@@ -11,10 +11,11 @@ from ladr_lite.domain.accreditation import Contributor, Sponsorship, Step, requi
 from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
 from ladr_lite.domain.message import Topic
 from ladr_lite.domain.phrase import Phrase, joined
+from ladr_lite.domain.verification.caveats import caveats
 from ladr_lite.domain.verification.run import DISCLAIMER, Run
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
-from ladr_lite.services.accreditation import monitored_period
+from ladr_lite.services.accreditation import evidence, monitored_period
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.store import directory, heartbeats, verification
@@ -52,7 +53,10 @@ class ContributorDetails:
     def passed_run(self) -> Run | None:
         """The one that its step rests on: a flight test if there is one, and none after an accreditation."""
         is_accredited = self.contributor.standing is Standing.ACCREDITED
-        counted = [run for run in self.passed if not (is_accredited and run.started > self.contributor.since)]
+        since = self.contributor.since
+        counted = [
+            run for run in self.passed if not (is_accredited and (run.finished or run.started) > since)
+        ]
         return max(counted, key=lambda run: run.flight is not None, default=None)
 
     @property
@@ -106,6 +110,9 @@ def enrol(connection: Connection, code: str, actor: str, sponsorship: Sponsorshi
 
 def change_status(environment: Environment, caller: Caller, code: str, change: StatusChange) -> Contributor:
     caller.require_administrator()
+    if change.status is Standing.ACCREDITED:
+        # A run of an earlier release has no evidence yet, and the notice to the State names it.
+        evidence.checksum_of(environment, details(environment, caller, code).passed_run)
     with environment.database.write() as connection:
         found = _details(environment, connection, caller, code)
         if change.status is found.contributor.standing:
@@ -221,10 +228,15 @@ def _tell_state(
     lacks = f" It is declared to lack: {run.lacks_in_words}." if run and run.lacks else ""
     if found.failed_since:
         lacks += f" Later runs that it failed: {found.failed_since}."
-    text = (
+    remarks = " ".join((*run.remarks, *caveats(run))) if run else ""
+    paragraphs = (
         f"{name} has passed {f'a {run.kind.in_words}' if run else 'verification'}, and {system} is suitable "
-        f"for contributor code {contributor.code}.{lacks}\n\n{DISCLAIMER}"
+        f"for contributor code {contributor.code}.{lacks}",
+        remarks and f"Remarks: {remarks}",
+        evidence.in_words(connection, run) if run else None,
+        DISCLAIMER,
     )
+    text = "\n\n".join(filter(None, paragraphs))
     if sponsor and sponsor.state_email:
         outgoing.to_address(
             environment,

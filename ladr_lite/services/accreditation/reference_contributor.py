@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from importlib.metadata import version
 from typing import Any
 from uuid import uuid4
 
@@ -23,10 +24,21 @@ Run = dict[str, Any]  # as the API gives it
 
 class ReferenceContributor:
     def __init__(
-        self, client: Client, mistake: str | None = None, *, sleep: Callable[[float], None] = time.sleep
+        self,
+        client: Client,
+        mistake: str | None = None,
+        *,
+        sleep: Callable[[float], None] = time.sleep,
+        system_name: str | None = None,
+        system_version: str | None = None,
     ) -> None:
         """`mistake` is any of the modes, right ones too. `sleep` is given a second at most."""
         self._client, self._mode, self._sleep = client, mistake, sleep
+        own_name = "LADR Lite's reference contributor" + (f", acting {mistake}" if mistake else "")
+        self._system = {
+            "system_name": system_name or own_name,
+            "system_version": system_version or (None if system_name else version("ladr-lite")),
+        }
 
     def run(self) -> Run:
         """A quick run, finished."""
@@ -43,11 +55,8 @@ class ReferenceContributor:
     def _start(self, run_kind: RunKind, **options: Any) -> Run:
         if self._mode and self._mode not in modes_of(run_kind):
             raise InvalidInput(f"A {run_kind.in_words} cannot show {self._mode}.")
-        if lacks := declared_by(self._mode):
-            options["lacks"] = lacks
-        started: Run = self._client.call(
-            "POST", "/verification-runs", **({"json": options} if options else {})
-        ).json()
+        options |= {"lacks": declared_by(self._mode), **self._system}
+        started: Run = self._client.call("POST", "/verification-runs", json=options).json()
         return started
 
     def _send_and_finish(self, run: Run, bursts: Sequence[Burst]) -> Run:

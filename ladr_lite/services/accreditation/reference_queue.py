@@ -11,7 +11,7 @@ from ladr_lite.domain.errors import Unavailable
 from ladr_lite.domain.report import Report
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.accreditation.client import Answer, Client
-from ladr_lite.services.accreditation.reference_reports import Burst
+from ladr_lite.services.accreditation.reference_reports import CANCELLATION, Burst
 from ladr_lite.services.environment import now
 
 _ATTEMPTS = 60
@@ -34,7 +34,9 @@ class Queue:
             group = list(grouped)
             if self._mode == "parallel":
                 with ThreadPoolExecutor(4) as threads:
-                    list(threads.map(self._send_new, group))
+                    # A cancellation that the restart overtook would cancel nothing.
+                    for _, alike in groupby(group, lambda burst: burst.report.activation_code):
+                        list(threads.map(self._send_new, alike))
             else:
                 for burst in reversed(group) if self._mode == "reversed" else group:
                     self._send_new(burst)
@@ -50,7 +52,8 @@ class Queue:
 
     def _send_new(self, burst: Burst) -> None:
         error = _CLOCK_ERRORS.get(self._mode, timedelta())
-        stamp = burst.due if self._mode == "queue-backs-off" else now()
+        is_held = self._mode == "late-cancellation" and burst.report.activation_code == CANCELLATION
+        stamp = burst.report.time if is_held else burst.due if self._mode == "queue-backs-off" else now()
         report = replace(burst.report, sent=stamp - error, time=burst.report.time - error)
         if self._mode == "send-twice":
             for _ in range(2):

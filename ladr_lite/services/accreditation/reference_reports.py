@@ -16,9 +16,10 @@ from ladr_lite.domain.report import METRES_IN, NO_OPERATOR, Measure, Report
 from ladr_lite.domain.verification.card import minutes_as_decimals
 from ladr_lite.domain.verification.truth import TEST_OPERATOR, BeaconState, spare_address
 
-_DISTRESS, _CANCELLATION = "100003", "100004"
+_DISTRESS, CANCELLATION = "100003", "100004"
 _COUNTRY = 316
 _GPS_AHEAD_OF_UTC = timedelta(seconds=18)
+_STALE = timedelta(seconds=25)
 
 
 class Burst(NamedTuple):
@@ -39,7 +40,7 @@ def of_quick_run(run: Mapping[str, Any], now: datetime, mode: str | None) -> lis
         *track, last, restart = (
             report(travel(Position(latitude, -20), 180, age / 10), address, age) for age in (*ages, 20, 0)
         )
-        cancellation = replace(last, activation_code=_CANCELLATION)
+        cancellation = replace(last, activation_code=CANCELLATION)
         reports += [burst.report for burst in _as_track([*track, cancellation, restart], mode)]
     for point in run["position_card"]:
         true = report(Position(point["latitude"], point["longitude"]), spare_address(SystemRandom()))
@@ -66,7 +67,7 @@ def of_flight_test(run: Mapping[str, Any], mode: str | None) -> list[Burst]:
             reports.append(
                 replace(
                     _report(run, run["aircraft"], position, time, point["altitude_ft"]),
-                    activation_code=_CANCELLATION if state == BeaconState.CANCELLED else _DISTRESS,
+                    activation_code=CANCELLATION if state == BeaconState.CANCELLED else _DISTRESS,
                     ground_speed=Measure(point["ground_speed_kt"], "KT"),
                     heading=point["heading"],
                     heading_reference="TRUE_NORTH",
@@ -107,11 +108,16 @@ def _report(
 def _as_track(true: Sequence[Report], mode: str | None) -> list[Burst]:
     """The modes that concern one aircraft's reports as a whole."""
     first = true[0]
-    cancelled_at = next(one.time for one in true if one.activation_code == _CANCELLATION)
+    cancelled_at = next(one.time for one in true if one.activation_code == CANCELLATION)
     last = max((one for one in true if one.time < cancelled_at), key=lambda one: one.time)
+    stale = max(
+        (one for one in true if one.time < last.time and one.time <= cancelled_at - _STALE),
+        key=lambda one: one.time,
+    )
+    restart = next(one for one in true if one.time > cancelled_at and one.activation_code == _DISTRESS)
     bursts = []
     for number, one in enumerate(true):
-        seconds, cancels = (one.time - first.time).total_seconds(), one.activation_code == _CANCELLATION
+        seconds, cancels = (one.time - first.time).total_seconds(), one.activation_code == CANCELLATION
         is_restart = one.time > cancelled_at and not cancels
         is_lost = {
             "lost-bursts": number in (2, 3),
@@ -131,6 +137,9 @@ def _as_track(true: Sequence[Report], mode: str | None) -> list[Burst]:
         changes: dict[str, dict[str, Any]] = {
             "zga-first": {"operator": NO_OPERATOR} if number < 3 else {},
             "old-cancellation": {**last.position._asdict(), "time": last.time} if cancels else {},
+            "stale-cancellation": {**stale.position._asdict(), "time": stale.time} if cancels else {},
+            "distress-for-cancellation": {"activation_code": _DISTRESS},
+            "alternating-identifiers": {"address": None} if number % 2 else {"registrations": ()},
             "other-hex-id": {"hex_ids": (hex_id.encode_first_generation(_COUNTRY, "D12345"),)},
             "teleporting": {"latitude": -33.0, "longitude": 135.0 + number} if number % 2 else {},
             "all-zero": {"latitude": 0, "longitude": 0},
@@ -138,8 +147,9 @@ def _as_track(true: Sequence[Report], mode: str | None) -> list[Burst]:
             "old-track": {} if one is true[-1] else {"time": one.time - timedelta(hours=3)},
         } | (of_the_last if one is last else {})
         if not is_lost.get(mode or ""):
-            bursts.append(Burst(one.time, replace(one, **changes.get(mode or "", {}))))
-    return bursts
+            due = restart.time if cancels and mode == "late-cancellation" else one.time
+            bursts.append(Burst(due, replace(one, **changes.get(mode or "", {}))))
+    return sorted(bursts, key=lambda burst: (burst.due, burst.report.activation_code == CANCELLATION))
 
 
 def _misread(report: Report, mode: str | None) -> Report:
@@ -147,6 +157,8 @@ def _misread(report: Report, mode: str | None) -> Report:
     mistakes = {
         "swapped-position": Position(longitude, latitude),
         "lost-sign": Position(abs(latitude), abs(longitude)),
+        "abs-latitude": Position(abs(latitude), longitude),
+        "abs-longitude": Position(latitude, abs(longitude)),
         "minutes-as-decimals": Position(minutes_as_decimals(latitude), minutes_as_decimals(longitude)),
     }
     return replace(report, **mistakes.get(mode or "", report.position)._asdict())
@@ -160,6 +172,10 @@ def _as_sent(report: Report, mode: str | None) -> list[Report]:
         "lacks-altitude": {"altitude": None, "altitude_source": None},
         "lacks-activation-code": {"activation_code": None},
         "lacks-address": _hex_id_only(report),
+        **{name: {"address": None} for name in ("registration-only", "no-hex-id-for-address")},
+        "zero-for-altitude": {"altitude": Measure(0, "FT")},
+        "metres-as-miles": {"accuracy": Measure(200, "NM")},
+        "whole-minutes": {"time": report.time.replace(second=0, microsecond=0)},
         "altitude-bands": {
             "altitude": Measure((0, *ALTITUDE_BANDS_M)[bisect_left(ALTITUDE_BANDS_M, metres)], "M")
         },

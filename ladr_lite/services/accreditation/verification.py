@@ -1,10 +1,10 @@
 """Starting, judging and ending verification runs."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import timedelta
 from importlib.metadata import version
 from random import SystemRandom
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 from uuid import uuid4
 
 from pydantic import Field, model_validator
@@ -12,8 +12,10 @@ from pydantic import Field, model_validator
 from ladr_lite.domain.access import speaks_for_contributor
 from ladr_lite.domain.accounts import Standing
 from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
+from ladr_lite.domain.events import Status
 from ladr_lite.domain.findings import Outcome
 from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.records import WHOLE
 from ladr_lite.domain.verification import card, checks, truth
 from ladr_lite.domain.verification.run import (
     CheckStatus,
@@ -28,11 +30,11 @@ from ladr_lite.domain.verification.run import (
 from ladr_lite.formats import fields
 from ladr_lite.formats.fixm.reader import read_upload
 from ladr_lite.services import audit
-from ladr_lite.services.accreditation import activation_codes
+from ladr_lite.services.accreditation import absences, activation_codes, evidence
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.paging import Page, Paging
-from ladr_lite.store import monitoring, revisions, uploads, verification
+from ladr_lite.store import events, monitoring, reports, revisions, uploads, verification
 from ladr_lite.store.database import Connection
 
 MOST_UPLOADS = 1000
@@ -47,6 +49,8 @@ class RunOptions(fields.Form):
     lacks: Annotated[tuple[Annotated[Lack, fields.AnyCase], ...], fields.Listed] = Field(
         (), description="What the system never sends."
     )
+    system_name: fields.Name | None = Field(None, description="Of the system that is tested.")
+    system_version: fields.Name | None = Field(None, description="Of the system that is tested.")
 
     @model_validator(mode="after")
     def _only_a_flight_has_times(self) -> Self:
@@ -61,7 +65,7 @@ class RunQuery(Paging):
 
 def start(environment: Environment, caller: Caller, options: RunOptions | None = None) -> Run:
     """A run that is still open is finished first."""
-    entity = caller.user.entity
+    entity, options = caller.user.entity, options or RunOptions.model_validate({})
     if not (code := entity.contributor_code):
         raise Forbidden(Phrase("The account {name} belongs to no contributor.", name=caller.user.name))
     with environment.database.read() as connection:
@@ -78,9 +82,11 @@ def start(environment: Environment, caller: Caller, options: RunOptions | None =
             state=sponsor.state if sponsor else None,
             adt_system=sponsor.adt_system if sponsor else None,
             ladr_lite_version=version("ladr-lite"),
+            system_name=options.system_name,
+            system_version=options.system_version,
         )
         run = verification.running(connection, code) or _new_run(
-            environment, connection, code, subject, options or RunOptions.model_validate({})
+            environment, connection, code, subject, options
         )
         verification.save(connection, run)
         for user in known.users_of(entity.key):
@@ -121,10 +127,18 @@ def finish(environment: Environment, caller: Caller | None, run_id: str) -> Run:
         return run
     # Judged before the transaction, so that no upload waits for it.
     run = _assessed(environment, replace(run, finished=now()))
+    if run.spoilt_by:
+        return _close(
+            environment, caller, replace(run, status=RunStatus.VOID, checks=checks.voided(run.checks))
+        )
     results = checks.concluded(run.checks)
     has_failed = any(check.status is CheckStatus.FAILED for check in results)
     status = RunStatus.FAILED if has_failed else RunStatus.PASSED
-    return _close(environment, caller, replace(run, status=status, checks=results))
+    run = _close(environment, caller, replace(run, status=status, checks=results))
+    if run.status is RunStatus.PASSED:
+        # Now, before its messages can go to the archive.
+        evidence.of_run(environment, run)
+    return run
 
 
 def abandon(environment: Environment, caller: Caller, run_id: str) -> Run:
@@ -132,7 +146,7 @@ def abandon(environment: Environment, caller: Caller, run_id: str) -> Run:
     run = progress(environment, caller, run_id)
     if run.status is RunStatus.RUNNING:
         run = _close(environment, caller, replace(run, status=RunStatus.CANCELLED, finished=now()))
-    if run.status is not RunStatus.CANCELLED:
+    if run.status.is_verdict:
         raise Conflict(
             Phrase(
                 "This run has a verdict ({status}), and stays on record. Only an open one can be abandoned.",
@@ -168,6 +182,7 @@ def _new_run(
         flight=flight,
         lacks=tuple(lack for lack in Lack if lack in options.lacks),
         subject=subject,
+        limits=asdict(environment.rules),
     )
 
 
@@ -193,16 +208,41 @@ def _assessed(environment: Environment, run: Run) -> Run:
     with environment.database.read() as connection:
         # Read again, so that its record of the outage is as new as the uploads.
         run = replace(verification.one(connection, run.id) or run, finished=run.finished)
+        run = replace(run, last_upload=revisions.current(connection).cursor)
+        run = run.after(absences.unnoted(connection), environment.rules)
         sent = uploads.sent_after(connection, code, run.after_upload, most)
         total = uploads.count_sent_after(connection, code, run.after_upload)
-        historic = monitoring.historic_after(connection, code, run.after_upload)
         codes = environment.directory(connection).activation_codes.get(code, {})
-    evidence = [
-        replace(_evidence(environment, record, body, codes), historic=record.id in historic)
+        stored_as = _as_stored(environment, connection, run, [record.id for record, _, _ in sent])
+    seen = [
+        replace(_evidence(environment, record, body, codes), **stored_as.get(record.id, {}))
         for record, body, _ in sent
     ]
-    judged = checks.assessed(run, evidence, environment.rules, now())
+    judged = checks.assessed(run, seen, environment.rules, now())
     return replace(judged, uploads_not_judged=total - len(sent))
+
+
+def _as_stored(
+    environment: Environment, connection: Connection, run: Run, upload_ids: list[int]
+) -> dict[int, dict[str, Any]]:
+    """What an RCC sees of each stored upload. Since its reply, events may have merged or codes changed."""
+    historic = monitoring.historic_after(connection, run.contributor_code, run.after_upload)
+    placements = reports.placements(connection, upload_ids)
+    cancelled = {
+        event_id
+        for event_id in {event_id for event_id, cancels in placements.values() if cancels}
+        if events.summaries_of(connection, event_id)[WHOLE].status(now(), environment.rules)
+        is Status.CANCELLED
+    }
+    return {
+        upload_id: {
+            "event_id": event_id,
+            "event_is_open": event_id not in cancelled,
+            "cancels": cancels,
+            "historic": upload_id in historic,
+        }
+        for upload_id, (event_id, cancels) in placements.items()
+    }
 
 
 def _evidence(

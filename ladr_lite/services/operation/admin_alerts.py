@@ -8,6 +8,7 @@ from ladr_lite.domain.accounts import Standing
 from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.words import lower_case_word
 from ladr_lite.services import audit
+from ladr_lite.services.accreditation import absences
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.store import audit as audit_store
@@ -103,14 +104,15 @@ def _changes(environment: Environment, connection: Connection) -> dict[str, tupl
         environment.directory(connection),
         {},
     )
+    awake_since = absences.awake_since(environment, connection)
     for code, (last_heard, told_silent) in heartbeats.latest(connection).items():
         contributor = known.contributors[code]
         unwatched = (Standing.SUSPENDED,) if last_heard else (Standing.SUSPENDED, Standing.DEVELOPMENTAL)
         if contributor.standing in unwatched:
             continue
         since = last_heard or contributor.since
-        # Nobody could be heard while this server was down.
-        silent = now() - (since if told_silent else max(since, environment.started)) > limit
+        # Nobody could be heard while this server was stopped or asleep.
+        silent = now() - (since if told_silent else max(since, awake_since)) > limit
         silent |= told_silent and last_heard is None
         if silent != told_silent:
             changed[code] = (silent, last_heard)

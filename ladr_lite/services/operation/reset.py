@@ -5,7 +5,7 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.operation import backups
-from ladr_lite.store import directory, histories, revisions, rows, uploads
+from ladr_lite.store import directory, evidence, histories, revisions, rows, uploads
 
 # The security and administration logs stay, so a reset hides nothing.
 _KEPT = (
@@ -34,6 +34,7 @@ def reset(environment: Environment, caller: Caller, *, accounts_too: bool) -> No
         known = environment.directory(connection)
         rows.empty(connection, _KEPT)
         uploads.clear_index(connection)
+        evidence.remove_all(connection)
         if accounts_too:
             staying = [user for user in known.users.values() if user.is_administrator or user.demo]
             directory.keep_only(connection, staying)

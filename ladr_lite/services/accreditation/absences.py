@@ -1,0 +1,39 @@
+"""Noticing that the server itself was asleep or stopped, so that no contributor is blamed for that time.
+
+The worker notes in the database that it is awake. A long pause between two notes is an absence. It is judged
+by the time of day, as the monotonic clock of some systems stands still during sleep.
+"""
+
+from datetime import datetime
+
+from ladr_lite.domain.verification.run import LONGEST_PAUSE, Absence
+from ladr_lite.services.environment import Environment, now
+from ladr_lite.store import heartbeats, verification
+from ladr_lite.store.database import Connection
+from ladr_lite.store.heartbeats import Awake
+
+NOTE_EVERY_SECONDS = 5
+
+
+def note_awake(environment: Environment) -> None:
+    with environment.database.write() as connection:
+        if absence := unnoted(connection):
+            for code in environment.directory(connection).verifying:
+                if run := verification.running(connection, code):
+                    verification.save(connection, run.after(absence, environment.rules))
+        time = now()
+        # After the clock has been put back, `since` would lie in the future.
+        heartbeats.save_awake(connection, Awake(min(awake_since(environment, connection), time), time))
+
+
+def unnoted(connection: Connection) -> Absence | None:
+    """Just after waking, a request or another job may come before the worker's next note."""
+    awake, time = heartbeats.awake(connection), now()
+    return Absence(awake.last, time) if awake and time - awake.last > LONGEST_PAUSE else None
+
+
+def awake_since(environment: Environment, connection: Connection) -> datetime:
+    if absence := unnoted(connection):
+        return absence.end
+    awake = heartbeats.awake(connection)
+    return awake.since if awake else environment.started
