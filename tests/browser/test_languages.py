@@ -17,6 +17,7 @@ DATA = "|".join(
         r"\b(rcc|ansp|operator|admin|server|simulator)\b",  # in the place of a user's name
         r".* Airport$|Key West|Meksiko",  # the last is Babel's own translation
         r"174 on board|Demo contributor 002|Ana Uno|Centro|ana\.uno|pilot",  # as they were typed
+        r"'s reference contributor, acting \S+",  # a system's name, as its contributor stated it
         r"[\w -]+\(schematic\)|^integration/?$",  # the demo's FIRs, and a part of a card's address
     )
 )

@@ -14,16 +14,8 @@ from ladr_lite.domain.flight import ALTITUDE_BANDS_M
 from ladr_lite.domain.geodesy import Position, direction_of, directions, distance_nm, travel
 from ladr_lite.domain.report import METRES_IN, Report
 from ladr_lite.domain.verification.card import mistaken_forms
-from ladr_lite.domain.verification.message_checks import CUT_TO_MINUTES
-from ladr_lite.domain.verification.observed import (
-    FAILED,
-    PASSED,
-    PENDING,
-    Observed,
-    Result,
-    Sent,
-    on_whole_minutes,
-)
+from ladr_lite.domain.verification.message_checks import CUT_TO_MINUTES, on_whole_minutes
+from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, Observed, Result, Sent
 from ladr_lite.domain.verification.truth import TruePoint, truth_of
 
 _FOOT, _KM_H = METRES_IN["FT"], 1.852

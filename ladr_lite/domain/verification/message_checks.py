@@ -1,20 +1,12 @@
 """The checks of single messages, which both kinds of run have."""
 
-from datetime import timedelta
+from collections.abc import Iterable
+from datetime import datetime, timedelta
 
 from ladr_lite.domain import hex_id, times
 from ladr_lite.domain.findings import Code, Outcome, Severity, judge
 from ladr_lite.domain.report import METRES_IN
-from ladr_lite.domain.verification.observed import (
-    FAILED,
-    PASSED,
-    PENDING,
-    SKIPPED,
-    Observed,
-    Result,
-    Sent,
-    on_whole_minutes,
-)
+from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, SKIPPED, Observed, Result, Sent
 from ladr_lite.domain.verification.run import Lack
 
 TIME_ZONE_LAG = timedelta(minutes=55)
@@ -160,6 +152,10 @@ def clock(observed: Observed) -> Result:
         return Result(PASSED, detail, firsts, [remark])
     worst = max(abs(_lag(one)) for one in firsts)
     return Result(PASSED, f"Timestamps were within {times.duration(worst)} of their receipt.", firsts)
+
+
+def on_whole_minutes(moments: Iterable[datetime]) -> bool:
+    return not any(moment.second or moment.microsecond for moment in moments)
 
 
 def _lag(sent: Sent) -> timedelta:

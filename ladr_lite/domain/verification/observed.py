@@ -21,10 +21,6 @@ class Sent(NamedTuple):
     report: Report
 
 
-def on_whole_minutes(moments: Iterable[datetime]) -> bool:
-    return not any(moment.second or moment.microsecond for moment in moments)
-
-
 class Result(NamedTuple):
     status: CheckStatus
     detail: str

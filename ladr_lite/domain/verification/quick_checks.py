@@ -13,16 +13,8 @@ from ladr_lite.domain.track import Fix, reaches
 from ladr_lite.domain.verification import gaps
 from ladr_lite.domain.verification.card import common_mistake, diagnose
 from ladr_lite.domain.verification.identity_checks import changed_identity, misused_identifier, named_by
-from ladr_lite.domain.verification.message_checks import CUT_TO_MINUTES, TIME_ZONE_LAG
-from ladr_lite.domain.verification.observed import (
-    FAILED,
-    PASSED,
-    PENDING,
-    Observed,
-    Result,
-    Sent,
-    on_whole_minutes,
-)
+from ladr_lite.domain.verification.message_checks import CUT_TO_MINUTES, TIME_ZONE_LAG, on_whole_minutes
+from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, Observed, Result, Sent
 
 _SAME_TRACK_NM = 10
 # Minutes that are taken the wrong way put a point at most this far off.

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import lzma
+import math
 import zipfile
 from dataclasses import replace
 from hashlib import sha256
@@ -109,7 +110,8 @@ def test_right_positions_are_drawn_on_the_true_track_and_far_ones_at_the_edge(
     line = {tuple(map(float, point.split(","))) for point in track.xpath(".//polyline/@points")[0].split()}
     dots = {(float(dot.get("cx")), float(dot.get("cy")), dot.get("class")) for dot in track.iter("circle")}
     assert dots and all(0 < x < 480 and 0 < y < 330 for x, y, _ in dots)
-    assert {((x, y) not in line, kind == "over") for x, y, kind in dots} == {(off_track, off_track)}
+    for x, y, kind in dots:
+        assert (min(math.dist((x, y), point) for point in line) > 1) == (kind == "over") == off_track
     assert ("drawn at the edge" in track.text_content()) == off_track
 
 
