@@ -101,6 +101,7 @@ ROUTES = [
     ("POST /contributors/<code>/activation-codes", OWN_CONTRIBUTOR, b"[]"),
     *_alike(OWN_CONTRIBUTOR, "GET /api/v1/verification-runs/<run_id>", "GET /runs/<run_id>"),
     *_alike(OWN_CONTRIBUTOR, "GET /api/v1/verification-runs/<run_id>/junit.xml"),
+    *_alike(OWN_CONTRIBUTOR, "GET /api/v1/verification-runs/<run_id>/evidence.zip"),
     *_alike(
         OWN_CONTRIBUTOR,
         *(f"GET /api/v1/verification-runs/<run_id>/truth.{kind}" for kind in ("csv", "gpx", "nmea")),

@@ -16,6 +16,7 @@ class Attempt(NamedTuple):
     received: datetime
     message_id: str
     is_storable: bool  # valid, and no duplicate
+    cancels: bool = False
 
 
 class PutOn(NamedTuple):
@@ -70,7 +71,8 @@ def _in_flight_test(run: Run, attempt: Attempt, rules: Rules) -> tuple[Run, PutO
         # The same answer again, or a system that loops would get through at its second try, unseen.
         if attempt.message_id in run.given(fault):
             return run, PutOn(fault)
-        if attempt.is_storable and not run.given(fault):
+        # Never a cancellation, which is judged by what it did to the event.
+        if attempt.is_storable and not attempt.cancels and not run.given(fault):
             return _noting(run, fault, attempt), PutOn(fault)
     return run, None
 

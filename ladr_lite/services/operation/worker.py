@@ -10,7 +10,7 @@ from functools import partial
 from ladr_lite.domain.errors import Refusal, TryLater
 from ladr_lite.domain.message import Channel
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.services.accreditation import verification
+from ladr_lite.services.accreditation import absences, verification
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.judgement import stored_events
 from ladr_lite.services.notifying import delivery, outgoing
@@ -90,6 +90,7 @@ def _jobs(environment: Environment, change_body: publication.BodyOf | None) -> d
     jobs: dict[str, tuple[float, Job]] = {
         "exercises": (0.25, partial(playback.play, environment)),
         "passing time": (0.5, passing_time.Watch(environment).look),
+        "awake": (absences.NOTE_EVERY_SECONDS, partial(absences.note_awake, environment)),
         "watch": (2, alone(_watch)),
         "refused uploads": (2, partial(upload_log.write_refusals, environment, sums_too=True)),
         "upkeep": (10, alone(_upkeep)),

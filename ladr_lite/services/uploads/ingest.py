@@ -152,7 +152,8 @@ def _stop_if_not_to_store(context: IngestContext, pending: PendingUpload) -> Non
     if upload.dry_run:
         pending.report = None
     elif code and code in known.verifying and not sender.simulated:
-        attempt = Attempt(upload.received, reading.message_id or "", is_storable=pending.report is not None)
+        is_storable = pending.report is not None
+        attempt = Attempt(upload.received, reading.message_id or "", is_storable, pending.cancels)
         put_on = faults.take_for_run(context.connection, code, attempt, context.environment.rules)
     elif sender.name in known.faulted and not sender.simulated:
         put_on = faults.take_ordered(context.connection, known.users_by_name[sender.name.lower()].id)
