@@ -7,7 +7,7 @@ from ladr_lite.domain import hex_id, times
 from ladr_lite.domain.findings import Code, Finding, error, warning
 from ladr_lite.domain.geodesy import Position, distance_nm
 from ladr_lite.domain.identity import PLACEHOLDER_ADDRESSES, identify, names_an_operator
-from ladr_lite.domain.report import NO_OPERATOR, Report
+from ladr_lite.domain.report import METRES_IN, NO_OPERATOR, Report
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.track import (
     Doubt,
@@ -127,6 +127,39 @@ def impossible_measures(report: Report, rules: Rules) -> dict[str, Finding]:
     return found
 
 
+def accuracy_warnings(report: Report, rules: Rules) -> Iterator[Finding]:
+    stated, limit = report.accuracy, rules.max_plausible_accuracy_nm
+    if not stated or stated.metres <= limit * METRES_IN["NM"]:
+        return
+    advice = (
+        f'The unit is probably metres: for {stated.value:,.9g} m, send uom="M".'
+        if stated.value <= limit * METRES_IN["NM"]
+        else "Check the value and its uom."
+    )
+    yield warning(
+        Code.IMPLAUSIBLE_ACCURACY,
+        f"The accuracy, {stated.value:,.9g} {stated.unit}, is worse than {limit:g} NM. It is kept, but such "
+        f"positions show no speed or course. {advice}",
+        "horizontalAccuracy",
+    )
+
+
+def cancellation_without_effect(*, has_distress: bool) -> Finding:
+    """It names no time, which could be that of a report that the sender may not see."""
+    cause = (
+        "the event has a later distress report. A cancellation counts if its position time is the latest, "
+        "or if its timestamp is later than that of your last distress report and than every position time."
+        if has_distress
+        else "no distress report of this aircraft is stored for that time. Check the aircraft's identity "
+        "and the position time."
+    )
+    return warning(
+        Code.CANCELLATION_WITHOUT_EFFECT,
+        f"This cancellation is kept, but cancels nothing: {cause}",
+        "timeAtPosition",
+    )
+
+
 def neighbour_warnings(
     new: TrackReport,
     doubt: Doubt | None,
@@ -151,6 +184,14 @@ def neighbour_warnings(
             Code.CONFLICTING_POSITION,
             "Another message gives a distant position for the same time. Both are kept, and the one that "
             f"does not fit the track is flagged. {_jump_cause(rivals[0].fix, new.fix)}",
+            "pos",
+        )
+    elif doubt is Doubt.CUT_OFF:
+        cause = _jump_cause(too_far[0].fix, new.fix) if too_far else "Check the position and its time."
+        yield warning(
+            Code.IMPLAUSIBLE_SPEED,
+            f"A step of more than {rules.max_plausible_speed_kt:,.0f} kt separates this stretch of positions "
+            f"from the rest of the track. It is kept and flagged. {cause}",
             "pos",
         )
     elif doubt:

@@ -3,7 +3,7 @@
 A summary is the same whatever order its reports came in.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
@@ -11,12 +11,13 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-from ladr_lite.domain import hex_id
+from ladr_lite.domain import cancellation, hex_id
 from ladr_lite.domain.airspace import Whereabouts
+from ladr_lite.domain.cancellation import LastWords
 from ladr_lite.domain.identity import Identity, identify, names_an_operator, same_aircraft
 from ladr_lite.domain.report import NO_OPERATOR, Report
 from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.track import Track
+from ladr_lite.domain.track import Track, TrackReport
 
 # Each identity that the reports gave, with its first time, earliest first.
 IdentityHistory = tuple[tuple[datetime, Identity], ...]
@@ -83,8 +84,8 @@ class Aircraft:
 class Summary:
     """What is known from some reports: all of an event's, or those that one contributor sent."""
 
-    first: TimeMark
-    last: TimeMark
+    first: TimeMark  # of a distress report, if there is one
+    last: TimeMark  # the latest position time, and whether the event is cancelled
     first_received: datetime
     last_received: datetime
     last_report_id: int  # ids rise in order of receipt
@@ -95,6 +96,7 @@ class Summary:
     live_areas: Whereabouts | None  # of the reports that are not historic; None if all are
     track: Track | None = None  # None until it is judged, as the sum of two summaries must be
     named_operator: str | None = None  # by an RCC or the administrator
+    last_words: tuple[LastWords, ...] = ()  # none in a stored summary that has yet to be judged again
 
     @classmethod
     def of(
@@ -127,13 +129,16 @@ class Summary:
             identities=((report.time, identify(report)),),
             areas=areas,
             live_areas=None if historic else areas,
+            last_words=(LastWords.of(report.contributor_code, report.time, report.sent, cancels=cancels),),
         )
 
     def __add__(self, other: "Summary") -> "Summary":
         mine, theirs = self.live_areas, other.live_areas
+        has_words = self.last_words and other.last_words
+        words = cancellation.united(self.last_words + other.last_words) if has_words else ()
         return Summary(
-            first=min(self.first, other.first),
-            last=max(self.last, other.last),
+            first=_beginning([self.first, other.first]),
+            last=TimeMark(*cancellation.ending(words)) if words else max(self.last, other.last),
             first_received=min(self.first_received, other.first_received),
             last_received=max(self.last_received, other.last_received),
             last_report_id=max(self.last_report_id, other.last_report_id),
@@ -143,7 +148,14 @@ class Summary:
             areas=self.areas | other.areas,
             live_areas=mine | theirs if mine and theirs else mine or theirs,
             named_operator=self.named_operator or other.named_operator,
+            last_words=words,
         )
+
+    def marked_again(self, reports: Sequence[TrackReport]) -> "Summary":
+        """With the beginning and the end that today's rules find in all its reports."""
+        words = last_words_of(reports)
+        first = _beginning(TimeMark(one.fix.time, one.fix.cancels) for one in reports)
+        return replace(self, first=first, last=TimeMark(*cancellation.ending(words)), last_words=words)
 
     def decoded_again(self) -> "Summary":
         """With what today's rules read from its Hex IDs."""
@@ -227,19 +239,31 @@ def events_joined(newcomer: Summary, events: Mapping[str, Summary], rules: Rules
         )
         matching = {key: event for key, event in matching.items() if event.address in (None, nearest.address)}
 
-    spans = sorted(
-        [(newcomer.first, newcomer.last, ""), *((e.first, e.last, key) for key, e in matching.items())]
+    if newcomer.first.cancels and (overtaken := _overtaken_by(newcomer, matching)):
+        return [overtaken]
+
+    chain: dict[str, Summary] = {}
+    in_order = sorted(
+        [("", newcomer), *matching.items()], key=lambda one: (one[1].first, one[1].last, one[0])
     )
-    chain: list[str] = []
-    end = spans[0][1]
-    for first, last, event_id in spans:
-        if chain and not _continues(end, first, rules):
+    end = in_order[0][1].last
+    for event_id, one in in_order:
+        # A distress report that was sent before the cancellation is late, and no restart.
+        is_late = one is newcomer and end.cancels and _was_cancelled(newcomer, chain.values())
+        last = TimeMark(one.last.time, True) if is_late else one.last
+        if chain and not _continues(end, last if is_late else one.first, rules):
             if "" in chain:
                 break
-            chain = []
-        chain.append(event_id)
+            chain, last = {}, one.last
+        chain[event_id] = one
         end = max(end, last)
     return [event_id for event_id in chain if event_id]
+
+
+def last_words_of(reports: Iterable[TrackReport]) -> tuple[LastWords, ...]:
+    return cancellation.united(
+        LastWords.of(one.contributor_code, one.fix.time, one.sent, cancels=one.fix.cancels) for one in reports
+    )
 
 
 def restarts(later: Summary, earlier: Summary, rules: Rules) -> bool:
@@ -251,6 +275,27 @@ def restarts(later: Summary, earlier: Summary, rules: Rules) -> bool:
         and pause <= timedelta(minutes=rules.event_gap_minutes)
         and _same_aircraft(earlier, later)
     )
+
+
+def _overtaken_by(cancelling: Summary, events: Mapping[str, Summary]) -> str | None:
+    """The latest event that began after a cancellation's old position, and that it cancels all the same."""
+    found = [
+        (event.first, event_id)
+        for event_id, event in events.items()
+        if event.first.time > cancelling.last.time
+        and cancellation.overtakes(cancelling.last_words, event.last_words)
+    ]
+    return max(found)[1] if found else None
+
+
+def _was_cancelled(newcomer: Summary, earlier: Iterable[Summary]) -> bool:
+    words = [one for event in earlier for one in event.last_words]
+    return cancellation.overtakes(words, newcomer.last_words)
+
+
+def _beginning(marks: Iterable[TimeMark]) -> TimeMark:
+    """A cancellation's position may be older than the event."""
+    return min(marks, key=lambda mark: (mark.cancels, mark.time))
 
 
 def _united(mine: IdentityHistory, theirs: IdentityHistory) -> IdentityHistory:

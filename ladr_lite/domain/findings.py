@@ -92,6 +92,8 @@ class Code(StrEnum):
     HISTORIC_POSITION = "historic_position"
     VALUE_IGNORED = "value_ignored"
     NOT_SCANNED = "not_scanned"
+    IMPLAUSIBLE_ACCURACY = "implausible_accuracy"
+    CANCELLATION_WITHOUT_EFFECT = "cancellation_without_effect"
 
 
 _FORBIDDEN = {Code.NOT_A_CONTRIBUTOR, Code.CONTRIBUTOR_SUSPENDED, Code.WRONG_CONTRIBUTOR_CODE}

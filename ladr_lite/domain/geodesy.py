@@ -11,7 +11,6 @@ from ladr_lite.domain.phrase import Phrase
 
 WGS84 = Geod(ellps="WGS84")
 METRES_PER_NM = 1852.0
-_LEAST_CURVATURE_RADIUS_NM = 3420
 
 
 class Position(NamedTuple):
@@ -41,12 +40,6 @@ def directions(positions: ArrayLike) -> NDArray[np.float64]:
     return np.column_stack(
         (np.cos(latitudes) * np.cos(longitudes), np.cos(latitudes) * np.sin(longitudes), np.sin(latitudes))
     )
-
-
-def least_distances_nm(vectors: NDArray[np.float64], vector: NDArray[np.float64]) -> NDArray[np.float64]:
-    """From unit vectors, and never more than the geodesic distances."""
-    angles: NDArray[np.float64] = np.arccos(np.clip(vectors @ vector, -1, 1))
-    return angles * _LEAST_CURVATURE_RADIUS_NM - 0.001
 
 
 def compass_point(bearing: float) -> str:

@@ -12,8 +12,11 @@ from ladr_lite.domain.track import Doubt, Fix, TrackReport
 WHOLE = ""
 
 
-def track_report(report_id: int, fix: Fix, sent: datetime, accuracy: Measure | None) -> TrackReport:
-    return TrackReport(report_id, fix, sent, accuracy.metres / METRES_IN["NM"] if accuracy else 0)
+def track_report(
+    report_id: int, fix: Fix, sent: datetime, accuracy: Measure | None, contributor_code: str = ""
+) -> TrackReport:
+    accuracy_nm = accuracy.metres / METRES_IN["NM"] if accuracy else 0
+    return TrackReport(report_id, fix, sent, accuracy_nm, contributor_code)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -39,7 +42,8 @@ class StoredReport:
 
     @property
     def for_track(self) -> TrackReport:
-        return track_report(self.id, self.fix, self.report.sent, self.report.accuracy)
+        report = self.report
+        return track_report(self.id, self.fix, report.sent, report.accuracy, report.contributor_code)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -57,6 +61,7 @@ class Event:
     doubt: Doubt | None = None  # about the last known position
     last_trusted_position: StoredReport | None = None
     participants: tuple[str, ...] = ()  # of its exercise, if that names any
+    rival_position: StoredReport | None = None  # while two tracks disagree, the end of the one not trusted
 
     @property
     def whole(self) -> bool:

@@ -42,3 +42,6 @@ class Rules:
     outage_seconds: float = 20
     cancellation_seconds: float = 20
     beacon_off_seconds: float = 10
+    # The track again
+    rival_minutes: float = 15
+    max_plausible_accuracy_nm: float = 20

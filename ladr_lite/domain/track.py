@@ -1,7 +1,7 @@
 """The one judgement of an event's track: which positions are trusted, and why the others are doubtful.
 
-It does not depend on the order of arrival. `track_update` reaches the same result for one more report
-without reading them all, and `motion` says what the trusted positions show.
+It does not depend on the order of arrival. `stretches` holds the rule, `track_update` reaches the same result
+for one more report without reading them all, and `motion` says what the trusted positions show.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,17 +11,23 @@ from enum import StrEnum
 from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
-
 from ladr_lite.domain.airspace import Whereabouts
-from ladr_lite.domain.geodesy import Position, directions, distance_nm, least_distances_nm
+from ladr_lite.domain.geodesy import Position, distance_nm
+from ladr_lite.domain.paths import (
+    CONFIRMING_BURSTS,
+    POSITION_NOISE_NM,
+    TIME_ROUNDING_SECONDS,
+    Point,
+    within_reach,
+)
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.stretches import Sorting, advance
 
 NO_FIX = Phrase("The position is 0,0")
-# A first-generation beacon rounds to 4 seconds of arc, so a smaller step than this is no evidence of speed.
-POSITION_NOISE_NM = 0.1
-_TIME_ROUNDING_SECONDS = 1
+TRACKS_DISAGREE = Phrase("Two tracks disagree")
+# A report that is late by up to so many bursts is judged without reading the earlier ones.
+CHECKPOINT_BURSTS = 16
 
 
 class Doubt(StrEnum):
@@ -30,6 +36,7 @@ class Doubt(StrEnum):
     NO_FIX = "no_fix"
     CONFLICT = "conflict"
     TOO_FAR = "too_far"
+    CUT_OFF = "cut_off"
 
     @property
     def reason(self) -> str:
@@ -37,6 +44,7 @@ class Doubt(StrEnum):
             Doubt.NO_FIX: NO_FIX,
             Doubt.CONFLICT: Phrase("It conflicts with another position for the same time"),
             Doubt.TOO_FAR: Phrase("It is too far from the trusted positions for one aircraft to have flown"),
+            Doubt.CUT_OFF: Phrase("Its stretch of the track is too far from the trusted positions"),
         }[self]
 
 
@@ -60,11 +68,26 @@ class TrackReport(NamedTuple):
     fix: Fix
     sent: datetime
     accuracy_nm: float = 0
+    contributor_code: str = ""
+
+    @property
+    def point(self) -> Point:
+        flown = self.fix.flight_seconds
+        return Point(
+            self.fix.time.timestamp() if flown is None else flown, self.fix.position, self.accuracy_nm
+        )
 
 
 class FirEntry(NamedTuple):
     time: datetime
     fir: str
+
+
+class Checkpoint(NamedTuple):
+    """How things stood after the bursts up to a time. No later burst has changed which of those are trusted."""
+
+    time: datetime
+    sorting: Sorting
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -75,8 +98,10 @@ class Track:
     here: Whereabouts = field(default_factory=Whereabouts)  # of the last trusted position
     entered: tuple[FirEntry, ...] = ()  # the first trusted position in each FIR, earliest first
     doubtful: int = 0  # reports
-    # At least the most by which doubtful positions outnumber trusted ones in any stretch of the track.
-    doubtful_surplus: int = field(default=0, compare=False)
+    rival_id: int | None = None  # the report that ends the other track, while two disagree
+    sorting: Sorting = field(default_factory=Sorting)  # after the latest burst
+    checkpoint: Checkpoint | None = field(default=None, compare=False)
+    since_checkpoint: int = field(default=0, compare=False)  # bursts
     # Rises whenever a doubt comes or goes, which tells an open map to load the track again.
     doubts_version: int = field(default=0, compare=False)
 
@@ -89,32 +114,56 @@ class Track:
         return [entry.fir for entry in self.entered]
 
 
+class Progress(NamedTuple):
+    """From where the next report is judged."""
+
+    sorting: Sorting
+    checkpoint: Checkpoint | None
+    since_checkpoint: int
+    changes_earlier: bool  # bursts up to the checkpoint at which it started may be judged differently now
+
+
 class Judgement(NamedTuple):
     trusted: list[TrackReport]  # in time order, one for each burst
     doubts: dict[int, Doubt]  # by report id
-    doubtful_surplus: int
+    progress: Progress
 
 
-def judge(reports: Sequence[TrackReport], rules: Rules) -> Judgement:
-    """The trusted positions are the longest chain in which each can be reached from the one before.
-
-    Of equally long chains, that with the earliest positions wins.
-    """
+def judge(reports: Sequence[TrackReport], rules: Rules, start: Checkpoint | None = None) -> Judgement:
+    """All of an event's reports, or those after `start`."""
     bursts = bursts_of(reports)
-    on_chain = _longest_chain(bursts, rules)
-    trusted = [burst for place, burst in enumerate(bursts) if place in on_chain]
-    by_burst: dict[Fix, Doubt] = {}
-    surplus = most = 0
+    sortings, members, jumps = [start.sorting if start else Sorting()], dict[int, list[int]](), set()
+    # For each burst, the place of the earliest burst whose judgement it changed. -1 is before them all.
+    changed_from = []
     for place, burst in enumerate(bursts):
-        surplus = max(0, surplus + (-1 if place in on_chain else 1))
-        most = max(most, surplus)
-        if place not in on_chain:
-            rivals = (bursts[other] for other in _of_the_same_time(bursts, place) if other in on_chain)
-            by_burst[burst.fix] = doubt_beside(burst, rivals, rules)
+        step = advance(sortings[-1], burst.point, burst.id, rules)
+        own, earliest = members.setdefault(step.path, []), place
+        if step.drops:
+            earliest = own[-step.drops] if len(own) >= step.drops else -1
+            del own[-step.drops :]
+        if step.absorbed is not None:
+            own += (gained := members.pop(step.absorbed, []))
+            earliest = min(earliest, gained[0] if len(gained) == CONFIRMING_BURSTS - 1 else -1)
+        own.append(place)
+        if step.is_jump:
+            jumps.add(place)
+        changed_from.append(earliest if step.sorting.trusted == sortings[-1].trusted else -1)
+        sortings.append(step.sorting)
+
+    on_track = set(members.get(sortings[-1].trusted, ()))
+    by_burst: dict[Fix, Doubt] = {}
+    for place, burst in enumerate(bursts):
+        if place not in on_track:
+            beside = (bursts[other] for other in _of_the_same_time(bursts, place) if other in on_track)
+            is_conflict = any(not reaches(burst, other, rules) for other in beside)
+            by_burst[burst.fix] = Doubt.CONFLICT if is_conflict else doubt_of_stretch(is_jump=place in jumps)
     doubts = {
         report.id: doubt for report in reports if (doubt := plain_doubt(report) or by_burst.get(report.fix))
     }
-    return Judgement(trusted, doubts, most)
+    before = _checkpoint_place(bursts, changed_from)
+    checkpoint = Checkpoint(bursts[before - 1].fix.time, sortings[before]) if before else start
+    progress = Progress(sortings[-1], checkpoint, len(bursts) - before, bool(start) and -1 in changed_from)
+    return Judgement([bursts[place] for place in sorted(on_track)], doubts, progress)
 
 
 def plain_doubt(report: TrackReport) -> Doubt | None:
@@ -122,9 +171,8 @@ def plain_doubt(report: TrackReport) -> Doubt | None:
     return Doubt.NO_FIX if report.fix.position == (0, 0) else None
 
 
-def doubt_beside(burst: TrackReport, trusted: Iterable[TrackReport], rules: Rules) -> Doubt:
-    """Why a burst that is not on the chain is doubtful."""
-    return Doubt.CONFLICT if any(conflicts(burst, other, rules) for other in trusted) else Doubt.TOO_FAR
+def doubt_of_stretch(*, is_jump: bool) -> Doubt:
+    return Doubt.TOO_FAR if is_jump else Doubt.CUT_OFF
 
 
 def bursts_of(reports: Iterable[TrackReport]) -> list[TrackReport]:
@@ -142,17 +190,11 @@ def bursts_of(reports: Iterable[TrackReport]) -> list[TrackReport]:
 
 def reaches(one: TrackReport, other: TrackReport, rules: Rules) -> bool:
     """One aircraft could have been at both."""
-    seconds = abs(seconds_between(one.fix, other.fix)) + _TIME_ROUNDING_SECONDS
-    allowed = rules.max_plausible_speed_kt * seconds / 3600 + one.accuracy_nm + other.accuracy_nm
-    return distance_nm(one.fix.position, other.fix.position) <= allowed + POSITION_NOISE_NM
+    return within_reach(one.point, other.point, rules)
 
 
 def same_time(one: TrackReport, other: TrackReport) -> bool:
-    return abs(seconds_between(one.fix, other.fix)) < _TIME_ROUNDING_SECONDS
-
-
-def conflicts(one: TrackReport, other: TrackReport, rules: Rules) -> bool:
-    return same_time(one, other) and not reaches(one, other, rules)
+    return abs(seconds_between(one.fix, other.fix)) < TIME_ROUNDING_SECONDS
 
 
 def seconds_between(earlier: Fix, later: Fix) -> float:
@@ -181,33 +223,13 @@ def _of_the_same_time(bursts: Sequence[TrackReport], place: int) -> range:
     return range(start, end)
 
 
-def _longest_chain(bursts: Sequence[TrackReport], rules: Rules) -> set[int]:
-    """Their places. It works backwards, finding for each burst the best chain that starts there."""
-    if not bursts:
-        return set()
-    vectors = directions([burst.fix.position for burst in bursts])
-    seconds = np.array([seconds_between(bursts[0].fix, burst.fix) for burst in bursts])
-    accuracies = np.array([burst.accuracy_nm for burst in bursts])
-    lengths = np.ones(len(bursts), dtype=int)
-    following: dict[int, int | None] = {}
-
-    def best_within_reach(place: int) -> int | None:
-        # A cheap test on all of them first leaves few for the exact one.
-        later = slice(place + 1, None)
-        flown = (abs(seconds[later] - seconds[place]) + _TIME_ROUNDING_SECONDS) * rules.max_plausible_speed_kt
-        allowed = flown / 3600 + accuracies[later] + accuracies[place] + POSITION_NOISE_NM
-        near = np.flatnonzero(least_distances_nm(vectors[later], vectors[place]) <= allowed) + place + 1
-        best_first = map(int, near[np.argsort(-lengths[near], kind="stable")])
-        return next((other for other in best_first if reaches(bursts[place], bursts[other], rules)), None)
-
-    best = len(bursts) - 1
-    for place in reversed(range(best)):
-        after = best if reaches(bursts[place], bursts[best], rules) else best_within_reach(place)
-        following[place] = after
-        lengths[place] = 1 if after is None else lengths[after] + 1
-        if lengths[place] >= lengths[best]:
-            best = place
-    chain = [best]
-    while (after := following.get(chain[-1])) is not None:
-        chain.append(after)
-    return set(chain)
+def _checkpoint_place(bursts: Sequence[TrackReport], changed_from: Sequence[int]) -> int:
+    """How many of the bursts to put before the checkpoint. 0 leaves it where it was."""
+    for count in range(max(0, len(bursts) - CHECKPOINT_BURSTS), len(bursts) + 1):
+        if count in (0, len(bursts)) or (
+            min(changed_from[count:]) >= count
+            and bursts[count - 1].fix.time < bursts[count].fix.time
+            and not same_time(bursts[count - 1], bursts[count])
+        ):
+            break
+    return count

@@ -1,23 +1,28 @@
-"""Judging one more report from its neighbours in time, so that a long event costs no more than a short one.
+"""Judging one more report without reading the others, so that a long event costs no more than a short one.
 
-Each answer here is the one that `track.judge` would give. Where the neighbours do not prove it there is no
-answer, and the whole track is judged.
+Each answer is the one that `track.judge` would give. With no answer here, the track is judged from its
+checkpoint, or else from its start.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise, takewhile
+from itertools import pairwise
 from typing import NamedTuple
 
 from ladr_lite.domain.airspace import Whereabouts
+from ladr_lite.domain.geodesy import distance_nm
+from ladr_lite.domain.paths import PLACES_KEPT, SAME_PLACE_NM, TIME_ROUNDING_SECONDS
 from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.stretches import Sorting, advance
 from ladr_lite.domain.track import (
+    CHECKPOINT_BURSTS,
+    Checkpoint,
     Doubt,
     FirEntry,
     Track,
     TrackReport,
     bursts_of,
-    doubt_beside,
+    doubt_of_stretch,
     plain_doubt,
     reaches,
     same_time,
@@ -30,7 +35,6 @@ class Neighbours(NamedTuple):
     reports: Sequence[TrackReport]
     doubts: Mapping[int, Doubt]
     more_before: bool
-    more_after: bool
 
 
 class Update(NamedTuple):
@@ -38,97 +42,105 @@ class Update(NamedTuple):
     doubt: Doubt | None  # of the new report. No other has changed.
 
 
-class _Side(NamedTuple):
-    """The bursts before or after the new one, nearest first, each with whether it is doubtful."""
-
-    bursts: list[tuple[TrackReport, bool]]
-    has_more: bool
-
-    @property
-    def trusted(self) -> int:
-        return sum(not doubtful for _, doubtful in self.bursts)
-
-    @property
-    def surpluses(self) -> list[int]:
-        return list(accumulate((1 if doubtful else -1 for _, doubtful in self.bursts), initial=0))
-
-
 def at_the_end(track: Track, new: TrackReport, here: Whereabouts, rules: Rules) -> Update | None:
-    """The usual case, which needs no neighbours. `new` must be a second or more after every other report."""
+    """The usual case, which needs no neighbours. `new` must be later than every other report."""
     if not new.fix.usable:
-        return _unusable(track, new)
-    if track.last_trusted is None or reaches(track.last_trusted, new, rules):
-        return Update(_with_trusted(track, new, here, last=new), None)
-    return None
+        return _with(track, plain_doubt(new))
+    before = track.sorting
+    if before.paths and new.point.seconds - before.seconds < TIME_ROUNDING_SECONDS:
+        return None
+    step = advance(before, new.point, new.id, rules)
+    changes_others = step.drops or step.absorbed is not None or step.sorting.trusted != before.trusted
+    # Now and then the checkpoint must move up, so that judging from it stays cheap.
+    if changes_others or track.since_checkpoint >= 2 * CHECKPOINT_BURSTS:
+        return None
+    is_trusted, rival = step.path == before.trusted, step.sorting.rival(rules)
+    track = replace(
+        track,
+        last_trusted=new if is_trusted else track.last_trusted,
+        here=here if is_trusted else track.here,
+        entered=_entered(track, new, here) if is_trusted else track.entered,
+        rival_id=rival.end_id if rival else None,
+        sorting=step.sorting,
+        since_checkpoint=track.since_checkpoint + 1,
+    )
+    return _with(track, None if is_trusted else doubt_of_stretch(is_jump=step.is_jump))
 
 
 def among(
     track: Track, new: TrackReport, here: Whereabouts, neighbours: Neighbours, rules: Rules
 ) -> Update | None:
     if not new.fix.usable:
-        return _unusable(track, new)
-    bursts = bursts_of([*neighbours.reports, new])
-    place = next(place for place, burst in enumerate(bursts) if burst.fix == new.fix)
-    doubtful = {report.fix for report in neighbours.reports if report.id in neighbours.doubts}
-    marked = [(burst, burst.fix in doubtful) for burst in bursts]
-    sides = (
-        _Side(marked[:place][::-1], neighbours.more_before),
-        _Side(marked[place + 1 :], neighbours.more_after),
+        return _with(track, plain_doubt(new))
+    if any(one.fix == new.fix for one in neighbours.reports):
+        return _relay(track, new, neighbours)
+    return _filling_a_gap(track, new, here, neighbours, rules)
+
+
+def _relay(track: Track, new: TrackReport, neighbours: Neighbours) -> Update | None:
+    """It shares the doubt of its burst, and may become the report that stands for that burst."""
+    of_its_time = bursts_of(one for one in neighbours.reports if one.fix.time == new.fix.time)
+    if len(of_its_time) > 1 or new.accuracy_nm > of_its_time[0].accuracy_nm:
+        return None
+    (old,), (burst,) = of_its_time, bursts_of([*of_its_time, new])
+
+    def renamed(sorting: Sorting) -> Sorting:
+        paths = (one._replace(end_id=burst.id) if one.end_id == old.id else one for one in sorting.paths)
+        return sorting._replace(paths=tuple(paths))
+
+    track = replace(
+        track,
+        last_trusted=burst if track.last_trusted and track.last_trusted.id == old.id else track.last_trusted,
+        rival_id=burst.id if track.rival_id == old.id else track.rival_id,
+        sorting=renamed(track.sorting),
+        checkpoint=track.checkpoint and Checkpoint(track.checkpoint.time, renamed(track.checkpoint.sorting)),
     )
-    burst, is_relay = bursts[place], any(report.fix == new.fix for report in neighbours.reports)
-    chain = [one for one in bursts if one.fix not in doubtful]
-    fits = new.fix not in doubtful and all(reaches(*pair, rules) for pair in pairwise(chain))
-    if fits and _joins_the_chain(track, burst, sides, rules):
-        is_last = chain[-1] is burst and not neighbours.more_after
-        return Update(_with_trusted(track, new, here, last=burst if is_last else None), None)
-    if (new.fix in doubtful or not is_relay) and _cannot_win(track, burst, sides, rules):
-        trusted = (one for side in sides for one, is_doubtful in side.bursts if not is_doubtful)
-        surplus = 1 + sum(_most_surplus(track, side) for side in sides)
-        doubt = doubt_beside(burst, trusted, rules)
-        if all(neighbours.doubts[one.id] is doubt for one in neighbours.reports if one.fix == new.fix):
-            changed = replace(track, doubtful_surplus=max(track.doubtful_surplus, surplus))
-            return Update(_with_doubt(changed), doubt)
-    return None
+    return _with(track, neighbours.doubts.get(old.id))
 
 
-def _joins_the_chain(track: Track, burst: TrackReport, sides: Sequence[_Side], rules: Rules) -> bool:
-    """It links to no doubtful burst that is near, and those further off are too few to matter."""
-    near = (one for side in sides for one, doubtful in side.bursts if doubtful)
-    if any(same_time(one, burst) or reaches(one, burst, rules) for one in near):
-        return False
-    return all(not side.has_more or side.trusted > track.doubtful_surplus for side in sides)
+def _filling_a_gap(
+    track: Track, new: TrackReport, here: Whereabouts, neighbours: Neighbours, rules: Rules
+) -> Update | None:
+    """Long before the end, among trusted bursts. A path remembers only its last places, so no more changes."""
+    bursts = bursts_of([*neighbours.reports, new])
+    place, doubtful = bursts.index(new), {one.id for one in bursts} & neighbours.doubts.keys()
+    near = bursts[max(0, place - PLACES_KEPT) : place + PLACES_KEPT + 2]
+    if (
+        track.checkpoint is None
+        or track.sorting.contested
+        or (place < PLACES_KEPT and neighbours.more_before)
+        or len(bursts) < place + PLACES_KEPT + 2
+        or near[-1].fix.time > track.checkpoint.time
+        or any(one.id in doubtful for one in near)
+        or not all(_is_plain_step(*pair, rules) for pair in pairwise(near))
+    ):
+        return None
+
+    def counted(sorting: Sorting) -> Sorting:
+        paths = (one.with_inner(new.point) if one.number == sorting.trusted else one for one in sorting.paths)
+        return sorting._replace(paths=tuple(paths))
+
+    checkpoint = Checkpoint(track.checkpoint.time, counted(track.checkpoint.sorting))
+    entered = _entered(track, new, here)
+    return Update(
+        replace(track, entered=entered, sorting=counted(track.sorting), checkpoint=checkpoint), None
+    )
 
 
-def _cannot_win(track: Track, burst: TrackReport, sides: Sequence[_Side], rules: Rules) -> bool:
-    """A chain through it would lose more trusted bursts than it could gain doubtful ones."""
-    gain = 1
-    for side in sides:
-        passed = list(takewhile(lambda entry: not reaches(entry[0], burst, rules), side.bursts))
-        gain -= sum(not doubtful for _, doubtful in passed)
-        if side.has_more or len(passed) < len(side.bursts):
-            gain += track.doubtful_surplus
-    return gain < 0
+def _is_plain_step(one: TrackReport, other: TrackReport, rules: Rules) -> bool:
+    moves = distance_nm(one.fix.position, other.fix.position) > 2 * SAME_PLACE_NM
+    return moves and not same_time(one, other) and reaches(one, other, rules)
 
 
-def _most_surplus(track: Track, side: _Side) -> int:
-    surpluses = side.surpluses
-    return max(*surpluses, surpluses[-1] + track.doubtful_surplus * side.has_more)
+def _with(track: Track, doubt: Doubt | None) -> Update:
+    if doubt:
+        track = replace(track, doubtful=track.doubtful + 1, doubts_version=track.doubts_version + 1)
+    return Update(track, doubt)
 
 
-def _unusable(track: Track, new: TrackReport) -> Update:
-    doubt = plain_doubt(new)
-    return Update(_with_doubt(track) if doubt else track, doubt)
-
-
-def _with_doubt(track: Track) -> Track:
-    return replace(track, doubtful=track.doubtful + 1, doubts_version=track.doubts_version + 1)
-
-
-def _with_trusted(track: Track, new: TrackReport, here: Whereabouts, *, last: TrackReport | None) -> Track:
+def _entered(track: Track, new: TrackReport, here: Whereabouts) -> tuple[FirEntry, ...]:
     first_times = {fir: time for time, fir in track.entered}
     if earlier := [fir for fir in here.firs if fir not in first_times or new.fix.time < first_times[fir]]:
         first_times |= dict.fromkeys(earlier, new.fix.time)
-        track = replace(
-            track, entered=tuple(sorted(FirEntry(time, fir) for fir, time in first_times.items()))
-        )
-    return replace(track, last_trusted=last, here=here) if last else track
+        return tuple(sorted(FirEntry(time, fir) for fir, time in first_times.items()))
+    return track.entered

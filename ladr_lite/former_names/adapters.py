@@ -55,7 +55,7 @@ def track_warnings(
 
 def fixes_up_to(connection: Connection, event_id: str, time: datetime) -> Iterator[tuple[Fix, str]]:
     before, _ = neighbours(connection, event_id, WHOLE, time)
-    return ((one.report.fix, one.contributor_code) for one in before[:6])
+    return ((one.report.fix, one.report.contributor_code) for one in before[:6])
 
 
 def coordinator(journal: Sequence[Entry]) -> Entry | None:

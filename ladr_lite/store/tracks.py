@@ -3,7 +3,7 @@
 Doubts are kept for each view of an event: the whole, and each contributor's own reports.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -30,6 +30,7 @@ _FIELDS = (
     "sent",
     "accuracy",
     "accuracy_unit",
+    "contributor_code",
 )
 _SOURCE = sa.bindparam("part", type_=Words)
 _IN_VIEW = sa.select(*(reports.c[name] for name in _FIELDS)).where(
@@ -37,11 +38,11 @@ _IN_VIEW = sa.select(*(reports.c[name] for name in _FIELDS)).where(
     # Joining an empty string keeps SQLite from choosing the contributor's index over the event's.
     (_SOURCE == WHOLE) | (reports.c.contributor_code.concat("") == _SOURCE),
 )
-_NEAR = (
-    _IN_VIEW.add_columns(reports.c.contributor_code, doubts.c.doubt)
-    .outerjoin(doubts, (doubts.c.report_id == reports.c.id) & (doubts.c.source == _SOURCE))
-    .limit(sa.literal_column(str(NEIGHBOURS)))
+_JUDGED = _IN_VIEW.add_columns(doubts.c.doubt).outerjoin(
+    doubts, (doubts.c.report_id == reports.c.id) & (doubts.c.source == _SOURCE)
 )
+_NEAR = _JUDGED.limit(sa.literal_column(str(NEIGHBOURS)))
+_LATER = Prepared(_JUDGED.where(reports.c.time > sa.bindparam("at")))
 _ALL = Prepared(_IN_VIEW)
 _UP_TO = Prepared(_NEAR.where(reports.c.time <= sa.bindparam("at")).order_by(reports.c.time.desc()))
 _AFTER = Prepared(_NEAR.where(reports.c.time > sa.bindparam("at")).order_by(reports.c.time))
@@ -50,7 +51,6 @@ _INSERT = Prepared(doubts.insert().inline(), doubts.c.keys())
 
 class Neighbour(NamedTuple):
     report: TrackReport
-    contributor_code: str
     doubt: Doubt | None
 
 
@@ -63,13 +63,14 @@ def neighbours(
 ) -> tuple[list[Neighbour], list[Neighbour]]:
     """Those up to that time and those after it, each nearest first."""
     before, after = (
-        [
-            Neighbour(_report(row[:-2]), row[-2], Doubt(row[-1]) if row[-1] else None)
-            for row in query.run(connection, event=event_id, part=source, at=time)
-        ]
+        [_neighbour(row) for row in query.run(connection, event=event_id, part=source, at=time)]
         for query in (_UP_TO, _AFTER)
     )
     return before, after
+
+
+def later_than(connection: Connection, event_id: str, source: str, time: datetime) -> list[Neighbour]:
+    return [_neighbour(row) for row in _LATER.run(connection, event=event_id, part=source, at=time)]
 
 
 def doubts_of(connection: Connection, event_id: str, source: str) -> dict[int, Doubt]:
@@ -88,11 +89,19 @@ def add_doubts(connection: Connection, event_id: str, source: str, found: Mappin
     _INSERT.insert(connection, rows)
 
 
+def lift_doubts(connection: Connection, source: str, report_ids: Collection[int]) -> None:
+    connection.execute(doubts.delete().where(doubts.c.report_id.in_(report_ids), doubts.c.source == source))
+
+
 def clear_doubts(connection: Connection, event_id: str, source: str) -> None:
     connection.execute(doubts.delete().where(doubts.c.event_id == event_id, doubts.c.source == source))
 
 
+def _neighbour(row: Sequence[Any]) -> Neighbour:
+    return Neighbour(_report(row[:-1]), Doubt(row[-1]) if row[-1] else None)
+
+
 def _report(row: Sequence[Any]) -> TrackReport:
-    report_id, time, latitude, longitude, cancels, flight_seconds, sent, accuracy, unit = row
+    report_id, time, latitude, longitude, cancels, flight_seconds, sent, accuracy, unit, code = row
     fix = Fix(time, Position(latitude, longitude), cancels, flight_seconds)
-    return track_report(report_id, fix, sent, None if accuracy is None else Measure(accuracy, unit))
+    return track_report(report_id, fix, sent, None if accuracy is None else Measure(accuracy, unit), code)

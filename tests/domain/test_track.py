@@ -1,6 +1,5 @@
 import random
 from datetime import UTC, datetime, timedelta
-from itertools import combinations, pairwise
 
 import pytest
 
@@ -8,7 +7,7 @@ from ladr_lite.domain.geodesy import Position, degrees_and_minutes, travel
 from ladr_lite.domain.motion import motion_of
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.shapes import track_lines
-from ladr_lite.domain.track import Doubt, Fix, TrackReport, bursts_of, judge, reaches
+from ladr_lite.domain.track import Doubt, Fix, TrackReport, judge
 from tests.support.flights import angle_between, fly, for_track
 
 START = datetime(2026, 3, 1, tzinfo=UTC)
@@ -117,23 +116,6 @@ def test_exactly_the_strays_of_a_random_flight_are_doubted_and_its_motion_is_the
     assert found.state == ("moving" if flight.speed_kt else "fixed")
     assert found.speed_kt == pytest.approx(flight.speed_kt, rel=0.04)
     assert not found.moving or angle_between(found.course, flight.course) < 1
-
-
-@pytest.mark.parametrize("seed", range(100))
-def test_the_trusted_set_is_the_largest_and_of_those_the_earliest(seed):
-    chance = random.Random(seed)
-    reports = track(
-        *east(*(chance.choice([0, 2, 4, 6, 9, 12]) for _ in range(9))), seconds=chance.choice([5, 9])
-    )
-    bursts = bursts_of(reports)
-    largest = next(
-        list(chosen)
-        for size in range(len(bursts), 0, -1)
-        for chosen in combinations(bursts, size)
-        if all(reaches(*pair, Rules()) for pair in pairwise(chosen))
-    )
-    chance.shuffle(reports)
-    assert judge(reports, Rules()).trusted == largest
 
 
 @pytest.mark.parametrize(

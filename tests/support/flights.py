@@ -1,13 +1,19 @@
-"""Random flights, with what contributors do to them: strays, repeats, relays and disorder."""
+"""Random flights, with what contributors do to them: strays, repeats, relays and disorder; and with what
+receivers do: spoofed stretches, frozen and stale fixes, and scatter.
+"""
 
+import csv
+import math
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from pathlib import Path
+from typing import NamedTuple
 from uuid import UUID
 
 from ladr_lite.domain.geodesy import Position, bearing_and_distance_nm, travel
 from ladr_lite.domain.records import track_report
 from ladr_lite.domain.report import Measure, Report
-from ladr_lite.domain.track import Fix
+from ladr_lite.domain.track import Fix, TrackReport
 from tests.support.messages import report
 
 
@@ -58,6 +64,89 @@ def fly(chance, start, end, *, bursts=40, accuracy_m=None):
     course, _ = bearing_and_distance_nm(place(stops_at - 1), place(stops_at))
     has_crashed = stops_at < seconds[-1]
     return Flight(reports, {one.message_id for one in strays}, true[-1], 0 if has_crashed else speed, course)
+
+
+class Burst(NamedTuple):
+    seconds: float
+    position: Position
+    is_true: bool = True
+
+
+def recorded(name):
+    with (Path(__file__).parents[1] / "files" / f"track-{name}.csv").open() as file:
+        return [
+            Burst(int(seconds), Position(float(latitude), float(longitude)), truth != "false")
+            for seconds, latitude, longitude, truth in list(csv.reader(file))[1:]
+        ]
+
+
+def cruise(chance, bursts, *, step=None, start=None, knots=None, turn=0.0):
+    """`turn` is in degrees a second."""
+    step, knots = step or chance.choice([5, 10, 28.5, 60]), knots or chance.uniform(200, 520)
+    here = Position(*start or (chance.uniform(-70, 70), chance.uniform(-180, 180)))
+    course, flown = chance.uniform(0, 360), []
+    for number in range(bursts):
+        flown.append(Burst(round(number * step), here))
+        for _ in range(parts := 6 if turn else 1):
+            there = travel(here, course, knots * step / parts / 3600)
+            course, here = bearing_and_distance_nm(there, here)[0] + 180 + turn * step / parts, there
+    return flown
+
+
+def spoofed(chance, flight, start, stop, kind):
+    """The bursts from `start` up to `stop` jump to where they stand, crawl, circle or fly on."""
+    step_nm = (flight[start].seconds - flight[start - 1].seconds) / 3.6
+    course = chance.uniform(0, 360)
+    while True:
+        centre = travel(flight[start].position, chance.uniform(0, 360), 2 * step_nm + chance.uniform(8, 150))
+        false = []
+        for burst in flight[start:stop]:
+            seconds = burst.seconds - flight[start].seconds
+            bearing, miles = {
+                "stands": (0, 0),
+                "crawls": (course, seconds * 50 / 3600),
+                "circles": (course + seconds * 2, 1.5),
+                "flies": (course, seconds * 450 / 3600),
+            }[kind]
+            false.append(Burst(burst.seconds, travel(centre, bearing, miles), is_true=False))
+        # The return is a jump too. Where it is not, no rule could tell that the false stretch has ended.
+        if all(
+            bearing_and_distance_nm(false[-1].position, one.position)[1] > 2 * step_nm
+            for one in flight[stop:][:1]
+        ):
+            return [*flight[:start], *false, *flight[stop:]]
+
+
+def frozen(flight, start, stop, *, behind=1):
+    """The bursts from `start` up to `stop` give an earlier position under their own times."""
+    old = flight[start - behind].position
+    return [*flight[:start], *(Burst(one.seconds, old, False) for one in flight[start:stop]), *flight[stop:]]
+
+
+def scattered(chance, flight, metres):
+    def moved(position):
+        north, east = chance.gauss(0, metres), chance.gauss(0, metres)
+        return travel(position, math.degrees(math.atan2(east, north)), math.hypot(north, east) / 1852)
+
+    return [one._replace(position=moved(one.position)) for one in flight]
+
+
+def timed(flight, start):
+    """For the judgement. A report's id is its place in the flight."""
+    times = [start + timedelta(seconds=one.seconds) for one in flight]
+    return [TrackReport(n, Fix(times[n], one.position), times[n]) for n, one in enumerate(flight)]
+
+
+def as_reports(flight, end, **changes):
+    start = end.replace(microsecond=0) - timedelta(seconds=flight[-1].seconds)
+    return [
+        report(
+            (round(one.position.latitude, 5), round(one.position.longitude, 5)),
+            at=start + timedelta(seconds=one.seconds),
+            **changes,
+        )
+        for one in flight
+    ]
 
 
 def for_track(reports):

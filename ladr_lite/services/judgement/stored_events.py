@@ -1,4 +1,4 @@
-"""Judging every stored event again, after the areas, the speed limit or the rules themselves have changed.
+"""Judging every stored event again, after the areas, the limits of the track or the rules themselves have changed.
 
 Nobody is notified by it.
 """
@@ -14,12 +14,12 @@ from ladr_lite.services.judgement import flags, tracks
 from ladr_lite.store import events, reports, revisions
 from ladr_lite.store.database import Connection
 from ladr_lite.store.events import Summaries
-from ladr_lite.store.tracks import doubts_of
+from ladr_lite.store.tracks import doubts_of, reports_of
 
 # Its value is the stamp of the areas, then what else the judgement depends on.
 _DONE_FOR = "events matched to areas"
 # Raise this with any change to the rules that gives a stored event another track, identity, flag or phase.
-_RULES_EDITION = 2
+_RULES_EDITION = 3
 
 
 def bring_up_to_date(environment: Environment) -> None:
@@ -27,7 +27,8 @@ def bring_up_to_date(environment: Environment) -> None:
     database, rules = environment.database, environment.rules
     with database.read() as connection:
         revision = revisions.current(connection)
-        wanted = f"{revision.areas} {_RULES_EDITION} {rules.max_plausible_speed_kt:g}"
+        limits = (rules.max_plausible_speed_kt, rules.position_repeat_seconds, rules.rival_minutes)
+        wanted = f"{revision.areas} {_RULES_EDITION} {' '.join(f'{limit:g}' for limit in limits)}"
         if (done := revisions.get_value(connection, _DONE_FOR) or "") == wanted:
             return
         airspace, event_ids = environment.airspace(connection, revision), events.all_ids(connection)
@@ -38,10 +39,14 @@ def bring_up_to_date(environment: Environment) -> None:
     ) -> tuple[Summaries, dict[str, tracks.Judged]]:
         after = _located(connection, airspace, event_id, before) if has_new_areas and before else before
         judge = tracks.Judge(connection, airspace, rules)
-        judged = {source: judge.afresh({event_id: summary}, source) for source, summary in after.items()}
-        return {
-            source: replace(one.decoded_again(), track=judged[source].track) for source, one in after.items()
-        }, judged
+        summaries, judged = {}, {}
+        for source, summary in after.items():
+            stored = reports_of(connection, event_id, source)
+            judged[source] = judge.of_reports(stored, [summary])
+            summaries[source] = replace(
+                summary.decoded_again().marked_again(stored), track=judged[source].track
+            )
+        return summaries, judged
 
     for event_id in reversed(event_ids):
         database.priority.give_way()

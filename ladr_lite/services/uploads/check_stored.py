@@ -1,10 +1,13 @@
 """Checks that need stored data (3.1.3): duplicates, the event, the track. They only read, as in a dry run."""
 
+from functools import reduce
+from operator import add
+
 from ladr_lite.domain import checks
 from ladr_lite.domain.accounts import Standing
 from ladr_lite.domain.events import Summary
 from ladr_lite.domain.findings import DIFFERS, Code, Finding, error, has_errors
-from ladr_lite.domain.records import track_report
+from ladr_lite.domain.records import WHOLE, track_report
 from ladr_lite.domain.report import Report
 from ladr_lite.domain.track import Fix
 from ladr_lite.services.accreditation import activation_codes
@@ -56,10 +59,18 @@ def _find_event(context: IngestContext, pending: PendingUpload, report: Report) 
     )
 
 
+def _check_cancellation(context: IngestContext, pending: PendingUpload, report: Report) -> None:
+    assert pending.plan
+    if pending.cancels:
+        event = reduce(add, (parts[WHOLE] for parts in pending.plan.joined.values()), pending.plan.newcomer)
+        if event.first.cancels or not event.last.cancels:
+            pending.findings.append(checks.cancellation_without_effect(has_distress=not event.first.cancels))
+
+
 def _check_track(context: IngestContext, pending: PendingUpload, report: Report) -> None:
     assert pending.plan
     fix = Fix(report.time, report.position, pending.cancels, pending.validated.sender.flight_seconds)
-    new = track_report(pending.id, fix, report.sent, report.accuracy)
+    new = track_report(pending.id, fix, report.sent, report.accuracy, report.contributor_code)
     judge = Judge(context.connection, context.airspace, context.environment.rules)
     pending.judged, warnings = judge.with_report(
         pending.plan.joined, new, report.contributor_code, pending.here
@@ -67,7 +78,7 @@ def _check_track(context: IngestContext, pending: PendingUpload, report: Report)
     pending.findings += warnings
 
 
-STEPS = (_check_for_duplicate, _read_code_and_age, _locate, _find_event, _check_track)
+STEPS = (_check_for_duplicate, _read_code_and_age, _locate, _find_event, _check_cancellation, _check_track)
 
 
 def _sender_errors(sender: Sender, claimed: str | None, directory: Directory) -> list[Finding]:

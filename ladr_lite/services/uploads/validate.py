@@ -34,6 +34,7 @@ def examine(
         reading.findings += checks.time_errors(reading.time, received, rules)
     if reading.report:
         reading.findings += checks.impossible_measures(reading.report, rules).values()
+        reading.findings += checks.accuracy_warnings(reading.report, rules)
     return reading
 
 

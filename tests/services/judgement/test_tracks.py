@@ -37,7 +37,6 @@ def assert_as_if_judged_afresh(ladr, event_id):
         for source, summary in events.summaries_of(connection, event_id).items():
             afresh = judge.afresh({event_id: summary}, source)
             assert (summary.track, tracks.doubts_of(connection, event_id, source)) == afresh[:2]
-            assert summary.track.doubtful_surplus >= afresh.track.doubtful_surplus
 
 
 @pytest.mark.parametrize("seed", range(4))
