@@ -1,13 +1,16 @@
 """Uploads a second against the floor, and the cost of a long event."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
 from statistics import median
 
 from benchmarks import load, world
 from benchmarks.world import Figure
+from ladr_lite.domain.geodesy import travel
+from ladr_lite.domain.report import Report
 from tests.support import peers
 from tests.support.calls import PASSWORD
 from tests.support.server import Server
@@ -53,18 +56,35 @@ def throughput(server: Server, folder: Path, setting: str = "") -> Iterator[Figu
 
 
 def long_event(server: Server) -> Iterator[Figure]:
-    """Two aircraft on one route take turns, so the machine's moods fall on both alike."""
-    (old,), (young,) = world.fleet(1, 100), world.fleet(1, 101)
+    """One long flight, which is then spoofed for 500 bursts, and then resumes."""
+    (old,) = world.fleet(1, 100)
     load.per_second(server.port, [world.upload(one) for one in world.flying([old], 4980)])
-    young.position, young.heading = old.position, old.heading
+    yield _against_a_young_event(server, "", old, old.next_report, 101)
+
+    false = travel(old.position, old.heading + 90, 100)
+
+    def spoofed() -> Report:
+        return replace(old.next_report(), latitude=round(false[0], 5), longitude=round(false[1], 5))
+
+    load.per_second(server.port, [world.upload(spoofed()) for _ in range(500)])
+    yield _against_a_young_event(server, ", during a spoofed stretch", old, spoofed, 102)
+    load.per_second(server.port, [world.upload(one) for one in world.flying([old], 30)])
+    yield _against_a_young_event(server, ", after a spoofed stretch", old, old.next_report, 103)
+
+
+def _against_a_young_event(
+    server: Server, when: str, old: world.Aircraft, next_report: Callable[[], Report], number: int
+) -> Figure:
+    """Two aircraft on one route take turns, so the machine's moods fall on both alike."""
+    (young,) = world.fleet(1, number)
+    young.position, young.heading = travel(old.position, old.heading + 180, 18), old.heading
     load.per_second(server.port, [world.upload(one) for one in world.flying([young], 30)])
-    young.position = old.position
-    young.clock += (old.clock - young.clock) / 100
     world.wait_for_mail(server)
     connection = load.Connection(server.port)
     pairs = [
-        [connection.timed(world.upload(one.next_report()))[1] for one in (old, young)] for _ in range(41)
+        [connection.timed(world.upload(make()))[1] for make in (next_report, young.next_report)]
+        for _ in range(41)
     ]
     late, early = map(median, zip(*pairs, strict=True))
     value = f"{late * 1000:.1f} ms against {early * 1000:.1f} ms, {late / early:.2f} times"
-    yield Figure("An event's 5,000th report against its 50th", value, "1.5", late / early <= 1.5)
+    return Figure(f"An event's 5,000th report against its 50th{when}", value, "1.5", late / early <= 1.5)

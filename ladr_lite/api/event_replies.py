@@ -90,6 +90,9 @@ class EventReply(Reply):
     last_trusted_position: ReportReply | None = Field(
         description="The same as `last_position` unless that is doubtful."
     )
+    rival_position: ReportReply | None = Field(
+        description="While two tracks disagree, the latest position of the track that is not trusted."
+    )
     current_fir: str | None = Field(description="It holds the last trusted position.")
     phase: str | None = Field(description="The highest that stands: INCERFA, ALERFA or DETRESFA.")
     firs_flown: list[str] = Field(description="Those with a trusted position, in the order flown.")
@@ -187,6 +190,8 @@ def event_reply(listed: Listed, relatives: Relatives = _NO_RELATIVES) -> EventRe
         status=listed.status,
         last_position=report_reply(event.last_position, event.doubt.reason if event.doubt else None),
         last_trusted_position=trusted and report_reply(trusted, None),
+        rival_position=event.rival_position
+        and report_reply(event.rival_position, event.rival_doubt.reason if event.rival_doubt else None),
         test_coded=summary.aircraft.test_coded,
         current_fir=summary.judged.current_fir,
         firs_flown=summary.judged.firs_flown,

@@ -115,7 +115,7 @@ def _wanders(bursts: Sequence[TrackReport]) -> bool:
 
 
 def _flying(trusted: Sequence[TrackReport], rules: Rules) -> Motion | None:
-    """The last leg, if the leg before agrees with it. A stale fix at the start of either may be passed over."""
+    """The last leg, if the leg before agrees with it. A stale fix at the start of either is passed over."""
     last, before = _last_legs(trusted, rules)
     if last is None:
         return None

@@ -1,4 +1,4 @@
-"""A path: positions that one aircraft could have flown one after another. `stretches` sorts bursts into paths.
+"""A path: positions that one aircraft could have flown in turn. `stretches` sorts bursts into paths.
 
 Only the end of a path is kept, so its size does not grow with the flight. These values are stored.
 """

@@ -62,6 +62,7 @@ class Event:
     last_trusted_position: StoredReport | None = None
     participants: tuple[str, ...] = ()  # of its exercise, if that names any
     rival_position: StoredReport | None = None  # while two tracks disagree, the end of the one not trusted
+    rival_doubt: Doubt | None = None
 
     @property
     def whole(self) -> bool:

@@ -109,7 +109,7 @@ def _best_way(sorting: Sorting, point: Point, rules: Rules) -> Way | None:
 
 
 def _may_take_from(trusted: Path, way: Way, sorting: Sorting, point: Point, rules: Rules) -> bool:
-    """An aircraft that turns is not where it was expected. That must not hand its bursts to a stray nearby."""
+    """An aircraft that turns is not where it was expected. That must not give its bursts to a stray."""
     if way.path.is_confirmed:
         return True
     if sorting.latest == trusted.number:
@@ -136,7 +136,7 @@ def _resumed(earlier: Path, later: Path, drops: int) -> Path:
 
 
 def _beats(path: Path, trusted: Path) -> bool:
-    """The path that has resumed more often wins. Numbers alone are not enough, as spoofing may last for hours."""
+    """The path that has resumed more often wins. Numbers are not enough: spoofing may last for hours."""
     if path.resumes:
         return False
     if not trusted.is_confirmed:

@@ -84,7 +84,7 @@ class FirEntry(NamedTuple):
 
 
 class Checkpoint(NamedTuple):
-    """How things stood after the bursts up to a time. No later burst has changed which of those are trusted."""
+    """How things stood after the bursts up to a time. No later burst has changed their judgement."""
 
     time: datetime
     sorting: Sorting

@@ -101,7 +101,7 @@ def _relay(track: Track, new: TrackReport, neighbours: Neighbours) -> Update | N
 def _filling_a_gap(
     track: Track, new: TrackReport, here: Whereabouts, neighbours: Neighbours, rules: Rules
 ) -> Update | None:
-    """Long before the end, among trusted bursts. A path remembers only its last places, so no more changes."""
+    """Long before the end, among trusted bursts. A path keeps only its last places, so that is all."""
     bursts = bursts_of([*neighbours.reports, new])
     place, doubtful = bursts.index(new), {one.id for one in bursts} & neighbours.doubts.keys()
     near = bursts[max(0, place - PLACES_KEPT) : place + PLACES_KEPT + 2]

@@ -212,22 +212,29 @@ def sees(
 
 def _events(connection: Connection, rows: Iterable[Sequence[Any]]) -> list[Event]:
     found = [_event(row) for row in rows]
-    doubted = [one for one in found if one.summary.judged.doubtful and one.last_trusted_position is None]
+    doubted = [
+        one
+        for one in found
+        if one.summary.judged.doubtful and (one.last_trusted_position is None or one.summary.judged.rival_id)
+    ]
     if not doubted:
         return found
     last_trusted = {one.id: last.id for one in doubted if (last := one.summary.judged.last_trusted)}
-    trusted = report_store.by_ids(connection, last_trusted.values())
-    of_last_positions = doubts.select().where(
-        doubts.c.report_id.in_([one.last_position.id for one in doubted])
+    rivals = {one.id: rival_id for one in doubted if (rival_id := one.summary.judged.rival_id)}
+    stored = report_store.by_ids(connection, [*last_trusted.values(), *rivals.values()])
+    of_ends = doubts.select().where(
+        doubts.c.report_id.in_([*(one.last_position.id for one in doubted), *rivals.values()])
     )
-    why = {(row.report_id, row.source): Doubt(row.doubt) for row in connection.execute(of_last_positions)}
+    why = {(row.report_id, row.source): Doubt(row.doubt) for row in connection.execute(of_ends)}
     return [
         replace(
             one,
             doubt=why.get((one.last_position.id, one.source)),
-            last_trusted_position=trusted[last_trusted[one.id]]
+            last_trusted_position=stored[last_trusted[one.id]]
             if one.id in last_trusted
             else one.last_trusted_position,
+            rival_position=stored[rivals[one.id]] if one.id in rivals else None,
+            rival_doubt=why.get((rivals.get(one.id), one.source)),
         )
         for one in found
     ]

@@ -10,6 +10,7 @@ from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.domain.shapes import Corner, track_lines
+from ladr_lite.domain.track import TRACKS_DISAGREE
 
 Properties = dict[str, Any]
 
@@ -24,12 +25,21 @@ _OF_A_REPORT = (
 )  # fmt: skip
 _NOTED = ("call_sign", "flight_number", "address", "registration", "operator")
 _OF_FINDINGS = ("validation", "phase", *(f"noted_{name}" for name in _NOTED), "notes")
+_OF_A_RIVAL = ("disagreement", "rival_latitude", "rival_longitude", "rival_time")
 STATED_COLUMNS = (*_OF_A_REPORT, "doubt")
-REPORT_COLUMNS = (*_OF_A_REPORT, "last_known", "doubt", "last_trusted", *_OF_FINDINGS)
+REPORT_COLUMNS = (
+    *_OF_A_REPORT,
+    "last_known",
+    "doubt",
+    "last_trusted",
+    *_OF_FINDINGS,
+    "disagreement",
+    "rival_end",
+)
 EVENT_COLUMNS = (
     "event_id", "status", "operator", "address", "registration", "call_sign", "report_count", "first_time",
     "last_time", "firs", "marking", "firs_flown", "current_fir", "doubt", "last_trusted_latitude",
-    "last_trusted_longitude", "last_trusted_time", *_OF_FINDINGS,
+    "last_trusted_longitude", "last_trusted_time", *_OF_FINDINGS, *_OF_A_RIVAL,
 )  # fmt: skip
 
 # Some reports by column, under the names of their properties, with `id`. Times are still datetimes.
@@ -91,6 +101,7 @@ def findings_properties(event: Event, annotations: Sequence[Entry]) -> Propertie
 
 def event_properties(event: Event, status: Status, annotations: Sequence[Entry] = ()) -> Properties:
     summary, aircraft, trusted = event.summary, event.summary.aircraft, event.last_trusted_position
+    rival = event.rival_position
     return {
         "event_id": event.id,
         "status": str(status),
@@ -109,7 +120,16 @@ def event_properties(event: Event, status: Status, annotations: Sequence[Entry] 
         "last_trusted_latitude": trusted.report.latitude if trusted else None,
         "last_trusted_longitude": trusted.report.longitude if trusted else None,
         "last_trusted_time": times.iso(trusted.report.time) if trusted else None,
-    } | findings_properties(event, annotations)
+        **findings_properties(event, annotations),
+        "disagreement": _disagreement(event),
+        "rival_latitude": rival.report.latitude if rival else None,
+        "rival_longitude": rival.report.longitude if rival else None,
+        "rival_time": times.iso(rival.report.time) if rival else None,
+    }
+
+
+def _disagreement(event: Event) -> str | None:
+    return TRACKS_DISAGREE if event.rival_position else None
 
 
 def report_feature(
@@ -119,6 +139,8 @@ def report_feature(
     trusted = event.last_trusted_position
     properties["last_known"] = stored.id == event.last_position.id
     properties["last_trusted"] = trusted is not None and stored.id == trusted.id
+    properties["disagreement"] = _disagreement(event)
+    properties["rival_end"] = stored.id == event.summary.judged.rival_id
     properties |= findings or findings_properties(event, ())
     return Feature(
         f"report-{stored.id}", {name: properties[name] for name in REPORT_COLUMNS}, stored.position
@@ -140,7 +162,12 @@ def report_tables(exported: Exported) -> Iterator[list[Sequence[Any]]]:
     event, trusted = exported.event, exported.event.last_trusted_position
     alike = findings_properties(event, exported.annotations)
     alike["marking"] = marking(exercise=event.exercise_id is not None)
-    last_id, trusted_id = event.last_position.id, trusted and trusted.id
+    alike["disagreement"] = _disagreement(event)
+    last_id, trusted_id, rival_id = (
+        event.last_position.id,
+        trusted and trusted.id,
+        event.summary.judged.rival_id,
+    )
     for batch in exported.columns:
         ids = batch["id"]
         batch |= {name: [value] * len(ids) for name, value in alike.items()}
@@ -148,6 +175,7 @@ def report_tables(exported: Exported) -> Iterator[list[Sequence[Any]]]:
         batch["doubt"] = list(map(exported.doubts.get, ids))
         batch["last_known"] = [one == last_id for one in ids]
         batch["last_trusted"] = [one == trusted_id for one in ids]
+        batch["rival_end"] = [one == rival_id for one in ids]
         yield [batch[name] for name in REPORT_COLUMNS]
 
 

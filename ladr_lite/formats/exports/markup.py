@@ -55,9 +55,14 @@ def write_kml(events: Iterable[Exported]) -> Iterator[bytes]:
 
 
 def _what_it_is(report: Properties) -> str:
-    names = {"last known position": report["last_known"], "last trusted position": report["last_trusted"]}
+    names = {
+        "last known position": report["last_known"],
+        "last trusted position": report["last_trusted"],
+        "end of the other track": report["rival_end"],
+    }
     name = next((name for name, applies in names.items() if applies), report["time"][11:19])
-    return f"{name} (doubtful)" if report["doubt"] else name
+    name = f"{name} (doubtful)" if report["doubt"] else name
+    return f"{name}. {report['disagreement']}" if report["disagreement"] and any(names.values()) else name
 
 
 def _texts(feature: Feature) -> Iterator[tuple[str, str]]:

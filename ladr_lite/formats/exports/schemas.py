@@ -16,6 +16,10 @@ _TYPES = {
     **dict.fromkeys(("time", "sent", "received", "first_time", "last_time", "last_trusted_time"), "dateTime"),
     **dict.fromkeys(("cancels", "historic", "last_known", "last_trusted"), "boolean"),
     "report_count": "int",
+    "rival_latitude": "double",
+    "rival_longitude": "double",
+    "rival_time": "dateTime",
+    "rival_end": "boolean",
 }
 _IN_JSON = {
     "double": {"type": "number"},

@@ -1,4 +1,4 @@
-"""Judging every stored event again, after the areas, the limits of the track or the rules themselves have changed.
+"""Judging every stored event again, after the areas, the limits or the rules themselves have changed.
 
 Nobody is notified by it.
 """

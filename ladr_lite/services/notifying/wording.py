@@ -9,6 +9,7 @@ from ladr_lite.domain.message import Topic
 from ladr_lite.domain.notifications import Due
 from ladr_lite.domain.phrase import Phrase, both, joined, labelled
 from ladr_lite.domain.records import Event, StoredReport
+from ladr_lite.domain.track import TRACKS_DISAGREE
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.notifying.outgoing import OutgoingMessage
 
@@ -19,7 +20,7 @@ def notification(
     """`event` is as the recipient sees it. `by_doubtful`: the report that is the news is doubtful."""
     summary, last, trusted = event.summary, event.last_position, event.last_trusted_position
     aircraft, doubt = summary.aircraft, event.doubt.reason if event.doubt else None
-    where = _where(environment, reason)
+    where, rival = _where(environment, reason), event.rival_position
     position = degrees_and_minutes(last.position)
     facts = {
         Phrase("Operator"): _operators(summary.operators)
@@ -36,6 +37,7 @@ def notification(
         Phrase("Position time"): times.plain(last.report.time),
         Phrase("Doubt"): doubt,
         Phrase("Last trusted position"): doubt and (with_time(trusted) if trusted else Phrase("none yet")),
+        TRACKS_DISAGREE: _ends_of_tracks(event),
         Phrase("Current FIR"): both(sorted(summary.judged.here.firs)),
         Phrase("Latest report"): Phrase("a cancellation") if summary.last.cancels else None,
         Phrase("Event"): event.id,
@@ -53,7 +55,10 @@ def notification(
     closing = Phrase("This is a notification, not an alert. Sign in to see the track and to acknowledge.")
     return OutgoingMessage(
         topic=Topic.NOTIFICATION,
-        subject=joined(", ", (subject, aircraft.test_coded and Phrase("test-coded"))),
+        subject=joined(
+            ", ",
+            (subject, rival and Phrase("two tracks disagree"), aircraft.test_coded and Phrase("test-coded")),
+        ),
         text=joined("\n\n", (opening, listed, closing)),
         link=environment.link(f"/events/{event.id}"),
         exercise=event.exercise_id is not None,
@@ -67,6 +72,7 @@ def notification(
             "test_coded": aircraft.test_coded,
             "last_position": _for_programs(last) | {"doubt": doubt},
             "last_trusted_position": trusted and _for_programs(trusted),
+            "rival_position": rival and _for_programs(rival),
         },
     )
 
@@ -76,6 +82,31 @@ def with_time(stored: StoredReport) -> str:
         "{position} at {time}",
         position=degrees_and_minutes(stored.position),
         time=times.plain(stored.report.time),
+    )
+
+
+def position_in_words(event: Event) -> str:
+    """The last known position, with all that must be said beside it."""
+    last, trusted = with_time(event.last_position), event.last_trusted_position
+    if ends := _ends_of_tracks(event):
+        position = Phrase("{position} (doubtful)", position=last) if event.doubt else last
+        return joined(". ", (position, labelled(TRACKS_DISAGREE, ends)))
+    if event.doubt:
+        return Phrase(
+            "{position} (doubtful; last trusted: {trusted})",
+            position=last,
+            trusted=with_time(trusted) if trusted else Phrase("none"),
+        )
+    return joined("", [last])
+
+
+def _ends_of_tracks(event: Event) -> str | None:
+    if not (event.rival_position and event.last_trusted_position):
+        return None
+    return Phrase(
+        "the trusted track ends at {trusted}; the other track ends at {rival}",
+        trusted=with_time(event.last_trusted_position),
+        rival=with_time(event.rival_position),
     )
 
 

@@ -1,9 +1,10 @@
-// One event on the map: its last known position, circles, track and doubtful positions.
+// One event on the map: its last known position, circles, track, doubtful positions and a track that disagrees.
 import { _, element, request, root } from "../common.js";
 import { map } from "./base.js";
 import { circle, distanceNm, flown, near, unwrapped } from "./sphere.js";
 
 const SEARCH_RADIUS_NM = 6;
+const RIVAL_IN_VIEW_NM = 1000;
 const STILL_NM = 0.04;
 const COLOURS = { transmitting: "#b3201a", silent: "#a85f00", cancelled: "#46566a" };
 // What a point of a track is: [id, time, latitude, longitude, kind].
@@ -23,6 +24,8 @@ export class EventOnMap {
     this.marker.addTo(this.layers);
     // It is shown while the last known position is doubtful.
     [this.trustedSymbol, this.trustedMarker] = this.newMarker(() => this.facts.trusted.report);
+    // It is shown while two tracks disagree, unless the last known position is the end of the other track.
+    [this.rivalSymbol, this.rivalMarker] = this.newMarker(() => this.facts.rival.report);
   }
 
   newMarker(reportId) {
@@ -36,10 +39,16 @@ export class EventOnMap {
     return this.facts.doubtful && Boolean(this.facts.trusted);
   }
 
+  get hasRivalMarker() {
+    return Boolean(this.facts.rival) && this.facts.rival.report !== this.facts.report;
+  }
+
   labels() {
     const shared = { heading: this.facts.heading, always: this.isSelected };
     const last = { symbol: this.symbol, at: this.at, ...shared };
-    return this.hasTwoMarkers ? [{ symbol: this.trustedSymbol, at: this.anchor, ...shared }, last] : [last];
+    const trusted = this.hasTwoMarkers && { symbol: this.trustedSymbol, at: this.anchor, ...shared };
+    const rival = this.hasRivalMarker && { symbol: this.rivalSymbol, at: this.rivalAt, ...shared };
+    return [trusted, last, rival].filter(Boolean);
   }
 
   get needsTrack() {
@@ -54,18 +63,26 @@ export class EventOnMap {
     heading.hidden = this.arrow?.hidden ?? true;
     this.arrow = heading;
     const classes = { selected: this.isSelected, prominent: facts.prominent, doubtful: facts.doubtful };
-    const state = facts.doubtful ? _("doubtful position") : facts.statusInWords;
+    const own = facts.doubtful ? _("doubtful position") : facts.statusInWords;
+    const state = facts.rival ? `${own}\n${_("Two tracks disagree")}` : own;
     this.symbol.className = ["last-position", facts.status, ...Object.keys(classes).filter((name) => classes[name])].join(" ");
     this.symbol.replaceChildren(heading, facts.doubtful ? element("i", "mark", "?") : element("i", "symbol"), element("span", "name", `${facts.label}\n${state}`));
-    this.symbol.dataset.label = this.trustedSymbol.dataset.label = "none";
-    this.marker.getElement().setAttribute("aria-label", `${facts.label}, ${state}: ${_("last known position")}`);
-    for (const marker of [this.marker, this.trustedMarker]) marker.setZIndexOffset(this.isSelected ? 3000 : facts.prominent ? 2000 : 1000);
+    this.symbol.dataset.label = this.trustedSymbol.dataset.label = this.rivalSymbol.dataset.label = "none";
+    this.marker.getElement().setAttribute("aria-label", `${facts.label}, ${state.replace("\n", ", ")}: ${_("last known position")}`);
+    for (const marker of [this.marker, this.trustedMarker, this.rivalMarker]) marker.setZIndexOffset(this.isSelected ? 3000 : facts.prominent ? 2000 : 1000);
     if (this.hasTwoMarkers) {
       this.trustedSymbol.className = `last-position trusted ${facts.status}`;
       this.trustedSymbol.replaceChildren(element("i", "symbol"), element("span", "name", `${facts.label}\n${_("last trusted")}`));
       this.trustedMarker.addTo(this.layers).getElement().setAttribute("aria-label", `${facts.label}: ${_("last trusted position")}`);
     } else {
       this.layers.removeLayer(this.trustedMarker);
+    }
+    if (this.hasRivalMarker) {
+      this.rivalSymbol.className = "last-position rival doubtful";
+      this.rivalSymbol.replaceChildren(element("i", "mark", "?"), element("span", "name", `${facts.label}\n${_("end of the other track")}`));
+      this.rivalMarker.addTo(this.layers).getElement().setAttribute("aria-label", `${facts.label}: ${_("end of the other track")}`);
+    } else {
+      this.layers.removeLayer(this.rivalMarker);
     }
     if (moved && this.popup.isOpen()) this.fill(this.popup, facts.report);
   }
@@ -93,6 +110,9 @@ export class EventOnMap {
     this.anchor = [believed[0], near(believed[1], longitude)];
     this.at = [position[0], near(position[1], this.anchor[1])];
     this.trustedMarker.setLatLng(this.anchor);
+    const rival = this.facts.rival?.position;
+    this.rivalAt = rival && [rival[0], near(rival[1], this.anchor[1])];
+    if (rival) this.rivalMarker.setLatLng(this.rivalAt);
     this.doubtfulStep.setLatLngs(this.hasTwoMarkers ? [this.anchor, this.at] : []);
     const fixes = this.points.filter(([, , , , kind]) => kind === FIX);
     // An aircraft that has stopped is heading nowhere, whatever its beacon goes on reporting.
@@ -134,10 +154,12 @@ export class EventOnMap {
   }
 
   // What a fitted view must hold. A stray position is left out, or it would shrink all the rest to a dot.
+  // The end of a track that disagrees is kept in, unless it too would do that.
   extent() {
     const trusted = this.points.filter(([, , , , kind]) => kind === FIX).map(place);
     const margin = [[-0.11, 0], [0.11, 0]].map(([north]) => [Math.max(-89.99, Math.min(89.99, this.anchor[0] + north)), this.anchor[1]]);
-    return [...margin, ...unwrapped(trusted, this.anchor[1])];
+    const rival = this.rivalAt && distanceNm(this.anchor, this.rivalAt) < RIVAL_IN_VIEW_NM ? [this.rivalAt] : [];
+    return [...margin, ...rival, ...unwrapped(trusted, this.anchor[1])];
   }
 
   openNearest({ lat, lng }) {
