@@ -221,6 +221,8 @@ def _marker(row: Row) -> dict[str, Any]:
         "pace": row.pace,
         "doubtful": event.doubt is not None,
         "trusted": trusted and {"position": trusted.position, "report": trusted.id},
+        "rival": event.rival_position
+        and {"position": event.rival_position.position, "report": event.rival_position.id},
         "doubtsVersion": event.summary.judged.doubts_version,
     }
 

@@ -106,14 +106,7 @@ def _declaration(user: User, duty: Duty, declared: str | None) -> Details:
 
 
 def position_in_words(event: Event) -> str:
-    last, trusted = (
-        one and wording.with_time(one) for one in (event.last_position, event.last_trusted_position)
-    )
-    if event.doubt:
-        return Phrase(
-            "{position} (doubtful; last trusted: {trusted})", position=last, trusted=trusted or Phrase("none")
-        )
-    return joined("", [last])
+    return wording.position_in_words(event)
 
 
 def _offer(
