@@ -43,7 +43,7 @@ def send_event_message(event_id: str, body: messages.MessageForm) -> MessageRepl
 @route("GET", "/events/<event_id>/alr")
 def draft_alr(event_id: str) -> AlrReply:
     """An ALR for the caller's ATS unit to edit and send."""
-    return AlrReply(text=alr_draft.draft(environment(), user(), event_id))
+    return AlrReply(text=alr_draft.draft(environment(), user(), event_id).text)
 
 
 def _message(message: EventMessage) -> MessageReply:

@@ -4,7 +4,7 @@ A summary carries tags, and a user's scope holds the tags that open an event. Th
 two values in SQL, so a page, an export, a count and a notification cannot disagree.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -42,6 +42,10 @@ class Scope:
 
     def is_among(self, participants: tuple[str, ...]) -> bool:
         return not participants or self.entity_key is None or self.entity_key in participants
+
+    def sees_own(self, *, exercise: bool, participants: tuple[str, ...]) -> bool:
+        """Whether it sees the reports under its code. An exercise's are simulated, and nobody's own."""
+        return self.contributor_code is not None and not exercise and self.is_among(participants)
 
     def sees_whole(
         self,
@@ -102,6 +106,13 @@ def those_who_see(event: Event, entities: Iterable[Entity]) -> list[Entity]:
             participants=event.participants,
         )
     ]
+
+
+def sees_facts(entity: Entity, event: Event, has_been_responsible: Callable[[], bool]) -> bool:
+    """Those of the flight. `event` is as the entity sees it, so a facilitator's is an exercise's."""
+    if entity.profile in (Profile.ANSP, Profile.RCC):
+        return event.whole and has_been_responsible()
+    return event.whole and entity.profile in (Profile.OPERATOR, Profile.ADMINISTRATOR, Profile.FACILITATOR)
 
 
 def manages_users_of(user: User, entity: Entity) -> bool:

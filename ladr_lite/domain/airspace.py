@@ -196,6 +196,15 @@ class Airspace:
             self.sectors.within(position, self._buffer_nm)[1] if self.sectors.areas else frozenset(),
         )
 
+    def holding(self, position: Position) -> Whereabouts:
+        """As `locate`, without what is only near, which takes longer to find."""
+        if position == (0, 0):
+            return Whereabouts()
+        firs = self.firs.within(position, 0)[0]
+        return Whereabouts(
+            firs, srrs=firs if self.firs_stand_in_for_srrs else self.srrs.within(position, 0)[0]
+        )
+
 
 Bounds = tuple[float, float, float, float]
 

@@ -33,16 +33,37 @@ def standing(journal: Iterable[Entry]) -> Entry | None:
     return min(declared, key=lambda entry: (-_height(entry), entry.time), default=None)
 
 
+def raises(entity_key: str, declared: str, journal: Iterable[Entry]) -> bool:
+    """Whether it is higher than any phase of the unit's own that stands."""
+    own = (entry for entry in declarations(journal) if entry.entity_key == entity_key)
+    return all(is_higher(declared, entry.details["phase"]) for entry in own)
+
+
+def is_higher(one: str, other: str | None) -> bool:
+    return _LOWEST_FIRST.index(one) > _LOWEST_FIRST.index(other or NO_PHASE)
+
+
 def last_raise(journal: Iterable[Entry]) -> Entry | None:
     """The declaration that brought the event up to its present phase. None if it came down to it."""
+    entry, rose = _last_change(journal)
+    return entry if rose else None
+
+
+def last_lowering(journal: Iterable[Entry]) -> Entry | None:
+    """The declaration that brought the event down to its present phase. None if it went up to it."""
+    entry, rose = _last_change(journal)
+    return None if rose else entry
+
+
+def _last_change(journal: Iterable[Entry]) -> tuple[Entry | None, bool]:
     so_far: list[Entry] = []
-    raised, height = None, 0
+    changed, rose, height = None, False, 0
     for entry in journal:
         if entry.deed is Action.DECLARED_PHASE:
             so_far.append(entry)
             if (new_height := _height(standing(so_far))) != height:
-                raised, height = entry if new_height > height else None, new_height
-    return raised
+                changed, rose, height = entry, new_height > height, new_height
+    return changed, rose
 
 
 def _height(entry: Entry | None) -> int:

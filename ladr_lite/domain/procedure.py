@@ -61,7 +61,9 @@ EXPECTED_MINUTES: dict[str, float] = {
     Action.PREPARED_SAR: 15,
 }
 _ACCEPT = Task(Action.ACCEPTED_HANDOVER, 9, Phrase("Accept the hand-over"))
-_TAKING_OVER = (Action.ACCEPTED_HANDOVER, Action.TOOK_COORDINATION)
+_HAND_OVER = Task(Action.OFFERED_HANDOVER, 9, Phrase("Hand over to the next unit"))
+TAKING_OVER = (Action.ACCEPTED_HANDOVER, Action.TOOK_COORDINATION)
+CONTACTS = (Action.INFORMED_ATS, Action.CONTACTED_RCC, Action.CONTACTED_ATS)
 # Once the activation is found false and no phase stands, nobody need take these.
 _ONLY_IN_DISTRESS = (Action.CONTACTED_RCC, Action.PREPARED_SAR)
 
@@ -73,6 +75,7 @@ def checklist(
     *,
     responsible: bool = True,
     offer_stands: bool = True,
+    must_hand_over: bool = False,
 ) -> list[tuple[Task, Entry | None]]:
     """The entity's tasks, each with the first entry by which one of its users did it.
 
@@ -88,6 +91,8 @@ def checklist(
         or task is _ACKNOWLEDGE
         or (responsible and not (is_over and task.action in _ONLY_IN_DISTRESS))
     ]
+    if must_hand_over and not is_over:
+        tasks.append((_HAND_OVER, None))
     offer = open_handover(journal, profile)
     if offer and offer_stands and offer.details["to"] == entity_key:
         tasks.insert(0, (_ACCEPT, None))
@@ -96,18 +101,24 @@ def checklist(
     return tasks
 
 
+def contacted(entity_key: str, action: Action, journal: Sequence[Entry]) -> list[str]:
+    """The names of those to whom the entity wrote in doing this step. A telephone call names nobody."""
+    own = (entry for entry in journal if entry.entity_key == entity_key and entry.deed is action)
+    return [entry.addressee for entry in own if action in CONTACTS and "to" in entry.details]
+
+
 def latest(journal: Sequence[Entry], *actions: Action) -> Entry | None:
     return next((entry for entry in reversed(journal) if entry.deed in actions), None)
 
 
 def handover_steps(journal: Sequence[Entry], profile: Profile) -> list[Entry]:
     """ATS units hand over among themselves, as RCCs do (IMO COMSAR.1/Circ.59, paragraph 12)."""
-    steps = (Action.OFFERED_HANDOVER, *_TAKING_OVER)
+    steps = (Action.OFFERED_HANDOVER, *TAKING_OVER)
     return [entry for entry in journal if entry.profile is profile and entry.deed in steps]
 
 
 def acceptances(journal: Sequence[Entry], profile: Profile) -> list[Entry]:
-    return [entry for entry in handover_steps(journal, profile) if entry.deed in _TAKING_OVER]
+    return [entry for entry in handover_steps(journal, profile) if entry.deed in TAKING_OVER]
 
 
 def open_handover(journal: Sequence[Entry], profile: Profile = Profile.RCC) -> Entry | None:
@@ -141,6 +152,12 @@ def _deed(entry: Entry) -> str:
             return Phrase("Checked the last known position, {position}", position=entry.said("position"))
         case Action.OFFERED_HANDOVER:
             return Phrase("Offered the hand-over to {name}", name=entry.addressee)
+        case Action.INFORMED_ATS if "to" in details:
+            return Phrase("Informed the ATS unit, {name}", name=entry.addressee)
+        case Action.CONTACTED_RCC if "to" in details:
+            return Phrase("Contacted the RCC, {name}", name=entry.addressee)
+        case Action.CONTACTED_ATS if "to" in details:
+            return Phrase("Contacted {name}", name=entry.addressee)
         case Action.BRIEFED if "to" in details:
             return Phrase("Exercise message to {name}", name=entry.addressee)
         case Action.BRIEFED:

@@ -11,7 +11,7 @@ from ladr_lite.domain import procedure
 from ladr_lite.domain.accounts import Entity, Profile
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.events import Summary
-from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.phrase import Phrase, in_lower_case
 from ladr_lite.domain.words import lower_case_word
 
@@ -27,32 +27,6 @@ class Role(StrEnum):
 
 
 ROLE_OF = {Profile.OPERATOR: Role.OPERATOR, Profile.ANSP: Role.ATS_UNIT, Profile.RCC: Role.RCC}
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Duty:
-    """One role on one event."""
-
-    role: Role
-    holders: list[Entity]  # several where they hold the same area or 3LD
-    basis: tuple[str, ...]  # the 3LDs, FIRs or SRRs for which a holder was sought
-    acceptance: Entry | None = None  # by which the holder took over, whatever its area
-    offer: Entry | None = None  # a hand-over that waits to be accepted
-    earlier_keys: frozenset[str] = frozenset()  # of those that held it earlier in the flight
-
-    def is_held_by(self, entity: Entity) -> bool:
-        return any(holder.key == entity.key for holder in self.holders)
-
-    def was_ever_held_by(self, entity: Entity) -> bool:
-        return self.is_held_by(entity) or entity.key in self.earlier_keys
-
-    def may_offer(self, entity: Entity, to: Entity) -> bool:
-        """A unit that the aircraft has left may still hand over to the one that it has reached."""
-        if to.key == entity.key or ROLE_OF.get(to.profile) is not self.role or self.role is Role.OPERATOR:
-            return False
-        if self.is_held_by(entity) or not self.holders:
-            return True
-        return self.acceptance is None and entity.key in self.earlier_keys and self.is_held_by(to)
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,26 +66,66 @@ class Period(NamedTuple):
     end: datetime | None
 
 
-def duties(summary: Summary, journal: Sequence[Entry], units: Units) -> dict[Role, Duty]:
-    track = summary.judged
-    here, flown = track.here, frozenset(track.firs_flown)
-    passed = Whereabouts(firs=flown, srrs=summary.areas.srrs if units.has_srrs else flown)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Duty:
+    """One role on one event."""
+
+    role: Role
+    units: Units  # among which its holders were sought
+    holders: list[Entity]  # several where they hold the same area or 3LD
+    basis: tuple[str, ...]  # the 3LDs, FIRs or SRRs for which a holder was sought
+    periods: dict[str, Period]  # by the key of each entity that holds it or has held it
+    acceptance: Entry | None = None  # by which the holder took over, whatever its area
+    offer: Entry | None = None  # a hand-over that waits to be accepted
+
+    def is_held_by(self, entity: Entity) -> bool:
+        return any(holder.key == entity.key for holder in self.holders)
+
+    def was_ever_held_by(self, entity: Entity) -> bool:
+        return self.is_held_by(entity) or entity.key in self.periods
+
+    def may_offer(self, entity: Entity, to: Entity) -> bool:
+        """A unit that the aircraft has left may still hand over to the one that it has reached."""
+        if to.key == entity.key or ROLE_OF.get(to.profile) is not self.role or self.role is Role.OPERATOR:
+            return False
+        if self.is_held_by(entity) or not self.holders:
+            return True
+        return self.acceptance is None and entity.key in self.periods and self.is_held_by(to)
+
+    def must_hand_over(self, entity: Entity, journal: Sequence[Entry]) -> bool:
+        """The aircraft has left the unit, and no unit after it has acknowledged or taken over."""
+        left = self.periods[entity.key].end if entity.key in self.periods else None
+        if left is None or self.is_held_by(entity):
+            return False
+        later = {key for key, (start, end) in self.periods.items() if not end or end > left or start >= left}
+        aware = {e.entity_key for e in journal if e.deed in (Action.ACKNOWLEDGED, *procedure.TAKING_OVER)}
+        return aware.isdisjoint(later - {entity.key})
+
+
+def duties(
+    summary: Summary,
+    areas_entered: Sequence[tuple[datetime, Whereabouts]],
+    journal: Sequence[Entry],
+    units: Units,
+) -> dict[Role, Duty]:
+    """`areas_entered` says when each change of FIR or SRR was received."""
+    here = summary.judged.here
+    entered = areas_entered or [(summary.first_received, here)]
 
     def unit_duty(profile: Profile, basis: frozenset[str]) -> Duty:
-        acceptances = procedure.acceptances(journal, profile)
-        acceptance = acceptances[-1] if acceptances else None
-        # An ATS unit that took over answers for the aircraft until it enters another FIR.
-        if acceptance and profile is Profile.ANSP and acceptance.details["fir"] != (track.current_fir or ""):
+        acceptance = next(reversed(procedure.acceptances(journal, profile)), None)
+        since = (areas for time, areas in entered if acceptance and time > acceptance.time)
+        if acceptance and any(_ends(acceptance, areas) for areas in (here, *since)):
             acceptance = None
         by_key = {unit.key: unit for unit in units.of(profile)}
         accepted = by_key.get(acceptance.entity_key) if acceptance else None
-        before = [unit.key for unit in units.holding(profile, passed)]
         duty = Duty(
             role=ROLE_OF[profile],
+            units=units,
             holders=[accepted] if accepted else units.holding(profile, here),
             basis=tuple(sorted(basis)),
+            periods=periods(profile, entered, journal, units),
             acceptance=acceptance if accepted else None,
-            earlier_keys=frozenset([*before, *(one.entity_key for one in acceptances)]),
         )
         # An offer lapses once its maker could no longer make it.
         offer = procedure.open_handover(journal, profile)
@@ -120,32 +134,43 @@ def duties(summary: Summary, journal: Sequence[Entry], units: Units) -> dict[Rol
 
     operators = units.operators(summary.operators)
     return {
-        Role.OPERATOR: Duty(role=Role.OPERATOR, holders=operators, basis=tuple(summary.operators)),
+        Role.OPERATOR: Duty(
+            role=Role.OPERATOR,
+            units=units,
+            holders=operators,
+            basis=tuple(summary.operators),
+            periods={one.key: Period(summary.first_received, None) for one in operators},
+        ),
         Role.ATS_UNIT: unit_duty(Profile.ANSP, here.firs),
         Role.RCC: unit_duty(Profile.RCC, here.srrs or here.firs),
     }
 
 
 def periods(
-    summary: Summary,
+    profile: Profile,
     areas_entered: Sequence[tuple[datetime, Whereabouts]],
     journal: Sequence[Entry],
     units: Units,
 ) -> dict[str, Period]:
-    """By entity key. `areas_entered` says when each change of FIR or SRR was received."""
-    found = {one.key: Period(summary.first_received, None) for one in units.operators(summary.operators)}
-    for profile in (Profile.ANSP, Profile.RCC):
-        accepted = [(entry.time, entry.entity_key) for entry in procedure.acceptances(journal, profile)]
-        areas, taker, held = Whereabouts(), None, set[str]()
-        changes: list[tuple[datetime, Whereabouts | str]] = [*areas_entered, *accepted]
-        for time, change in sorted(changes, key=itemgetter(0)):
-            if isinstance(change, str):
-                taker = change
-            else:
-                taker = None if profile is Profile.ANSP and change.firs != areas.firs else taker
-                areas = change
-            holders = {taker} if taker else {unit.key for unit in units.holding(profile, areas)}
-            found |= {key: Period(found[key].start, time) for key in held - holders}
-            found |= {key: Period(found[key].start if key in found else time, None) for key in holders}
-            held = holders
+    """Of the ATS units or of the RCCs, by entity key."""
+    accepted = [(entry.time, entry) for entry in procedure.acceptances(journal, profile)]
+    changes: list[tuple[datetime, Whereabouts | Entry]] = [*areas_entered, *accepted]
+    found: dict[str, Period] = {}
+    areas, acceptance, held = Whereabouts(), None, set[str]()
+    for time, change in sorted(changes, key=itemgetter(0)):
+        if isinstance(change, Entry):
+            acceptance = change
+        else:
+            areas, acceptance = change, None if acceptance and _ends(acceptance, change) else acceptance
+        holders = (
+            {acceptance.entity_key} if acceptance else {one.key for one in units.holding(profile, areas)}
+        )
+        found |= {key: Period(found[key].start, time) for key in held - holders}
+        found |= {key: Period(found[key].start if key in found else time, None) for key in holders}
+        held = holders
     return found
+
+
+def _ends(acceptance: Entry, areas: Whereabouts) -> bool:
+    """An ATS unit that took over answers for the aircraft until it enters another FIR."""
+    return acceptance.profile is Profile.ANSP and acceptance.details["fir"] != min(areas.firs, default="")

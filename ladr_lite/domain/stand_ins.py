@@ -104,9 +104,10 @@ class Plan:
         elif declared is None or declared.details["phase"] != wanted:
             news = [*findings(self.journal), *filter(None, [informed, declared]), *phase.declarations(others)]
             yield Move(Action.DECLARED_PHASE, max(acknowledged, *(e.time for e in news)), 45, phase=wanted)
-        else:
-            saying = Saying.NO_EMERGENCY if wanted == phase.NO_PHASE else Saying.ALR
-            yield from self._telling(Role.RCC, saying, declared.time, 45)
+        elif wanted == phase.NO_PHASE:
+            yield from self._telling(Role.RCC, Saying.NO_EMERGENCY, declared.time, 45)
+        elif phase.standing(self.journal):  # the responsible RCC may have closed the event
+            yield from self._telling(Role.RCC, Saying.ALR, declared.time, 45)
 
     def _as_rcc(self, acknowledged: datetime) -> Iterator[Move]:
         tasks = procedure.checklist(self.entity.profile, self.entity.key, self.journal)

@@ -5,74 +5,90 @@ import textwrap
 from dataclasses import dataclass
 from datetime import timedelta
 
+from ladr_lite.domain.facts import Values
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.scenario import FlightPlan, Scenario
-from ladr_lite.formats.operator_report import OperatorReport, as_hhmm
+from ladr_lite.formats.operator_report import as_hhmm, says_none
 from ladr_lite.formats.positions import as_in_flight_plans
 from ladr_lite.formats.text import unaccented
 
 _UNKNOWN = "NOT KNOWN"
+_NO_CODE = "ZZZZ"
 _LINE = 69
+_INDICATORS = {"endurance": "E", "persons_on_board": "P"}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class AlrFacts:
+class AlrContent:
     event: Event
     phase: str
     originator: str  # an AFTN address
     nature: str
     noted: dict[str, str]  # the event's annotations
-    report: OperatorReport
+    facts: Values
     scenario: Scenario | None = None
 
 
-def write_alr(facts: AlrFacts) -> str:
+def planned(event: Event, scenario: Scenario | None) -> Values:
+    """What the flight plan gives. Only the operator's own word is ground to say that there are no goods."""
+    plan = (scenario and scenario.flight_plan) or FlightPlan()
+    last = event.last_trusted_position or event.last_position
+    left = plan.endurance_after((last.report.time - event.summary.first.time) / timedelta(minutes=1))
+    values = {
+        "persons_on_board": plan.persons_on_board,
+        "endurance": None if left is None else as_hhmm(left),
+        "dangerous_goods": None if says_none(plan.dangerous_goods or "") else plan.dangerous_goods,
+    }
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def write_alr(content: AlrContent) -> str:
     """What is not known is left for the ATS unit to fill in."""
-    event, scenario, report = facts.event, facts.scenario, facts.report
+    event, scenario, noted = content.event, content.scenario, content.noted
     aircraft, operator = event.summary.aircraft, next(iter(event.summary.operators), None)
     filed = scenario if scenario and scenario.flight_plan else None
     plan = (filed.flight_plan if filed else None) or FlightPlan()
     registration = (
-        facts.noted.get("registration") or aircraft.registration or (filed.registration if filed else None)
+        noted.get("registration") or aircraft.registration or (filed.registration if filed else None)
     )
-    call_sign = facts.noted.get("call_sign") or aircraft.call_sign or (filed and filed.call_sign)
+    call_sign = noted.get("call_sign") or aircraft.call_sign or (filed and filed.call_sign)
     airborne = plan.minutes_airborne
     departed = None if airborne is None else event.summary.first.time - timedelta(minutes=airborne)
     last = event.last_trusted_position or event.last_position
+    aircraft_type, departure, destination = (
+        code or _NO_CODE for code in (plan.aircraft_type, plan.departure, plan.destination)
+    )
+    # Field 18, in its prescribed order. It must explain each ZZZZ in fields 9, 13 and 16.
     other = {
-        "REG": registration,
-        "CODE": aircraft.address,
+        "DEP": _UNKNOWN if departure == _NO_CODE else None,
+        "DEST": _UNKNOWN if destination == _NO_CODE else None,
+        "REG": _text(registration).replace(" ", ""),
+        "TYP": _UNKNOWN if aircraft_type == _NO_CODE else None,
+        "CODE": noted.get("address") or aircraft.address,
         "OPR": operator,
         "RMK": "EXERCISE" if event.exercise_id else "TEST",
     }
-    persons = plan.persons_on_board if report.persons_on_board is None else report.persons_on_board
-    left = plan.endurance_after((last.report.time - event.summary.first.time) / timedelta(minutes=1))
-    supplementary = {
-        "E": report.endurance or (None if left is None else as_hhmm(left)),
-        "P": None if persons is None else f"{persons}",
-    }
-    goods = report.dangerous_goods or plan.dangerous_goods
+    said = {name: _fact(name, value) for name, value in content.facts.items()}
     doubt = "" if event.last_trusted_position else " DOUBTFUL"
     search = [
         operator or _UNKNOWN,
-        facts.originator,
+        content.originator,
         _UNKNOWN,  # the time of the last two-way contact
         _text(plan.frequency).replace(",", ".") or _UNKNOWN,
         f"{as_in_flight_plans(last.position)} {last.report.time:%H%M} ADT{doubt}",
         "RCC ALERTED",
-        f"DANGEROUS GOODS {_text(goods)}" if goods else "NIL",
+        said.get("dangerous_goods", f"DANGEROUS GOODS {_UNKNOWN}"),
     ]
     cruise = f"N{filed.speed_kt:04.0f}F{filed.waypoints[0].altitude_ft / 100:03.0f}" if filed else _UNKNOWN
-    aircraft_type = f"{plan.aircraft_type or 'ZZZZ'}/{plan.wake_category or _UNKNOWN}"
     parts = [
-        f"ALR-{facts.phase}/{facts.originator}/{_text(facts.nature)}",
-        f"{call_sign or registration or 'ZZZZ'}-{'IS' if filed else 'IX'}",
-        f"{aircraft_type}-{_text(plan.equipment) or _UNKNOWN}",
-        (plan.departure or "ZZZZ") + (f"{departed:%H%M}" if departed else ""),
+        f"ALR-{content.phase}/{content.originator}/{_text(content.nature)}",
+        f"{call_sign or other['REG'] or _NO_CODE}-{'IS' if filed else 'IX'}",
+        f"{aircraft_type}/{plan.wake_category or _UNKNOWN}-{_text(plan.equipment) or _UNKNOWN}",
+        departure + (f"{departed:%H%M}" if departed else ""),
         f"{cruise} {_text(plan.route) or 'DCT'}" if filed else _UNKNOWN,
-        (plan.destination or "ZZZZ") + (as_hhmm(plan.minutes_en_route) if plan.minutes_en_route else ""),
-        _indicators(other),
-        _indicators(supplementary) or "NIL",
+        destination + (as_hhmm(plan.minutes_en_route) if plan.minutes_en_route else ""),
+        " ".join(f"{name}/{value}" for name, value in other.items() if value),
+        " ".join(said[name] for name in ("endurance", "persons_on_board") if name in said) or "NIL",
         " ".join(search),
     ]
     lines = ("(" + "\n-".join(parts) + ")").split("\n")
@@ -84,8 +100,21 @@ def phase_in(alr: str) -> str | None:
     return found[1] if found else None
 
 
-def _indicators(values: dict[str, str | None]) -> str:
-    return " ".join(f"{name}/{value}" for name, value in values.items() if value)
+def gives(alr: str, name: str, value: int | str) -> bool:
+    """Whether an ALR, which may have been edited, gives this fact."""
+    if name == "dangerous_goods":
+        # A line may end inside a long word.
+        return _fact(name, value).replace(" ", "") in _text(alr).replace(" ", "")
+    given = re.findall(rf"\b{_INDICATORS[name]}/ ?(\d{{1,4}})\b", _text(alr))
+    return set(map(int, given)) == {int(value)}
+
+
+def _fact(name: str, value: int | str) -> str:
+    if name in _INDICATORS:
+        return f"{_INDICATORS[name]}/{value}"
+    # A telegram cannot carry other scripts, and what is left of such words could mislead.
+    is_latin = all(letter.isascii() for letter in unaccented(str(value)) if letter.isalpha())
+    return f"DANGEROUS GOODS {_text(str(value)) if is_latin else 'SEE OPERATOR REPORT'}"
 
 
 def _text(typed: str | None) -> str:

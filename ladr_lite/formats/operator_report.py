@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
+from ladr_lite.domain import facts
 from ladr_lite.domain.events import Validation
 from ladr_lite.domain.phrase import Phrase, joined, labelled
 from ladr_lite.domain.words import lower_case_word
@@ -13,6 +14,20 @@ from ladr_lite.formats.text import quoted, unaccented
 
 _PERSONS = r"(?:POB|SOB|PERSONS? ON BOARD|SOULS(?: ON BOARD)?|PERSON(?:A|NE)S A BORDO?|PESSOAS A BORDO)"
 _SPAN = r"(\d{1,2}) ?(?::|H(?:OURS?|RS?)?) ?(?:(\d{1,2})(?: ?MIN\w*)?)?|(\d\d)(\d\d)|(\d{1,3}) ?MIN\w*"
+_GOODS = r"(?:DANGEROUS GOODS|MERCANC[IÍ]AS PELIGROSAS|MARCHANDISES DANGEREUSES)(?: ON BOARD| A BORDO?)?+"
+_CLAUSE = r"(?:^|[\n.;,])"
+# With no colon the words must open a clause, unlike in "we asked about dangerous goods at the gate".
+_GOODS_FOLLOW = rf"\b{_GOODS} ?[:=]|(?:{_CLAUSE}|\d\w*|\b(?:POB|SOB|AND|WITH|CARRIES|CARRYING)) *{_GOODS} "
+# A full stop between digits is a decimal point.
+_TO_THE_SENTENCES_END = r"((?:[^\n.;]|(?<=\d)\.(?=\d)){1,200})"
+_NO_GOODS = r"NONE|NIL|NO|NEGATIVE|N/A|NINGUNA|AUCUNE|NEANT"
+# Such words say nothing of what is on board, and must not replace what is known.
+_NO_NEWS = (
+    r"(?:(?:ARE|IS|STILL) )*(?:UNK|UNKNOWN|NOT (?:YET )?(?:KNOWN|CONFIRMED|CHECKED)|TB[ACD]|PENDING"
+    r"|TO (?:BE (?:CONFIRMED|ADVISED)|FOLLOW)|BEING CHECKED|CHECKING|UNCHANGED|NO CHANGES?|(?:THE )?SAME"
+    r"|(?:(?:THE )?SAME )?AS (?:BEFORE|ABOVE|REPORTED|STATED)|DESCONOCID[AO]S?|NO SE SABE|SIN CAMBIOS?"
+    r"|INCONNUE?S?|INCHANGEE?S?)"
+)
 
 
 def _hours_and_minutes(typed: object) -> object:
@@ -39,29 +54,51 @@ class OperatorReport(fields.Form):
 
 
 def write_report(report: OperatorReport, remarks: str | None) -> str:
-    finding, endurance = report.finding, report.endurance
+    """An empty field has no line. "Not known" would contradict what an earlier report has stated."""
     lines = {
         Phrase("Contact attempts"): report.contact_attempts,
-        Phrase("Persons on board"): report.persons_on_board,
-        Phrase("Endurance"): endurance and f"{endurance[:2]}:{endurance[2:]}",
-        Phrase("Dangerous goods"): report.dangerous_goods,
-        Phrase("Finding"): finding and lower_case_word(finding),
+        **{facts.LABELS[name]: facts.in_words(name, value) for name, value in _facts_of(report).items()},
+        Phrase("Finding"): report.finding and lower_case_word(report.finding),
+        Phrase("Remarks"): remarks,
     }
-    stated = [
-        labelled(name, Phrase("not known") if value is None else value) for name, value in lines.items()
-    ]
-    return joined("\n", [*stated, remarks and labelled(Phrase("Remarks"), remarks)])
+    return joined("\n", [labelled(name, value) for name, value in lines.items() if value])
 
 
-def read_report(text: str) -> OperatorReport:
-    """What can be found in a report that came as plain text."""
-    plain = unaccented(text).upper()
-    persons = re.search(rf"(?:\b{_PERSONS}[ :=]*|\bP/)(\d{{1,3}})\b|\b(\d{{1,3}}) {_PERSONS}", plain)
+def facts_in(report: OperatorReport, words: str) -> facts.Values:
+    """Those in its fields, and for the fields that were left empty, what its words say."""
+    return _news(_read(words)) | _news(_facts_of(report))
+
+
+def says_none(goods: str) -> bool:
+    return bool(re.match(rf"\W*(?:{_NO_GOODS})\b", unaccented(goods).upper()))
+
+
+def _facts_of(report: OperatorReport) -> facts.Values:
+    return {name: value for name in facts.LABELS if (value := getattr(report, name)) is not None}
+
+
+def _news(values: facts.Values) -> facts.Values:
+    return {
+        name: value
+        for name, value in values.items()
+        if not re.fullmatch(
+            rf"\W*(?:{_NO_NEWS}(?: YET)?(?: ?[,.;(-].*|\W*))?", unaccented(str(value)).upper()
+        )
+    }
+
+
+def _read(words: str) -> facts.Values:
+    plain = unaccented(words).upper()
+    found: facts.Values = {}
+    # In "POB 170 + 11" neither number is the count.
+    after_label = re.search(rf"(?:\b{_PERSONS}[ :=]*|\bP/)(\d{{1,3}})\b(?! ?(?:\+|PLUS\b))", plain)
+    if persons := after_label or re.search(rf"(?<!\+)(?<!\+ )\b(\d{{1,3}}) {_PERSONS}", plain):
+        found["persons_on_board"] = int(persons[1])
     endurance = re.search(rf"(?:\b(?:ENDURANCE|AUTONOMI[AE])[ :=]*|\bE/)({_SPAN})\b", plain)
-    goods = re.search(r"\bDANGEROUS GOODS[ :=]+([^\n.;]{1,200})", plain)
-    is_a_span = endurance and int(endurance[3] or endurance[5] or 0) < 60
-    return OperatorReport(
-        persons_on_board=int(persons[1] or persons[2]) if persons else None,
-        endurance=endurance[1] if endurance and is_a_span else None,
-        dangerous_goods=(goods[1].strip() or None) if goods else None,
-    )
+    if endurance and int(endurance[3] or endurance[5] or 0) < 60:
+        found["endurance"] = str(_hours_and_minutes(endurance[1]))
+    if goods := re.search(rf"(?:{_GOODS_FOLLOW})[ :=-]*{_TO_THE_SENTENCES_END}", words, re.IGNORECASE):
+        found["dangerous_goods"] = goods[1].strip()
+    elif re.search(rf"{_CLAUSE} *(?:NO|NIL|SIN|PAS DE) {_GOODS} *(?:$|[\n.;,])", plain):
+        found["dangerous_goods"] = "None"
+    return found

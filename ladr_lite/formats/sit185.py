@@ -1,8 +1,7 @@
 """SIT 185, the message that a Cospas-Sarsat mission control centre sends to an RCC about an ELT(DT)."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -14,7 +13,7 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.records import StoredReport
 from ladr_lite.domain.report import METRES_IN
 from ladr_lite.formats.countries import country_name, mid_of_address
-from ladr_lite.formats.positions import read_position
+from ladr_lite.formats.positions import read_position, with_plain_marks
 from ladr_lite.formats.text import require_size, unaccented
 
 MAX_BYTES = 32 * 1024
@@ -23,6 +22,10 @@ DOA_ERROR_NM = 2
 _POSITION_SOURCES = (
     "GNSS", "ENCODED", "MCC REFERENCE", "CONFIRMED", "RESOLVED", "DOA", "DOPPLER(?: A)?", "DOPPLER B",
 )  # fmt: skip
+_ANGLE = r"\d{1,3}[\d .,:°'\"]{0,16}"
+_POSITION = re.compile(rf"\b{_ANGLE}[NS][ ,;/-]{{0,3}}{_ANGLE}[EW](?![A-Z])")
+# What follows a source's name, unless it is a word such as NIL, or the number of the next paragraph.
+_FIGURES = r"(?: POSITION)? ?[-:=]? ?(?!\d+\. [A-Z]{2})(?=((?:LAT\w*:? )?[-+NS]? ?\d.{0,50}))"
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _ACTIVATIONS = {
     "100001": "MANUAL",
@@ -41,6 +44,7 @@ class Sit185:
     detected: datetime | None
     only_the_day: bool = False  # is known of when it was detected
     other_positions: tuple[Position, ...] = ()  # of two Doppler positions, either may be the true one
+    unread_position: str | None = None  # the words that should have given one, if none could be read
 
 
 def write_sit185(
@@ -99,7 +103,7 @@ def write_sit185(
 def read_sit185(pasted: str) -> Sit185:
     require_size(len(pasted), MAX_BYTES, Phrase("The SIT 185"))
     # Pasted text brings emphasis marks and line breaks anywhere, even inside the Hex ID.
-    text = " ".join(re.sub(r"[*_`]|</?[a-zA-Z]{1,8}>", "", pasted).upper().replace("–", "-").split())
+    text = " ".join(with_plain_marks(re.sub(r"[*_`]|</?[a-zA-Z]{1,8}>", "", pasted)).split())
     carried = _hex_id(text)
     beacon = hex_id.decode(carried or "")
     address = _group(r"24[ -]?BIT ADDRESS:? ([0-9A-F]{6})\b", text) or (beacon.address if beacon else None)
@@ -107,7 +111,7 @@ def read_sit185(pasted: str) -> Sit185:
         raise InvalidInput(
             Phrase("This text has neither a HEX ID nor a 24 BIT ADDRESS. Paste the whole SIT 185.")
         )
-    positions, (detected, only_the_day) = list(_positions(text)), _detected(text)
+    (positions, unread), (detected, only_the_day) = _positions(text), _detected(text)
     return Sit185(
         cancellation="CANCELLATION ALERT" in text,
         hex_id=carried,
@@ -115,6 +119,7 @@ def read_sit185(pasted: str) -> Sit185:
         operator=_group(r"OPERATOR DESIGNATOR:? ([A-Z]{3})\b", text),
         position=next(iter(positions), None),
         other_positions=tuple(positions[1:]),
+        unread_position=None if positions else next(iter(unread), None),
         detected=detected,
         only_the_day=only_the_day,
     )
@@ -160,12 +165,19 @@ def _hex_id(text: str) -> str | None:
     return _group(r"\bREF:? ([0-9A-F]{15})\b", text)
 
 
-def _positions(text: str) -> Iterator[Position]:
-    angle = r"\d{1,3} \d\d(?:[.,]\d{1,6})? ?"
-    for source in _POSITION_SOURCES:
-        for typed in re.findall(rf"\b{source} ?[-:]? ?({angle}[NS] ?{angle}[EW])", text):
-            with suppress(ValueError):
-                yield read_position(typed)[0]
+def _positions(text: str) -> tuple[list[Position], list[str]]:
+    """Those that can be read, and the words of those that cannot."""
+    text = re.sub(r"\b(NORTH|SOUTH|EAST|WEST)\b", lambda side: side[0][0], text)
+    given = [words for source in _POSITION_SOURCES for words in re.findall(rf"\b{source}{_FIGURES}", text)]
+    positions, unread = [], []
+    for words in given:
+        found = _POSITION.match(words)
+        try:
+            positions.append(read_position(found[0] if found else "")[0])
+        except ValueError:
+            unread.append(re.split(r" (?:\d+\. )?(?!LON)[A-Z]{3}", words)[0])
+    # Under a name that we do not know, it could be any position, such as a ship's.
+    return positions, unread or _POSITION.findall(text)
 
 
 def _detected(text: str) -> tuple[datetime | None, bool]:

@@ -198,13 +198,19 @@ def _track_query(of_one_source: bool) -> Prepared:
     return Prepared(sa.select(reports.c.id, *_FIX).where(_in_bound_view(of_one_source)).order_by(*TIME_ORDER))
 
 
-def receipts(connection: Connection, event_id: str) -> list[tuple[datetime, Position]]:
+class Receipt(NamedTuple):
+    report_id: int
+    received: datetime
+    position: Position
+
+
+def receipts(connection: Connection, event_id: str) -> list[Receipt]:
     """When each position was received, in the order flown. Cancellations are left out."""
-    query = sa.select(reports.c.received, reports.c.latitude, reports.c.longitude)
+    query = sa.select(reports.c.id, reports.c.received, reports.c.latitude, reports.c.longitude)
     rows = connection.execute(
         query.where(reports.c.event_id == event_id, ~reports.c.cancels).order_by(*TIME_ORDER)
     )
-    return [(received, Position(latitude, longitude)) for received, latitude, longitude in rows]
+    return [Receipt(number, received, Position(*place)) for number, received, *place in rows]
 
 
 def profile(

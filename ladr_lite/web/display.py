@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
-from ladr_lite.domain import hex_id, procedure, times
+from ladr_lite.domain import facts, hex_id, procedure, times
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.geodesy import Position, degrees_and_minutes
 from ladr_lite.domain.journal import Action
@@ -13,6 +13,7 @@ from ladr_lite.domain.phrase import Phrase, both, either, joined, labelled
 from ladr_lite.domain.records import StoredReport
 from ladr_lite.domain.words import lower_case_word, word
 from ladr_lite.formats.countries import country_name
+from ladr_lite.services.workshop.progress import Step
 from ladr_lite.store.inbox import MOST_COUNTED
 
 _STEP_NAMES = {
@@ -22,7 +23,7 @@ _STEP_NAMES = {
     Action.DECLARED_PHASE: Phrase("Phase"),
     Action.CONTACTED_RCC: Phrase("Alert RCC"),
     Action.CHECKED_POSITION: Phrase("Check position"),
-    Action.CONTACTED_ATS: Phrase("Contact ATS"),
+    Action.CONTACTED_ATS: Phrase("Contact ATS or operator"),
     Action.PREPARED_SAR: Phrase("Prepare SAR"),
 }
 
@@ -133,6 +134,12 @@ def _role(profile: Profile) -> str:
     return Phrase("ATS unit") if profile is Profile.ANSP else word(profile)
 
 
+def _done_step(step: Step) -> str:
+    if step.task.action is Action.CONTACTED_ATS and step.contacted:
+        return Phrase("Contacted {name}", name=both(step.contacted))
+    return _STEP_NAMES[step.task.action]
+
+
 def _clock(time: datetime) -> str:
     return f"{time:%H:%M:%S} UTC"
 
@@ -158,5 +165,8 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "field": field,
     "action": procedure.describe,
     "step": _STEP_NAMES.get,
+    "done_step": _done_step,
+    "fact": facts.in_words,
+    "fact_label": facts.LABELS.get,
     "role": _role,
 }

@@ -115,6 +115,7 @@ def _panel(found: event_view.EventView) -> dict[str, Any]:
             chart(Phrase("Ground speed, kt"), ((time, speed) for time, _, speed in found.profile), span=span),
         ],
         "phases": procedure.PHASES,
+        "contacted": procedure.contacted,
         "declared": phase.standing(entries),
         "declarations": phase.declarations(entries),
         "operators_word": journal.operators_word(entries),

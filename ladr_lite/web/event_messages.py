@@ -4,7 +4,8 @@ from flask import render_template, request
 from werkzeug import Response
 
 from ladr_lite.domain.conversation import MessageKind
-from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.errors import Conflict
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.formats import alr
 from ladr_lite.formats.operator_report import OperatorReport
 from ladr_lite.http import context
@@ -21,7 +22,11 @@ def send(event_id: str) -> Response:
     of_report, report = tuple(OperatorReport.model_fields), None
     if request.form.get("kind") == MessageKind.OPERATOR_REPORT:
         report = context.form(OperatorReport, ignore=tuple(messages.MessageForm.model_fields))
-    form = context.form(messages.MessageForm, {"report": report}, ignore=of_report)
+    form = context.form(messages.MessageForm, {"report": report}, ignore=(*of_report, "despite"))
+    if form.kind is MessageKind.ALR and form.text:
+        found = alr_draft.compare(environment(), user(), event_id, form.text)
+        if found.disagreements and request.form.get("despite") != found.key:
+            raise Conflict(joined(" ", (Phrase("It was not sent."), *found.disagreements)))
     sent = messages.send(environment(), user(), event_id, form)
     if sent.kind is MessageKind.ALR and not alr.phase_in(sent.text):
         return stay(Phrase("Sent to {name}. It names no phase, so none was recorded.", name=sent.to_name))
@@ -36,4 +41,12 @@ def mark_read(event_id: str) -> Response:
 
 @blueprint.get("/events/<event_id>/alr")
 def draft_alr(event_id: str) -> str:
-    return render_template("event/alr_text.html", alr=alr_draft.draft(environment(), user(), event_id))
+    return render_template("event/alr_text.html", draft=alr_draft.draft(environment(), user(), event_id))
+
+
+@blueprint.post("/events/<event_id>/alr")
+def compare_alr(event_id: str) -> str:
+    """It changes nothing. The text is too long for a query."""
+    text = request.form.get("text", "")
+    found = alr_draft.compare(environment(), user(), event_id, text)
+    return render_template("event/alr_check.html", found=found if text.strip() else None)

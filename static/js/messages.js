@@ -3,6 +3,7 @@ import { $, request, root } from "./common.js";
 import { poll } from "./live.js";
 
 const FOLLOWING_MS = 10_000;
+const TYPING_PAUSE_MS = 300;
 const told = new Set();
 const chosen = new Map(); // by list: the recipient that the user picked
 
@@ -24,9 +25,24 @@ function draftAgain() {
   const text = $("#alr-text textarea");
   if ($("#compose-alr")?.open && text.value === text.defaultValue) $("#draft-alr").click();
 }
-$("#compose-alr")?.addEventListener("toggle", draftAgain);
-// An open draft would name the old phase, and sending it would record that again.
+$("#compose-alr")?.addEventListener("toggle", () => (draftAgain(), compareAlr()));
+// An open draft would name the old phase.
 document.addEventListener("saved", ({ target }) => target.matches("#step-phase") && draftAgain());
+
+// The text is compared with the phase and the facts whenever either side may have changed.
+let comparing;
+function compareAlr() {
+  clearTimeout(comparing);
+  const place = $("#alr-check");
+  if (!$("#compose-alr")?.open) return;
+  const mine = (comparing = setTimeout(async () => {
+    // If this fails, the server still compares them when the ALR is sent.
+    const html = await request(place.dataset.url, { text: $("#alr-text textarea").value }).then((reply) => reply.text(), () => null);
+    if (mine === comparing && html !== null && html !== place.shown) place.innerHTML = place.shown = html;
+  }, TYPING_PAUSE_MS));
+}
+for (const sign of ["input", "reset", "htmx:afterSwap", "htmx:responseError"]) $("#compose-alr")?.addEventListener(sign, compareAlr);
+document.addEventListener("htmx:oobAfterSwap", ({ detail: { target } }) => target.matches("#event-tasks, #event-facts") && compareAlr());
 
 // A list of recipients changes as the aircraft flies on. A message that is being written keeps its own.
 document.addEventListener("input", ({ target }) => {

@@ -119,6 +119,31 @@ def test_a_form_goes_to_the_responsible_unit_after_any_update_and_an_alr_is_sent
     expect(draft).to_have_value("")
 
 
+def test_an_edited_alr_is_compared_with_what_comes_to_stand_while_it_is_open(server, visit):
+    event = server.send(MEXICO)
+    ats = visit(server, "ansp-mexico", f"/events/{event}")
+    press(ats, "Write the ALR")
+    draft, check = ats.locator("#alr-text textarea"), ats.locator("#alr-check")
+    expect(draft).to_have_value(re.compile("INCERFA"))
+    draft.fill(draft.input_value().replace("RCC ALERTED", "RCC ALERTED BY HAND"))
+    ats.locator("#phase").select_option("DETRESFA")
+    press(ats, "Record phase")
+    expect(check).to_contain_text("The ALR says INCERFA, but DETRESFA stands")
+    report = {"to": "demo-ansp-mexico", "kind": "operator_report", "report": {"persons_on_board": 181}}
+    server.must("POST", f"/events/{event}/messages", "operator", json=report)
+    expect(ats.locator("#event-facts")).to_contain_text("181")
+    expect(check).to_contain_text("Persons on board: 181")
+    draft.fill(draft.input_value().replace("-NIL", "-P/181"))
+    expect(check.locator(".warning")).to_have_count(1)
+    ats.get_by_label("Send it as it is").check()
+    press(ats, "Send the ALR")
+    expect(ats.locator(".messages .sent")).to_contain_text("BY HAND")
+    expect(ats.locator("#event-phase")).to_contain_text("DETRESFA")
+    expect(check).to_have_text("")
+    ats.emulate_media(media="print")
+    expect(ats.locator("#event-facts [data-fact=persons_on_board]")).to_be_visible()
+
+
 def test_a_message_is_read_though_its_notice_is_followed_before_it_is_on_the_page(server, visit):
     server.must("PUT", "/me/subscription", "ansp-mexico", json={"enabled": True})
     event = server.send(MEXICO)

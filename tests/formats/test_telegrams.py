@@ -3,6 +3,7 @@
 import re
 import textwrap
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 from hypothesis import example, given
@@ -15,6 +16,7 @@ from ladr_lite.formats.sit185 import read_sit185, write_sit185
 from tests.support.messages import report
 
 FILED = datetime(2026, 3, 20, 18, 38, 5, tzinfo=UTC)
+DASHES = (Path(__file__).parents[1] / "files" / "sit185-dashes.txt").read_text()
 
 
 @given(st.text(max_size=300) | st.text("ZCN+:, \n", max_size=300))
@@ -103,3 +105,26 @@ def test_both_published_examples_parse(samples):
         (61.90667, -45.6255, 2.40667, 46.0685), abs=1e-4
     )
     assert (first.detected, first.cancellation) == (datetime(2023, 8, 4, 10, 15, 1, tzinfo=UTC), False)
+
+
+@pytest.mark.parametrize(
+    "position",
+    [
+        "10 30.00 N - 020 15.00 E",
+        "10 30.00N/020 15.00E",
+        "10 30,0 N, 020 15,0 E",
+        "10°30.0′N — 020°15.0′E",
+        "10 30 00 NORTH 020 15 00 EAST",
+        "1030N02015E",
+        "10.5 N 20.25 E",
+    ],
+)
+def test_a_position_is_read_whatever_parts_its_halves(position):
+    read = read_sit185(DASHES.replace("10 30.00 N - 020 15.00 E", position))
+    assert (read.position, read.unread_position) == ((10.5, 20.25), None)
+
+
+@pytest.mark.parametrize("position", ["10 30.00 N", "10 75.00 N 020 15.00 E", "10.5, 20.25", "NIL"])
+def test_a_position_that_cannot_be_read_is_told_from_none(position):
+    read = read_sit185(DASHES.replace("10 30.00 N - 020 15.00 E", position))
+    assert (read.position, read.unread_position) == (None, None if position == "NIL" else position)

@@ -1,6 +1,7 @@
 """The world's airports, from the airportsdata package."""
 
 import csv
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -23,6 +24,10 @@ from ladr_lite.services.once import once
 
 _CANDIDATES = 12
 _AT_THE_AIRPORT_NM = 2
+# Some airports have only the name of a town or an island, which would be taken for that place.
+_AN_AIRFIELD = re.compile(
+    r"\b(air ?(port|field|strip|park|base|station|force)|a[eé]ro|field|heliport|base)", re.IGNORECASE
+)
 
 
 class Airport(NamedTuple):
@@ -42,28 +47,37 @@ class Nearby:
 
 
 def every() -> Iterator[Airport]:
-    return (airport for airport, _ in _with_cities())
+    with (resources.package_folder("airportsdata") / "airports.csv").open(
+        encoding="utf-8", newline=""
+    ) as file:
+        rows = csv.reader(file)
+        wanted = itemgetter(*map(next(rows).index, ("icao", "iata", "name", "lat", "lon", "elevation")))
+        for icao, iata, name, latitude, longitude, feet in map(wanted, rows):
+            rank = 2 if not iata else 0 if "International" in name else 1
+            yield Airport(icao, name, Position(float(latitude), float(longitude)), rank, float(feet))
 
 
 def place_in_words(position: Position) -> str:
-    """As in "35 NM SE of La Paz": from the nearest airport, which is named by the city that it serves."""
+    """As in "35 NM SE of La Coloma Airport". The city that an airport serves may be far from it."""
     near = nearest(position)[0]
-    city = _served().cities[near.airport.code] or near.airport.name
+    name = near.airport.name
+    if not _AN_AIRFIELD.search(name):
+        name = Phrase("{name} airport", name=name)
     if near.distance_nm < _AT_THE_AIRPORT_NM:
-        return Phrase("Within {miles} NM of {airport}", miles=_AT_THE_AIRPORT_NM, airport=near.airport.name)
+        return Phrase("Within {miles} NM of {airport}", miles=_AT_THE_AIRPORT_NM, airport=name)
     bearing, _ = bearing_and_distance_nm(near.airport.position, position)
     return Phrase(
-        "{miles:,.0f} NM {direction} of {city}",
+        "{miles:,.0f} NM {direction} of {airport}",
         miles=near.distance_nm,
         direction=compass_point(bearing),
-        city=city,
+        airport=name,
     )
 
 
 @lru_cache(maxsize=256)
 def nearest(position: Position, count: int = 3) -> list[Nearby]:
     """Among those with an IATA code: a farm strip is no help to an airliner."""
-    airports, vectors, _ = _served()
+    airports, vectors = _served()
     closest = np.argpartition(-(vectors @ direction_of(position)), _CANDIDATES)[:_CANDIDATES]
     measured = (
         Nearby(airports[i], *bearing_and_distance_nm(position, airports[i].position)) for i in closest
@@ -71,27 +85,7 @@ def nearest(position: Position, count: int = 3) -> list[Nearby]:
     return sorted(measured, key=lambda nearby: nearby.distance_nm)[:count]
 
 
-def _with_cities() -> Iterator[tuple[Airport, str]]:
-    with (resources.package_folder("airportsdata") / "airports.csv").open(
-        encoding="utf-8", newline=""
-    ) as file:
-        rows = csv.reader(file)
-        wanted = itemgetter(
-            *map(next(rows).index, ("icao", "iata", "name", "lat", "lon", "city", "elevation"))
-        )
-        for icao, iata, name, latitude, longitude, city, feet in map(wanted, rows):
-            rank = 2 if not iata else 0 if "International" in name else 1
-            yield Airport(icao, name, Position(float(latitude), float(longitude)), rank, float(feet)), city
-
-
-class _Served(NamedTuple):
-    airports: list[Airport]
-    vectors: NDArray[np.float64]
-    cities: dict[str, str]  # by code
-
-
 @once
-def _served() -> _Served:
-    found = {airport: city for airport, city in _with_cities() if airport.rank < 2}
-    cities = {airport.code: city for airport, city in found.items()}
-    return _Served(list(found), directions([airport.position for airport in found]), cities)
+def _served() -> tuple[list[Airport], NDArray[np.float64]]:
+    found = [airport for airport in every() if airport.rank < 2]
+    return found, directions([airport.position for airport in found])

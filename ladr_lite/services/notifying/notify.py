@@ -112,7 +112,8 @@ def _notify(
         if not scope.is_among(occasion.participants):
             continue
         sees_whole = scope.sees_whole(tags, quarantined=occasion.quarantined, exercise=occasion.in_exercise)
-        source = WHOLE if sees_whole else scope.contributor_code
+        sees_own = scope.sees_own(exercise=occasion.in_exercise, participants=occasion.participants)
+        source = WHOLE if sees_whole else scope.contributor_code if sees_own else None
         if source is None or (seen := occasion.summaries.get(source)) is None:
             continue
         for reason in due(user, seen, occasion.here, told.get(user.id, frozenset())):

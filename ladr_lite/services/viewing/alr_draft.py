@@ -1,18 +1,21 @@
-"""Drafting an ATS unit's ALR from the event, the scenario's flight plan and the operator's report."""
+"""Drafting an ATS unit's ALR, and comparing an edited one with the phase and the facts that now stand."""
 
-from ladr_lite.domain import conversation, phase, procedure
+from collections.abc import Iterator
+from dataclasses import dataclass
+from hashlib import sha256
+
+from ladr_lite.domain import facts, phase
 from ladr_lite.domain import journal as journal_rules
 from ladr_lite.domain.accounts import Profile, User
-from ladr_lite.domain.conversation import MessageKind
 from ladr_lite.domain.errors import Forbidden
 from ladr_lite.domain.events import Status
-from ladr_lite.domain.journal import Action
-from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.facts import Facts
+from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.phrase import Phrase, labelled
 from ladr_lite.domain.records import Event
-from ladr_lite.formats.alr import AlrFacts, write_alr
-from ladr_lite.formats.operator_report import OperatorReport
+from ladr_lite.formats import alr
 from ladr_lite.services.environment import Environment
-from ladr_lite.services.viewing import events, messages
+from ladr_lite.services.viewing import events, flight_facts
 from ladr_lite.store import exercises, journal
 from ladr_lite.store.database import Connection
 
@@ -24,32 +27,91 @@ _NATURES = {
 _LOWEST_PHASE = "INCERFA"
 
 
-def draft(environment: Environment, user: User, event_id: str) -> str:
+@dataclass(frozen=True, slots=True)
+class AlrDraft:
+    text: str
+    stated: Facts
+    planned: facts.Values  # from the flight plan, where nothing is stated
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    disagreements: list[str]
+    raises_to: str | None  # the sender's own phase, once it is sent
+
+    @property
+    def key(self) -> str:
+        """With this a sender says that it has seen these disagreements, and not some earlier ones."""
+        return sha256("\n".join(self.disagreements).encode()).hexdigest()[:16]
+
+
+def draft(environment: Environment, user: User, event_id: str) -> AlrDraft:
     with environment.database.read() as connection:
-        event = events.visible(connection, user, event_id)
-        if user.entity.profile is not Profile.ANSP or not event.whole:
-            raise Forbidden(Phrase("The ALR is sent by an ATS unit."))
-        return drafted(environment, connection, user, event)
+        return drafted(environment, connection, user, _event(connection, user, event_id))
 
 
-def drafted(environment: Environment, connection: Connection, user: User, event: Event) -> str:
+def drafted(environment: Environment, connection: Connection, user: User, event: Event) -> AlrDraft:
     entries, entity, track = journal.of_event(connection, event.id), user.entity, event.summary.judged
-    own = procedure.latest(
-        [entry for entry in entries if entry.entity_key == entity.key], Action.DECLARED_PHASE
-    )
-    declared = own.details["phase"] if own else phase.NO_PHASE
-    report = conversation.latest_to(conversation.messages(entries), entity.key, MessageKind.OPERATOR_REPORT)
     exercise = exercises.one(connection, event.exercise_id) if event.exercise_id else None
+    scenario = exercise.scenario if exercise else None
+    known = flight_facts.known_to(environment, connection, entity, event, entries)
+    # Also where this unit may not see what was stated, the plan's value is out of date.
+    stated = flight_facts.of_journal(entries).stated
+    planned = {name: value for name, value in alr.planned(event, scenario).items() if name not in stated}
     flown = [fir for fir in reversed(track.firs_flown) if fir in entity.firs or entity.is_stand_in]
     fir = next(iter([*flown, *entity.firs]), "")
-    facts = AlrFacts(
+    content = alr.AlrContent(
         event=event,
-        phase=event.phase or _LOWEST_PHASE if declared == phase.NO_PHASE else declared,
+        phase=event.phase or _LOWEST_PHASE,
         # ZQZX is the usual address of an area control centre.
         originator=user.chosen.aftn_address or f"{fir[:4]:Z<4}ZQZX",
         nature=_NATURES[events.clocks(environment, connection).status(event)],
         noted={name: entry.details[name] for name, entry in journal_rules.annotations(entries).items()},
-        report=messages.report_in(report) if report else OperatorReport(),
-        scenario=exercise.scenario if exercise else None,
+        facts=planned | known.values,
+        scenario=scenario,
     )
-    return write_alr(facts)
+    return AlrDraft(alr.write_alr(content), known, planned)
+
+
+def compare(environment: Environment, user: User, event_id: str, text: str) -> Comparison:
+    with environment.database.read() as connection:
+        event = _event(connection, user, event_id)
+        entries = journal.of_event(connection, event.id)
+        known = flight_facts.known_to(environment, connection, user.entity, event, entries)
+    named = alr.phase_in(text)
+    found = [*_about_the_phase(event, entries, named), *_about_the_facts(known, text)]
+    return Comparison(found, named if named and phase.raises(user.entity.key, named, entries) else None)
+
+
+def _event(connection: Connection, user: User, event_id: str) -> Event:
+    event = events.visible(connection, user, event_id)
+    if user.entity.profile is not Profile.ANSP or not event.whole:
+        raise Forbidden(Phrase("The ALR is sent by an ATS unit."))
+    return event
+
+
+def _about_the_phase(event: Event, entries: list[Entry], named: str | None) -> Iterator[str]:
+    if event.phase and not named:
+        yield Phrase("The ALR names no phase, but {phase} stands.", phase=event.phase)
+    elif event.phase and named and phase.is_higher(event.phase, named):
+        yield Phrase(
+            "The ALR says {named}, but {phase} stands. An ALR lowers no phase.",
+            named=named,
+            phase=event.phase,
+        )
+    elif named and phase.is_higher(named, event.phase) and (lowering := phase.last_lowering(entries)):
+        yield Phrase(
+            "The ALR says {named}, but {name} has lowered the phase. Sending it raises the phase again.",
+            named=named,
+            name=lowering.author,
+        )
+
+
+def _about_the_facts(known: Facts, text: str) -> Iterator[str]:
+    for name, one in known.stated.items():
+        if not alr.gives(text, name, one.value):
+            yield Phrase(
+                "The ALR does not give what {name} has stated. {fact}",
+                name=one.entry.author,
+                fact=labelled(facts.LABELS[name], facts.in_words(name, one.value)),
+            )

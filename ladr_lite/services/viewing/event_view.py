@@ -11,6 +11,7 @@ from ladr_lite.domain.accounts import Block, Entity, Profile, User
 from ladr_lite.domain.conversation import EventMessage
 from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.exercise import Exercise
+from ladr_lite.domain.facts import Facts
 from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.motion import Flight, Motion, flight_of
 from ladr_lite.domain.phrase import Phrase
@@ -20,7 +21,14 @@ from ladr_lite.domain.scenario import Elements, Scenario
 from ladr_lite.formats import fields
 from ladr_lite.services.airspace import airports
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.viewing import event_actions, events, messages, responsible, stakeholders
+from ladr_lite.services.viewing import (
+    event_actions,
+    events,
+    flight_facts,
+    messages,
+    responsible,
+    stakeholders,
+)
 from ladr_lite.services.viewing.responsible import Responsible
 from ladr_lite.services.viewing.snapshots import Row, row_of, snapshots_of
 from ladr_lite.services.viewing.stakeholders import Stakeholder
@@ -42,6 +50,7 @@ class EventDetail(NamedTuple):
     entries: list[Entry]
     stakeholders: list[Stakeholder]
     responsible: dict[Role, Responsible]
+    facts: Facts | None  # None for a caller who may not see them
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -68,6 +77,7 @@ class EventView:
     messages: list[EventMessage] = field(default_factory=list)
     recipients: list[Entity] = field(default_factory=list)  # the responsible ones first
     exercise: Exercise | None = None
+    facts: Facts | None = None  # None for a user who may not see them
 
     @property
     def adjoining(self) -> list[Event]:
@@ -114,6 +124,7 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
                 messages.recipients(user, event, concerned), key=lambda one: one.key not in holders
             ),
             exercise=exercises.one(connection, event.exercise_id) if event.exercise_id else None,
+            facts=flight_facts.seen_by(environment, connection, entity, event, everything, roles),
             entries=entries,
             annotations=journal_rules.annotations(entries),
             checklist=procedure.checklist(
@@ -122,6 +133,7 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
                 entries,
                 responsible=is_responsible,
                 offer_stands=bool(duty and duty.offer),
+                must_hand_over=bool(duty and duty.must_hand_over(entity, entries)),
             )
             if event.whole
             else [],
@@ -148,12 +160,14 @@ def detail(environment: Environment, user: User, event_id: str) -> EventDetail:
         everything = journal.of_event(connection, event.id)
         entries = event_actions.readable(event, user, everything)
         concerned = stakeholders.listed(environment, connection, user, event, everything)
+        roles = responsible.of_event(environment, connection, event, everything, concerned)
         return EventDetail(
             events.Listed(event, events.clocks(environment, connection).status(event)),
             _flight(environment, connection, event),
             entries,
             concerned,
-            responsible.of_event(environment, connection, event, everything, concerned),
+            roles,
+            flight_facts.seen_by(environment, connection, user.entity, event, everything, roles),
         )
 
 

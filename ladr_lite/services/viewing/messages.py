@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ladr_lite.domain import conversation, procedure
+from ladr_lite.domain import conversation, phase, procedure
 from ladr_lite.domain.accounts import PLAYERS, Entity, User
 from ladr_lite.domain.conversation import EventMessage, MessageKind
 from ladr_lite.domain.errors import Forbidden, InvalidInput, TryLater
@@ -18,7 +18,7 @@ from ladr_lite.domain.phrase import Phrase, labelled
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.responsibility import ROLE_OF
 from ladr_lite.formats import alr, fields
-from ladr_lite.formats.operator_report import OperatorReport, read_report, write_report
+from ladr_lite.formats.operator_report import OperatorReport, write_report
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying import outgoing
@@ -90,7 +90,11 @@ def send(environment: Environment, user: User, event_id: str, form: MessageForm)
         if role := ROLE_OF.get(draft.to.profile):
             duty = roles[role].duty
             draft = replace(draft, is_misdirected=bool(duty.holders) and not duty.is_held_by(draft.to))
-        deliver(environment, connection, user, event, draft, now())
+        named, time = alr.phase_in(draft.text) if draft.kind is MessageKind.ALR else None, now()
+        if named and phase.raises(user.entity.key, named, entries):
+            declared = {"phase": named, "note": ""}
+            event_actions.add_entry(connection, user, event, Action.DECLARED_PHASE, declared, time)
+        deliver(environment, connection, user, event, draft, time)
         return conversation.messages(journal.of_event(connection, event.id))[-1]
 
 
@@ -109,27 +113,17 @@ def deliver(
     def record(action: Action, details: Details) -> None:
         event_actions.add_entry(connection, user, event, action, details, time)
 
-    def differs(action: Action, name: str, value: str) -> bool:
-        return (last := procedure.latest(own, action)) is None or last.details[name] != value
-
-    if (finding := draft.report and draft.report.finding) and differs(Action.VALIDATED, "finding", finding):
+    finding, last = draft.report and draft.report.finding, procedure.latest(own, Action.VALIDATED)
+    if finding and not (last and last.details["finding"] == finding):
         record(Action.VALIDATED, {"finding": finding, "note": ""})
-    declared = alr.phase_in(draft.text) if draft.kind is MessageKind.ALR else None
-    if declared and differs(Action.DECLARED_PHASE, "phase", declared):
-        record(Action.DECLARED_PHASE, {"phase": declared, "note": ""})
-    details = {
-        "id": new_id(),
-        "to": draft.to.key,
-        "to_name": draft.to.name,
-        "kind": draft.kind,
-        "text": draft.text,
-    }
+    to = {"to": draft.to.key, "to_name": draft.to.name}
+    details = {"id": new_id(), **to, "kind": draft.kind, "text": draft.text}
     if draft.report:
         details["report"] = draft.report.model_dump_json()
     record(Action.SENT_MESSAGE, details | (marks or {}))
     step = conversation.step_completed(draft.kind, user.entity.profile, draft.to.profile)
-    if step and not procedure.latest(own, step):
-        record(step, {"note": _NOT_RESPONSIBLE if draft.is_misdirected else ""})
+    if step and not any(entry.deed is step and entry.details.get("to") == draft.to.key for entry in own):
+        record(step, {"note": _NOT_RESPONSIBLE if draft.is_misdirected else "", **to})
     content = outgoing.OutgoingMessage(
         topic=Topic.ALR if draft.kind is MessageKind.ALR else Topic.MESSAGE,
         subject=labelled(event.summary.aircraft.label, draft.kind.received_from(user.entity.name)),
@@ -141,13 +135,6 @@ def deliver(
     )
     for colleague in environment.directory(connection).users_of(draft.to.key):
         outgoing.to_user(environment, connection, colleague, content)
-
-
-def report_in(message: EventMessage) -> OperatorReport:
-    """Its fields, and for those that were left empty, what its words say."""
-    stated = OperatorReport.model_validate_json(message.sent.details.get("report", "{}"))
-    remarks = message.text.partition("\nRemarks: ")[2] if "report" in message.sent.details else message.text
-    return read_report(remarks).model_copy(update=stated.model_dump(exclude_none=True))
 
 
 def _draft(user: User, form: MessageForm, others: list[Entity]) -> Draft:
@@ -171,7 +158,7 @@ def _draft(user: User, form: MessageForm, others: list[Entity]) -> Draft:
         )
     if form.report and form.kind is not MessageKind.OPERATOR_REPORT:
         raise InvalidInput(Phrase("report: only an operator_report has these fields."))
-    if form.report and form.report != OperatorReport():
+    if form.report and any(value not in (None, "") for _, value in form.report):
         return Draft(to, form.kind, write_report(form.report, form.text), form.report)
     if not form.text:
         raise InvalidInput(Phrase("There is nothing to send: it is empty."))

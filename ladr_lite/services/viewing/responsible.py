@@ -10,6 +10,7 @@ from ladr_lite.domain.phrase import Phrase, either, labelled
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.responsibility import ROLE_OF, Duty, Role, duties
 from ladr_lite.services.environment import Environment
+from ladr_lite.services.viewing import areas_flown
 from ladr_lite.services.viewing.stakeholders import Stakeholder, units
 from ladr_lite.store.database import Connection
 
@@ -39,7 +40,8 @@ def of_event(
         return one.entity.key in acted or (one.notified is not None and one.delivery is not Delivery.FAILED)
 
     found = {}
-    for role, duty in duties(event.summary, entries, seeing).items():
+    entered = areas_flown.entered(environment, connection, event)
+    for role, duty in duties(event.summary, entered, entries, seeing).items():
         holders = [one for one in stakeholders if duty.is_held_by(one.entity)]
         holders.sort(
             key=lambda one: (

@@ -58,7 +58,8 @@ def _weighed(environment: Environment, message: Sit185, event: Event) -> Candida
     def apart(first: datetime, last: datetime) -> timedelta:
         return max(first - latest, earliest - last, timedelta())
 
-    miles, position_fits = None, True
+    # A position that cannot be read may be anywhere.
+    miles, position_fits = None, not message.unread_position
     if message.position:
         with environment.database.read() as connection:
             fixes = [point.fix for point in reports.track(connection, event.id, event.source)]

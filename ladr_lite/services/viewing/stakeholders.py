@@ -16,6 +16,7 @@ from ladr_lite.domain.records import Event
 from ladr_lite.domain.responsibility import Units, duties
 from ladr_lite.domain.stand_ins import STAND_INS
 from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.viewing import areas_flown
 from ladr_lite.store import exercises, journal, notifications, outbox
 from ladr_lite.store.database import Connection
 
@@ -107,8 +108,8 @@ def _stand_ins(
     exercise = exercises.one(connection, event.exercise_id) if event.whole and event.exercise_id else None
     if not (exercise and exercise.stand_ins):
         return []
-    held = duties(
-        event.summary, entries, units(environment, connection, event, [*others, *STAND_INS])
-    ).values()
+    everyone = units(environment, connection, event, [*others, *STAND_INS])
+    entered = areas_flown.entered(environment, connection, event)
+    held = duties(event.summary, entered, entries, everyone).values()
     acted = {entry.entity_key for entry in entries}
     return [one for one in STAND_INS if one.key in acted or any(duty.is_held_by(one) for duty in held)]

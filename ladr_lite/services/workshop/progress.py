@@ -3,23 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import groupby
 
 from ladr_lite.domain import procedure, responsibility
 from ladr_lite.domain.access import EVERYTHING
 from ladr_lite.domain.accounts import Entity
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.exercise import Exercise
-from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.responsibility import Duty, Period, Role
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.viewing import stakeholders
+from ladr_lite.services.viewing import areas_flown, stakeholders
 from ladr_lite.services.viewing.stakeholders import Stakeholder
-from ladr_lite.store import journal, reports, search
+from ladr_lite.store import journal, search
 from ladr_lite.store.database import Connection
-
-_CONTACTS = (Action.INFORMED_ATS, Action.CONTACTED_RCC, Action.CONTACTED_ATS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +39,7 @@ class Step:
     expected: float | None  # None for an entity that is informed only
     is_owed: bool  # not done, and it was this entity's to do
     note: str = ""  # of the entry that did it
+    contacted: tuple[str, ...] = ()  # the names of those that it wrote to
 
     @property
     def late_by(self) -> float:
@@ -60,15 +58,12 @@ class EntityProgress:
 def state_of(environment: Environment, connection: Connection, event_id: str) -> EventState:
     event = search.event(connection, EVERYTHING, event_id)
     assert event is not None
-    entries, airspace = journal.of_event(connection, event.id), environment.airspace(connection)
+    entries = journal.of_event(connection, event.id)
     concerned = stakeholders.listed(environment, connection, None, event, entries)
     units = stakeholders.units(environment, connection, event, [one.entity for one in concerned])
-    located = (
-        (received, airspace.locate(position)) for received, position in reports.receipts(connection, event.id)
-    )
-    entered = [next(stay) for _, stay in groupby(located, key=lambda one: (one[1].firs, one[1].srrs))]
-    duties = responsibility.duties(event.summary, entries, units)
-    periods = responsibility.periods(event.summary, entered, entries, units)
+    entered = areas_flown.entered(environment, connection, event)
+    duties = responsibility.duties(event.summary, entered, entries, units)
+    periods = {key: period for duty in duties.values() for key, period in duty.periods.items()}
     return EventState(event, entries, concerned, duties, periods, entered)
 
 
@@ -99,5 +94,8 @@ def _steps(exercise: Exercise, state: EventState, one: Stakeholder, period: Peri
             seconds=max(0, exercise.played_between(start, done.time)) if done else held,
             expected=expected if period else None,
             is_owed=done is None and had_time and not entity.is_stand_in,
-            note=done.said("note") if done and task.action in _CONTACTS and done.details.get("note") else "",
+            note=done.said("note")
+            if done and task.action in procedure.CONTACTS and done.details.get("note")
+            else "",
+            contacted=tuple(procedure.contacted(entity.key, task.action, state.entries)),
         )

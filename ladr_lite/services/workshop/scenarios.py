@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
+from operator import add
 
 from ladr_lite import resources
 from ladr_lite.domain import flight
-from ladr_lite.domain.access import scope_of, tag
+from ladr_lite.domain.access import scope_of, tags_of
 from ladr_lite.domain.accounts import PLAYERS, Entity, Profile
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.errors import Conflict, InvalidInput, NotFound
+from ladr_lite.domain.events import Summary
+from ladr_lite.domain.exercise import begin
+from ladr_lite.domain.notifications import due
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.scenario import Ending, Scenario
 from ladr_lite.formats import text
@@ -18,7 +22,7 @@ from ladr_lite.formats.scenario import read_scenario
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities
 from ladr_lite.services.airspace import airports
-from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.workshop import preparation
 from ladr_lite.services.workshop.sketch import Sketch
 from ladr_lite.store import exercises
@@ -115,25 +119,43 @@ def coverage(environment: Environment, scenario: Scenario) -> Coverage:
         here = airspace.locate(flight.state_at(scenario, seconds).position)
         entered |= dict.fromkeys(sorted(here.firs))
         reached |= here
-    tags = frozenset([tag("operator", scenario.operator), *(tag("near", fir) for fir in reached.near_firs)])
-    known = environment.directory()
-    concerned = [
-        entity
-        for entity in known.entities.values()
-        if entity.profile in PLAYERS
-        and scope_of(entity).sees_whole(tags, quarantined=False)
-        and (entity.profile is not Profile.RCC or _is_near(entity, reached))
-    ]
     return Coverage(
         flight.flight_seconds(scenario) / 60,
         list(entered),
         sorted(reached.near_firs - reached.firs),
-        concerned,
+        _concerned(environment, scenario, reached),
         scenario.ground_ft if scenario.ending is Ending.CRASH else None,
         country_name(scenario.country),
         tuple(_contradictions(scenario)),
         *(airports.place_in_words(flight.state_at(scenario, flown[end]).position) for end in (0, -1)),
     )
+
+
+def _concerned(environment: Environment, scenario: Scenario, reached: Whereabouts) -> list[Entity]:
+    """Those that will see the flight, by the rules that its reports will meet.
+
+    Every RCC sees it, so one that is far away counts only if it will be notified.
+    """
+    time, known = now(), environment.directory()
+    exercise = begin("preview", scenario.title, scenario, 1, "", time, environment.rules)
+    # Only the place differs between one contributor's reports.
+    sent = {
+        one.contributor_code: one for _, one in exercise.reports_until(exercise.length, environment.rules)
+    }
+    if not sent:
+        return []
+    summary = reduce(
+        add, (Summary.of(0, one, time, reached, cancels=False, historic=False) for one in sent.values())
+    )
+    tags = tags_of(summary)
+    notified = {user.entity.key for user in known.users.values() if due(user, summary, reached, frozenset())}
+    return [
+        entity
+        for entity in known.entities.values()
+        if entity.profile in PLAYERS
+        and scope_of(entity).sees_whole(tags, quarantined=False, exercise=True)
+        and (entity.profile is not Profile.RCC or entity.key in notified or _is_near(entity, reached))
+    ]
 
 
 def _contradictions(scenario: Scenario) -> Iterator[str]:

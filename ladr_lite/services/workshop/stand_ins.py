@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from operator import itemgetter
 
-from ladr_lite.domain import conversation, phase
+from ladr_lite.domain import facts, phase
 from ladr_lite.domain.accounts import Entity, Profile, User
 from ladr_lite.domain.conversation import MessageKind
 from ladr_lite.domain.events import Validation
@@ -14,7 +14,7 @@ from ladr_lite.domain.scenario import FlightPlan
 from ladr_lite.domain.stand_ins import Move, Plan, Saying
 from ladr_lite.formats.operator_report import OperatorReport, as_hhmm, write_report
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.viewing import alr_draft, event_actions, messages, steps
+from ladr_lite.services.viewing import alr_draft, event_actions, flight_facts, messages, steps
 from ladr_lite.services.viewing.event_actions import Details
 from ladr_lite.services.viewing.messages import Draft
 from ladr_lite.services.workshop import progress
@@ -118,7 +118,9 @@ def _draft(
                 to, MessageKind.OPERATOR_REPORT, write_report(report, _flight_in_words(exercise)), report
             )
         case Saying.ALR:
-            return Draft(to, MessageKind.ALR, alr_draft.drafted(environment, connection, user, state.event))
+            return Draft(
+                to, MessageKind.ALR, alr_draft.drafted(environment, connection, user, state.event).text
+            )
         case Saying.NO_EMERGENCY:
             return Draft(to, MessageKind.TEXT, Phrase("The activation is false. We have declared no phase."))
         case Saying.QUESTION:
@@ -163,7 +165,6 @@ def _knowledge(exercise: Exercise, state: EventState, user: User) -> str:
         labelled(Phrase("Phase"), standing.details["phase"] if standing else Phrase("none")),
         labelled(Phrase("Last known position"), steps.position_in_words(state.event)),
     ]
-    report = conversation.latest_to(
-        conversation.messages(state.entries), user.entity.key, MessageKind.OPERATOR_REPORT
-    )
-    return joined("\n", [*lines, *([Phrase("The operator reports:"), report.text] if report else [])])
+    stated = flight_facts.of_journal(state.entries).values
+    reported = [labelled(facts.LABELS[name], facts.in_words(name, value)) for name, value in stated.items()]
+    return joined("\n", [*lines, reported and Phrase("The operator reports:"), *reported])

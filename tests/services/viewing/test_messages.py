@@ -140,3 +140,17 @@ def test_the_responsible_rcc_is_preset_and_an_alr_to_another_is_marked(ladr, clo
         "(went to a unit that was not responsible)"
         in ladr.browser("admin").get(f"/exercises/{exercise_id}/debrief").text
     )
+
+
+def test_the_tick_says_whom_the_rcc_has_contacted(ladr, clock):
+    exercise_id, event_id = under_way(ladr, clock)
+    control, rcc = ladr.browser("admin"), ladr.browser("rcc")
+    for to, names in (
+        ("demo-operator", "Demo Airways"),
+        ("demo-operator", "Demo Airways"),
+        ("demo-ansp-mexico", "Demo Airways and Demo ACC Mexico"),
+    ):
+        say(ladr, event_id, "rcc", to)
+        assert f"Wrote to {names}." in rcc.get(f"/events/{event_id}").text
+        assert f"✓ Contacted {names}<" in control.get("/board").text
+        assert f">Contacted {names}: " in control.get(f"/exercises/{exercise_id}/debrief").text

@@ -4,9 +4,11 @@ import csv
 import io
 import zipfile
 
+import pytest
+
 from ladr_lite.domain.hex_id import encode_second_generation
 from ladr_lite.services.environment import Caller
-from ladr_lite.services.workshop import debrief, playback
+from ladr_lite.services.workshop import debrief, playback, progress
 from tests.support.calls import codes
 from tests.support.messages import OPEN_SEA, box, collection, report
 
@@ -295,3 +297,41 @@ def test_of_several_holders_the_one_that_has_acted_is_named(ladr):
     event_id = ladr.send()
     ladr.must("POST", f"/events/{event_id}/acknowledgement", "operator")
     assert ladr.get(f"/events/{event_id}")["responsible"]["operator"] == "demo-operator"
+
+
+@pytest.mark.parametrize(("left", "reached"), [("ansp", "ansp-miami"), ("rcc", "rcc-north")])
+@pytest.mark.parametrize("way", ["acknowledgement", "hand-over"])
+def test_a_unit_that_the_aircraft_has_left_is_not_done_until_the_next_one_knows(ladr, left, reached, way):
+    event_id = ladr.send(NEAR_MIAMI, ago=2)
+    ladr.send(IN_MIAMI)
+    ladr.must("POST", f"/events/{event_id}/acknowledgement", left)
+    step(ladr, event_id, left, "offered_handover", to=f"demo-{reached}")
+    shown = page(ladr, event_id, left)
+    assert "Hand over to the next unit" in shown and "Your steps are done" not in shown
+    if way == "hand-over":
+        step(ladr, event_id, reached, "accepted_handover")
+    else:
+        ladr.must("POST", f"/events/{event_id}/acknowledgement", reached)
+    assert "Your steps are done" in page(ladr, event_id, left)
+
+
+def test_an_ats_unit_that_took_over_is_not_responsible_again_when_the_aircraft_turns_back(ladr):
+    event_id = ladr.send(NEAR_MIAMI, ago=4)
+    step(ladr, event_id, "ansp", "offered_handover", to="demo-ansp-miami")
+    step(ladr, event_id, "ansp-miami", "accepted_handover")
+    ladr.send(IN_MIAMI, ago=2), ladr.send(NEAR_MIAMI)
+    assert roles(ladr, event_id)[0][1] == "demo-ansp"
+
+
+def test_neither_a_doubtful_nor_a_late_position_changes_who_the_debrief_says_was_responsible(ladr):
+    ladr.add("canberra", "rcc", firs=["YMMM"])
+    for ago, place in ((3, IN_MIAMI), (2, IN_MIAMI), (1, AUSTRALIA), (0.5, (0, 0)), (5, NEAR_MIAMI)):
+        event_id = ladr.send(place, ago=ago)
+    with ladr.environment.database.read() as connection:
+        state = progress.state_of(ladr.environment, connection, event_id)
+    assert [areas.firs for _, areas in state.areas_entered] == [{"MUFH"}, {"KZMA"}]
+    assert {key: period.end is None for key, period in state.periods.items() if "ansp" not in key} == {
+        "demo-operator": True,
+        "demo-rcc": False,
+        "demo-rcc-north": True,
+    }

@@ -154,6 +154,45 @@ def test_the_look_up_weighs_time_and_position(ladr):
     assert rcc.post("/sit185", sit185(now, either)).headers["HX-Redirect"] == f"/events/{new}"
 
 
+@pytest.mark.parametrize(
+    ("position", "words"),
+    [
+        ("ENCODED - 10 30.00 N - 020 15.00 E", "was elsewhere at that time"),
+        ("ENCODED - 10 3O.00 N 020 15.00 E", "Cannot be read: 10 3O.00 N 020 15.00 E"),
+    ],
+)
+def test_an_event_on_another_continent_is_no_match(ladr, position, words):
+    ladr.send((21.5, -80), address="D00123")
+    assert words in ladr.browser("rcc").post("/sit185", sit185(datetime.now(UTC), position)).text
+
+
+def test_the_preview_names_all_who_will_be_notified(ladr, clock):
+    for name, limit in (
+        ("by-fir", {"firs": ["SPIM"]}),
+        ("by-aircraft", {"aircraft": ["E8C123"]}),
+        ("elsewhere", {"firs": ["MUFH"]}),
+    ):
+        ladr.add(name, "state", designators=["XLD"], limited_to=limit, subscription={})
+    ladr.add("far-away", "rcc", firs=["YMMM"], subscription={})
+    ladr.add("far-and-silent", "rcc", firs=["YMMM"])
+    names = ["by-fir", "by-aircraft", "far-away", "elsewhere", "far-and-silent"]
+    preview = ladr.browser("admin").post("/scenarios/reach", SKETCH | {"waypoints": ANDES}).text
+    save(ladr, waypoints=ANDES)
+    start(ladr, "mine")
+    play(ladr, clock, 2)
+    assert [name for name in names if name.title() in preview] == names[:3]
+    assert [name for name in names if ladr.notified(name)] == names[:3]
+
+
+def test_a_contributor_with_the_simulators_code_has_no_part_in_an_exercise(ladr, clock):
+    ladr.add("unlucky", "contributor", contributor_code="990", subscription={})
+    start(ladr)
+    play(ladr, clock, 1)
+    assert ladr.notified("operator")
+    assert (ladr.notified("unlucky"), ladr.items("/events", "unlucky"), ladr.inbox("unlucky")) == ([], [], [])
+    assert "XLD101" not in ladr.browser("unlucky").get("/live?listed=1").text
+
+
 def test_a_forced_crash_before_a_turn_starts_from_the_present_altitude(ladr, clock):
     exercise_id = start(ladr, "west-africa", 100)
     play(ladr, clock, 1)

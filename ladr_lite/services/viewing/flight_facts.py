@@ -1,0 +1,82 @@
+"""The facts of an event's flight, read from the operator's reports in its journal, and who may see them."""
+
+from collections.abc import Iterable, Sequence
+
+from ladr_lite.domain import conversation, facts
+from ladr_lite.domain.access import sees_facts
+from ladr_lite.domain.accounts import Entity
+from ladr_lite.domain.conversation import EventMessage, MessageKind
+from ladr_lite.domain.facts import Facts
+from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.records import Event
+from ladr_lite.domain.responsibility import ROLE_OF, Role
+from ladr_lite.formats.operator_report import OperatorReport, facts_in
+from ladr_lite.services.environment import Environment
+from ladr_lite.services.viewing import areas_flown, responsible, stakeholders
+from ladr_lite.store.database import Connection
+
+
+def of_journal(entries: Iterable[Entry]) -> Facts:
+    """Whoever asks. `entries` must include the messages."""
+    return _of_messages(conversation.messages(entries))
+
+
+def seen_by(
+    environment: Environment,
+    connection: Connection,
+    entity: Entity,
+    event: Event,
+    entries: list[Entry],
+    roles: dict[Role, responsible.Responsible],
+) -> Facts | None:
+    """None if the entity may not see them."""
+    return (
+        of_journal(entries) if are_open_to(environment, connection, entity, event, entries, roles) else None
+    )
+
+
+def are_open_to(
+    environment: Environment,
+    connection: Connection,
+    entity: Entity,
+    event: Event,
+    entries: list[Entry],
+    roles: dict[Role, responsible.Responsible] | None = None,
+) -> bool:
+    """`event` is as the entity sees it. Give `roles` if you have them: they take a while to work out."""
+
+    def has_been_responsible() -> bool:
+        known = roles
+        if known is None:
+            concerned = stakeholders.listed(environment, connection, None, event, entries)
+            known = responsible.of_event(environment, connection, event, entries, concerned)
+        duty = known[ROLE_OF[entity.profile]].duty
+        return duty.was_ever_held_by(entity) or areas_flown.held_by_doubtful_positions(
+            environment, connection, event, entries, duty.units, entity
+        )
+
+    return sees_facts(entity, event, has_been_responsible)
+
+
+def known_to(
+    environment: Environment, connection: Connection, entity: Entity, event: Event, entries: list[Entry]
+) -> Facts:
+    """A unit that may not see the facts still knows those that were reported to it, while they stand."""
+    every = conversation.messages(entries)
+    standing = _of_messages(every)
+    if not standing.stated or are_open_to(environment, connection, entity, event, entries):
+        return standing
+    told = _of_messages([one for one in every if one.to == entity.key]).stated
+    return Facts(**{name: one for name, one in told.items() if one.value == standing.values[name]})
+
+
+def _of_messages(messages: Sequence[EventMessage]) -> Facts:
+    reports = (one for one in messages if one.kind is MessageKind.OPERATOR_REPORT)
+    return facts.standing((one.sent, _stated_in(one)) for one in reports)
+
+
+def _stated_in(message: EventMessage) -> facts.Values:
+    if "report" not in message.sent.details:
+        return facts_in(OperatorReport(), message.text)
+    report = OperatorReport.model_validate_json(message.sent.details["report"])
+    return facts_in(report, message.text.partition("\nRemarks: ")[2])
