@@ -13,11 +13,15 @@ from ladr_lite.formats import fields
 from ladr_lite.formats.text import quoted, unaccented
 
 _PERSONS = r"(?:POB|SOB|PERSONS? ON BOARD|SOULS(?: ON BOARD)?|PERSON(?:A|NE)S A BORDO?|PESSOAS A BORDO)"
+# In "POB 170 + 11" neither number is the count, and nor is 30 in "endurance 3:30 POB 181".
+_COUNT_AFTER = rf"(?:\b{_PERSONS}[ :=]*|\bP/)(\d{{1,3}})\b(?! ?(?:\+|PLUS\b))"
+_COUNT_BEFORE = rf"(?<!\+)(?<!\+ )(?<!\d:)\b(\d{{1,3}}) {_PERSONS}(?! ?[:=] ?\d)"
 _SPAN = r"(\d{1,2}) ?(?::|H(?:OURS?|RS?)?) ?(?:(\d{1,2})(?: ?MIN\w*)?)?|(\d\d)(\d\d)|(\d{1,3}) ?MIN\w*"
 _GOODS = r"(?:DANGEROUS GOODS|MERCANC[IÍ]AS PELIGROSAS|MARCHANDISES DANGEREUSES)(?: ON BOARD| A BORDO?)?+"
 _CLAUSE = r"(?:^|[\n.;,])"
 # With no colon the words must open a clause, unlike in "we asked about dangerous goods at the gate".
-_GOODS_FOLLOW = rf"\b{_GOODS} ?[:=]|(?:{_CLAUSE}|\d\w*|\b(?:POB|SOB|AND|WITH|CARRIES|CARRYING)) *{_GOODS} "
+_BEFORE_GOODS = rf"(?:{_CLAUSE}|\d|\b(?:{_PERSONS}|MIN|AND|WITH|HAS|HAVE|CARRIES|CARRYING))"
+_GOODS_FOLLOW = rf"\b{_GOODS} ?[:=]|{_BEFORE_GOODS} *{_GOODS} "
 # A full stop between digits is a decimal point.
 _TO_THE_SENTENCES_END = r"((?:[^\n.;]|(?<=\d)\.(?=\d)){1,200})"
 _NO_GOODS = r"NONE|NIL|NO|NEGATIVE|N/A|NINGUNA|AUCUNE|NEANT"
@@ -90,10 +94,8 @@ def _news(values: facts.Values) -> facts.Values:
 def _read(words: str) -> facts.Values:
     plain = unaccented(words).upper()
     found: facts.Values = {}
-    # In "POB 170 + 11" neither number is the count.
-    after_label = re.search(rf"(?:\b{_PERSONS}[ :=]*|\bP/)(\d{{1,3}})\b(?! ?(?:\+|PLUS\b))", plain)
-    if persons := after_label or re.search(rf"(?<!\+)(?<!\+ )\b(\d{{1,3}}) {_PERSONS}", plain):
-        found["persons_on_board"] = int(persons[1])
+    if persons := re.search(f"{_COUNT_AFTER}|{_COUNT_BEFORE}", plain):
+        found["persons_on_board"] = int(persons[1] or persons[2])
     endurance = re.search(rf"(?:\b(?:ENDURANCE|AUTONOMI[AE])[ :=]*|\bE/)({_SPAN})\b", plain)
     if endurance and int(endurance[3] or endurance[5] or 0) < 60:
         found["endurance"] = str(_hours_and_minutes(endurance[1]))

@@ -30,6 +30,13 @@ def test_a_figure_that_could_be_misread_states_nothing(words):
     assert facts_in(OperatorReport(), words) == {}
 
 
+@pytest.mark.parametrize(
+    "words", ["181 POB 3 hours of fuel", "Endurance 3:30 POB 181", "Flight 101 POB: 181"]
+)
+def test_the_count_is_told_from_a_number_beside_it(words):
+    assert facts_in(OperatorReport(), words)["persons_on_board"] == 181
+
+
 def test_a_field_counts_before_the_words():
     stated = facts_in(OperatorReport(persons_on_board=0), "POB 181, endurance 3h05")
     assert stated == {"persons_on_board": 0, "endurance": "0305"}

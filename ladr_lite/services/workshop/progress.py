@@ -84,7 +84,7 @@ def _steps(exercise: Exercise, state: EventState, one: Stakeholder, period: Peri
     ):
         if task.action not in minutes:
             continue
-        expected = minutes[task.action] * 60
+        expected, is_contact = minutes[task.action] * 60, task.action in procedure.CONTACTS
         # A unit that the aircraft left sooner than that had no time for the step. Its stay is
         # counted in the flight's time, or a fast run would excuse every unit but the last.
         had_time = period is not None and (period.end is None or held * exercise.speed >= expected)
@@ -94,8 +94,6 @@ def _steps(exercise: Exercise, state: EventState, one: Stakeholder, period: Peri
             seconds=max(0, exercise.played_between(start, done.time)) if done else held,
             expected=expected if period else None,
             is_owed=done is None and had_time and not entity.is_stand_in,
-            note=done.said("note")
-            if done and task.action in procedure.CONTACTS and done.details.get("note")
-            else "",
+            note=done.said("note") if done and is_contact and done.details.get("note") else "",
             contacted=tuple(procedure.contacted(entity.key, task.action, state.entries)),
         )

@@ -111,6 +111,16 @@ def test_a_stand_in_does_not_call_off_a_phase_that_another_unit_has_declared(lad
         assert ladr.get(f"/events/{event_id}")["phase"] == (None if declared == "NONE" else declared)
 
 
+def test_a_stand_in_sends_no_alr_once_the_rcc_has_closed_the_event(ladr, clock):
+    ladr.add("alone", "rcc")
+    _, event_id = under_way(ladr, clock, participants=["alone"], stand_ins=True)
+    play(ladr, clock, 200, step=20)
+    assert ladr.get(f"/events/{event_id}")["phase"] == "DETRESFA"
+    ladr.must("POST", f"/events/{event_id}/steps", "alone", json={"step": "declared_phase", "phase": "NONE"})
+    play(ladr, clock, 200, step=20)
+    assert ladr.items(f"/events/{event_id}/messages", "alone") == []
+
+
 def test_the_first_flight_can_be_flown_alone(ladr):
     for user in ("rcc", "rcc", "ansp"):
         assert "Stand-ins play" in ladr.browser(user).post("/first-flight", {"alone": "1"}).text
