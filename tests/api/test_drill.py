@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
     invariant,
-    precondition,
     rule,
     run_state_machine_as_test,
 )
@@ -51,10 +50,11 @@ class Drill(RuleBasedStateMachine):
     def __init__(self, ladr, clock, number):
         super().__init__()
         self.ladr, self.clock, self.address = ladr, clock, f"D1{number:04X}"
-        self.side, self.facts, self.drafts, self.once_responsible = 0, {}, {}, set()
+        self.side, self.facts, self.once_responsible = 0, {}, set()
         self.phase, self.lowest_allowed = None, None
         self.late, self.has_crossed = count(), False
         self.id = self._send(SIDES[0])
+        self.drafts = {unit: self._draft(unit) for unit in ATS}
 
     def _send(self, position, **more):
         self.clock.shift(40)
@@ -119,15 +119,10 @@ class Drill(RuleBasedStateMachine):
         self._post(unit, "steps", step="declared_phase", phase=phase or "NONE")
         self.lowest_allowed = phase
 
-    @rule(unit=ats_units, phase=st.sampled_from(PHASES[1:]))
-    def edit_an_alr_and_leave_it_open(self, unit, phase):
-        self.drafts[unit] = re.sub("(?<=ALR-)[A-Z]+", phase, self._draft(unit))
-
-    @precondition(lambda self: self.drafts)
-    @rule(to=st.sampled_from(RCCS))
-    def send_the_open_alrs(self, to):
-        for unit, text in self.drafts.items():
-            self._say(unit, f"demo-{to}", text, kind="alr")
+    @rule(unit=ats_units, phase=st.sampled_from(PHASES[1:]), to=st.sampled_from(RCCS))
+    def send_an_alr_that_was_drafted_earlier(self, unit, phase, to):
+        self._say(unit, f"demo-{to}", re.sub("(?<=ALR-)[A-Z]+", phase, self.drafts[unit]), kind="alr")
+        self.drafts[unit] = self._draft(unit)
 
     @rule(unit=units, is_accepted=st.booleans())
     def offer(self, unit, is_accepted):
@@ -176,5 +171,5 @@ class Drill(RuleBasedStateMachine):
 def test_nothing_false_is_told_in_whatever_order_people_act(ladr, clock):
     numbers = count()
     run_state_machine_as_test(
-        lambda: Drill(ladr, clock, next(numbers)), settings=settings(max_examples=12, stateful_step_count=25)
+        lambda: Drill(ladr, clock, next(numbers)), settings=settings(max_examples=15, stateful_step_count=25)
     )
