@@ -58,6 +58,7 @@ class NotificationMessage(_Body):
     test_coded: bool = False
     last_position: NotifiedPosition | None = None
     last_trusted_position: NotifiedPosition | None = None
+    rival_position: NotifiedPosition | None = None
 
 
 @route(

@@ -6,13 +6,14 @@ from ladr_lite.api.replies import Reply, Time
 from ladr_lite.domain import hex_id, journal, phase
 from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.events import Status, Validation
+from ladr_lite.domain.facts import Facts
 from ladr_lite.domain.journal import Action
 from ladr_lite.domain.message import Delivery
 from ladr_lite.domain.motion import Motion, MotionState
 from ladr_lite.domain.records import StoredReport
 from ladr_lite.domain.responsibility import Role
 from ladr_lite.formats.exports.features import marking
-from ladr_lite.services.viewing import event_view
+from ladr_lite.services.viewing import event_view, responsible
 from ladr_lite.services.viewing.events import Listed, Relatives
 from ladr_lite.services.viewing.stakeholders import Stakeholder
 
@@ -150,9 +151,26 @@ class ResponsibleReply(Reply):
     rcc: str | None = None
 
 
+class FactsReply(Reply):
+    """Each is null until the operator has stated it."""
+
+    persons_on_board: int | None = None
+    endurance: str | None = Field(None, description="Hours and minutes as HHMM, when it was stated.")
+    dangerous_goods: str | None = None
+
+
+class StatementReply(Reply):
+    time: Time
+    user_name: str
+    entity_key: str
+    entity_name: str
+
+
 class EventDetail(EventReply):
     motion: MotionReply
     cancelled_at: Time | None
+    facts: FactsReply | None = Field(description="Null if you may not see them.")
+    facts_stated: dict[str, StatementReply] = Field(description="Who stated each of `facts`, and when.")
     responsible: ResponsibleReply = Field(description="Entity keys.")
     missing: list[Role] = Field(description="The responsible roles that are unknown or have not been told.")
     phases: list[EntryReply] = Field(description="Each unit's declaration that has not been replaced.")
@@ -206,13 +224,16 @@ def event_reply(listed: Listed, relatives: Relatives = _NO_RELATIVES) -> EventRe
 
 
 def event_detail(found: event_view.EventDetail, relatives: Relatives = _NO_RELATIVES) -> EventDetail:
-    entries, roles = found.entries, found.responsible
+    entries, facts = found.entries, found.facts
+    holders, missing = responsible.named(found.responsible)
     return EventDetail.of(
         event_reply(found.listed, relatives),
         motion=_motion_reply(found.flight.motion),
         cancelled_at=found.flight.cancelled_at,
-        responsible={role.value: one.holders[0].entity.key for role, one in roles.items() if one.holders},
-        missing=[role for role, one in roles.items() if one.missing],
+        facts=facts and facts.values,
+        facts_stated={name: StatementReply.of(one.entry) for name, one in (facts or Facts()).stated.items()},
+        responsible=holders,
+        missing=missing,
         phases=[EntryReply.of(entry) for entry in phase.declarations(entries)],
         remarks=[EntryReply.of(entry) for entry in entries if entry.is_remark],
         stakeholders=[stakeholder_reply(one) for one in found.stakeholders],

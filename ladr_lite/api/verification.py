@@ -1,6 +1,4 @@
-"""Verification runs, and faults on demand."""
-
-from typing import Literal
+"""Verification runs."""
 
 from flask import Response
 from pydantic import Field
@@ -14,7 +12,7 @@ from ladr_lite.formats import truth
 from ladr_lite.formats.junit import write_junit
 from ladr_lite.formats.run_report import report_of
 from ladr_lite.http.context import caller, environment
-from ladr_lite.services.accreditation import evidence, faults, verification
+from ladr_lite.services.accreditation import evidence, verification
 
 
 class PointReply(Reply):
@@ -80,12 +78,6 @@ class RunReply(RunItem):
     truth: list[TruePointReply] | None
 
 
-class FaultsReply(Reply):
-    kind: Literal["unavailable", "throttled", "slow", "lost_reply"] | None = None
-    count: int = Field(0, description="The uploads that will still get it.")
-    seconds: float = 0
-
-
 @route("POST", "/verification-runs", 201, optional_body=True)
 def start_verification(body: verification.RunOptions) -> RunReply:
     """Start the caller's verification run. Some of its uploads will fail on purpose."""
@@ -149,25 +141,6 @@ def get_truth_as_gpx(run_id: str) -> Response:
 def get_truth_as_nmea(run_id: str) -> Response:
     """A flight test's truth as NMEA 0183."""
     return attachment(Response(truth.write_nmea(_truth(run_id)), mimetype="text/plain"), "truth.nmea")
-
-
-@route("PUT", "/me/faults")
-def order_faults(body: faults.FaultOrder) -> FaultsReply:
-    """Make the caller's next uploads fail on purpose. Only in integration."""
-    return FaultsReply.of(faults.order(environment(), caller(), body))
-
-
-@route("GET", "/me/faults")
-def get_faults() -> FaultsReply:
-    """What is left of the caller's order."""
-    left = faults.remaining(environment(), caller())
-    return FaultsReply.of(left) if left else FaultsReply()
-
-
-@route("DELETE", "/me/faults", 204)
-def end_faults() -> None:
-    """End the caller's order."""
-    faults.end(environment(), caller())
 
 
 def _truth(run_id: str) -> tuple[TruePoint, ...]:

@@ -26,4 +26,7 @@ class Audience:
             quarantined=self.quarantined,
             exercise=self.exercise,
             participants=self.participants,
-        ) or (scope.contributor_code in self.contributor_codes and not self.exercise)
+        ) or (
+            scope.contributor_code in self.contributor_codes
+            and scope.sees_own(exercise=self.exercise, participants=self.participants)
+        )

@@ -79,6 +79,9 @@ def write_alr(content: AlrContent) -> str:
         "RCC ALERTED",
         said.get("dangerous_goods", f"DANGEROUS GOODS {_UNKNOWN}"),
     ]
+    if rival := event.rival_position:
+        other_end = f"{as_in_flight_plans(rival.position)} {rival.report.time:%H%M}"
+        search.append(f"TWO TRACKS DISAGREE OTHER TRACK {other_end}")
     cruise = f"N{filed.speed_kt:04.0f}F{filed.waypoints[0].altitude_ft / 100:03.0f}" if filed else _UNKNOWN
     parts = [
         f"ALR-{content.phase}/{content.originator}/{_text(content.nature)}",

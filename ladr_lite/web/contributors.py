@@ -80,21 +80,24 @@ def certificate(code: str) -> str:
 
 @blueprint.post("/faults")
 def order_faults() -> Response:
+    own_page = _own_page()
     ordered = faults.order(environment(), caller(), context.form(faults.FaultOrder))
-    return _to_own_page(
+    return go_to(
+        own_page,
         Counted(
             "The fault is set for your next upload.",
             "The fault is set for your next {count} uploads.",
             count=ordered.count,
-        )
+        ),
     )
 
 
 @blueprint.post("/faults/end")
 def end_faults() -> Response:
+    own_page = _own_page()
     faults.end(environment(), caller())
-    return _to_own_page(Phrase("Your uploads get no more faults."))
+    return go_to(own_page, Phrase("Your uploads get no more faults."))
 
 
-def _to_own_page(message: str) -> Response:
-    return go_to(url_for(".page", code=user().entity.contributor_code), message)
+def _own_page() -> str:
+    return url_for(".page", code=faults.contributor_code_of(user()))

@@ -28,9 +28,7 @@ class FaultOrder(fields.Form):
 def order(environment: Environment, caller: Caller, wanted: FaultOrder) -> OrderedFault:
     """It replaces the caller's earlier order."""
     _require_integration(environment)
-    code = caller.user.entity.contributor_code
-    if wanted.on == "uploads" and not code:
-        raise Forbidden(Phrase("The account {name} belongs to no contributor.", name=caller.user.name))
+    code = contributor_code_of(caller.user) if wanted.on == "uploads" else caller.user.entity.contributor_code
     fault = OrderedFault(kind=Fault(wanted.kind), count=wanted.count, seconds=wanted.seconds, on=wanted.on)
     with environment.database.write() as connection:
         if code and verification.running(connection, code):
@@ -40,6 +38,12 @@ def order(environment: Environment, caller: Caller, wanted: FaultOrder) -> Order
             connection, caller, "faults ordered", f"{fault.count} {fault.kind}, on {fault.on}", code
         )
     return fault
+
+
+def contributor_code_of(user: User) -> str:
+    if not user.entity.contributor_code:
+        raise Forbidden(Phrase("The account {name} belongs to no contributor.", name=user.name))
+    return user.entity.contributor_code
 
 
 def end(environment: Environment, caller: Caller) -> None:

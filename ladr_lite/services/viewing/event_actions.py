@@ -197,10 +197,8 @@ def add_entry(
         details=details,
         phrases=phrases_in(details),
     )
-    # A message is private, but a unit that has sent or read one is no longer missing.
-    if action is not Action.SEEN and (
-        action not in conversation.ACTIONS or not _has_acted(connection, event, user)
-    ):
+    # A message is private: `messages.record` marks it where it shows.
+    if action is not Action.SEEN and action not in conversation.ACTIONS:
         changes.mark(connection, [event.id], [WHOLE, user.entity.contributor_code or WHOLE])
     journal.add(connection, event.id, entry)
     if action in (Action.VALIDATED, Action.ANNOTATED, Action.DECLARED_PHASE):
@@ -208,8 +206,3 @@ def add_entry(
     if event.exercise_id:
         exercises.set_stand_ins_due(connection, event.exercise_id, time)
     event_store.touch(connection, [event.id])
-
-
-def _has_acted(connection: Connection, event: Event, user: User) -> bool:
-    entries = journal.of_event(connection, event.id)
-    return any(one.entity_key == user.entity.key and one.deed is not Action.SEEN for one in entries)

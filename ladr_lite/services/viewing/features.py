@@ -35,6 +35,7 @@ TYPES = {
     "reports": FeatureType("Point", features.STATED_COLUMNS),
     "tracks": FeatureType("Geometry", features.EVENT_COLUMNS),
 }
+_MOST_ITEMS = 1000
 # A track can hold thousands of positions.
 _TRACKS_ON_A_PAGE = 50
 
@@ -66,7 +67,11 @@ class Encoding(fields.Form):
 
 class ItemsQuery(Encoding):
     # The standard says that a limit above the maximum is no error.
-    limit: Annotated[int, Field(ge=1), AfterValidator(lambda limit: min(limit, 1000))] = 100
+    limit: Annotated[
+        int,
+        Field(ge=1, json_schema_extra={"maximum": _MOST_ITEMS}),
+        AfterValidator(lambda limit: min(limit, _MOST_ITEMS)),
+    ] = 100
     cursor: int | None = Field(None, ge=0, lt=2**63)
     bbox: fields.Box | None = None
     datetime: _Period | None = None

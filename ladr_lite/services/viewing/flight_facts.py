@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from ladr_lite.domain import conversation, facts
-from ladr_lite.domain.access import sees_facts
+from ladr_lite.domain.access import sees_facts, those_who_see
 from ladr_lite.domain.accounts import Entity
+from ladr_lite.domain.audience import Audience
 from ladr_lite.domain.conversation import EventMessage, MessageKind
 from ladr_lite.domain.facts import Facts
 from ladr_lite.domain.journal import Entry
@@ -56,6 +57,18 @@ def are_open_to(
         )
 
     return sees_facts(entity, event, has_been_responsible)
+
+
+def readers(
+    environment: Environment,
+    connection: Connection,
+    event: Event,
+    entries: list[Entry],
+    roles: dict[Role, responsible.Responsible],
+) -> Audience:
+    seeing = those_who_see(event, environment.directory(connection).entities.values())
+    allowed = (one for one in seeing if are_open_to(environment, connection, one, event, entries, roles))
+    return Audience(entity_keys=tuple(one.key for one in allowed))
 
 
 def known_to(

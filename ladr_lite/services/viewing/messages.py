@@ -16,16 +16,17 @@ from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.message import Topic
 from ladr_lite.domain.phrase import Phrase, labelled
 from ladr_lite.domain.records import Event
-from ladr_lite.domain.responsibility import ROLE_OF
+from ladr_lite.domain.responsibility import ROLE_OF, Role
 from ladr_lite.formats import alr, fields
 from ladr_lite.formats.operator_report import OperatorReport, write_report
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying import outgoing
-from ladr_lite.services.viewing import event_actions, events, responsible, stakeholders
+from ladr_lite.services.viewing import event_actions, events, flight_facts, responsible, stakeholders
 from ladr_lite.services.viewing.event_actions import Details
+from ladr_lite.services.viewing.responsible import Responsible
 from ladr_lite.services.viewing.stakeholders import Stakeholder
-from ladr_lite.store import journal
+from ladr_lite.store import changes, journal
 from ladr_lite.store.database import Connection
 
 _NOT_RESPONSIBLE = Phrase("went to a unit that was not responsible")
@@ -73,7 +74,7 @@ def mark_read(environment: Environment, user: User, event_id: str, message_ids: 
         event = events.visible(connection, user, event_id)
         for one in visible(event, user, journal.of_event(connection, event.id)):
             if one.id in message_ids and one.to == user.entity.key and not one.read:
-                event_actions.add_entry(connection, user, event, Action.READ_MESSAGE, {"id": one.id}, now())
+                record_privately(environment, connection, user, event, Action.READ_MESSAGE, {"id": one.id}, now())
 
 
 def send(environment: Environment, user: User, event_id: str, form: MessageForm) -> EventMessage:
@@ -120,7 +121,7 @@ def deliver(
     details = {"id": new_id(), **to, "kind": draft.kind, "text": draft.text}
     if draft.report:
         details["report"] = draft.report.model_dump_json()
-    record(Action.SENT_MESSAGE, details | (marks or {}))
+    record_privately(environment, connection, user, event, Action.SENT_MESSAGE, details | (marks or {}), time)
     step = conversation.step_completed(draft.kind, user.entity.profile, draft.to.profile)
     if step and not any(entry.deed is step and entry.details.get("to") == draft.to.key for entry in own):
         record(step, {"note": _NOT_RESPONSIBLE if draft.is_misdirected else "", **to})
@@ -135,6 +136,32 @@ def deliver(
     )
     for colleague in environment.directory(connection).users_of(draft.to.key):
         outgoing.to_user(environment, connection, colleague, content)
+
+
+def record_privately(
+    environment: Environment,
+    connection: Connection,
+    user: User,
+    event: Event,
+    action: Action,
+    details: Details,
+    time: datetime,
+) -> None:
+    """A message or its reading. The feed tells of it only those to whom it shows, or it would be no secret."""
+
+    def roles_after(entries: list[Entry]) -> dict[Role, Responsible]:
+        concerned = stakeholders.listed(environment, connection, user, event, entries)
+        return responsible.of_event(environment, connection, event, entries, concerned)
+
+    before = journal.of_event(connection, event.id)
+    event_actions.add_entry(connection, user, event, action, details, time)
+    after = journal.of_event(connection, event.id)
+    roles = roles_after(after)
+    # A unit that has sent or read a message is no longer missing.
+    if responsible.named(roles) != responsible.named(roles_after(before)):
+        changes.mark(connection, [event.id])
+    elif flight_facts.of_journal(after) != flight_facts.of_journal(before):
+        changes.mark_for(connection, event.id, flight_facts.readers(environment, connection, event, after, roles))
 
 
 def _draft(user: User, form: MessageForm, others: list[Entity]) -> Draft:

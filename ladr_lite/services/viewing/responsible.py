@@ -62,6 +62,12 @@ def of_event(
     return found
 
 
+def named(roles: dict[Role, Responsible]) -> tuple[dict[Role, str], list[Role]]:
+    """The key of each role's first holder, and the roles that are missing."""
+    first = {role: one.holders[0].entity.key for role, one in roles.items() if one.holders}
+    return first, [role for role, one in roles.items() if one.missing]
+
+
 def duty_of(user: User, responsible: dict[Role, Responsible]) -> Duty | None:
     """That of the user's profile, whoever holds it."""
     role = ROLE_OF.get(user.entity.profile)

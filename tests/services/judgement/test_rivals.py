@@ -120,7 +120,7 @@ def test_the_recorded_spoofing_is_told_everywhere_with_the_end_of_each_track(lad
         assert (found["disagreement"], found["rival_longitude"]) == (DISAGREE, 29.57203)
 
 
-def test_a_checked_position_and_an_offer_to_hand_over_give_both_tracks(ladr):
+def test_a_checked_position_an_offer_to_hand_over_and_the_alr_give_both_tracks(ladr):
     true = cruise(random.Random(1), 7, start=HAVANA, step=30)
     event_id = store_all(ladr, as_reports(spoofed(random.Random(1), true, 4, 7, "stands"), datetime.now(UTC)))
     ladr.add("second", "rcc")
@@ -128,6 +128,8 @@ def test_a_checked_position_and_an_offer_to_hand_over_give_both_tracks(ladr):
     ladr.must("POST", f"/events/{event_id}/steps", "rcc", json={"step": "offered_handover", "to": "second"})
     assert DISAGREE in str(ladr.get(f"/events/{event_id}", "rcc")["history"])
     assert DISAGREE in ladr.inbox("second")[0]["body"]
+    draft = " ".join(ladr.get(f"/events/{event_id}/alr", "ansp")["text"].split())
+    assert "TWO TRACKS DISAGREE OTHER TRACK" in draft
 
 
 def test_the_rival_goes_with_a_report_and_never_with_the_clock(ladr):

@@ -57,6 +57,39 @@ def test_a_flag_a_phase_a_note_and_silence_are_each_an_item(ladr, clock):
     assert [event[name] for name in ("validation", "phase", "status")] == ["GENUINE", "ALERFA", "silent"]
 
 
+def test_a_units_first_message_is_no_item_for_those_who_cannot_read_it(ladr):
+    event_id = ladr.send()
+    outsider = following(ladr, "state")
+    say(ladr, event_id, "operator", "demo-ansp")
+    ladr.get(f"/events/{event_id}/messages", "ansp")
+    assert outsider.news() == []
+
+
+def test_a_new_fact_is_an_item_only_for_those_who_see_the_facts(ladr):
+    event_id = ladr.send()
+
+    def state(**report):
+        body = {"to": "demo-ansp", "kind": "operator_report", "report": report}
+        ladr.must("POST", f"/events/{event_id}/messages", "operator", json=body)
+
+    state(persons_on_board=176, endurance="3:30")
+    rcc, other_rcc, outsider = following(ladr, "rcc", "rcc-north", "state")
+    state(contact_attempts="Called again")
+    assert rcc.news() == []
+    state(persons_on_board=181)
+    assert (rcc.news(), other_rcc.news(), outsider.news()) == ([event_id], [], [])
+    event = rcc.events[event_id]
+    assert event["facts"] == {"persons_on_board": 181, "endurance": "0330", "dangerous_goods": None}
+    stated = event["facts_stated"]
+    assert {name: one["entity_key"] for name, one in stated.items()} == {
+        "persons_on_board": "demo-operator",
+        "endurance": "demo-operator",
+    }
+    assert stated["endurance"]["time"] < stated["persons_on_board"]["time"]
+    assert (outsider.events[event_id]["facts"], outsider.events[event_id]["facts_stated"]) == (None, {})
+    assert "facts" not in ladr.items("/events", "rcc")[0]
+
+
 def test_silence_that_began_while_the_server_was_down_is_an_item_and_a_report_that_came_silent_is_one(
     ladr, clock
 ):

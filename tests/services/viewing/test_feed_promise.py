@@ -145,7 +145,7 @@ def views_by_the_rules(connection, entity):
         kind = {"exercise": event.exercise_id is not None, "participants": event.participants}
         if scope.sees_whole(tags_of(event.summary), quarantined=event.quarantined, **kind):
             views[event_id] = WHOLE
-        elif not kind["exercise"] and scope.contributor_code in event_store.summaries_of(
+        elif scope.sees_own(**kind) and scope.contributor_code in event_store.summaries_of(
             connection, event_id
         ):
             views[event_id] = scope.contributor_code
