@@ -127,7 +127,7 @@ def _page() -> Template:
     )
     sheets = {
         name: Markup((resources.STATIC / "css" / f"{name}.css").read_text(encoding="utf-8"))
-        for name in ("base", "pages", "print")
+        for name in ("tokens", "base", "pages", "print")
     }
     templates.globals.update(_=lambda text, **values: Markup(text).format(**values), sheets=sheets)
     return templates.get_template("contributors/evidence.html")

@@ -12,7 +12,7 @@ from jinja2 import StrictUndefined
 from ladr_lite.domain.errors import TryLater
 from ladr_lite.http import context
 from ladr_lite.services.notifying import subscriptions
-from ladr_lite.web import display, forms, language
+from ladr_lite.web import display, forms, language, terms
 from ladr_lite.web.responses import error_page
 
 _MODULES = (
@@ -27,6 +27,7 @@ __all__ = ["error_page", "set_up"]
 def set_up(app: Flask) -> None:
     app.jinja_env.undefined = StrictUndefined
     language.set_up(app)
+    terms.set_up(app)
     app.jinja_env.filters.update(display.FILTERS)
     app.jinja_env.globals["fields_of_the_page"] = _page_fields
     app.jinja_env.filters["fingerprint"] = forms.fingerprint
