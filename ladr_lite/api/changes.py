@@ -1,15 +1,22 @@
 """The change feed."""
 
+from functools import lru_cache
+
+from flask import Response
 from pydantic import Field
 
 from ladr_lite.api.event_replies import EventDetail, event_detail
 from ladr_lite.api.replies import Reply
 from ladr_lite.api.routing import route
+from ladr_lite.domain.access import EVERYTHING, scope_of
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import NotFound
+from ladr_lite.domain.records import WHOLE
+from ladr_lite.domain.rules import Rules
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.viewing import event_view, events, feed
+from ladr_lite.store.changes import Change
 
 
 class ChangeReply(Reply):
@@ -23,15 +30,15 @@ class ChangesReply(Reply):
     cursor: str = Field(description="Send it as `after` in your next call.")
 
 
-@route("GET", "/changes")
-def list_changes(query: feed.FeedQuery) -> ChangesReply:
+@route("GET", "/changes", reply=ChangesReply)
+def list_changes(query: feed.FeedQuery) -> Response:
     """The events that have changed since a cursor.
 
     A program that applies every item holds what GET /events gives. 410 means that it must start again.
     """
     page = feed.read(environment(), user(), query)
-    items = [item_of(environment(), user(), change.event_id) for change in page.changes]
-    return ChangesReply(items=items, cursor=page.cursor)
+    items = ",".join(_item_as_json(environment(), user(), page.history, one) for one in page.changes)
+    return Response(f'{{"items":[{items}],"cursor":"{page.cursor}"}}', content_type="application/json")
 
 
 def item_of(environment: Environment, reader: User, event_id: str) -> ChangeReply:
@@ -47,5 +54,35 @@ def item_of(environment: Environment, reader: User, event_id: str) -> ChangeRepl
 
 def detail_of(environment: Environment, reader: User, event_id: str) -> EventDetail:
     found = event_view.detail(environment, reader, event_id)
-    (relatives,) = events.relatives(environment, reader, [found.listed.event]).values()
+    (relatives,) = events.relatives(environment, scope_of(reader.entity), [found.listed.event]).values()
     return event_detail(found, relatives)
+
+
+def _item_as_json(environment: Environment, reader: User, history: str, change: Change) -> str:
+    shared = _shared_items(environment, environment.rules, history, change) if change.source == WHOLE else {}
+    if item := shared.get(reader.entity.key):
+        return item
+    environment.database.priority.give_way()
+    return item_of(environment, reader, change.event_id).model_dump_json()
+
+
+# Every RCC reads every change. The `feed` benchmark misses its target if each has its own item made.
+@lru_cache(maxsize=256)
+def _shared_items(environment: Environment, _rules: Rules, _history: str, change: Change) -> dict[str, str]:
+    """The item as JSON, by entity key. Empty where readers may differ in more than the facts."""
+    environment.database.priority.give_way()
+    if (shared := event_view.detail_for_all(environment, change.event_id)) is None:
+        return {}
+    found, sees_facts = shared
+    (relatives,) = events.relatives(environment, EVERYTHING, [found.listed.event]).values()
+    if relatives.restart_of:
+        return {}
+    events_by_right = {
+        right: event_detail(found if right else found._replace(facts=None), relatives)
+        for right in set(sees_facts.values())
+    }
+    items = {
+        right: ChangeReply(event_id=change.event_id, event=event, merged_into=None).model_dump_json()
+        for right, event in events_by_right.items()
+    }
+    return {key: items[right] for key, right in sees_facts.items()}

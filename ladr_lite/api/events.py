@@ -12,6 +12,7 @@ from ladr_lite.api.event_replies import (
 )
 from ladr_lite.api.replies import Items, attachment
 from ladr_lite.api.routing import route
+from ladr_lite.domain.access import scope_of
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.viewing import event_actions, events, exports, feed, steps
 
@@ -22,7 +23,7 @@ _EXPORT_TYPES = tuple(chosen.media_type for chosen in exports.FORMATS.values())
 def list_events(query: events.EventQuery) -> Items[EventReply]:
     """The events that the caller's profile covers, latest receipt first."""
     page = events.find(environment(), user(), query.criteria(), query)
-    relatives = events.relatives(environment(), user(), [one.event for one in page.items])
+    relatives = events.relatives(environment(), scope_of(user().entity), [one.event for one in page.items])
     return Items[EventReply].paged(page, lambda one: event_reply(one, relatives[one.event.id]))
 
 

@@ -31,6 +31,7 @@ class Change(NamedTuple):
     number: int
     event_id: str
     source: str | None = None  # of the summary that changed; None for a limited change
+    version: int = 0  # the summary's `cursor`
 
 
 def mark(connection: Connection, event_ids: Collection[str], sources: Collection[str] = (WHOLE,)) -> None:
@@ -151,7 +152,7 @@ def since(connection: Connection, scope: Scope, number: int, event_id: str, limi
 def _since_query(scope: Scope) -> Prepared:
     number, first = summaries.c.changed, sa.bindparam("first", type_=Number)
     return Prepared(
-        sa.select(number, summaries.c.event_id, summaries.c.source)
+        sa.select(number, summaries.c.event_id, summaries.c.source, summaries.c.cursor)
         .where(number >= first, (number > first) | (summaries.c.event_id > sa.bindparam("event")))
         .join(events, events.c.id == summaries.c.event_id)
         .where(search.is_visible(scope))

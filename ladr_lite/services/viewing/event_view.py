@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Annotated, NamedTuple
 
-from ladr_lite.domain import fleet, procedure
+from ladr_lite.domain import conversation, fleet, procedure
 from ladr_lite.domain import journal as journal_rules
-from ladr_lite.domain.access import scope_of
+from ladr_lite.domain.access import EVERYTHING, scope_of, those_who_see
 from ladr_lite.domain.accounts import Block, Entity, Profile, User
 from ladr_lite.domain.conversation import EventMessage
 from ladr_lite.domain.errors import NotFound
@@ -169,6 +169,32 @@ def detail(environment: Environment, user: User, event_id: str) -> EventDetail:
             roles,
             flight_facts.seen_by(environment, connection, user.entity, event, everything, roles),
         )
+
+
+def detail_for_all(environment: Environment, event_id: str) -> tuple[EventDetail, dict[str, bool]] | None:
+    """With the key of each entity that sees all of it, and whether that entity may see its facts.
+
+    None for an event that has gone, and for an exercise's, whose injects differ from reader to reader.
+    """
+    with environment.database.read() as connection:
+        event = search.event(connection, EVERYTHING, event_id)
+        if event is None or event.id != event_id or event.exercise_id:
+            return None
+        everything = journal.of_event(connection, event.id)
+        concerned = stakeholders.listed(environment, connection, None, event, everything)
+        roles = responsible.of_event(environment, connection, event, everything, concerned)
+        found = EventDetail(
+            events.Listed(event, events.clocks(environment, connection).status(event)),
+            _flight(environment, connection, event),
+            [entry for entry in everything if entry.deed not in conversation.ACTIONS],
+            concerned,
+            roles,
+            flight_facts.of_journal(everything),
+        )
+        return found, {
+            one.key: flight_facts.are_open_to(environment, connection, one, event, everything, roles)
+            for one in those_who_see(event, environment.directory(connection).entities.values())
+        }
 
 
 def _flight(environment: Environment, connection: Connection, event: Event) -> Flight:

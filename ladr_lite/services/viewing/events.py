@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
-from ladr_lite.domain.access import scope_of
+from ladr_lite.domain.access import Scope, scope_of
 from ladr_lite.domain.accounts import MACHINES, User
 from ladr_lite.domain.errors import Forbidden, NotFound
 from ladr_lite.domain.events import Status, restarts
@@ -110,12 +110,12 @@ def every(environment: Environment, user: User, criteria: Criteria) -> Iterator[
         ).items
 
 
-def relatives(environment: Environment, user: User, found: Sequence[Event]) -> dict[str, Relatives]:
-    """By event id. They name only events that the user sees, or saw."""
+def relatives(environment: Environment, scope: Scope, found: Sequence[Event]) -> dict[str, Relatives]:
+    """By event id. They name only events that the scope covers, or covered."""
     gap = timedelta(minutes=environment.rules.event_gap_minutes)
     with environment.database.read() as connection:
         merged = related.merged_ids(connection, found)
-        cancelled = related.cancelled_before(connection, scope_of(user.entity), found, gap)
+        cancelled = related.cancelled_before(connection, scope, found, gap)
 
     def restart_of(event: Event) -> str | None:
         earlier = cancelled.get(event.id, {})

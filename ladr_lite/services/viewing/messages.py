@@ -74,7 +74,9 @@ def mark_read(environment: Environment, user: User, event_id: str, message_ids: 
         event = events.visible(connection, user, event_id)
         for one in visible(event, user, journal.of_event(connection, event.id)):
             if one.id in message_ids and one.to == user.entity.key and not one.read:
-                record_privately(environment, connection, user, event, Action.READ_MESSAGE, {"id": one.id}, now())
+                record_privately(
+                    environment, connection, user, event, Action.READ_MESSAGE, {"id": one.id}, now()
+                )
 
 
 def send(environment: Environment, user: User, event_id: str, form: MessageForm) -> EventMessage:
@@ -147,21 +149,24 @@ def record_privately(
     details: Details,
     time: datetime,
 ) -> None:
-    """A message or its reading. The feed tells of it only those to whom it shows, or it would be no secret."""
+    """A message or its reading. The feed tells only those to whom it shows, or it would be no secret."""
 
-    def roles_after(entries: list[Entry]) -> dict[Role, Responsible]:
+    def standing(entries: list[Entry]) -> tuple[dict[Role, Responsible], object]:
         concerned = stakeholders.listed(environment, connection, user, event, entries)
-        return responsible.of_event(environment, connection, event, entries, concerned)
+        roles = responsible.of_event(environment, connection, event, entries, concerned)
+        return roles, (responsible.named(roles), [one.entity.key for one in concerned])
 
     before = journal.of_event(connection, event.id)
     event_actions.add_entry(connection, user, event, action, details, time)
     after = journal.of_event(connection, event.id)
-    roles = roles_after(after)
+    roles, seen_by_all = standing(after)
     # A unit that has sent or read a message is no longer missing.
-    if responsible.named(roles) != responsible.named(roles_after(before)):
+    if seen_by_all != standing(before)[1]:
         changes.mark(connection, [event.id])
     elif flight_facts.of_journal(after) != flight_facts.of_journal(before):
-        changes.mark_for(connection, event.id, flight_facts.readers(environment, connection, event, after, roles))
+        changes.mark_for(
+            connection, event.id, flight_facts.readers(environment, connection, event, after, roles)
+        )
 
 
 def _draft(user: User, form: MessageForm, others: list[Entity]) -> Draft:

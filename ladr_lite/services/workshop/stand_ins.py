@@ -54,7 +54,10 @@ def _make_next_move(environment: Environment, exercise_id: str) -> bool:
             return False
         time, state, entity, move = moves[0]
         user = User(id=entity.key, name="stand-in", entity=entity)
-        if isinstance(move.what, Action):
+        if move.what is Action.READ_MESSAGE:
+            read = _details(exercise, state, move)
+            messages.record_privately(environment, connection, user, state.event, move.what, read, time)
+        elif isinstance(move.what, Action):
             event_actions.add_entry(
                 connection, user, state.event, move.what, _details(exercise, state, move), time
             )
