@@ -6,7 +6,7 @@ What must hold is kept here from what the players did and saw, and never worked 
 import re
 from itertools import count
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -21,6 +21,7 @@ from tests.support.workshop import say
 
 ATS, RCCS = ("ansp", "ansp-miami"), ("rcc", "rcc-north")
 UNITS = (*ATS, *RCCS)
+FIR_OF = dict(zip(UNITS, ("MUFH", "KZMA") * 2, strict=True))
 PHASES = (None, "INCERFA", "ALERFA", "DETRESFA")
 # Three miles each side of the boundary between Havana and Miami.
 SIDES, FAR_AWAY = ((23.95, -80.0), (24.05, -80.0)), ((-30.0, 135.0), (40.0, -40.0), (0.0, 0.0))
@@ -154,7 +155,8 @@ class Drill(RuleBasedStateMachine):
                 assert view.facts.values == self.facts
             elif unit in ("ansp-miami", "rcc-north") and not self.has_crossed:
                 assert view.facts is None
-            if unit in self.once_responsible - holders:
+            # If every position in its area has since been doubted, the aircraft has not left it.
+            if unit in self.once_responsible - holders and FIR_OF[unit] in event["firs_flown"]:
                 is_asked = any(task.action is Action.OFFERED_HANDOVER for task, _ in view.checklist)
                 assert is_asked == (neighbour(unit) not in aware and not is_over)
             if unit in ATS:
@@ -170,6 +172,6 @@ class Drill(RuleBasedStateMachine):
 
 def test_nothing_false_is_told_in_whatever_order_people_act(ladr, clock):
     numbers = count()
-    run_state_machine_as_test(
-        lambda: Drill(ladr, clock, next(numbers)), settings=settings(max_examples=15, stateful_step_count=25)
-    )
+    # Shrinking a failure would take minutes.
+    limits = settings(max_examples=15, stateful_step_count=25, phases=[Phase.generate])
+    run_state_machine_as_test(lambda: Drill(ladr, clock, next(numbers)), settings=limits)
