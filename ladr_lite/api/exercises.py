@@ -147,7 +147,7 @@ def get_debrief(exercise_id: str) -> DebriefReply:
             moment,
             seconds=round(exercise.played_between(exercise.started, moment.time), 1),
             entity=moment.entity and moment.entity.key,
-            text=": ".join(filter(None, (moment.what, moment.words))),
+            text=": ".join(filter(None, (moment.what, "" if moment.kind == "sit185" else moment.words))),
         )
         for moment in debrief.timeline(environment(), exercise, parts)
     ]

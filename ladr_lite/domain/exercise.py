@@ -5,11 +5,13 @@ reach the present as it ends. If it is then sped up further, the stamps that rem
 No stamp is ever in the future.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
 from hashlib import blake2b
+from operator import attrgetter
 from typing import NamedTuple
 from uuid import UUID
 
@@ -21,6 +23,7 @@ from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.scenario import Ending, Scenario
 
 FASTEST = 600
+_SECOND = timedelta(seconds=1)
 
 
 class ExerciseStatus(StrEnum):
@@ -35,6 +38,17 @@ class ClockSegment(NamedTuple):
     elapsed: float
     clock: datetime
     rate: float
+
+
+class ClockReading(NamedTuple):
+    """At this real time the clock showed `clock`, and went on by `pace` seconds in each real second."""
+
+    real: datetime
+    clock: datetime
+    pace: float
+
+    def at(self, real: datetime) -> datetime:
+        return self.clock + (real - self.real) * self.pace
 
 
 class InjectKind(StrEnum):
@@ -56,6 +70,7 @@ class Inject:
     text: str  # of a SIT 185, its aircraft
     event_id: str | None
     is_scripted: bool = False  # so the catalogues may have it
+    telegram: str = ""  # the whole text of a SIT 185
 
     @property
     def words(self) -> str:
@@ -99,6 +114,7 @@ class Exercise:
     participants: tuple[str, ...] = ()  # entity keys; with none it reaches everyone
     stand_ins: bool = False
     pauses: tuple[Pause, ...] = ()
+    readings: tuple[ClockReading, ...] = ()  # one for each change of pace
 
     def reaches(self, entity_key: str) -> bool:
         return not self.participants or entity_key in self.participants
@@ -126,7 +142,24 @@ class Exercise:
             pauses += (Pause(now, None),)
         elif status is not ExerciseStatus.PAUSED:
             pauses = tuple(pause._replace(end=pause.end or now) for pause in pauses)
-        return replace(self, status=status, pauses=pauses)
+        return replace(self, status=status, pauses=pauses).with_reading(now)
+
+    def clock_at(self, real: datetime) -> datetime:
+        """What its clock showed at that real time. Once it has finished, it goes by the real clock."""
+        readings = self._readings()
+        place = max(0, bisect_right(readings, real, key=attrgetter("real")) - 1)
+        return min(readings[place].at(real), real, *(one.clock for one in readings[place + 1 : place + 2]))
+
+    def _readings(self) -> tuple[ClockReading, ...]:
+        return self.readings or (ClockReading(self.started, self.stretches[0].clock, self.speed),)
+
+    def with_reading(self, now: datetime) -> "Exercise":
+        is_over = self.status is ExerciseStatus.FINISHED
+        new = ClockReading(now, now, 1) if is_over else ClockReading(now, self.clock, self.pace)
+        last = self._readings()[-1]
+        # A busy server lets the clock fall behind its pace.
+        is_as_expected = last.pace == new.pace and abs(last.at(now) - new.clock) <= _SECOND * max(1, new.pace)
+        return self if is_as_expected else replace(self, readings=(*self._readings(), new))
 
     def stamp(self, seconds: float) -> datetime:
         start = next(stretch for stretch in reversed(self.stretches) if stretch.elapsed <= seconds)
@@ -172,14 +205,14 @@ class Exercise:
             elapsed=seconds,
             ticked=now,
             status=ExerciseStatus.FINISHED if seconds >= self.length else self.status,
-        )
+        ).with_reading(now)
 
     def replanned(self, now: datetime) -> "Exercise":
         """Call after the speed or the length has changed."""
         remaining = max(self.length - self.elapsed, 1)
         available = max(0, (now - self.clock).total_seconds()) + remaining / self.speed
         stretch = ClockSegment(self.elapsed, self.clock, min(1, available / remaining))
-        return replace(self, stretches=(*self.stretches, stretch))
+        return replace(self, stretches=(*self.stretches, stretch)).with_reading(now)
 
     def reach(self, now: datetime, longest_step_seconds: float) -> float:
         """How far the scenario has got by now. Time for which the server was down counts as a pause."""
@@ -205,6 +238,7 @@ def begin(
         elapsed=0,
         ticked=now,
         stretches=(ClockSegment(0, clock, 1),),
+        readings=(ClockReading(now, clock, speed),),
     )
 
 

@@ -6,6 +6,7 @@ from datetime import datetime
 from enum import StrEnum
 from operator import attrgetter
 
+from ladr_lite.domain import times
 from ladr_lite.domain.accounts import STAND_IN_KEY, Profile, shown_name
 from ladr_lite.domain.events import Validation
 from ladr_lite.domain.phrase import Phrase, as_json, from_json
@@ -48,6 +49,13 @@ class Entry:
 
     def said(self, detail: str) -> str:
         return from_json(self.phrases[detail]) if detail in self.phrases else self.details[detail]
+
+    @property
+    def key(self) -> str:
+        """Its name in the timeline."""
+        if self.deed is Action.SENT_MESSAGE:
+            return f"message-{self.details['id']}"
+        return f"{self.deed}-{times.iso(self.time)}"
 
     @property
     def author(self) -> str:

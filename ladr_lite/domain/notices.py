@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 from ladr_lite.domain import conversation, phase, procedure, times
 from ladr_lite.domain.accounts import WATCHERS, Profile, User
+from ladr_lite.domain.exercise import Inject, InjectKind
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.notifications import passes_filters
-from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.phrase import Phrase, labelled
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.rules import Rules
 
@@ -22,12 +24,26 @@ ACTIONS = (
 )
 
 
+SILENCE = "silence"  # the name of its entry in the timeline
+
+
+class Urgency(IntEnum):
+    """The page shows only the most urgent of what waits."""
+
+    INJECT = auto()
+    MESSAGE = auto()
+    HAND_OVER = auto()
+    PHASE = auto()
+    SILENCE = auto()
+
+
 class Notice(NamedTuple):
     key: str  # a user dismisses it with a SEEN entry that holds this
     text: str
     time: datetime
+    urgency: Urgency
+    about: str  # the name of an entry in the timeline
     addressed: bool = False  # to the user's entity, so no block or filter applies
-    is_message: bool = False
 
 
 def wants_attention(user: User, event: Event, now: datetime) -> bool:
@@ -54,21 +70,27 @@ def candidates(
         text = Phrase(
             "{name} has replaced your {was} with {phase}", name=final.author, was=was, phase=declared
         )
-        found.append(Notice(f"lowered-{times.iso(final.time)}", text, final.time, addressed=True))
+        found.append(_of_entry("lowered", text, final, Urgency.PHASE))
     if wants_attention(user, event, now):
         if (raised := phase.last_raise(journal)) and raised.user_id != user.id:
             text = Phrase("{name} declared {phase}", name=raised.author, phase=raised.details["phase"])
-            found.append(Notice(f"phase-{times.iso(raised.time)}", text, raised.time))
+            found.append(_of_entry("phase", text, raised, Urgency.PHASE)._replace(addressed=False))
         if is_silent:
             summary, limit = event.summary, timedelta(minutes=rules.transmitting_minutes)
             # An exercise's own clock says nothing of when its silence showed.
             began = (summary.last_received if event.exercise_id else summary.last.time) + limit
-            text = Phrase(
-                "The beacon has fallen silent. Its last position is of {time} UTC",
-                time=f"{summary.last.time:%H:%M:%S}",
-            )
-            found.append(Notice(f"silent-{times.iso(summary.last.time)}", text, began))
+            key = f"silent-{times.iso(summary.last.time)}"
+            found.append(Notice(key, silence_in_words(summary.last.time), began, Urgency.SILENCE, SILENCE))
     return found
+
+
+def of_inject(inject: Inject) -> Notice:
+    source = Phrase("Exercise control") if inject.kind is InjectKind.MESSAGE else Phrase("EXERCISE")
+    return Notice(inject.id, labelled(source, inject.words), inject.time, Urgency.INJECT, inject.id, True)
+
+
+def silence_in_words(last: datetime) -> str:
+    return Phrase("The beacon has fallen silent. Its last position is of {time} UTC", time=f"{last:%H:%M:%S}")
 
 
 def pending(notices: Sequence[Notice], own_entries: Sequence[Entry]) -> list[Notice]:
@@ -86,7 +108,7 @@ def _messages(user: User, journal: Sequence[Entry]) -> Iterator[Notice]:
     for one in conversation.messages(journal):
         if one.to == user.entity.key and not one.read:
             text = one.kind.received_from(one.sent.author)
-            yield Notice(f"message-{one.id}", text, one.sent.time, addressed=True, is_message=True)
+            yield Notice(one.sent.key, text, one.sent.time, Urgency.MESSAGE, one.sent.key, addressed=True)
 
 
 def _handovers(user: User, journal: Sequence[Entry]) -> Iterator[Notice]:
@@ -96,12 +118,14 @@ def _handovers(user: User, journal: Sequence[Entry]) -> Iterator[Notice]:
     steps = procedure.handover_steps(journal, entity.profile)
     if not steps:
         return
-    last, key = steps[-1], f"handover-{times.iso(steps[-1].time)}"
+    last = steps[-1]
     if last.deed is Action.OFFERED_HANDOVER and last.details["to"] == entity.key:
-        yield Notice(
-            key, Phrase("{name} offers you the hand-over", name=last.author), last.time, addressed=True
-        )
+        text = Phrase("{name} offers you the hand-over", name=last.author)
+        yield _of_entry("handover", text, last, Urgency.HAND_OVER)
     elif last.deed is Action.ACCEPTED_HANDOVER and steps[-2].entity_key == entity.key:
-        yield Notice(
-            key, Phrase("{name} has accepted your hand-over", name=last.author), last.time, addressed=True
-        )
+        text = Phrase("{name} has accepted your hand-over", name=last.author)
+        yield _of_entry("handover", text, last, Urgency.HAND_OVER)
+
+
+def _of_entry(kind: str, text: str, entry: Entry, urgency: Urgency) -> Notice:
+    return Notice(f"{kind}-{times.iso(entry.time)}", text, entry.time, urgency, entry.key, addressed=True)

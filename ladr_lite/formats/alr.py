@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from ladr_lite.domain.facts import Values
-from ladr_lite.domain.records import Event
+from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.domain.scenario import FlightPlan, Scenario
 from ladr_lite.formats.operator_report import as_hhmm, says_none
 from ladr_lite.formats.positions import as_in_flight_plans
@@ -70,18 +70,17 @@ def write_alr(content: AlrContent) -> str:
     }
     said = {name: _fact(name, value) for name, value in content.facts.items()}
     doubt = "" if event.last_trusted_position else " DOUBTFUL"
+    rival = event.rival_position
     search = [
         operator or _UNKNOWN,
         content.originator,
         _UNKNOWN,  # the time of the last two-way contact
         _text(plan.frequency).replace(",", ".") or _UNKNOWN,
-        f"{as_in_flight_plans(last.position)} {last.report.time:%H%M} ADT{doubt}",
+        f"{_place_and_time(last)} ADT{doubt}",
+        *([f"TWO TRACKS DISAGREE OTHER TRACK {_place_and_time(rival)}"] if rival else []),
         "RCC ALERTED",
         said.get("dangerous_goods", f"DANGEROUS GOODS {_UNKNOWN}"),
     ]
-    if rival := event.rival_position:
-        other_end = f"{as_in_flight_plans(rival.position)} {rival.report.time:%H%M}"
-        search.append(f"TWO TRACKS DISAGREE OTHER TRACK {other_end}")
     cruise = f"N{filed.speed_kt:04.0f}F{filed.waypoints[0].altitude_ft / 100:03.0f}" if filed else _UNKNOWN
     parts = [
         f"ALR-{content.phase}/{content.originator}/{_text(content.nature)}",
@@ -118,6 +117,10 @@ def _fact(name: str, value: int | str) -> str:
     # A telegram cannot carry other scripts, and what is left of such words could mislead.
     is_latin = all(letter.isascii() for letter in unaccented(str(value)) if letter.isalpha())
     return f"DANGEROUS GOODS {_text(str(value)) if is_latin else 'SEE OPERATOR REPORT'}"
+
+
+def _place_and_time(stored: StoredReport) -> str:
+    return f"{as_in_flight_plans(stored.position)} {stored.report.time:%H%M}"
 
 
 def _text(typed: str | None) -> str:

@@ -13,8 +13,8 @@ from pydantic_core import to_json
 from werkzeug import Response
 
 from ladr_lite.domain.events import Status
-from ladr_lite.domain.exercise import Inject, InjectKind
-from ladr_lite.domain.phrase import Phrase, joined, labelled
+from ladr_lite.domain.notices import Notice, of_inject
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.words import lower_case_word
 from ladr_lite.formats import fields
 from ladr_lite.http import context
@@ -110,13 +110,9 @@ def poll() -> Response:
         "changed": update.changed,
         "alarms": {event_id: say(label) for event_id, label in update.alarms.items()},
         "notices": {
-            event_id: [
-                {"key": notice.key, "text": say(notice.text), "isMessage": notice.is_message}
-                for notice in notices
-            ]
-            for event_id, notices in update.notices.items()
+            event_id: [_notice(one) for one in notices] for event_id, notices in update.notices.items()
         },
-        "injects": [_inject(one) for one in update.injects or ()],
+        "injects": [_notice(of_inject(one)) for one in update.injects or ()],
         "older": update.older,
         "events": {row.event.id: _marker(row) for row in update.rows},
         "points": [[point.event_id, *_point(point, None)] for point in update.points],
@@ -199,9 +195,9 @@ def _row_html(snapshot: Snapshot, status: Status, prominent: bool, root: str, _l
     return Markup(template.render(snapshot=snapshot, status=status, prominent=prominent, root=root))
 
 
-def _inject(inject: Inject) -> dict[str, str]:
-    source = Phrase("Exercise control") if inject.kind is InjectKind.MESSAGE else Phrase("EXERCISE")
-    return {"key": inject.id, "text": say(labelled(source, inject.words))}
+def _notice(notice: Notice) -> dict[str, Any]:
+    rank = [notice.urgency, notice.time.timestamp()]
+    return {"key": notice.key, "text": say(notice.text), "about": notice.about, "rank": rank}
 
 
 def _marker(row: Row) -> dict[str, Any]:

@@ -22,16 +22,19 @@ from ladr_lite.formats import fields
 from ladr_lite.services.airspace import airports
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.viewing import (
+    areas_flown,
     event_actions,
     events,
     flight_facts,
     messages,
     responsible,
     stakeholders,
+    timeline,
 )
 from ladr_lite.services.viewing.responsible import Responsible
 from ladr_lite.services.viewing.snapshots import Row, row_of, snapshots_of
 from ladr_lite.services.viewing.stakeholders import Stakeholder
+from ladr_lite.services.viewing.timeline import Moment
 from ladr_lite.store import directory, exercises, journal, notifications, reports, search, tracks
 from ladr_lite.store.database import Connection
 from ladr_lite.store.search import Criteria
@@ -78,6 +81,7 @@ class EventView:
     recipients: list[Entity] = field(default_factory=list)  # the responsible ones first
     exercise: Exercise | None = None
     facts: Facts | None = None  # None for a user who may not see them
+    timeline: list[Moment] = field(default_factory=list)
 
     @property
     def adjoining(self) -> list[Event]:
@@ -101,10 +105,17 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
         same_aircraft = Criteria(aircraft=[event.summary.aircraft.strongest_identifier])
         others = search.find(connection, scope_of(entity), same_aircraft, clocks, _OTHER_EVENTS + 1)
         concerned = stakeholders.listed(environment, connection, user, event, everything)
-        roles = responsible.of_event(environment, connection, event, everything, concerned)
+        entered = areas_flown.entered(environment, connection, event) if event.whole else []
+        roles = responsible.of_event(environment, connection, event, everything, concerned, entered)
         duty, trusted = responsible.duty_of(user, roles), event.last_trusted_position
         is_responsible = duty is not None and duty.is_held_by(entity)
         holders = {one.key for role in roles.values() for one in role.duty.holders}
+        exercise = exercises.one(connection, event.exercise_id) if event.exercise_id else None
+        own_messages = messages.visible(event, user, everything)
+        moments = [*timeline.of_areas(entered), *timeline.of_people(entries, own_messages)]
+        if exercise:
+            sent = timeline.of_injects(environment, connection, exercise, entries)
+            moments += timeline.told_to(user, sent, entries)
         return EventView(
             row=row_of(snapshots_of(connection, [event])[0], clocks),
             clock=clocks.at(event),
@@ -119,11 +130,14 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
             stakeholders=concerned,
             responsible=roles,
             duty=duty,
-            messages=messages.visible(event, user, everything),
+            messages=own_messages,
+            timeline=timeline.newest_first(
+                moments, exercise, timeline.of_the_end(event, clocks, flight.cancelled_at)
+            ),
             recipients=sorted(
                 messages.recipients(user, event, concerned), key=lambda one: one.key not in holders
             ),
-            exercise=exercises.one(connection, event.exercise_id) if event.exercise_id else None,
+            exercise=exercise,
             facts=flight_facts.seen_by(environment, connection, entity, event, everything, roles),
             entries=entries,
             annotations=journal_rules.annotations(entries),

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 from ladr_lite.domain.accounts import User
+from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.message import Delivery
 from ladr_lite.domain.phrase import Phrase, either, labelled
@@ -28,6 +30,7 @@ def of_event(
     event: Event,
     entries: Sequence[Entry],
     stakeholders: Sequence[Stakeholder],
+    entered: Sequence[tuple[datetime, Whereabouts]] | None = None,
 ) -> dict[Role, Responsible]:
     """Empty for someone who sees only its own reports, to whom it would show where the others lie."""
     if not event.whole:
@@ -40,7 +43,7 @@ def of_event(
         return one.entity.key in acted or (one.notified is not None and one.delivery is not Delivery.FAILED)
 
     found = {}
-    entered = areas_flown.entered(environment, connection, event)
+    entered = entered or areas_flown.entered(environment, connection, event)
     for role, duty in duties(event.summary, entered, entries, seeing).items():
         holders = [one for one in stakeholders if duty.is_held_by(one.entity)]
         holders.sort(

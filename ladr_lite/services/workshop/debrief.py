@@ -1,40 +1,34 @@
 """What happened in an exercise: the flight, what each participant did and when, and what was missed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from ladr_lite.domain import conversation, flight, procedure, times
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import PLAYERS, Entity, User
 from ladr_lite.domain.errors import Forbidden, NotFound
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus, InjectKind
+from ladr_lite.domain.exercise import Exercise, ExerciseStatus
 from ladr_lite.domain.journal import Action, Entry
-from ladr_lite.domain.phrase import Phrase, both, joined
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.domain.responsibility import Period
 from ladr_lite.domain.scenario import Ending
-from ladr_lite.domain.stand_ins import STAND_INS
 from ladr_lite.services.environment import Caller, Environment, now
+from ladr_lite.services.viewing.timeline import (
+    CONTROL,
+    Moment,
+    of_areas,
+    of_entry,
+    of_flight,
+    of_injects,
+    of_message,
+)
 from ladr_lite.services.workshop import exercises, progress
-from ladr_lite.services.workshop.injects import CONTROL, ROLES_IN_WORDS
 from ladr_lite.services.workshop.progress import EntityProgress, EventState, Step
-from ladr_lite.store import events, injects, journal, notifications, reports, search
+from ladr_lite.store import events, journal, notifications, reports, search
 from ladr_lite.store import exercises as exercise_store
 from ladr_lite.store.database import Connection
-
-_FLIGHT = Phrase("The flight")
-
-
-@dataclass(frozen=True, slots=True, order=True)
-class Moment:
-    time: datetime
-    who: str
-    what: str
-    kind: str = ""  # flight, pause, inject, sit185, notified, responsible, message, or a step's name
-    entity: Entity | None = field(default=None, compare=False)  # None for the flight and exercise control
-    words: str = ""  # of a message or an inject
-    to: tuple[str, ...] = ()  # the keys of those that got them
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,22 +91,8 @@ def timeline(environment: Environment, exercise: Exercise, parts: list[EventDebr
             )
         )
     with environment.database.read() as connection:
-        sent = injects.of_exercise(connection, exercise.id)
-    names = {one.key: one.name for one in (*environment.directory().entities.values(), *STAND_INS)}
-    for inject, keys in sent.items():
-        to = Phrase(inject.to) if inject.to else joined(", ", (names.get(key, key) for key in keys))
-        if inject.kind is InjectKind.MESSAGE:
-            what = (
-                Phrase("Inject to {to}", to=to) if keys else Phrase("Inject to {to}; no person got it", to=to)
-            )
-            moments.append(Moment(inject.time, CONTROL, what, "inject", None, inject.words, tuple(keys)))
-        else:
-            what = Phrase("{message}, to {to}", message=inject.words, to=to)
-            moments.append(Moment(inject.time, CONTROL, what, "sit185", to=tuple(keys)))
-    # An exercise of the first storage format has its injects only in the journal.
-    for entry in (entry for part in parts for entry in part.briefings if "inject" not in entry.details):
-        what = Phrase("Inject to {to}", to=ROLES_IN_WORDS[entry.profile])
-        moments.append(Moment(entry.time, CONTROL, what, "inject", None, Phrase(entry.details["note"])))
+        briefings = [entry for part in parts for entry in part.briefings]
+        moments += of_injects(environment, connection, exercise, briefings)
     return sorted(moments, key=lambda moment: moment.time)
 
 
@@ -177,21 +157,17 @@ def _participant(
     ]
     messages = {message.id: message for message in conversation.messages(state.entries)}
 
-    def of_entry(entry: Entry) -> Moment:
+    def moment_of(entry: Entry) -> Moment:
         who = (entry.user_id in users and users[entry.user_id].full_name) or entry.user_name
         if entry.deed not in conversation.ACTIONS:
-            return Moment(entry.time, who, procedure.describe(entry), entry.deed, entity)
+            return of_entry(entry, who)
         message = messages[entry.details["id"]]
         if entry.deed is Action.READ_MESSAGE:
             return Moment(
-                entry.time,
-                who,
-                Phrase("Read what {name} had sent", name=message.sent.author),
-                "read",
-                entity,
+                entry.time, who, Phrase("Read what {name} had sent", name=message.sent.author), "read", entity
             )
-        what = joined(" ", (message.kind.sent_to(message.to_name), not message.read and Phrase("(not read)")))
-        return Moment(entry.time, who, what, "message", entity, message.text, (message.to,))
+        sent = of_message(message, who)
+        return sent if message.read else replace(sent, what=joined(" ", (sent.what, Phrase("(not read)"))))
 
     moments = [
         Moment(
@@ -211,7 +187,7 @@ def _participant(
         entity,
         one.notified,
         {entry.deed: entry.time for entry in reversed(own)},
-        sorted([*moments, *map(of_entry, own)], key=lambda moment: moment.time),
+        sorted([*moments, *map(moment_of, own)], key=lambda moment: moment.time),
         [step.task for step in one.steps if step.is_owed],
         period is not None,
         one.steps,
@@ -220,28 +196,15 @@ def _participant(
 
 
 def _flight(exercise: Exercise, state: EventState, stored: list[StoredReport]) -> Iterator[Moment]:
-    def moment(time: datetime, what: str) -> Moment:
-        return Moment(time, _FLIGHT, what, "flight")
-
-    firs: frozenset[str] | None = None
-    for time, areas in state.areas_entered:
-        where = both(sorted(areas.firs)) or Phrase("no known FIR")
-        if areas.firs != firs:
-            yield moment(
-                time,
-                Phrase("First position, in {where}", where=where)
-                if firs is None
-                else Phrase("Entered {where}", where=where),
-            )
-        firs = areas.firs
+    yield from of_areas(state.areas_entered)
     endings = flight.turns(exercise.scenario, exercise.forced)
     impact = next((seconds for seconds, ending in endings if ending is Ending.CRASH), float("inf"))
     if crashed := [one for one in stored if (one.flight_seconds or 0) >= impact]:
-        yield moment(crashed[0].received, Phrase("Crashed; the beacon goes on from one place"))
+        yield of_flight(crashed[0].received, Phrase("Crashed; the beacon goes on from one place"))
     if cancelling := [one for one in stored if one.cancels]:
-        yield moment(cancelling[0].received, Phrase("The beacon cancelled"))
+        yield of_flight(cancelling[0].received, Phrase("The beacon cancelled"))
     else:
-        yield moment(
+        yield of_flight(
             state.event.summary.last_received,
             Phrase("Last position")
             if exercise.status is ExerciseStatus.FINISHED

@@ -21,17 +21,10 @@ from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.viewing import event_actions
+from ladr_lite.services.viewing.timeline import CONTROL, ROLES_IN_WORDS
 from ladr_lite.services.workshop import exercises
 from ladr_lite.store import changes, events, injects, journal, search
 from ladr_lite.store.database import Connection
-
-CONTROL = Phrase("Exercise control")
-ROLES_IN_WORDS = {
-    Profile.OPERATOR: Phrase("the operators"),
-    Profile.ANSP: Phrase("the ATS units"),
-    Profile.RCC: Phrase("the RCCs"),
-    Profile.STATE: Phrase("the States"),
-}
 
 
 class InjectForm(fields.Form):

@@ -58,7 +58,13 @@ def send_if_new(
         tells_whole=True,
     )
     inject = Inject(
-        id=new_id(), kind=kind, time=now(), to=None, text=event.summary.aircraft.label, event_id=event.id
+        id=new_id(),
+        kind=kind,
+        time=now(),
+        to=None,
+        text=event.summary.aircraft.label,
+        event_id=event.id,
+        telegram=content.text,
     )
     injects.add(connection, exercise.id, inject, [rcc.key for rcc in rccs])
     for user in (user for rcc in rccs for user in environment.directory(connection).users_of(rcc.key)):
