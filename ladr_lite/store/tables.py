@@ -330,6 +330,11 @@ outbox = Table(
     _required("body"),
     _required("tells_whole", Boolean, server_default=false()),
     _optional("exercise_id"),
+    # For the inbox, by `phrase.as_json`.
+    _optional("own_subject"),
+    _optional("own_text"),
+    _optional("exercise_time", Time),
+    _required("is_copy", Boolean, server_default=false()),
     Index(None, "user_id", "number"),
     _partial("ix_outbox_waiting", "channel", "next_attempt", where="next_attempt IS NOT NULL"),
     sqlite_autoincrement=True,
@@ -353,6 +358,14 @@ feedback = Table(
     _optional("event_id"),
     _required("text"),
     _optional("closed", Time),
+)
+# A form that has been sent, and its sealed reply once there is one.
+sent_forms = Table(
+    "sent_forms",
+    metadata,
+    _key("id"),
+    _required("received", Time, index=True),
+    _optional("reply", LargeBinary),
 )
 
 scenarios = Table("scenarios", metadata, _key("name"), _required("text"))

@@ -1,4 +1,4 @@
-"""The change feed, and its publication by AMQP."""
+"""The change feed, its publication by AMQP, the inbox's wording, and forms that act once."""
 
 import secrets
 
@@ -50,3 +50,15 @@ def upgrade() -> None:
         sa.Column("error", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("user_id", name="pk_publications"),
     )
+    op.add_column("outbox", sa.Column("own_subject", sa.Text(), nullable=True))
+    op.add_column("outbox", sa.Column("own_text", sa.Text(), nullable=True))
+    op.add_column("outbox", sa.Column("exercise_time", sa.DateTime(), nullable=True))
+    op.add_column("outbox", sa.Column("is_copy", sa.Boolean(), nullable=False, server_default=sa.false()))
+    op.create_table(
+        "sent_forms",
+        sa.Column("id", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("received", sa.DateTime(), nullable=False),
+        sa.Column("reply", sa.LargeBinary(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name="pk_sent_forms"),
+    )
+    op.create_index("ix_sent_forms_received", "sent_forms", ["received"])
