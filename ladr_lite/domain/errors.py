@@ -1,8 +1,17 @@
 """Refusals that the user can act on. The message is shown as it is, so it names the cause."""
 
+from collections.abc import Mapping
+from typing import Self
+
 
 class Refusal(Exception):
     """The base of every expected failure."""
+
+    fields: Mapping[str, str] = {}  # by a field's name: what a form says beside that field
+
+    def about(self, field: str) -> Self:
+        self.fields = {field: self.args[0]}
+        return self
 
 
 class InvalidInput(Refusal):

@@ -215,8 +215,13 @@ def parse(model: type[Model], values: object, place: Callable[[Location], str] |
     try:
         return model.model_validate(values)
     except ValidationError as failure:
-        problems = [_problem(model, problem, place or dotted) for problem in failure.errors()[:10]]
-        raise InvalidInput(joined(" ", problems)) from None
+        problems = [(problem["loc"], _reason(model, problem)) for problem in failure.errors()[:10]]
+    refusal = InvalidInput(joined(" ", (_sentence((place or dotted)(at), why) for at, why in problems)))
+    refusal.fields = {
+        ".".join(step for step in at if isinstance(step, str)): _sentence("", why)
+        for at, why in problems[::-1]
+    }
+    raise refusal
 
 
 def dotted(location: Location) -> str:
@@ -229,8 +234,7 @@ def in_words(location: Location) -> str:
     return joined(" ", [*steps[:1], *map(in_lower_case, steps[1:])])
 
 
-def _problem(model: type[BaseModel], problem: Mapping[str, Any], place: Callable[[Location], str]) -> str:
-    reason, where = _reason(model, problem), place(problem["loc"])
+def _sentence(where: str, reason: str) -> str:
     if where:
         return Phrase("{where}: {reason}.", where=where, reason=in_lower_case(reason))
     return Phrase("{reason}.", reason=capitalised(reason))

@@ -19,7 +19,15 @@ from ladr_lite.services.environment import Caller, Environment
 
 MAX_JSON_BYTES = 256 * 1024
 # What a page adds to each of its forms.
-PAGE_FIELDS = ("csrf_token", "page_user", "page_before", "confirm_question", "previewed_file", "drawn_from")
+PAGE_FIELDS = (
+    "csrf_token",
+    "page_user",
+    "page_before",
+    "confirm_question",
+    "previewed_file",
+    "drawn_from",
+    "form_key",
+)
 
 
 def environment() -> Environment:
@@ -110,7 +118,7 @@ def uploaded_files(*, optional: bool = False) -> list[tuple[str, bytes]]:
         if one.filename
     ]
     if not (files or optional):
-        raise InvalidInput(Phrase("Choose a file first."))
+        raise InvalidInput(Phrase("Choose a file first.")).about("file")
     digest = file_digest(b"".join(data for _, data in files))
     if request.form.get("previewed_file", digest) != digest:
         raise InvalidInput(

@@ -1,6 +1,8 @@
 """Any exception as a status, words for the user, and headers."""
 
 import logging
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
@@ -30,6 +32,7 @@ class Failure:
     status: int
     detail: str
     headers: dict[str, str] = field(default_factory=dict)
+    fields: Mapping[str, str] = field(default_factory=dict)
 
 
 def failure_of(error: Exception, request_name: str) -> Failure:
@@ -39,7 +42,7 @@ def failure_of(error: Exception, request_name: str) -> Failure:
     if isinstance(error, errors.Refusal):
         status = next(status for kind, status in _STATUSES if isinstance(error, kind))
         wait = {"Retry-After": str(error.retry_after_seconds)} if isinstance(error, errors.TryLater) else {}
-        return Failure(status, reason_of(error), wait)
+        return Failure(status, reason_of(error), wait, error.fields or _named_field(reason_of(error)))
     if isinstance(error, MethodNotAllowed):
         allowed = ", ".join(sorted(error.valid_methods or ()))
         return Failure(405, Phrase("This address takes {allowed}.", allowed=allowed), {"Allow": allowed})
@@ -50,3 +53,8 @@ def failure_of(error: Exception, request_name: str) -> Failure:
         )
     _log.error("%s failed", request_name, exc_info=error)
     return Failure(500, Phrase("LADR Lite failed. The cause is in the server's log."))
+
+
+def _named_field(reason: str) -> dict[str, str]:
+    """Many a refusal starts with its field's name, as in "speed: give a number"."""
+    return {named[1]: reason} if (named := re.match(r"([a-z_]+): ", reason)) else {}

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from flask import Blueprint, current_app, request
+from werkzeug import Response
 
 from ladr_lite.http import context, session
-from ladr_lite.web import forms
+from ladr_lite.web import forms, repeats
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -25,9 +26,9 @@ def pages(name: str) -> Blueprint:
     return blueprint
 
 
-def _check() -> str | None:
+def _check() -> Response | str | None:
     context.set_caller(session.signed_in_user())
     if current_app.view_functions[request.endpoint or ""] not in _PUBLIC:
         forms.require_same_user(context.user())
     forms.require_own_page()
-    return forms.confirmation_page()
+    return forms.confirmation_page() or repeats.earlier_reply()

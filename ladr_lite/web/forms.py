@@ -13,6 +13,8 @@ from ladr_lite.domain.errors import Conflict, InvalidInput
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http.context import PAGE_FIELDS
 
+# forms.js sends it, and takes a new key once a reply says that this one is spent.
+KEY_HEADER = "LADR-Form-Key"
 _SET_BY_THE_PAGE = ("action", "step", "stay", "new", "event_id")
 
 

@@ -1,5 +1,6 @@
 """The language of a page, and how templates and views translate into it."""
 
+import re
 from typing import Any
 
 from flask import Flask, g, request, session
@@ -35,7 +36,10 @@ def say(text: Any) -> Any:
 
 
 def of_browser() -> str:
-    return request.accept_languages.best_match(languages.available(), languages.ENGLISH)
+    # Not `best_match`, which would take a last wish for `en` before a first wish for `es-419`.
+    wishes = sorted(request.accept_languages, key=lambda wish: -wish[1])
+    codes = (re.split("[-_]", tag)[0].lower() for tag, quality in wishes if quality)
+    return next((code for code in codes if code in languages.available()), languages.ENGLISH)
 
 
 def switch_to(language: str | None) -> None:

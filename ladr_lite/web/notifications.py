@@ -47,7 +47,7 @@ def settings() -> str:
 def save() -> Response:
     typed = request.form
     if not typed.getlist("channels"):
-        raise InvalidInput(Phrase("Choose at least one channel."))
+        raise InvalidInput(Phrase("Choose at least one channel.")).about("channels")
     more = {
         "enabled": "enabled" in typed or user().must_subscribe,
         "filters": {kind: typed.get(kind, "") for kind in _FILTERS},

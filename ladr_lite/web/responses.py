@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import flash, redirect, render_template, request, url_for
+from flask import flash, g, get_flashed_messages, jsonify, redirect, render_template, request, url_for
 from htmx_flask import request as htmx_request
 from werkzeug import Response
 
@@ -20,8 +20,20 @@ _TITLES = {403: Phrase("Forbidden"), 404: Phrase("Not found"), 503: Phrase("Unav
 def go_to(url: str, message: str | None = None) -> Response:
     """After a change: go to a page, and say there what happened."""
     if message:
-        flash(say(message))
+        say_on_next_page(say(message))
     return Response(status=204, headers={"HX-Redirect": url}) if htmx_request.htmx else redirect(url, 303)
+
+
+def say_on_next_page(message: str) -> None:
+    g.next_page_says = message
+    # The reply to a repeated form says it again.
+    for each in dict.fromkeys([*get_flashed_messages(), message]):
+        flash(str(each))
+
+
+def said_on_next_page() -> str | None:
+    message: str | None = g.get("next_page_says")
+    return message
 
 
 def stay(message: str) -> Response:
@@ -58,6 +70,10 @@ def error_page(failure: Failure) -> Response:
     detail = _SIGNED_OUT if failure.status == 401 else failure.detail
     # A fragment never gets a page, least of all the sign-in form. The script shows these words in the form,
     # which keeps what was typed.
+    if failure.fields and forms.KEY_HEADER in request.headers:
+        reply = jsonify(text=say(detail), fields={name: say(why) for name, why in failure.fields.items()})
+        reply.status_code = failure.status
+        return reply
     if htmx_request.htmx:
         return Response(say(detail), failure.status, failure.headers, mimetype="text/plain")
     is_form = forms.is_plain()

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from importlib import import_module
+from secrets import token_urlsafe
 from typing import Any
 
 from flask import Flask
@@ -51,7 +52,7 @@ def _unread_messages() -> int:
 
 def _page_fields() -> dict[str, str]:
     caller = context.known_caller()
-    # HTMX sends the token as a header. In a fragment it would differ each time, and so defeat the check that
+    # HTMX sends both as headers. In a fragment they would differ each time, and so defeat the check that
     # leaves an unchanged part alone.
-    token = {} if htmx_request.htmx else {"csrf_token": generate_csrf()}
-    return token | {"page_user": caller.user.id if caller else ""}
+    tokens = {} if htmx_request.htmx else {"csrf_token": generate_csrf(), "form_key": token_urlsafe(16)}
+    return tokens | {"page_user": caller.user.id if caller else ""}

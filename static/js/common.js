@@ -2,6 +2,7 @@
 
 export const root = document.body.dataset.root;
 export const $ = (selector) => document.querySelector(selector);
+export const on = (name, listener, options) => document.addEventListener(name, listener, options);
 
 export const pageHeaders = { "X-CSRFToken": document.body.dataset.csrf, "LADR-Page-User": document.body.dataset.user };
 
@@ -18,7 +19,19 @@ export function recall(name, otherwise) {
 
 export function remember(name, value) {
   try {
-    localStorage.setItem(storageKey(name), JSON.stringify(value));
+    if (value === null) localStorage.removeItem(storageKey(name));
+    else localStorage.setItem(storageKey(name), JSON.stringify(value));
+  } catch (error) {
+    console.warn(error);
+  }
+}
+
+// Every user's values of one kind, since a user may never come back to this computer. Each has its time in `at`.
+export function forgetOlder(kind, time) {
+  try {
+    for (const [key, value] of Object.entries(localStorage)) {
+      if (key.startsWith("ladr ") && key.split(" ")[3] === kind && JSON.parse(value).at < time) localStorage.removeItem(key);
+    }
   } catch (error) {
     console.warn(error);
   }

@@ -1,31 +1,8 @@
-// What every page does: forms that keep what was typed, running ages, copying and printing.
-import { $, _, clock, duration, pageHeaders } from "./common.js";
-
-const on = (name, listener) => document.addEventListener(name, listener);
-
-function tell(source, text, refused) {
-  const output = source.closest("form")?.querySelector(":scope > output");
-  if (!output) return;
-  output.textContent = text;
-  output.classList.toggle("refused", refused);
-  if (refused) output.scrollIntoView({ block: "nearest" });
-}
-
-const isForm = (detail) => detail.requestConfig.verb === "post";
+// What every page does: forms, running ages, copying and printing.
+import { $, _, clock, duration, on, pageHeaders } from "./common.js";
+import "./forms.js";
 
 on("htmx:configRequest", ({ detail }) => Object.assign(detail.headers, pageHeaders));
-on("htmx:beforeRequest", ({ detail }) => isForm(detail) && tell(detail.elt, "", false));
-on("htmx:responseError", ({ detail }) => isForm(detail) && tell(detail.elt, detail.xhr.responseText, true));
-on("htmx:sendError", ({ detail }) => {
-  // A browser also refuses to send a file that has changed since it was chosen.
-  const advice = detail.elt.querySelector("[type=file]")?.value ? _("Choose the file again.") : _("Try again.");
-  if (isForm(detail)) tell(detail.elt, `${_("It was not sent.")} ${advice}`, true);
-});
-on("htmx:afterRequest", ({ detail }) => {
-  if (detail.xhr.getResponseHeader("HX-Trigger") !== "saved") return;
-  if (!detail.elt.matches(".keeps")) detail.elt.reset?.();
-  tell(detail.elt, detail.xhr.responseText, false);
-});
 on("htmx:afterSwap", ({ detail }) => detail.target.querySelector("[data-reveal]")?.scrollIntoView({ block: "start" }));
 
 // A part that has not changed is left alone, so an open menu or a selection in it survives.

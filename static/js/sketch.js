@@ -17,7 +17,7 @@ function change(edit) {
   const edited = lines();
   edit(edited);
   typed.value = edited.join("\n");
-  read();
+  form.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
 async function read(wasTyped = false) {

@@ -24,6 +24,21 @@ def test_a_page_follows_the_users_choice_and_then_the_browser(ladr):
     assert language_of(ladr, pages, "/", "es") == "es"
 
 
+@pytest.mark.parametrize(
+    ("accepted", "language"),
+    [
+        ("es-419,en;q=0.5", "es"),
+        ("en-US,es;q=0.9", "en"),
+        ("en;q=0.5,FR-ca", "fr"),
+        ("en-US;q=0.5,es", "es"),
+        ("es,fr-CA", "es"),
+        ("fr;q=0,de", "en"),
+    ],
+)
+def test_the_browsers_first_wish_wins_whatever_its_region(ladr, accepted, language):
+    assert language_of(ladr, ladr.browser(), "/login", accepted) == language
+
+
 def test_the_switch_on_the_sign_in_page_becomes_the_users_choice(ladr):
     pages = ladr.browser()
     assert language_of(ladr, pages, "/login?language=es", "en") == "es"

@@ -113,8 +113,9 @@ class Pages:
             "GET", path, client=self.client, headers={"HX-Request": "true"} if htmx else {}
         )
 
-    def post(self, path, form=None, *, htmx=True, **options):
+    def post(self, path, form=None, *, htmx=True, key=None, **options):
         headers = {"X-CSRFToken": self.csrf} | ({"HX-Request": "true"} if htmx else {})
+        headers |= {"LADR-Form-Key": key} if key else {}
         return self._ladr.request(
             "POST", path, client=self.client, data=form or {}, headers=headers, **options
         )

@@ -37,6 +37,22 @@ def test_two_processes_taking_one_aircraft_make_one_event_and_one_mail(serve, po
     assert (moving.returncode, "Stop it first" in moving.stderr) == (2, True)
 
 
+def test_copies_of_a_form_that_reach_two_processes_at_once_act_once(serve, postgres, demo_database):
+    shared = _on(postgres, postgres.new_database(demo_database), postgres.new_database(demo_database))
+    servers = [serve(**shared) for _ in range(2)]
+    page = servers[0].cookie("admin") | {"Sec-Fetch-Site": "same-origin"}
+
+    def start(number):
+        headers = page | {"LADR-Form-Key": str(number // 4)}
+        return servers[number % 2].request(
+            "POST", "/exercises", data={"scenario": "caribbean"}, headers=headers
+        )
+
+    with ThreadPoolExecutor(4) as pool:
+        assert {reply.status_code for reply in pool.map(start, range(12))} == {204}
+    assert len(servers[1].items("/exercises")) == 3
+
+
 def test_a_restart_gives_503_and_a_promoted_replica_carries_on(serve):
     first, second, third = (report(address=f"D0000{number}") for number in range(3))
     with Postgres() as primary:

@@ -101,7 +101,8 @@ def apply(environment: Environment, application: ApplicationWithPassword, source
             environment.directory(connection).user_named(application.username)
             or application.username.lower() in asked_for
         ):
-            raise Conflict(Phrase("The user name {username} is taken.", username=application.username))
+            taken = Phrase("The user name {username} is taken.", username=application.username)
+            raise Conflict(taken).about("username")
         summary = f"{application.organisation} ({application.state}) as {application.profile}"
         audit.record(connection, "admin", application.username, source, "access requested", summary)
         if application.profile == "contributor" and is_open(environment):

@@ -92,7 +92,7 @@ def put(
     with environment.database.write() as connection:
         is_new = key not in environment.directory(connection).entities
         if only_new and not is_new:
-            raise Conflict(Phrase("There is already an entity with the key {key}.", key=key))
+            raise Conflict(Phrase("There is already an entity with the key {key}.", key=key)).about("key")
         return save(environment, connection, caller, key, form), is_new
 
 
@@ -117,7 +117,8 @@ def save(
             )
         )
     if code and (holder := known.holder_of(code)) and holder.key != key:
-        raise Conflict(Phrase("Contributor code {code} belongs to {name}.", code=code, name=holder.name))
+        taken = Phrase("Contributor code {code} belongs to {name}.", code=code, name=holder.name)
+        raise Conflict(taken).about("contributor_code")
     entity = replace(
         before or Entity(key=key, name=form.name, profile=form.profile),
         **form.model_dump(exclude={"accredited", "limited_to"}),

@@ -40,7 +40,7 @@ def change_password(environment: Environment, caller: Caller, change: PasswordCh
             caller.source,
             "Wrong password at a change of password",
         )
-        raise InvalidInput(Phrase("The current password is wrong."))
+        raise InvalidInput(Phrase("The current password is wrong.")).about("current_password")
     _set(environment, caller, change.password, "password changed")
 
 

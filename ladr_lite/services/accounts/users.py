@@ -81,7 +81,7 @@ def put(
             add(environment, connection, caller, name, key, **columns)
             return True
         if only_new:
-            raise Conflict(Phrase("The user name {name} is taken.", name=name))
+            raise Conflict(Phrase("The user name {name} is taken.", name=name)).about("name")
         if key != existing.entity.key or columns.get("super_user") is False:
             _require_another_super_user(known, existing)
         if key == existing.entity.key and not columns:
@@ -102,7 +102,7 @@ def add(
 ) -> str:
     """The new user's id. It is never reused, so a later user of the same name inherits nothing."""
     if environment.directory(connection).user_named(name):
-        raise Conflict(Phrase("The user name {name} is taken.", name=name))
+        raise Conflict(Phrase("The user name {name} is taken.", name=name)).about("name")
     return add_all(connection, caller, [columns | {"name": name, "entity_key": entity_key}])[0]
 
 
@@ -159,7 +159,7 @@ def _require_own_identities(
                 Phrase("Only the directory or the administrator may set {column}.", column=column)
             )
         if holders:
-            raise Conflict(Phrase("Another user has that {column}.", column=column))
+            raise Conflict(Phrase("Another user has that {column}.", column=column)).about(column)
 
 
 def _require_another_super_user(known: Directory, user: User) -> None:

@@ -21,6 +21,7 @@ _KEPT = (
     "audit",
     "scenarios",
     "samples",
+    "sent_forms",
 )
 
 
