@@ -66,6 +66,11 @@ class Envelope:
     number: int = 0  # its place in the outbox, once stored
     exercise_id: str | None = None  # of an inject, which may be about no event
     tells_whole: bool = False  # it tells of its event more than the user's own reports would
+    is_copy: bool = False  # the same message goes by another channel too, whose envelope comes first
+    # For the inbox: the words without a channel's marks, by `phrase.as_json`, so that they can be translated.
+    own_subject: str | None = None
+    own_text: str | None = None
+    exercise_time: datetime | None = None  # what its exercise's clock said
 
     def error_for(self, reader: "User") -> str | None:
         """What another server or a library said is for the administrator."""

@@ -5,7 +5,7 @@ f-string or `+` makes plain text of it, so a phrase goes into another as one of 
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Self
 
 
@@ -81,12 +81,15 @@ def reason_of(error: Exception) -> str:
     return error.args[0] if error.args and isinstance(error.args[0], str) else str(error)
 
 
-def as_json(phrase: Phrase) -> str:
-    """For storing one whose readers differ in language."""
+def as_json(phrase: Phrase, in_words: Callable[[object], object] = lambda value: value) -> str:
+    """For storing one whose readers differ in language. `in_words` may turn a value into a phrase."""
 
     def plain(value: object) -> object:
+        value = in_words(value)
         if not isinstance(value, Phrase):
             return value
+        if not all(isinstance(one, str | int | float | None) for one in value.values.values()):
+            return plain(_verbatim(str(value)))  # JSON would not give that value back
         forms = value.forms if isinstance(value, Counted) else (value.template,)
         return [forms, {name: plain(one) for name, one in value.values.items()}]
 

@@ -32,7 +32,7 @@ _ACKNOWLEDGE = Task(Action.ACKNOWLEDGED, 4, Phrase("Acknowledge the notification
 TASKS = {
     Profile.OPERATOR: (
         _ACKNOWLEDGE,
-        Task(Action.VALIDATED, 5, Phrase("Contact the crew and record your finding")),
+        Task(Action.VALIDATED, 5, Phrase("Contact the crew and record your verdict")),
         Task(Action.INFORMED_ATS, 6, Phrase("Inform the ATS unit")),
     ),
     Profile.ANSP: (

@@ -91,7 +91,7 @@ _FIELDS = {
     "entity": Phrase("Entity"),
     "expected_minutes": Phrase("Expected minutes"),
     "filters": Phrase("Filters"),
-    "finding": Phrase("Finding"),
+    "finding": Phrase("Verdict"),
     "flight_number": Phrase("Flight number"),
     "flight_plan": Phrase("Flight plan"),
     "focal_point": Phrase("Focal point"),

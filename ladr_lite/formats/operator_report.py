@@ -62,7 +62,7 @@ def write_report(report: OperatorReport, remarks: str | None) -> str:
     lines = {
         Phrase("Contact attempts"): report.contact_attempts,
         **{facts.LABELS[name]: facts.in_words(name, value) for name, value in _facts_of(report).items()},
-        Phrase("Finding"): report.finding and lower_case_word(report.finding),
+        Phrase("Verdict"): report.finding and lower_case_word(report.finding),
         Phrase("Remarks"): remarks,
     }
     return joined("\n", [labelled(name, value) for name, value in lines.items() if value])

@@ -27,6 +27,11 @@ def one(connection: Connection, exercise_id: str) -> Exercise | None:
     return connection.scalars(sa.select(exercises.c.exercise).where(exercises.c.id == exercise_id)).first()
 
 
+def of_event(connection: Connection, event_id: str) -> Exercise | None:
+    query = sa.select(exercises.c.exercise).join(events, events.c.exercise_id == exercises.c.id)
+    return connection.scalars(query.where(events.c.id == event_id)).first()
+
+
 def unfinished(connection: Connection) -> list[Exercise]:
     return [row[0] for row in _UNFINISHED.run(connection)]
 

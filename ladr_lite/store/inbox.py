@@ -38,6 +38,7 @@ def _unread_query(scope: Scope) -> Prepared:
     found = sa.select(outbox.c.number).where(
         outbox.c.user_id == sa.bindparam("user"),
         outbox.c.number > sa.func.coalesce(_MARK.scalar_subquery(), 0),
+        ~outbox.c.is_copy,
         shown_in_inbox(scope),
     )
     return Prepared(sa.select(sa.func.count()).select_from(found.limit(MOST_COUNTED).subquery()))

@@ -26,6 +26,10 @@ _ENVELOPE = (
     "error",
     "tells_whole",
     "exercise_id",
+    "is_copy",
+    "own_subject",
+    "own_text",
+    "exercise_time",
 )
 _WAITING = outbox.c.next_attempt.is_not(None)
 _DUE = (

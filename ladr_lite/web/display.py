@@ -18,7 +18,7 @@ from ladr_lite.store.inbox import MOST_COUNTED
 
 _STEP_NAMES = {
     Action.ACKNOWLEDGED: Phrase("Acknowledge"),
-    Action.VALIDATED: Phrase("Finding"),
+    Action.VALIDATED: Phrase("Verdict"),
     Action.INFORMED_ATS: Phrase("Inform ATS"),
     Action.DECLARED_PHASE: Phrase("Phase"),
     Action.CONTACTED_RCC: Phrase("Alert RCC"),

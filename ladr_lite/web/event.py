@@ -77,7 +77,7 @@ def acknowledge(event_id: str) -> Response:
 @blueprint.post("/events/<event_id>/validation")
 def validate(event_id: str) -> Response:
     event_actions.validate(environment(), user(), event_id, context.form(event_actions.ValidationForm))
-    return stay(Phrase("Your finding is recorded."))
+    return stay(Phrase("Your verdict is recorded."))
 
 
 @blueprint.post("/events/<event_id>/annotations")

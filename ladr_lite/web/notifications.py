@@ -13,6 +13,7 @@ from ladr_lite.formats import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.notifying import outgoing, subscriptions
+from ladr_lite.services.notifying.inbox import entries
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import feedback
 from ladr_lite.web.access import pages
@@ -103,7 +104,7 @@ def inbox() -> str:
     return render_template(
         "notifications/inbox.html",
         read_up_to=subscriptions.mark_read(environment(), user(), newest),
-        envelopes=found.items,
+        entries=entries(found.items),
         more=context.next_url(found.next_cursor),
     )
 

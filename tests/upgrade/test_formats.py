@@ -38,6 +38,7 @@ def test_a_kept_database_opens_whole(name, tmp_path):
     for user, path, then in expected["replies"]:
         assert _as_far_as(then, ladr.get(path, user)) == then, path
     assert [event["report_count"] for event in ladr.items("/events", bbox="-81,21,-79,22")] == [2]
+    assert "Last known position" in ladr.browser("centre").get("/inbox").text
     event_id = ladr.send(address="D00123")
     assert ladr.items("/me/notifications", "centre")[0]["event_id"] == event_id
     ladr.close()

@@ -3,18 +3,20 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from enum import Enum
 from typing import Any
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.message import Channel, Delivery, Envelope, Message, Topic
-from ladr_lite.domain.phrase import Phrase, joined
+from ladr_lite.domain.phrase import Phrase, as_json, joined
+from ladr_lite.domain.words import lower_case_word
 from ladr_lite.formats.aftn import aftn_message, parts_of
 from ladr_lite.formats.languages import ENGLISH, translated
 from ladr_lite.formats.text import one_line
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.settings import Settings
-from ladr_lite.store import outbox, revisions
+from ladr_lite.store import exercises, outbox, revisions
 from ladr_lite.store.database import Connection
 
 NO_ADDRESS = Phrase("The account has no address for this channel.")
@@ -73,7 +75,8 @@ def envelopes(
     channels: Iterable[Channel] | None = None,
 ) -> list[Envelope]:
     """One for each of the user's channels."""
-    made = []
+    made: list[Envelope] = []
+    for_inbox = _for_inbox(connection, content)
     for channel in channels or user.subscription.channels:
         address = address_of(environment, user, channel)
         message_id = new_id()
@@ -84,7 +87,8 @@ def envelopes(
         message = Message(
             id=message_id, address=address or "", subject=_subject(environment, content, language), body=body
         )
-        made.append(_envelope(environment, content, channel, message, user))
+        envelope = _envelope(environment, content, channel, message, user)
+        made.append(replace(envelope, is_copy=bool(made), **for_inbox))
     return made
 
 
@@ -132,6 +136,25 @@ def to_address(
     body = _body(environment, connection, content, Channel.EMAIL, address, "")
     message = Message(id=new_id(), address=address, subject=_subject(environment, content), body=body)
     outbox.add(connection, [_envelope(environment, content, Channel.EMAIL, message, None)])
+
+
+def _for_inbox(connection: Connection, content: OutgoingMessage) -> dict[str, Any]:
+    if content.topic is Topic.SECRET:
+        return {}
+    exercise = None
+    if content.exercise_id:
+        exercise = exercises.one(connection, content.exercise_id)
+    elif content.exercise and content.event_id:
+        exercise = exercises.of_event(connection, content.event_id)
+    return {
+        "own_subject": _translatable(content.subject),
+        "own_text": _translatable(content.text),
+        "exercise_time": exercise and exercise.clock_at(now()),
+    }
+
+
+def _translatable(text: str) -> str:
+    return as_json(joined("", [text]), lambda one: lower_case_word(one) if isinstance(one, Enum) else one)
 
 
 def _envelope(
