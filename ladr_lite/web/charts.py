@@ -1,13 +1,15 @@
 """Series, laid out for the SVG in the templates."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from ladr_lite.domain.descents import Descent, steep_descents
 from ladr_lite.domain.phrase import Phrase
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 354, 8, 66
 _MOST_POINTS = 300
+_MOST_DESCENTS = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +22,7 @@ class Chart:
     start: datetime
     end: datetime
     limit_y: float | None
+    marked: list[list[tuple[float, float]]]  # parts of the line that call for attention
 
 
 def chart(
@@ -28,6 +31,7 @@ def chart(
     *,
     limit: float | None = None,
     span: tuple[datetime, datetime] | None = None,
+    marked: Sequence[tuple[datetime, datetime]] = (),
 ) -> Chart | None:
     """None if there is nothing to draw. A limit that is far off is not drawn."""
     known = [(time, value) for time, value in series if value is not None]
@@ -48,20 +52,30 @@ def chart(
     # Each stretch keeps its highest and lowest point, so thinning hides no spike.
     step = max(1, 2 * len(known) // _MOST_POINTS)
     stretches = (known[at : at + step] for at in range(0, len(known), step))
-    kept = {pick(stretch, key=lambda point: point[1]) for stretch in stretches for pick in (min, max)} | {
-        known[-1]
-    }
-    points = [(x(time), y(value)) for time, value in sorted(kept)]
+    extremes = {pick(stretch, key=lambda point: point[1]) for stretch in stretches for pick in (min, max)}
+    ends = {known[-1][0], *(time for part in marked for time in part)}
+    kept = sorted(extremes | {point for point in known if point[0] in ends})
     return Chart(
         title,
-        points,
+        [(x(time), y(value)) for time, value in kept],
         _short(high),
         _short(low),
         _short(values[-1]),
         start,
         end,
         y(limit or 0) if near_limit else None,
+        [[(x(time), y(value)) for time, value in kept if first <= time <= last] for first, last in marked],
     )
+
+
+def altitude_chart(
+    profile: Sequence[tuple[datetime, float | None, float | None]],
+) -> tuple[Chart | None, Descent | None]:
+    """With its steep descents marked, and the latest of them."""
+    known = [(time, feet) for time, feet, _ in profile if feet is not None]
+    descents = steep_descents(known)[-_MOST_DESCENTS:]
+    plot = chart(Phrase("Altitude, ft"), known, marked=[(one.start, one.end) for one in descents])
+    return plot, descents[-1] if descents else None
 
 
 def _short(value: float) -> str:

@@ -109,9 +109,6 @@ def _panel(found: event_view.EventView) -> dict[str, Any]:
     return {
         "view": found,
         "charts": [
-            chart(
-                Phrase("Altitude, ft"), ((time, altitude) for time, altitude, _ in found.profile), span=span
-            ),
             chart(Phrase("Ground speed, kt"), ((time, speed) for time, _, speed in found.profile), span=span),
         ],
         "phases": procedure.PHASES,

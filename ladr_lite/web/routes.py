@@ -13,7 +13,7 @@ from jinja2 import StrictUndefined
 from ladr_lite.domain.errors import TryLater
 from ladr_lite.http import context
 from ladr_lite.services.notifying import subscriptions
-from ladr_lite.web import display, forms, language, terms
+from ladr_lite.web import charts, display, forms, language, terms
 from ladr_lite.web.responses import error_page
 
 _MODULES = (
@@ -30,6 +30,7 @@ def set_up(app: Flask) -> None:
     language.set_up(app)
     terms.set_up(app)
     app.jinja_env.filters.update(display.FILTERS)
+    app.jinja_env.filters["altitude_chart"] = charts.altitude_chart
     app.jinja_env.globals["fields_of_the_page"] = _page_fields
     app.jinja_env.filters["fingerprint"] = forms.fingerprint
     app.jinja_env.globals["unread_messages"] = _unread_messages
