@@ -76,7 +76,7 @@ def memory(server: Server) -> Figure:
     cookie = server.cookie("ansp")
     for path in (
         "/map.js",
-        *(f"/layers/{name}" for name in ("states", "firs", "buffer", "airports", "airfields")),
+        *(f"/layers/{name}" for name in ("states", "cities", "firs", "buffer", "airports", "airfields")),
     ):
         server.request("GET", path, headers=cookie).raise_for_status()
     server.preprod.send()

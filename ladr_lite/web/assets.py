@@ -70,7 +70,7 @@ def _folium_script(tile_url: str, attribution: str) -> str:
     # Tiles that were still fading in would print blank.
     options: dict[str, Any] = {"minZoom": 0, "maxZoom": 15, "fadeAnimation": False}
     world = NamedMap(location=(20, 0), zoom_start=2, tiles=None, prefer_canvas=True, **options)
-    for name, z_index in (("land", 150), ("backdrop", 300)):
+    for name, z_index in (("land", 150), ("backdrop", 300), ("names", 350)):
         folium.map.CustomPane(name, z_index=z_index).add_to(world)
     tiles = folium.TileLayer(
         tile_url, attr=str(escape(attribution)), show=False, referrerPolicy="origin"

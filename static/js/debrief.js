@@ -2,6 +2,7 @@
 import { $, _, duration } from "./common.js";
 import { fit, map, view } from "./map/base.js";
 import { flown, unwrapped } from "./map/sphere.js";
+import { paint } from "./map/theme.js";
 
 const REPLAY_STEP = 4;
 const slider = $("#slider");
@@ -13,9 +14,9 @@ const moments = [...document.querySelectorAll("[data-seconds]")];
 const reference = events.at(-1)?.at(-1)[2];
 const lineOf = (reports) => unwrapped(flown(reports.filter((report) => !report[3]).map((report) => report.slice(1, 3))), reference);
 const tracks = events.map((reports) => {
-  L.polyline(lineOf(reports), { color: "#8795a6", weight: 2, dashArray: "3 5" }).addTo(map);
-  const marker = L.circleMarker([0, 0], { radius: 7, color: "#fff", fillColor: "#b3201a", fillOpacity: 1 });
-  return { reports, line: L.polyline([], { color: "#b3201a" }).addTo(map), marker };
+  paint(L.polyline(lineOf(reports), { weight: 2, dashArray: "3 5" }), "quiet").addTo(map);
+  const marker = paint(L.circleMarker([0, 0], { radius: 7, fillOpacity: 1 }), "paper", "red");
+  return { reports, line: paint(L.polyline([]), "red").addTo(map), marker };
 });
 
 function show() {

@@ -2,6 +2,7 @@
 import { $, _, request, root } from "./common.js";
 import { fit, map, view } from "./map/base.js";
 import { flown, near, unwrapped } from "./map/sphere.js";
+import { paint } from "./map/theme.js";
 
 const form = $("#sketch");
 const typed = form.elements.waypoints;
@@ -38,7 +39,7 @@ function draw() {
   route.clearLayers();
   if (!points.length) return;
   const places = view.points();
-  L.polyline(unwrapped(flown(places), places.at(-1)[1]), { color: "#17569b", interactive: false }).addTo(route);
+  paint(L.polyline(unwrapped(flown(places), places.at(-1)[1]), { interactive: false }), "action").addTo(route);
   places.forEach((place, index) => {
     const icon = L.divIcon({ html: String(index + 1), className: "waypoint", iconSize: [24, 24] });
     const altitude = points[index].length > 2 ? `, ${points[index][2]} ft` : "";

@@ -20,7 +20,7 @@ def browser():
 def map_layers(demo_folder, tmp_path_factory):
     """Made once, as they take seconds."""
     ladr = InProcess(shutil.copytree(demo_folder, tmp_path_factory.mktemp("layers") / "instance"))
-    for name in ("states", "airports"):
+    for name in ("states", "cities", "airports"):
         ladr.browser("rcc").get(f"/layers/{name}")
     ladr.close()
     return ladr.folder / "cache"

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from tests.support.calls import eventually
 from tests.support.peers import program
 
-SEA, LAND = (0xDC, 0xE7, 0xF0), (0xF6, 0xF4, 0xEE)
+SEA, LAND = (0xB9, 0xD5, 0xE8), (0xF7, 0xF4, 0xEA)
 
 
 def busy_event(server):

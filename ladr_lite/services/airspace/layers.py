@@ -20,12 +20,15 @@ from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.shapes import edges_on_antimeridian, geodesic_buffer, polygons_of
-from ladr_lite.services.airspace import airports, areas, countries
+from ladr_lite.services.airspace import airports, areas, cities, countries
 from ladr_lite.services.environment import Environment
 from ladr_lite.store.areas import AreaSet
 
 _DISCLAIMER = Phrase("Boundaries are for orientation only and imply no opinion on any territory's status.")
 _FILES_KEPT = 60
+# Raise it when the land is written differently, or browsers and the cache keep the old layer.
+_LAND_EDITION = 2
+_SMALL_ISLAND_DEGREES = 2  # of coast
 _BUILDING = threading.Lock()
 
 Feature = dict[str, Any]
@@ -55,8 +58,15 @@ def available(environment: Environment, user: User) -> dict[str, Layer]:
             "states",
             Phrase("State boundaries"),
             joined(" ", (Phrase("Natural Earth 1:10m of May 2022, simplified."), _DISCLAIMER)),
-            _version(countries.PACKAGE),
+            _short(_version(countries.PACKAGE), _LAND_EDITION),
             _states,
+        ),
+        Layer(
+            "cities",
+            Phrase("Cities"),
+            Phrase("GeoNames (CC BY 3.0). The names are not translated."),
+            _version(cities.PACKAGE),
+            _cities,
         ),
         Layer(
             "firs",
@@ -168,23 +178,34 @@ def _buffers(environment: Environment, codes: list[str]) -> Iterator[Feature]:
 
 
 def _states() -> Iterator[Feature]:
-    for code, label_at, rings in countries.every():
+    for code, label_at, zoom, rings in sorted(countries.every(), key=lambda country: country.label_zoom):
         # The map fills by the even-odd rule, so rings need not be sorted into shells and holes.
-        outline = shapely.MultiPolygon(list(shapely.simplify(rings, 0.015)))
-        yield _feature(outline, code=code, label=[round(label_at.longitude, 2), round(label_at.latitude, 2)])
+        outline = shapely.MultiPolygon([_coarse(ring) for ring in shapely.simplify(rings, 0.015)])
+        label = [round(label_at.longitude, 2), round(label_at.latitude, 2)]
+        yield _feature(outline, code=code, label=label, zoom=round(zoom))
+
+
+def _coarse(ring: shapely.Polygon) -> shapely.Polygon:
+    """A third decimal is much of the download, and only a small island's shape needs it."""
+    return ring if ring.length < _SMALL_ISLAND_DEGREES else shapely.transform(ring, lambda xy: xy.round(2))
+
+
+def _cities() -> Iterator[Feature]:
+    return (_point(city.position, 2, name=city.name, zoom=city.zoom) for city in cities.main())
 
 
 def _airports(ranks: tuple[int, ...]) -> Iterator[Feature]:
-    for airport in (airport for airport in airports.every() if airport.rank in ranks):
-        point = {
-            "type": "Point",
-            "coordinates": [round(airport.position.longitude, 4), round(airport.position.latitude, 4)],
-        }
-        yield {
-            "type": "Feature",
-            "properties": {"code": airport.code, "rank": airport.rank},
-            "geometry": point,
-        }
+    chosen = (airport for airport in airports.every() if airport.rank in ranks)
+    return (_point(airport.position, 4, code=airport.code, rank=airport.rank) for airport in chosen)
+
+
+def _point(position: Position, decimals: int, **properties: object) -> Feature:
+    coordinates = [round(position.longitude, decimals), round(position.latitude, decimals)]
+    return {
+        "type": "Feature",
+        "properties": properties,
+        "geometry": {"type": "Point", "coordinates": coordinates},
+    }
 
 
 def _feature(shape: BaseGeometry, **properties: object) -> Feature:

@@ -2,11 +2,12 @@
 import { _, element, request, root } from "../common.js";
 import { map } from "./base.js";
 import { circle, distanceNm, flown, near, unwrapped } from "./sphere.js";
+import { paint } from "./theme.js";
 
 const SEARCH_RADIUS_NM = 6;
 const RIVAL_IN_VIEW_NM = 1000;
 const STILL_NM = 0.04;
-const COLOURS = { transmitting: "#b3201a", silent: "#a85f00", cancelled: "#46566a" };
+const COLOURS = { transmitting: "red", silent: "amber", cancelled: "quiet" };
 // What a point of a track is: [id, time, latitude, longitude, kind].
 const [FIX, DOUBTFUL, CANCELLATION, NO_FIX] = [0, 1, 2, 3];
 
@@ -18,8 +19,8 @@ export class EventOnMap {
     this.layers = L.layerGroup().addTo(map);
     this.line = L.polyline([], { weight: isSelected ? 3 : 2 }).on("click", ({ latlng }) => this.openNearest(latlng)).addTo(this.layers);
     this.ring = L.polyline([], { weight: 1.5, dashArray: "6 5", interactive: false }).addTo(this.layers);
-    this.accuracy = L.polygon([], { weight: 1, color: "#17569b", fillOpacity: 0.2, interactive: false }).addTo(this.layers);
-    this.doubtfulStep = L.polyline([], { weight: 1, color: COLOURS.silent, dashArray: "2 6", interactive: false }).addTo(this.layers);
+    this.accuracy = paint(L.polygon([], { weight: 1, fillOpacity: 0.2, interactive: false }), "action").addTo(this.layers);
+    this.doubtfulStep = paint(L.polyline([], { weight: 1, dashArray: "2 6", interactive: false }), "amber").addTo(this.layers);
     [this.symbol, this.marker, this.popup] = this.newMarker(() => this.facts.report);
     this.marker.addTo(this.layers);
     // It is shown while the last known position is doubtful.
@@ -119,7 +120,8 @@ export class EventOnMap {
     const before = fixes.findLast(([, time]) => time < fixes.at(-1)[1]);
     const isStill = before && distanceNm(place(before), place(fixes.at(-1))) < STILL_NM;
     this.arrow.hidden = this.facts.heading === null || status === "cancelled" || this.facts.doubtful || Boolean(isStill);
-    const style = { color: COLOURS[status], opacity: prominent || this.isSelected ? 0.9 : 0.5 };
+    const style = { opacity: prominent || this.isSelected ? 1 : 0.5 };
+    for (const line of [this.line, this.ring]) paint(line, COLOURS[status]);
     this.line.setLatLngs(unwrapped(flown(fixes.map(place)), this.anchor[1])).setStyle(style);
     // A circle round a pole is a line right across the map.
     const holdsPole = (nauticalMiles) => 90 - Math.abs(this.anchor[0]) < nauticalMiles / 60;
@@ -130,7 +132,7 @@ export class EventOnMap {
     this.popup.options.autoPan = false;
     this.marker.setLatLng(this.at);
     this.popup.options.autoPan = true;
-    this.drawDots(style.color);
+    this.drawDots(COLOURS[status]);
   }
 
   drawDots(colour) {
@@ -146,10 +148,11 @@ export class EventOnMap {
       if (!this.dots.has(id)) {
         const dot = isDoubtful
           ? L.marker(at, { icon: L.divIcon({ html: "?", className: "doubt", iconSize: [16, 16] }), title: _("Doubtful position") })
-          : L.circleMarker(at, { radius: 3, weight: 1, fillOpacity: 1, fillColor: kind === CANCELLATION ? COLOURS.cancelled : "#fff", bubblingMouseEvents: false });
+          : L.circleMarker(at, { radius: 2.5, weight: 1, fillOpacity: 1, bubblingMouseEvents: false });
         this.dots.set(id, dot.on("click keypress", () => this.open(point)).addTo(this.layers));
       }
-      this.dots.get(id).setLatLng(at).setStyle?.({ color: colour });
+      this.dots.get(id).setLatLng(at);
+      if (!isDoubtful) paint(this.dots.get(id), colour, kind === CANCELLATION ? COLOURS.cancelled : colour);
     }
   }
 

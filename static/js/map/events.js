@@ -1,6 +1,6 @@
 // All the listed events on the map. Markers come at once; tracks follow in batches.
 import { request, root } from "../common.js";
-import { fit, map, view } from "./base.js";
+import { fit, lettering, map, view } from "./base.js";
 import { EventOnMap } from "./event.js";
 import { placeLabels } from "./labels.js";
 import { middleOf, near } from "./sphere.js";
@@ -46,6 +46,7 @@ export class Events {
 
   draw(ids) {
     for (const id of ids) this.shown.get(id)?.draw(map.getCenter().lng);
+    if (ids.length) lettering.redrawSoon();
     if (view.isUsers || !this.inFocus().length) return;
     const inside = map.getBounds().pad(-0.02);
     if (!this.fitted || this.inFocus().some(({ anchor }) => !inside.contains(anchor))) fit();
