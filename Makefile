@@ -1,5 +1,6 @@
 # make run    set up and serve the demo; pass options with ARGS="--port 8000"
 # make test   lint, types, layers and all tests, against real servers on loopback
+# make test-browsers  a short test in Firefox and WebKit
 # make bench  the figures in docs/measurements.md
 # make lock   renew requirements.lock; make test-oldest tries the lower bounds of pyproject.toml
 PYTHON ?= python3
@@ -8,6 +9,7 @@ BIN := .venv/bin
 SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 TEST_PACKAGES := chromium-headless-shell fonts-dejavu-core poppler-utils gdal-bin postgresql \
 	postgresql-postgis rabbitmq-server clamav-daemon nginx-light pgbouncer curl gcc python3-dev libssl-dev
+BROWSER_PACKAGES := firefox-esr webkit2gtk-driver xvfb xauth
 
 # Installs those of the Debian packages that are missing.
 define apt_install
@@ -16,7 +18,7 @@ missing=$$(for p in $(1); do dpkg-query -W -f='$${Status}' $$p 2>/dev/null | gre
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $$missing; }
 endef
 
-.PHONY: run test test-oldest lint lock translations bench screenshot spatialite test-packages
+.PHONY: run test test-browsers test-oldest lint lock translations bench screenshot spatialite test-packages
 
 run: .venv/.installed
 	@$(MAKE) -s spatialite SUDO="$(SUDO:sudo=sudo -n)" 2>/dev/null || echo "Going on with plain SQLite."
@@ -25,6 +27,15 @@ run: .venv/.installed
 
 test: lint spatialite test-packages
 	$(BIN)/pytest -q -n 4 --dist worksteal $(ARGS)
+
+# Debian has no geckodriver.
+test-browsers: export PATH := $(PATH):$(CURDIR)/.venv/geckodriver/bin
+test-browsers: .venv/.installed-dev spatialite
+	@$(call apt_install,$(BROWSER_PACKAGES))
+	@command -v geckodriver >/dev/null || micromamba create -y -q -p $(CURDIR)/.venv/geckodriver -c conda-forge geckodriver \
+		|| { echo "Put geckodriver on the PATH, or install micromamba, which fetches it."; exit 1; }
+	$(BIN)/pip install --quiet --constraint requirements.lock selenium
+	xvfb-run -a -s "-screen 0 1400x900x24" $(BIN)/python -m pytest -q tests/browser/smoke.py $(ARGS)
 
 test-oldest: .venv/.installed-dev spatialite test-packages
 	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python .venv/oldest

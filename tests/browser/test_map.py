@@ -1,13 +1,119 @@
+from itertools import combinations
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import press, until
-from tests.support.messages import MIAMI, full_report
+from tests.support.messages import HAVANA, MIAMI, full_report
 
 LINES = """(() => { const found = [];
     ladrMap.map.eachLayer((layer) => layer.getLatLngs && found.push(layer.getLatLngs().flat()));
     return found.filter((line) => line.length); })()"""
 TYPED = "`a` \\2 ${7*7} {{7*7}} <img src=x onerror=alert(1)> </script> ' \""
+
+# Keeps what the canvas of names now says, each as [words, left, top, right, bottom].
+NOTE_NAMES = """const { fillText, scale } = CanvasRenderingContext2D.prototype;
+CanvasRenderingContext2D.prototype.scale = function (...given) {
+  if (this.canvas.matches(".map-names")) window.written = [];
+  scale.apply(this, given);
+};
+CanvasRenderingContext2D.prototype.fillText = function (words, x, y) {
+  written.push([words, x, y - 6, x + this.measureText(words).width, y + 6]);
+  fillText.call(this, words, x, y);
+};"""
+# The share of the map that is painted as land.
+LAND = """(() => { const frame = ladrMap.map.getContainer().getBoundingClientRect();
+    const copy = new OffscreenCanvas(frame.width, frame.height).getContext("2d");
+    for (const tile of document.querySelectorAll(".leaflet-land-pane canvas")) {
+      const { x, y, width, height } = tile.getBoundingClientRect();
+      copy.drawImage(tile, x - frame.x, y - frame.y, width, height);
+    }
+    const { data } = copy.getImageData(0, 0, frame.width, frame.height);
+    return data.filter((value, i) => i % 4 === 3 && value).length / (data.length / 4); })()"""
+LAND_COLOUR = """[...document.querySelectorAll(".leaflet-land-pane canvas")]
+    .map((tile) => [...tile.getContext("2d").getImageData(128, 128, 1, 1).data]).find((one) => one[3] === 255)"""
+
+
+def with_names_noted(page):
+    page.add_init_script(NOTE_NAMES)
+    page.reload()
+    expect(page.locator("#map_ladr")).to_have_attribute("aria-busy", "false")
+    return page
+
+
+def names_at(page, centre, zoom, awaited):
+    page.evaluate(f"void ladrMap.map.setView({list(centre)}, {zoom}, {{animate: false}})")
+    page.evaluate("new Promise(requestAnimationFrame)")
+    until(page, f"written.some(([words]) => words === {awaited!r})")
+    return {words: box for words, *box in page.evaluate("written")}
+
+
+def resize(page, width, height):
+    size = f"{{width: '{width}px', height: '{height}px', position: 'fixed', top: 0, left: 0, zIndex: 9999}}"
+    page.evaluate(f"void Object.assign(document.querySelector('.map').style, {size})")
+    until(page, f"ladrMap.map.getSize().equals([{width}, {height}])")
+
+
+def test_names_are_in_the_readers_language_and_thin_out_from_afar(server, visit):
+    page = with_names_noted(visit(server, "rcc", f"/events/{server.send()}", locale="fr"))
+    resize(page, 700, 650)
+    close = names_at(page, (48, 8), 8, "Strasbourg")
+    assert {"ALLEMAGNE", "FRANCE", "N48°00'", "E008°00'"} <= set(close)
+    assert close["N48°00'"][0] < 10 and close["E008°00'"][1] < 10
+    far = names_at(page, (48, 8), 5, "Paris")
+    assert "Strasbourg" not in far
+    for a, b in combinations(far.values(), 2):
+        assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
+    assert {"S17°00'", "W179°00'", "E179°00'"} <= set(names_at(page, (-17, 180), 8, "FIDJI"))
+
+
+def test_a_name_gives_way_to_a_track_that_arrives(server, visit):
+    page = with_names_noted(visit(server, "rcc", f"/events/{server.send((23.13, -83.6), ago=20)}"))
+    resize(page, 700, 650)
+    page.locator(".leaflet-control-zoom-out").click()  # the view is now the user's, and stays
+    page.wait_for_selector(".leaflet-zoom-anim", state="detached")
+    _, top, _, bottom = names_at(page, (23.13, -82.38), 8, "Havana")["Havana"]
+    assert top < 325 < bottom
+    server.send((23.13, -81.2))
+    until(page, f"{LINES}.some((line) => line.length === 2)")
+    page.evaluate("new Promise(requestAnimationFrame)")
+    assert not [
+        words
+        for words, left, top, right, bottom in page.evaluate("written")
+        if top < 325 < bottom and right > 130 and left < 560
+    ]
+
+
+@pytest.mark.parametrize("place", [(30, -42), (-48, -123), (-25, 133), (-30, 179.9)])
+def test_the_first_view_shows_a_coast_and_fit_goes_close(server, visit, place):
+    page = visit(server, "rcc", f"/events/{server.send(place)}")
+    page.evaluate("document.querySelector('#layers [name=firs]').click()")
+    for size in ((500, 650), (390, 320)):
+        resize(page, *size)
+        until(page, f"{LAND} > 0 && {LAND} < 1")
+        expect(page.locator(".last-position")).to_be_in_viewport(ratio=1)
+    press(page, "Fit")
+    assert until(page, "ladrMap.map.getZoom() >= 8")
+
+
+def test_the_map_follows_the_theme_and_prints_light(server, visit):
+    page = visit(server, "rcc", f"/events/{server.send((-25, 133))}")
+    until(page, f"{LAND_COLOUR}?.[0] > 200")
+    page.emulate_media(color_scheme="dark")
+    until(page, f"{LAND_COLOUR}?.[0] < 100")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    until(page, f"{LAND_COLOUR}?.[0] > 200")
+
+
+def test_the_legend_and_the_layers_open_inside_a_small_map(server, visit):
+    page = visit(server, "rcc", f"/events/{server.send(HAVANA)}")
+    resize(page, 390, 320)
+    for tool in ("#map-key", "#layers"):
+        page.locator(f"{tool} summary").press("Enter")
+        box = page.locator(f"{tool} > div").bounding_box()
+        assert box["x"] >= 0 and box["x"] + box["width"] <= 390 and box["y"] + box["height"] <= 320
+    page.keyboard.press("Escape")
+    expect(page.locator(".map-tools [open]")).to_have_count(0)
 
 
 def test_a_track_across_the_antimeridian_is_short_and_the_zoom_tight(server, visit):
@@ -42,7 +148,7 @@ def test_layers_load_on_demand_are_cached_and_remembered(server, visit):
     page.on("response", lambda reply: "/layers/" in reply.url and asked.append(reply))
     page.get_by_text("Layers", exact=True).click()
     layers = page.locator("#layers")
-    for words in ("Natural Earth", "Schematic", "80 NM", "Airports", "Graticule"):
+    for words in ("Natural Earth", "Schematic", "80 NM", "Airports", "GeoNames", "Graticule"):
         expect(layers).to_contain_text(words, ignore_case=True)
     expect(layers.locator("[name=tiles]")).not_to_be_checked()
     assert not any("/srrs" in reply.url for reply in asked)

@@ -8,9 +8,9 @@ from ladr_lite import resources
 from ladr_lite.domain.geodesy import Position
 
 PACKAGE = "geotext"
-_ZOOMS = range(4, 9)
+_ZOOMS = range(5, 9)
 # A square of the map, this many pixels wide, names one city.
-_SQUARE = 96
+_SQUARE = 112
 _CAPITAL_WEIGHT = 5
 
 

@@ -7,7 +7,7 @@ const SMALLEST_ISLAND = 8;
 const STYLES = {
   states: { fill: "map-land", stroke: "map-coast", width: 0.9 },
   buffer: { stroke: "map-buffer", width: 1.2, dash: [2, 4] },
-  firs: { stroke: "map-fir", width: 0.7 },
+  firs: { stroke: "map-fir-line", width: 1 },
   srrs: { stroke: "map-srr", width: 1.2, dash: [7, 5] },
 };
 

@@ -11,7 +11,7 @@ const COAST_UNTIL_ZOOM = 6;
 const SCALE_PIXELS = 100;
 const POLAR_LATITUDE = 80;
 const PRINTED_SIZE = { width: "700px", height: "230px" };
-const NEEDED_FROM_ZOOM = { cities: 4, airports: AIRPORT_ZOOMS[0], airfields: AIRPORT_ZOOMS[2] };
+const NEEDED_FROM_ZOOM = { cities: 5, airports: AIRPORT_ZOOMS[0], airfields: AIRPORT_ZOOMS[2] };
 
 export const { map, tiles } = window.ladrMap;
 
@@ -48,7 +48,7 @@ const drawn = (names) => () => names.filter((name) => loaded.get(name) && $(`#la
 const land = backdrop("land", drawn(["states"])).addTo(map);
 const LINES = ["buffer", "firs", "srrs"];
 const lines = backdrop("backdrop", drawn(LINES)).addTo(map);
-export const lettering = names(map, "names", drawn(["graticule", "states", "cities", "firs", "srrs", "airports", "airfields"]));
+export const lettering = names(map, "names", drawn(["graticule", "cities", "states", "firs", "srrs", "airports", "airfields"]));
 
 function redraw(name) {
   if (name === "states") land.redraw();

@@ -15,10 +15,10 @@ const AREAS_FROM_ZOOM = 5;
 // `margin` is the room that a name wants round it. It keeps the map quiet.
 const STYLES = {
   grid: { font: "10px", token: "map-name", margin: 0 },
-  states: { font: "600 12px", token: "map-country", margin: 6 },
-  cities: { font: "12px", token: "map-name", margin: 14 },
-  firs: { font: "600 11px", token: "map-fir", margin: 8 },
-  srrs: { font: "600 11px", token: "map-srr", margin: 8 },
+  states: { font: "600 11px", token: "map-country", margin: 6 },
+  cities: { font: "12px", token: "map-name", margin: 6 },
+  firs: { font: "11px", token: "map-fir", margin: 8 },
+  srrs: { font: "11px", token: "map-srr", margin: 8 },
   airports: { font: "10px", token: "map-fir", margin: 4 },
 };
 const countries = new Intl.DisplayNames(document.documentElement.lang, { type: "region" });

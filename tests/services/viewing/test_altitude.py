@@ -10,7 +10,13 @@ from ladr_lite.web.charts import altitude_chart
 
 def plot_after(ladr, *reports):
     for ago, place, feet in reports:
-        event = ladr.send(place, ago=ago, altitude=Measure(feet, "FT"), altitude_source="GNSS")
+        event = ladr.send(
+            place,
+            ago=ago,
+            altitude=Measure(feet, "FT"),
+            altitude_source="GNSS",
+            ground_speed=Measure(400, "KT"),
+        )
     (plot,) = html.fromstring(ladr.browser("rcc").get(f"/events/{event}").text).find_class("altitude")
     return plot
 
