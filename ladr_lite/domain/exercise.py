@@ -175,11 +175,6 @@ class Exercise:
         """Seconds on its clock for each real second."""
         return self.speed * self.stretches[-1].rate if self.status is ExerciseStatus.RUNNING else 0
 
-    def clock_at(self, now: datetime) -> datetime:
-        """Between two ticks too. After the end, the clock goes on at the normal pace."""
-        pace = 1 if self.status is ExerciseStatus.FINISHED else self.pace
-        return min(now, self.clock + (now - self.ticked) * pace)
-
     @property
     def can_be_forced(self) -> tuple[Ending, ...]:
         """A beacon that has cancelled or fallen silent does nothing more, and an aircraft crashes once."""

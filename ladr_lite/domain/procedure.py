@@ -27,6 +27,35 @@ class Task:
     flowchart_step: int
     text: str
 
+    @property
+    def advice(self) -> str:
+        """Why and how, for someone who does it for the first time."""
+        return _ADVICE[self.action]
+
+
+_ADVICE = {
+    Action.ACKNOWLEDGED: Phrase("This tells the other units that you know of this aircraft."),
+    Action.VALIDATED: Phrase(
+        "Is the distress genuine? In an exercise, news from the crew comes in the timeline."
+    ),
+    Action.INFORMED_ATS: Phrase(
+        "Give the persons on board, the endurance and any dangerous goods. They are in the flight plan."
+    ),
+    Action.DECLARED_PHASE: Phrase(
+        "INCERFA means uncertainty, ALERFA alert, and DETRESFA distress. You can change it later."
+    ),
+    Action.CONTACTED_RCC: Phrase("Send it an ALR. A draft is made for you."),
+    Action.CHECKED_POSITION: Phrase("Look at the position, its age and the altitude above, and at the map."),
+    Action.CONTACTED_ATS: Phrase("Ask what they know of the flight, and whether the distress is genuine."),
+    Action.PREPARED_SAR: Phrase(
+        "Decide which aircraft and ships you would send to the last known position. Then record that here."
+    ),
+    Action.ACCEPTED_HANDOVER: Phrase("When you accept, you become the responsible unit."),
+    Action.OFFERED_HANDOVER: Phrase(
+        "The aircraft has left your area. Make sure that the next unit knows of it."
+    ),
+}
+
 
 _ACKNOWLEDGE = Task(Action.ACKNOWLEDGED, 4, Phrase("Acknowledge the notification"))
 TASKS = {

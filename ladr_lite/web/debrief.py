@@ -7,6 +7,7 @@ from flask import render_template
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
 from ladr_lite.services.workshop import debrief, exercises
+from ladr_lite.web import exercise_time
 from ladr_lite.web.access import pages
 
 blueprint = pages(__name__)
@@ -24,6 +25,7 @@ def index() -> str:
 @blueprint.get("/exercises/<exercise_id>/debrief")
 def page(exercise_id: str) -> str:
     exercise, parts = debrief.debrief(environment(), caller(), exercise_id)
+    exercise_time.follow(exercise)
 
     def seconds(time: datetime) -> float:
         return round(max(0, exercise.played_between(exercise.started, time)), 2)

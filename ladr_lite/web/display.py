@@ -15,6 +15,7 @@ from ladr_lite.domain.words import lower_case_word, word
 from ladr_lite.formats.countries import country_name
 from ladr_lite.services.workshop.progress import Step
 from ladr_lite.store.inbox import MOST_COUNTED
+from ladr_lite.web.exercise_time import happened
 
 _STEP_NAMES = {
     Action.ACKNOWLEDGED: Phrase("Acknowledge"),
@@ -108,7 +109,7 @@ REPORT_FIELDS: dict[str, tuple[str, Callable[[StoredReport], str | None]]] = {
         lambda s: " ".join(filter(None, (s.report.data_source, s.report.data_source_version))),
     ),
     "sent": (Phrase("Sent"), lambda s: times.plain(s.report.sent)),
-    "received": (Phrase("Received"), lambda s: times.plain(s.received)),
+    "received": (Phrase("Received"), lambda s: times.plain(happened(s.received))),
     "operator": (Phrase("Operator"), lambda s: s.report.operator),
     "address": (Phrase("24-bit address"), lambda s: s.report.address),
     "registration": (Phrase("Registration"), lambda s: " ".join(s.report.registrations)),
@@ -158,6 +159,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "utc": times.plain,
     "iso": times.iso,
     "clock": _clock,
+    "happened": happened,
     "span": _span,
     "minutes": degrees_and_minutes,
     "decimal": decimal,

@@ -1,6 +1,5 @@
 """One event: its panel, its reports, and the forms on it."""
 
-from datetime import timedelta
 from typing import Any
 
 from flask import redirect, render_template, request, url_for
@@ -13,16 +12,14 @@ from ladr_lite.http import context
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import event_actions, event_view, events, steps
-from ladr_lite.web import viewer
+from ladr_lite.services.workshop import training
+from ladr_lite.web import exercise_time, viewer
 from ladr_lite.web.access import pages
 from ladr_lite.web.charts import chart
 from ladr_lite.web.display import REPORT_FIELDS, USUAL_FIELDS
 from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)
-
-# A contributor may take this long to relay a position.
-_SAME_CLOCK_WITHIN = timedelta(seconds=60)
 
 
 @blueprint.get("/events/<event_id>")
@@ -47,6 +44,7 @@ def panel(event_id: str) -> Response | str:
 @blueprint.get("/events/<event_id>/reports")
 def reports(event_id: str) -> str:
     event, found = events.reports_of(environment(), user(), event_id, context.query(Paging))
+    exercise_time.follow(event_view.exercise_of(environment(), event))
     more, doubts = context.next_url(found.next_cursor), events.doubts(environment(), event)
     return render_template(
         "event/reports.html", event=event, reports=found.items, more=more, doubts=doubts, **_fields()
@@ -56,6 +54,7 @@ def reports(event_id: str) -> str:
 @blueprint.get("/events/<event_id>/reports/<int:report_id>")
 def report(event_id: str, report_id: int) -> str:
     event, stored, doubt = event_view.report(environment(), user(), event_id, report_id)
+    exercise_time.follow(event_view.exercise_of(environment(), event))
     return render_template("event/report.html", event=event, stored=stored, doubt=doubt, **_fields())
 
 
@@ -104,13 +103,14 @@ def _fields() -> dict[str, Any]:
 
 
 def _panel(found: event_view.EventView) -> dict[str, Any]:
+    exercise_time.follow(found.exercise)
     summary, entries = found.row.event.summary, found.entries
     span = (summary.first.time, summary.last.time)
     return {
         "view": found,
-        "charts": [
-            chart(Phrase("Ground speed, kt"), ((time, speed) for time, _, speed in found.profile), span=span),
-        ],
+        "speeds": chart(
+            Phrase("Ground speed, kt"), ((time, speed) for time, _, speed in found.profile), span=span
+        ),
         "phases": procedure.PHASES,
         "contacted": procedure.contacted,
         "declared": phase.standing(entries),
@@ -120,16 +120,5 @@ def _panel(found: event_view.EventView) -> dict[str, Any]:
         "notes": journal.notes(entries),
         "may_name_operator": event_actions.may_name_operator(user(), found.row.event),
         "flight_plans": event_view.flight_plans(user(), found.exercise),
-        "two_clocks": _has_two_clocks(found),
+        "trains_alone": training.is_own(user(), found.exercise),
     }
-
-
-def _has_two_clocks(found: event_view.EventView) -> bool:
-    """An exercise that runs fast or has paused stamps its positions on a clock of its own."""
-    event, summary = found.row.event, found.row.event.summary
-    lags = (
-        summary.first_received - summary.first.time,
-        summary.last_received - summary.last.time,
-        context.received() - found.clock,
-    )
-    return event.exercise_id is not None and (found.row.pace != 1 or max(lags) > _SAME_CLOCK_WITHIN)

@@ -10,7 +10,8 @@ from ladr_lite.formats import alr
 from ladr_lite.formats.operator_report import OperatorReport
 from ladr_lite.http import context
 from ladr_lite.http.context import environment, user
-from ladr_lite.services.viewing import alr_draft, messages
+from ladr_lite.services.viewing import alr_draft, event_view, events, messages
+from ladr_lite.web import exercise_time
 from ladr_lite.web.access import pages
 from ladr_lite.web.responses import stay
 
@@ -41,6 +42,8 @@ def mark_read(event_id: str) -> Response:
 
 @blueprint.get("/events/<event_id>/alr")
 def draft_alr(event_id: str) -> str:
+    event = events.one(environment(), user(), event_id).event
+    exercise_time.follow(event_view.exercise_of(environment(), event))
     return render_template("event/alr_text.html", draft=alr_draft.draft(environment(), user(), event_id))
 
 

@@ -13,13 +13,13 @@ from jinja2 import StrictUndefined
 from ladr_lite.domain.errors import TryLater
 from ladr_lite.http import context
 from ladr_lite.services.notifying import subscriptions
-from ladr_lite.web import charts, display, forms, language, terms
+from ladr_lite.web import charts, display, exercise_time, forms, language, terms
 from ladr_lite.web.responses import error_page
 
 _MODULES = (
     "account", "administration", "areas", "assets", "audit", "board", "contributors", "debrief",
     "enrolment", "entities", "event", "event_messages", "exercises", "notifications", "roster", "runs",
-    "scenarios", "sign_in", "try_message", "viewer",
+    "scenarios", "sign_in", "training", "try_message", "viewer",
 )  # fmt: skip
 
 __all__ = ["error_page", "set_up"]
@@ -33,6 +33,7 @@ def set_up(app: Flask) -> None:
     app.jinja_env.filters["altitude_chart"] = charts.altitude_chart
     app.jinja_env.globals["fields_of_the_page"] = _page_fields
     app.jinja_env.filters["fingerprint"] = forms.fingerprint
+    app.jinja_env.globals["exercise_of_page"] = exercise_time.exercise_of_page
     app.jinja_env.globals["unread_messages"] = _unread_messages
     app.context_processor(_common)
     for name in _MODULES:

@@ -14,6 +14,7 @@ from ladr_lite.http import context, session
 from ladr_lite.http.context import environment, source
 from ladr_lite.services.accounts import enrolment, own_password, sign_in
 from ladr_lite.services.accounts.language import note_sign_in
+from ladr_lite.services.workshop import training
 from ladr_lite.web import language
 from ladr_lite.web.access import pages, public
 from ladr_lite.web.forms import is_local_path
@@ -117,7 +118,8 @@ def _enter(user: User, wanted: str | None) -> Response:
     session.begin(user)
     # Only a path inside this environment, so that a link cannot send someone elsewhere after signing in.
     is_local = wanted and is_local_path(wanted)
-    return redirect(f"{request.script_root}{wanted if is_local else '/'}")
+    home = "/start" if training.accounts_for(environment(), user) else "/"
+    return redirect(f"{request.script_root}{wanted if is_local else home}")
 
 
 def _provider_failed(failure: Exception) -> Response:

@@ -75,7 +75,6 @@ def page(**more: Any) -> str:
         home=layers.own_area(environment(), user()),
         formats=exports.FORMATS,
         first_flight=exercises.may_start_first_flight(caller()),
-        train_alone=exercises.may_train_alone(caller()),
         **more,
     )
 
@@ -204,6 +203,7 @@ def _marker(row: Row) -> dict[str, Any]:
     event, last, trusted = row.event, row.event.last_position, row.event.last_trusted_position
     return {
         "label": say(row.snapshot.label),
+        "exercise": event.exercise_id,
         "statusInWords": say(_STATUS_IN_WORDS[row.status]),
         "status": row.status,
         "prominent": row.prominent,

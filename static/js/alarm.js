@@ -6,7 +6,7 @@ import { play } from "./sound.js";
 const REPEAT_MS = 5000;
 const NAMED = 4;
 const banner = $("#alarm");
-const title = document.title;
+let title = document.title;
 const open = $("#panel")?.dataset.event;
 const unseen = new Map();
 const seenHere = new Set();
@@ -76,4 +76,10 @@ live.addEventListener("connection", ({ detail }) => {
   showTitle();
 });
 document.addEventListener("visibilitychange", () => !document.hidden && unseen.has(open) && markSeen([open]));
+// An event that has opened by itself goes on sounding until someone is there.
+live.addEventListener("opened", () => ((title = document.title), showTitle()));
+document.addEventListener("click", ({ target }) => {
+  const id = target.closest("#panel")?.dataset.event;
+  if (unseen.has(id)) markSeen([id]);
+});
 banner.querySelector("button").addEventListener("click", () => markSeen([...unseen.keys()]));

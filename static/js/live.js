@@ -10,7 +10,7 @@ let refusal = null; // why the server last refused, if that was for who is signe
 
 // "ask" lets a listener add parameters; "update" carries the changes, and "unread" a count; "tick" comes every second.
 export const live = new EventTarget();
-const announce = (name, detail) => live.dispatchEvent(new CustomEvent(name, { detail }));
+export const announce = (name, detail) => live.dispatchEvent(new CustomEvent(name, { detail }));
 export const poll = () => window.htmx?.trigger(poller, "poll");
 
 function showConnection(lost) {

@@ -1,62 +1,66 @@
-// What follows an event's alarm, on every page: a notice with one soft sound, and the count of unread messages.
+// What follows an event's alarm, on every page: one line with the most urgent notice, and the count of unread messages.
 import { $, _, element, recall, remember, request, root } from "./common.js";
-import { live, poll } from "./live.js";
+import { announce, live, poll } from "./live.js";
 import { play } from "./sound.js";
 
-// A phone must keep room for the event itself.
-let shown = matchMedia("(max-width: 800px)").matches ? 1 : 3;
 const SOUNDED_KEPT = 200;
-const list = $("#notices");
-const notices = new Map(); // by event: [{ key, text, isMessage }]
-let injects = []; // [{ key, text }]; they come whether or not the user sees an event
+const line = $("#notices");
+// Each notice is { event, key, text, about, rank }. `about` names an entry of the timeline, and `rank` is [urgency, time].
+const byEvent = new Map();
+let injects = []; // they come whether or not the user sees an event
 const dismissed = new Set();
 const soundedHere = new Set(); // in case the browser stores nothing
-const idOf = (event, { key }) => `${event} ${key}`;
-const every = () => [...injects.map((inject) => [null, inject]), ...[...notices].flatMap(([event, some]) => some.map((notice) => [event, notice]))];
-// A message from a colleague comes before all else.
-const waiting = () => every().filter((entry) => !dismissed.has(idOf(...entry))).sort(([, a], [, b]) => Boolean(b.isMessage) - Boolean(a.isMessage));
-const linkOf = (event, { isMessage }) => (event ? `${root}/events/${event}${isMessage ? "#event-messages" : ""}` : `${root}/inbox`);
+const idOf = ({ event, key }) => `${event} ${key}`;
+const openEvent = () => $("#panel")?.dataset.event;
+const waiting = () =>
+  [...injects, ...[...byEvent.values()].flat()]
+    .filter((notice) => !dismissed.has(idOf(notice)))
+    .sort((a, b) => b.rank[0] - a.rank[0] || b.rank[1] - a.rank[1]);
+const waitingHere = () => waiting().filter(({ event }) => !event || event === openEvent());
+
+export const waitingAbout = () => new Set(waitingHere().map(({ about }) => about));
+export const dismissAbout = (name) => dismiss(waitingHere().filter(({ about }) => about === name));
 
 // If the server cannot be told, the notice comes back on the next page.
-function dismiss(entries) {
-  const told = entries.map(([event, notice]) => {
-    dismissed.add(idOf(event, notice));
-    const [path, form] = event ? ["seen", { ids: event, notice: notice.key }] : [`injects/${notice.key}/seen`, {}];
+function dismiss(notices) {
+  const told = notices.map((notice) => {
+    dismissed.add(idOf(notice));
+    const [path, form] = notice.event ? ["seen", { ids: notice.event, notice: notice.key }] : [`injects/${notice.key}/seen`, {}];
     return request(`${root}/${path}`, form).catch(console.warn);
   });
   show();
   return Promise.all(told).then(poll);
 }
 
-function button(text, entries) {
-  return Object.assign(element("button", "small", text), { type: "button", onclick: () => dismiss(entries) });
+async function follow(notice, address) {
+  const isHere = notice.event ? notice.event === openEvent() : document.getElementById(notice.about);
+  const told = dismiss([notice]);
+  if (isHere) announce("follow", notice.about);
+  else told.then(() => location.assign(address));
 }
 
-function line(words, control) {
-  const made = element("p", "");
-  made.append(words, " ", control);
-  return made;
-}
+const button = (text, notices) => Object.assign(element("button", "small", text), { type: "button", onclick: () => dismiss(notices) });
 
 function show() {
-  const entries = waiting();
-  const lines = entries.slice(0, shown).map((entry) => {
-    const link = Object.assign(element("a", "", entry[1].text), { href: linkOf(...entry) });
-    link.onclick = (click) => (click.preventDefault(), dismiss([entry]).then(() => location.assign(link.href)));
-    return line(link, button(_("Dismiss"), [entry]));
-  });
-  if (entries.length > shown) {
-    const more = element("button", "small", _("{count} more", { count: entries.length - shown }));
-    Object.assign(more, { type: "button", onclick: () => ((shown = entries.length), show()) });
-    lines.push(line(more, button(_("Dismiss all"), entries)));
+  const hadFocus = line.contains(document.activeElement);
+  const all = waiting();
+  const [first] = all;
+  line.hidden = !first;
+  line.replaceChildren();
+  if (first) {
+    const href = first.event ? `${root}/events/${first.event}#${first.about}` : `${root}/inbox`;
+    const link = Object.assign(element("a", "", first.text), { href, title: first.text });
+    link.onclick = (click) => (click.preventDefault(), follow(first, href));
+    line.append(element("span", "count", _("{number} of {total}", { number: 1, total: all.length })), link, button(_("Dismiss"), [first]));
+    if (all.length > 1) line.append(button(_("Dismiss all"), all));
   }
-  list.replaceChildren(...lines);
-  list.hidden = !entries.length;
+  if (hadFocus) (line.querySelector("a") ?? $("#main")).focus();
+  announce("notices");
 }
 
 // Once for each notice, however many pages and tabs show it. One that could not be heard is tried again.
 function sound() {
-  const ids = waiting().map((entry) => idOf(...entry));
+  const ids = waiting().map(idOf);
   const sounded = ids.length ? recall("sounded", []) : [];
   const fresh = ids.filter((id) => !sounded.includes(id) && !soundedHere.has(id));
   if (!fresh.length || !play("notice")) return;
@@ -68,8 +72,8 @@ live.addEventListener("ask", ({ detail: parameters }) => injects.length && (para
 live.addEventListener("update", ({ detail: update }) => {
   const before = JSON.stringify(waiting());
   injects = update.injects;
-  for (const event of update.complete ? [...notices.keys()] : update.changed) if (!update.notices[event]) notices.delete(event);
-  for (const [event, some] of Object.entries(update.notices)) notices.set(event, some);
+  for (const event of update.complete ? [...byEvent.keys()] : update.changed) byEvent.delete(event);
+  for (const [event, some] of Object.entries(update.notices)) byEvent.set(event, some.map((notice) => ({ ...notice, event })));
   if (JSON.stringify(waiting()) !== before) show();
   sound();
 });

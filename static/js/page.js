@@ -6,11 +6,13 @@ on("htmx:configRequest", ({ detail }) => Object.assign(detail.headers, pageHeade
 on("htmx:afterSwap", ({ detail }) => detail.target.querySelector("[data-reveal]")?.scrollIntoView({ block: "start" }));
 
 // A part that has not changed is left alone, so an open menu or a selection in it survives.
+// In one that has, what the user had unfolded stays so.
 const lastSent = new Map();
 on("htmx:oobBeforeSwap", ({ detail }) => {
   const html = detail.fragment.innerHTML;
   detail.shouldSwap = lastSent.get(detail.target.id) !== html;
   lastSent.set(detail.target.id, html);
+  for (const details of detail.fragment.querySelectorAll("details[id]")) details.open ||= document.getElementById(details.id)?.open;
 });
 
 // A preview is of what the form held then.
@@ -59,16 +61,15 @@ document.addEventListener("click", ({ target }) => {
 }, true);
 
 // Ages and the clock count on from the server's time, so a wrong clock on this computer does not matter.
-const serverAhead = document.body.dataset.now - Date.now() / 1000;
 const shownAt = new WeakMap();
 function count() {
   const now = Date.now() / 1000;
-  for (const age of document.querySelectorAll("[data-age]")) {
-    if (!shownAt.has(age)) shownAt.set(age, now);
-    const text = duration(Number(age.dataset.age) + (now - shownAt.get(age)) * age.dataset.pace);
-    if (age.textContent !== text) age.textContent = text;
+  for (const counter of document.querySelectorAll("[data-pace]")) {
+    if (!shownAt.has(counter)) shownAt.set(counter, now);
+    const { age, time, pace } = counter.dataset;
+    const text = (time ? clock : duration)(Number(time ?? age) + (now - shownAt.get(counter)) * pace);
+    if (counter.textContent !== text) counter.textContent = text;
   }
-  if ($("#utc")) $("#utc").textContent = clock(now + serverAhead);
 }
 count();
 setInterval(count, 1000);

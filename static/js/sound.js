@@ -1,4 +1,4 @@
-// The sounds (3.1.7.7), made in the browser, and their controls.
+// The sounds (3.1.7.7), made in the browser, and their control.
 import { $, _, recall, remember } from "./common.js";
 
 // Notes as [hertz, seconds].
@@ -35,18 +35,20 @@ export function play(name) {
   return audible;
 }
 
-function showControls() {
-  $("#enable-sound").hidden = audio.state === "running";
-  $("#mute").textContent = muted ? _("Muted: unmute") : _("Mute");
-  $("#mute").classList.toggle("attention", muted);
+const control = $("#sound");
+const isOn = () => !muted && audio.state === "running";
+function showControl() {
+  Object.assign(control, { textContent: isOn() ? _("Sound is on") : _("Turn on the sound"), title: isOn() ? _("Mute") : "" });
+  control.classList.toggle("attention", !isOn());
 }
 
-// Any click or key lets a page make sound. Not on pointerdown: the button would vanish under the click.
-for (const gesture of ["click", "keydown"]) addEventListener(gesture, () => audio.resume(), true);
-audio.addEventListener("statechange", showControls);
-$("#test-sound").addEventListener("click", () => audio.resume().then(() => sound("event")));
-$("#mute").addEventListener("click", () => {
-  remember("muted", (muted = !muted));
-  showControls();
+// Any click or key lets a page make sound. The control itself must still do what its words say.
+for (const gesture of ["click", "keydown"]) addEventListener(gesture, ({ target }) => target === control || audio.resume(), true);
+audio.addEventListener("statechange", showControl);
+// Turning it on plays the alarm once, as a test.
+control.addEventListener("click", () => {
+  remember("muted", (muted = !control.matches(".attention")));
+  if (!muted) audio.resume().then(() => sound("event"));
+  showControl();
 });
-showControls();
+showControl();

@@ -1,14 +1,16 @@
 // The event list, kept in step with the map and the selected event's panel.
-import { $, _, duration } from "./common.js";
-import { live, poll } from "./live.js";
+import { $, _, duration, on, root } from "./common.js";
+import { announce, live, poll } from "./live.js";
 import { Events } from "./map/events.js";
-import "./messages.js";
+import "./event/compose.js";
+import "./event/next-step.js";
+import "./event/timeline.js";
 import { play } from "./sound.js";
 
 // However many positions arrive, they make one soft note in this time.
 const POSITION_NOTE_MS = 20000;
 const list = $("#event-list");
-const selected = $("#panel")?.dataset.event;
+let selected = $("#panel")?.dataset.event;
 const filters = JSON.parse($("#filters").dataset.filters);
 const onMap = new Events(selected, JSON.parse(list.dataset.home));
 const listed = new Map();
@@ -18,6 +20,8 @@ live.addEventListener("ask", ({ detail: parameters }) => Object.assign(parameter
 
 live.addEventListener("update", ({ detail: update }) => {
   $("#first-events")?.remove();
+  const opening = !selected && eventToOpen(update);
+  if (opening) open(opening);
   const hadFocus = document.activeElement.closest("#event-list li")?.dataset.event;
   for (const id of update.complete ? [...listed.keys()] : update.changed) {
     if (update.events[id] || !listed.has(id)) continue;
@@ -38,11 +42,30 @@ live.addEventListener("update", ({ detail: update }) => {
 
   if (update.complete) showOlder(update.older);
   if (hasNews && !update.first && Date.now() - notedAt > POSITION_NOTE_MS && play("position")) notedAt = Date.now();
-  if (selected && (update.complete || update.changed.includes(selected))) htmx.trigger("#refresh", "refresh");
+  if ($("#refresh") && (update.complete || update.changed.includes(selected))) htmx.trigger("#refresh", "refresh");
 });
 
+// That of the exercise which the user has just started, or the only one to arrive on an empty page.
+function eventToOpen({ events, first }) {
+  const ids = Object.keys(events);
+  if ($("#awaited")) return ids.find((id) => events[id].exercise === $("#awaited").dataset.exercise);
+  return !first && !listed.size && ids.length === 1 && !location.search && ids[0];
+}
+
+// In place, because a page that has just loaded may not be allowed to sound the alarm.
+async function open(id) {
+  selected = onMap.selected = id;
+  const address = `${root}/events/${id}`;
+  await htmx.ajax("GET", address, { source: "#main", target: "#main", swap: "afterbegin", select: "#panel" }).catch(console.warn);
+  if (!$("#panel")) return location.assign(address);
+  $("#main").classList.add("with-panel");
+  history.replaceState(null, "", address);
+  announce("opened");
+  arrange();
+  htmx.trigger("#refresh", "refresh");
+}
+
 function keep(id, row, facts) {
-  if (id === selected) row.querySelector("a").setAttribute("aria-current", "page");
   const age = row.querySelector("[data-age]");
   age.textContent = duration(facts.age);
   Object.assign(age.dataset, { age: facts.age, pace: facts.pace });
@@ -52,7 +75,7 @@ function keep(id, row, facts) {
     old.className = row.className;
     old.querySelector("a").replaceChildren(...row.querySelector("a").childNodes);
   } else {
-    row.querySelector("a").search = location.search;
+    row.querySelector("a").search = new URLSearchParams(filters);
   }
   listed.set(id, { row: old ?? row, facts });
 }
@@ -63,6 +86,7 @@ function arrange() {
   entries.forEach(({ row }, place) => list.children[place] !== row && list.insertBefore(row, list.children[place] ?? null));
   const active = entries.filter(({ facts }) => facts.prominent).length;
   $("#count").textContent = listed.size ? _("{count} active of {total}", { count: active, total: listed.size }) : "";
+  if ($("#back")) $("#back small").textContent = $("#count").textContent;
   $("#empty").hidden = listed.size > 0;
 }
 
@@ -71,8 +95,13 @@ function showOlder(cursor) {
   $("#older a").search = new URLSearchParams({ ...filters, before: cursor });
 }
 
-document.addEventListener("saved", poll);
-$("#refresh")?.addEventListener("htmx:afterRequest", ({ detail }) => ($("#gone").hidden = detail.xhr.status !== 404));
+on("saved", poll);
+on("htmx:afterRequest", ({ target, detail }) => target.id === "refresh" && ($("#gone").hidden = detail.xhr.status !== 404));
+// Paper cannot be unfolded.
+let unfolded = [];
+addEventListener("beforeprint", () => (unfolded = [...document.querySelectorAll("details.printed:not([open])")]).forEach((one) => (one.open = true)));
+addEventListener("afterprint", () => unfolded.forEach((one) => (one.open = false)));
+on("click", ({ target }) => target.hash === "#findings" && ($("#particulars").open = true));
 // Empty filters stay out of the address, which people pass on.
 $("#filters").addEventListener("formdata", ({ formData }) => {
   for (const [name, value] of [...formData]) if (!value) formData.delete(name);

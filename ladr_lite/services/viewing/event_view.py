@@ -228,6 +228,11 @@ def report(
     return event, stored, events.doubts(environment, event).get(stored.id)
 
 
+def exercise_of(environment: Environment, event: Event) -> Exercise | None:
+    with environment.database.read() as connection:
+        return exercises.one(connection, event.exercise_id) if event.exercise_id else None
+
+
 def chosen_fields(environment: Environment, user: User) -> tuple[str, ...] | None:
     return environment.directory().report_fields.get(user.id)
 

@@ -54,7 +54,7 @@ class Control(fields.Form):
 
 def start(environment: Environment, caller: Caller, wanted: Start) -> Exercise:
     caller.require_exercise_control()
-    return _start(environment, caller, wanted)
+    return launch(environment, caller, wanted)
 
 
 def may_start_first_flight(caller: Caller) -> bool:
@@ -79,7 +79,7 @@ def start_first_flight(environment: Environment, caller: Caller, *, alone: bool 
     if flying := [one for one in under_way if (one.name, one.participants) == (_FIRST_FLIGHT, group)]:
         return flying[0]
     wanted = Start(scenario=_FIRST_FLIGHT, speed=_FIRST_FLIGHT_SPEED, participants=group, stand_ins=alone)
-    return _start(environment, caller, wanted)
+    return launch(environment, caller, wanted)
 
 
 def one(environment: Environment, caller: Caller, exercise_id: str) -> tuple[Exercise, list[str]]:
@@ -115,6 +115,11 @@ def players(environment: Environment, caller: Caller) -> list[Entity]:
 
 def control(environment: Environment, caller: Caller, exercise_id: str, order: Control) -> None:
     caller.require_exercise_control()
+    steer(environment, caller, exercise_id, order)
+
+
+def steer(environment: Environment, caller: Caller, exercise_id: str, order: Control) -> None:
+    """The caller's right has been checked."""
     if order.action == "crash":
         # Looking up the ground takes a moment, for which nobody else should wait.
         before, _ = one(environment, caller, exercise_id)
@@ -183,7 +188,8 @@ def require_watcher(user: User) -> None:
         raise Forbidden(Phrase("Only a facilitator, an observer or the LADR administrator may see this."))
 
 
-def _start(environment: Environment, caller: Caller, wanted: Start) -> Exercise:
+def launch(environment: Environment, caller: Caller, wanted: Start) -> Exercise:
+    """The caller's right has been checked."""
     catalogue = scenarios.catalogue(environment)
     if wanted.scenario not in catalogue:
         raise InvalidInput(

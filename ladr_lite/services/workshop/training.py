@@ -1,0 +1,112 @@
+"""Training alone in the demo: one person plays one role, and stand-ins play the others."""
+
+from dataclasses import dataclass
+from secrets import choice
+from typing import Literal
+
+from ladr_lite.domain import exercise as exercise_rules
+from ladr_lite.domain.accounts import User
+from ladr_lite.domain.errors import Forbidden, InvalidInput
+from ladr_lite.domain.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.scenario import Scenario
+from ladr_lite.formats import fields
+from ladr_lite.services import audit
+from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.services.workshop import exercises, scenarios
+from ladr_lite.store import exercises as exercise_store
+
+SPEED = 5
+# Each of these demo accounts is responsible for a part of each of these flights.
+_ACCOUNTS = ("rcc", "ansp", "operator")
+_SCENARIOS = ("cuba-ditching", "cuba-false-activation", "caribbean")
+
+
+class Choice(fields.Form):
+    role: Literal["rcc", "ansp", "operator"]
+    scenario: fields.Name | None = None  # with none, it is a surprise
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    accounts: list[User]
+    flights: dict[str, tuple[Scenario, float]]  # by name, each with the real minutes that it takes
+    under_way: Exercise | None
+
+
+def accounts_for(environment: Environment, user: User) -> list[User]:
+    """The demo accounts that the user may play as: it knows their password, or could set it."""
+    known = environment.directory()
+
+    def is_open(account: User) -> bool:
+        hashes = {known.credentials[one.id].password_hash for one in (user, account)}
+        return (
+            account.demo
+            and account.entity.accredited
+            and (user.is_administrator or (user.demo and len(hashes) == 1))
+        )
+
+    return [one for name in _ACCOUNTS if (one := known.user_named(name)) and is_open(one)]
+
+
+def offer(environment: Environment, user: User) -> Offer:
+    if not (accounts := accounts_for(environment, user)):
+        raise Forbidden(Phrase("Only a demo account may train alone. Ask a facilitator."))
+    catalogue = scenarios.catalogue(environment)
+    flights = {
+        name: (scenario, exercise_rules.length_of(scenario, (), environment.rules) / SPEED / 60)
+        for name in _SCENARIOS
+        for scenario in [catalogue[name].scenario]
+    }
+    return Offer(accounts, flights, next(iter(_under_way(environment, user)), None))
+
+
+def start(environment: Environment, caller: Caller, chosen: Choice) -> tuple[User, Exercise]:
+    """With the account that is to play. That account's earlier flight ends."""
+    offered = offer(environment, caller.user)
+    if (account := next((one for one in offered.accounts if one.name == chosen.role), None)) is None:
+        raise Forbidden(Phrase("That demo account has another password. Sign in with it first."))
+    if chosen.scenario and chosen.scenario not in offered.flights:
+        raise InvalidInput(
+            Phrase(
+                "scenario: there is none of that name. Choose from: {catalogue}.",
+                catalogue=", ".join(_SCENARIOS),
+            )
+        )
+    player = Caller(account, caller.source)
+    for earlier in _under_way(environment, account):
+        finish(environment, player, earlier.id)
+    wanted = exercises.Start(
+        scenario=chosen.scenario or choice(_SCENARIOS),
+        speed=SPEED,
+        participants=(account.entity.key,),
+        stand_ins=True,
+    )
+    exercise = exercises.launch(environment, player, wanted)
+    if account.id != caller.user.id:
+        with environment.database.write() as connection:
+            audit.security(
+                connection, player, "signed in", f"To train alone, from the account {caller.user.name}"
+            )
+    return account, exercise
+
+
+def finish(environment: Environment, caller: Caller, exercise_id: str) -> None:
+    with environment.database.read() as connection:
+        exercise = exercises.existing(connection, exercise_id)
+    if not is_own(caller.user, exercise):
+        raise Forbidden(Phrase("Only the person who trains alone may end this flight."))
+    if exercise.status is not ExerciseStatus.FINISHED:
+        exercises.steer(environment, caller, exercise_id, exercises.Control(action="stop"))
+
+
+def is_own(user: User, exercise: Exercise | None) -> bool:
+    return exercise is not None and (exercise.started_by, exercise.participants) == (
+        user.name,
+        (user.entity.key,),
+    )
+
+
+def _under_way(environment: Environment, user: User) -> list[Exercise]:
+    with environment.database.read() as connection:
+        return [one for one in exercise_store.unfinished(connection) if is_own(user, one)]
