@@ -1,5 +1,8 @@
 """The words of distress tracking and of exercises, for Help, the pages' terms and the manual."""
 
+# One text stays on one line, so that it can be searched for.
+# ruff: noqa: E501
+
 from dataclasses import dataclass
 
 from ladr_lite.domain.phrase import Phrase
@@ -49,10 +52,13 @@ EVERYDAY = (
     Term(Phrase("Entity"), Phrase("An organisation that has accounts here. Its profile decides what its users see.")),
     Term(Phrase("Event"), Phrase("The positions of one aircraft from one activation of its distress tracking, and what people did about them.")),
     Term(Phrase("Facilitator"), Phrase("The person who starts and steers an exercise. Messages from the facilitator come from exercise control.")),
+    Term(Phrase("Finding"), Phrase("A fault that the LADR found in an upload. An error stops the upload from being stored. A warning does not.")),
+    Term(Phrase("Heartbeat"), Phrase("A short request that a contributor's system sends regularly, to show that it is still connected.")),
     Term(Phrase("Inject"), Phrase("A message that exercise control sends to the players to move the story on, such as news from radar.")),
     Term(Phrase("Operator"), Phrase("The airline or other organisation that flies the aircraft. It finds out whether the activation is genuine or false.")),
     Term(Phrase("Silent"), Phrase("Positions have stopped, and no cancellation has come. The aircraft may have crashed, so the event still needs action.")),
     Term(Phrase("Stand-in"), Phrase("A role that LADR Lite plays in an exercise, because no person has taken it. Pages mark it as automatic.")),
+    Term(Phrase("Verdict"), Phrase("A person's judgement of an activation: genuine, false or undetermined. The operator's verdict counts first.")),
 )  # fmt: skip
 
 TERMS = TECHNICAL + EVERYDAY

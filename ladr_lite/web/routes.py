@@ -18,8 +18,8 @@ from ladr_lite.web.responses import error_page
 
 _MODULES = (
     "account", "administration", "areas", "assets", "audit", "board", "contributors", "debrief",
-    "enrolment", "entities", "event", "event_messages", "exercises", "notifications", "roster", "runs",
-    "scenarios", "sign_in", "training", "try_message", "viewer",
+    "enrolment", "entities", "event", "event_messages", "exercises", "help", "notifications", "roster",
+    "runs", "scenarios", "sign_in", "training", "try_message", "viewer",
 )  # fmt: skip
 
 __all__ = ["error_page", "set_up"]

@@ -5,6 +5,7 @@ on each page and outside whatever HTMX replaces. A button cannot stand in a labe
 """
 
 import re
+import unicodedata
 from functools import cache
 
 from flask import Flask
@@ -16,12 +17,22 @@ from ladr_lite.web import language
 
 _NAMES = {one.name for one in glossary.TERMS}
 # In markup: a tag, or a whole element in which a button may not or should not stand.
-_LEFT_ALONE = r"<(?P<tag>a|button|code|label|summary)\b.*?</(?P=tag)>|<[^>]*>"
+_LEFT_ALONE = r"<(?P<tag>a|b|button|code|label|summary)\b.*?</(?P=tag)>|<[^>]*>"
 
 
 def set_up(app: Flask) -> None:
-    app.jinja_env.globals.update(glossary=glossary.TERMS, term_button=button)
+    app.jinja_env.globals.update(glossary=glossary.TERMS, glossary_in=in_order, term_button=button)
     app.jinja_env.filters.update(explained=explained, term_id=id_of)
+
+
+def in_order(code: str) -> list[glossary.Term]:
+    """By their names in that language, with no regard to accents."""
+
+    def letters(term: glossary.Term) -> str:
+        name = unicodedata.normalize("NFD", languages.translated(term.name, code))
+        return "".join(one for one in name.casefold() if not unicodedata.combining(one))
+
+    return sorted(glossary.TERMS, key=letters)
 
 
 def id_of(name: str) -> str:

@@ -43,7 +43,7 @@ ROUTES = [
     *_alike(ANYONE, "GET /schemas/export.xsd", "GET /api/v1/schemas/amqp/<amqp_body>.json"),
     *_alike(CONTROL, "GET /roster/progress"),
     *_alike(ANYONE, "GET /login", "GET /request", "POST /request", "GET /request/<request_id>"),
-    *_alike(ANYONE, "GET /password-reset", "POST /password-reset"),
+    *_alike(ANYONE, "GET /password-reset", "POST /password-reset", "GET /help"),
     *_alike(ACCOUNTS, "GET /api/v1/me"),
     ("PATCH /api/v1/me", ACCOUNTS, {"language": "en"}),
     ("POST /account/language", PEOPLE, {"language": "en"}),

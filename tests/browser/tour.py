@@ -21,7 +21,7 @@ def fill(server):
     )
     upload = server.items("/audit/validation")[0]["id"]
     return {
-        None: ["/../", "/login", "/request", "/password-reset", "/api-docs"],
+        None: ["/../", "/login", "/request", "/password-reset", "/api-docs", "/help"],
         "rcc": [
             "/",
             f"/events/{event}",
@@ -29,6 +29,7 @@ def fill(server):
             "/inbox",
             "/settings",
             "/sit185",
+            "/help",
             "/events/x",
         ],
         "operator": [f"/events/{event}"],

@@ -1,4 +1,4 @@
-"""`python -m tests.languages.update [LANGUAGE]` brings the catalogues up to date, or starts a new one."""
+"""`python -m tests.languages.update [LANGUAGE]` renews the catalogues and quick guides, or starts one."""
 
 import ast
 import csv
@@ -15,6 +15,7 @@ from jinja2 import nodes
 
 from ladr_lite import resources
 from ladr_lite.formats import languages
+from tests.docs import quick_guides
 
 ROOT = Path(__file__).parents[2]
 _FORMS = {"Phrase": 1, "Counted": 2, "_": 1, "ngettext": 2}  # how many of the arguments are text
@@ -111,3 +112,4 @@ def _codes(file):
 if __name__ == "__main__":
     for one in sys.argv[1:] or languages.available()[1:]:
         print(f"{catalogue_file(one)}: {update(one)} to translate")
+    quick_guides.write()
