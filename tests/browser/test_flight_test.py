@@ -29,7 +29,7 @@ def test_a_flight_tests_page_follows_the_reports_and_names_the_cause(server, vis
     expect(page.locator(".chart .limit")).to_have_count(2)
     expect(page.locator("#track circle")).to_have_class(["", "over"])
     press(page, "Abandon")
-    expect(page.locator("#checks")).to_contain_text("has no verdict")
+    expect(page.locator("#checks")).to_contain_text("has no result")
 
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the evidence").click()

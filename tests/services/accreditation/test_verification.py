@@ -124,7 +124,7 @@ def test_runs_are_listed_and_an_open_one_can_be_abandoned(ladr):
     ]
     assert len(ladr.items("/verification-runs")) == 3 and ladr.get("/verification-runs", limit=2)["next"]
     assert [ladr.upload(message(ago=ago)).status_code for ago in (3, 2, 1)] == [201] * 3
-    assert "has no verdict" in ladr.browser("contributor-001").get(f"/runs/{open_run}").text
+    assert "has no result" in ladr.browser("contributor-001").get(f"/runs/{open_run}").text
 
 
 @pytest.mark.parametrize(
