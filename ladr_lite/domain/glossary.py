@@ -31,7 +31,7 @@ TECHNICAL = (
     Term("FIR", Phrase("Flight information region. The airspace in which one ATS unit gives flight information and raises the alert. Its code has four letters, such as MUFH.")),
     Term("FIXM", Phrase("Flight Information Exchange Model. The XML format in which a contributor uploads positions.")),
     Term("GNSS", Phrase("Global navigation satellite system, such as GPS or Galileo. A GNSS altitude can differ from the barometric altitude that the crew and the ATS unit use.")),
-    Term("Hex ID", Phrase("The identity of a distress beacon, written as 15 or 23 digits and letters. It holds the beacon's country, and often the aircraft's 24-bit address.")),
+    Term(Phrase("Hex ID"), Phrase("The identity of a distress beacon, written as 15 or 23 digits and letters. It holds the beacon's country, and often the aircraft's 24-bit address.")),
     Term("INCERFA", Phrase("The uncertainty phase, the first of three emergency phases. It is not certain that the aircraft and the people on board are safe.")),
     Term("LADR", Phrase("Location of an Aircraft in Distress Repository. It stores distress positions, and tells those responsible that they are there. It never declares an emergency.")),
     Term("MCC", Phrase("Mission control centre. The part of the Cospas-Sarsat system that passes a beacon's alert to the RCC.")),

@@ -11,7 +11,7 @@ from io import BytesIO
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from ladr_lite import resources
 from ladr_lite.domain import times
@@ -123,7 +123,12 @@ def _page() -> Template:
         lstrip_blocks=True,
     )
     templates.filters.update(
-        utc=times.plain, span=times.duration, minutes=degrees_and_minutes, word=word, known=str
+        utc=times.plain,
+        span=times.duration,
+        minutes=degrees_and_minutes,
+        word=word,
+        known=str,
+        explained=escape,
     )
     sheets = {
         name: Markup((resources.STATIC / "css" / f"{name}.css").read_text(encoding="utf-8"))

@@ -16,7 +16,7 @@ DATA = "|".join(
         r"LADR Lite|Leaflet|Excel|OpenStreetMap contributors|\bmin\b|[\w-]+\.(xsd|toml)|http://\S+",
         r"\b(rcc|ansp|operator|admin|server|simulator)\b",  # in the place of a user's name
         r".* Airport$|Key West|Meksiko",  # the last is Babel's own translation
-        r"174 on board|Demo contributor 002|Ana Uno|Centro|ana\.uno|pilot",  # as they were typed
+        r"174 on board|Demo contributor 00[12]|Ana Uno|Centro|ana\.uno|pilot",  # as they were typed
         r"'s reference contributor, acting \S+",  # a system's name, as its contributor stated it
         r"[\w -]+\(schematic\)|^integration/?$",  # the demo's FIRs, and a part of a card's address
     )
@@ -25,7 +25,7 @@ DATA = "|".join(
 
 def test_a_pseudo_language_shows_no_text_that_was_never_marked(serve, visit, tmp_path):
     server, found = serve(program=pseudo.command(tmp_path / "translations")), {}
-    for user in ("rcc", "contributor-002", "admin", "operator", "ansp"):
+    for user in ("rcc", "contributor-001", "contributor-002", "admin", "operator", "ansp"):
         server.must("PATCH", "/me", user, json={"language": pseudo.CODE})
     for user, paths in tour.fill(server).items():
         page = visit(server, user, paths[0])

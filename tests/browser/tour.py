@@ -35,6 +35,7 @@ def fill(server):
         "operator": [f"/events/{event}"],
         "ansp": [f"/events/{event}"],
         "contributor-002": ["/contributors/002", f"/runs/{run}", f"/runs/{flight}", "/try", "/account"],
+        "contributor-001": ["/contributors/001", "/contributors/001/certificate"],
         "admin": [
             *("/admin", "/admin/areas", "/admin/service", "/entities", "/entities/demo-ansp"),
             *("/audit/data", f"/audit/data/{upload}", "/audit/security"),
