@@ -6,8 +6,9 @@ from axe_playwright_python.sync_playwright import Axe
 _LOOKED_AT = {"exclude": ["tr:nth-child(n+12)"]}
 # The dark theme changes only colours.
 _RULES = {"light": {}, "dark": {"runOnly": ["color-contrast", "link-in-text-block"]}}
-_FORMS_WITH_RIVAL_BUTTONS = """[...document.forms].filter((form) => [...form.querySelectorAll(".primary")].filter(
-  (button) => button.checkVisibility() && getComputedStyle(button).fontWeight > 400).length > 1).length"""
+_FORMS_WITH_RIVAL_BUTTONS = """[...document.forms].some((form) =>
+  [...form.querySelectorAll(".primary")]
+    .filter((button) => button.checkVisibility() && getComputedStyle(button).fontWeight > 400).length > 1)"""
 
 
 def axe_findings(page):

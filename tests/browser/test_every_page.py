@@ -70,6 +70,8 @@ def test_what_a_form_brings_into_its_page_fits_a_phone_and_passes_axe(server, vi
     page.goto(f"{server.url}/try")
     page.locator("[name=xml]").fill("<not-fixm/>")
     press("[value=check]", "#verdict .finding")
+    page.goto(f"{server.url}/api-docs")
+    press("[data-path='/api/v1/me']", ".responses-table")
     assert not faults, "\n".join(faults)
 
 
