@@ -6,7 +6,7 @@ from flask import render_template
 
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
-from ladr_lite.services.workshop import debrief, exercises
+from ladr_lite.services.workshop import debrief
 from ladr_lite.web import exercise_time
 from ladr_lite.web.access import pages
 
@@ -18,7 +18,6 @@ def index() -> str:
     return render_template(
         "debrief/index.html",
         exercises=debrief.taken_part_in(environment(), caller()),
-        train_alone=exercises.may_train_alone(caller()),
     )
 
 
