@@ -45,7 +45,7 @@ _ADVICE = {
         "INCERFA means uncertainty, ALERFA alert, and DETRESFA distress. You can change it later."
     ),
     Action.CONTACTED_RCC: Phrase("Send it an ALR. A draft is made for you."),
-    Action.CHECKED_POSITION: Phrase("Look at the position, its age and the altitude above, and at the map."),
+    Action.CHECKED_POSITION: Phrase("Look at the position and its age, at the map, and at the altitude."),
     Action.CONTACTED_ATS: Phrase("Ask what they know of the flight, and whether the distress is genuine."),
     Action.PREPARED_SAR: Phrase(
         "Decide which aircraft and ships you would send to the last known position. Then record that here."

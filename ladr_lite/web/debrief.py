@@ -6,7 +6,7 @@ from flask import render_template
 
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
-from ladr_lite.services.workshop import debrief
+from ladr_lite.services.workshop import debrief, training
 from ladr_lite.web import exercise_time
 from ladr_lite.web.access import pages
 
@@ -36,6 +36,7 @@ def page(exercise_id: str) -> str:
     return render_template(
         "debrief/page.html",
         exercise=exercise,
+        trains_alone=training.is_own(user(), exercise),
         parts=parts,
         timeline=timeline,
         involved=[one for one in everyone if one.timeline],

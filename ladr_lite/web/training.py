@@ -34,8 +34,8 @@ def briefing() -> str:
 def start() -> Response:
     account, exercise = training.start(environment(), caller(), context.form(training.Choice))
     if account.id != user().id:
-        note_sign_in(environment(), account, language.of_browser(), None)
-        language.switch_to(language.current())
+        # A person who has chosen a language keeps it in the new role.
+        note_sign_in(environment(), account, language.of_browser(), user().language)
         session.begin(account)
     return go_to(url_for("viewer.index", exercise=exercise.id))
 

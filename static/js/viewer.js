@@ -62,6 +62,7 @@ async function open(id) {
   history.replaceState(null, "", address);
   announce("opened");
   arrange();
+  htmx.process($("#panel"));
   htmx.trigger("#refresh", "refresh");
 }
 

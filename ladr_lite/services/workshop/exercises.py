@@ -149,6 +149,11 @@ def steer(environment: Environment, caller: Caller, exercise_id: str, order: Con
 def clear(environment: Environment, caller: Caller, exercise_id: str) -> None:
     """Its events, notifications and messages go. The audit logs stay."""
     caller.require_exercise_control()
+    remove(environment, caller, exercise_id)
+
+
+def remove(environment: Environment, caller: Caller, exercise_id: str) -> None:
+    """The caller's right has been checked."""
     with environment.database.write() as connection:
         exercise = existing(connection, exercise_id)
         event_ids = events.all_ids(connection, exercise_id)

@@ -32,6 +32,7 @@ class Offer:
     accounts: list[User]
     flights: dict[str, tuple[Scenario, float]]  # by name, each with the real minutes that it takes
     under_way: Exercise | None
+    has_trained: bool  # in any of these roles
 
 
 def accounts_for(environment: Environment, user: User) -> list[User]:
@@ -58,11 +59,14 @@ def offer(environment: Environment, user: User) -> Offer:
         for name in _SCENARIOS
         for scenario in [catalogue[name].scenario]
     }
-    return Offer(accounts, flights, next(iter(_under_way(environment, user)), None))
+    under_way = (one for one in _flights_of(environment, user) if one.status is not ExerciseStatus.FINISHED)
+    return Offer(
+        accounts, flights, next(under_way, None), any(_flights_of(environment, one) for one in accounts)
+    )
 
 
 def start(environment: Environment, caller: Caller, chosen: Choice) -> tuple[User, Exercise]:
-    """With the account that is to play. That account's earlier flight ends."""
+    """With the account that is to play. Its earlier flight goes, or that one's alarms would mix in."""
     offered = offer(environment, caller.user)
     if (account := next((one for one in offered.accounts if one.name == chosen.role), None)) is None:
         raise Forbidden(Phrase("That demo account has another password. Sign in with it first."))
@@ -74,8 +78,8 @@ def start(environment: Environment, caller: Caller, chosen: Choice) -> tuple[Use
             )
         )
     player = Caller(account, caller.source)
-    for earlier in _under_way(environment, account):
-        finish(environment, player, earlier.id)
+    for earlier in _flights_of(environment, account):
+        exercises.remove(environment, player, earlier.id)
     wanted = exercises.Start(
         scenario=chosen.scenario or choice(_SCENARIOS),
         speed=SPEED,
@@ -101,12 +105,18 @@ def finish(environment: Environment, caller: Caller, exercise_id: str) -> None:
 
 
 def is_own(user: User, exercise: Exercise | None) -> bool:
-    return exercise is not None and (exercise.started_by, exercise.participants) == (
-        user.name,
-        (user.entity.key,),
+    return (
+        user.demo
+        and exercise is not None
+        and exercise.stand_ins
+        and (exercise.started_by, exercise.participants)
+        == (
+            user.name,
+            (user.entity.key,),
+        )
     )
 
 
-def _under_way(environment: Environment, user: User) -> list[Exercise]:
+def _flights_of(environment: Environment, user: User) -> list[Exercise]:
     with environment.database.read() as connection:
-        return [one for one in exercise_store.unfinished(connection) if is_own(user, one)]
+        return [one for one in exercise_store.not_cleared(connection) if is_own(user, one)]
