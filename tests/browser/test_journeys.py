@@ -76,7 +76,7 @@ def test_a_new_contributor_goes_from_request_to_certificate(server, visit):
     rcc = visit(preprod, "rcc")
     expect(rcc.locator("#empty")).to_be_visible()
     assert preprod.upload(message(contributor_code="555", call_sign="XLD555"), "beacons").status_code == 201
-    expect(rcc.locator("#event-list li")).to_contain_text("XLD555")
+    expect(rcc.locator("#panel h1")).to_contain_text("XLD555")
     assert len(preprod.items("/events")) > 1
     assert len(preprod.items("/events", "rcc")) == len(preprod.notified("rcc")) == 1
 
@@ -94,9 +94,9 @@ def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit
         page.locator("#alarm a").click()
         expect(page.locator("#event-headline")).to_contain_text("EXERCISE")
         press(page, "Acknowledge")
-        expect(page.locator(".tasks .done")).to_have_count(1)
-    operator.locator("#task-finding").get_by_label("Genuine").check()
-    operator.locator("#task-finding button").click()
+        expect(page.locator("#do-acknowledge")).to_have_count(0)
+    operator.locator("#next-step").get_by_label("Genuine").check()
+    operator.locator("#next-step button.primary").click()
     expect(operator.locator(".tasks .done")).to_have_count(2)
     press(operator, "ATS informed")
     miami.get_by_label("Emergency phase").select_option("DETRESFA")
@@ -104,12 +104,12 @@ def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit
     expect(miami.locator(".tasks .done")).to_have_count(2)
     press(miami, "RCC contacted")
     expect(havana.locator("#event-phase")).to_contain_text("DETRESFA")
-    expect(havana.locator("#event-tasks")).to_contain_text("You are informed only")
+    expect(havana.locator("#next-step button.primary")).to_have_count(0)
     for done, button in enumerate(("Position checked", "Contacted", "Prepared"), start=2):
         press(rcc, button)
         expect(rcc.locator(".tasks .done")).to_have_count(done)
     for page in pages:
-        expect(page.get_by_text("Your steps are done")).to_be_visible()
+        expect(page.locator("#next-step .primary")).to_have_text("Read the debrief")
 
     event_url = rcc.url
     rcc.get_by_role("link", name="SIT 185", exact=True).click()
@@ -138,7 +138,7 @@ def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit
 def test_one_click_starts_a_first_flight(server, visit):
     page = visit(server, "operator")
     press(page, "Start a first flight")
-    expect(page.locator("#event-list li")).to_contain_text("EXERCISE")
+    expect(page.locator("#event-headline")).to_contain_text("EXERCISE")
 
 
 def test_a_scenario_is_made_on_the_map_and_downloaded(server, visit):

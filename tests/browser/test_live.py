@@ -15,7 +15,7 @@ EVENT_NOTE, POSITION_NOTE = 988, 523
 VIEW = "[ladrMap.map.getCenter(), ladrMap.map.getZoom()]"
 
 
-def test_a_sent_message_appears_on_the_open_map_and_sounds(server, visit, tmp_path):
+def test_the_only_event_opens_by_itself_and_sounds_until_someone_is_there(server, visit, tmp_path):
     page = visit(server, "rcc")
     expect(page.locator("#empty")).to_contain_text("New ones appear here")
     page.locator("#events-heading").click()
@@ -26,9 +26,15 @@ def test_a_sent_message_appears_on_the_open_map_and_sounds(server, visit, tmp_pa
 
     assert sent.returncode == 0, sent.stderr
     expect(page.locator(".last-position")).to_contain_text("XLD77")
-    expect(page.locator("#event-list li")).to_contain_text("N21°30.0' W080°00.0'")
-    expect(page).to_have_title(re.compile(r"^\(1\) "))
+    expect(page.locator("#event-headline")).to_contain_text("N21°30.0' W080°00.0'")
+    expect(page).to_have_title(re.compile(r"^\(1\) XLD77"))
+    expect(page).to_have_url(re.compile("/events/"))
+    expect(page.locator("#event-list")).to_be_hidden()
     assert until(page, f"tones.includes({EVENT_NOTE}) && notReloaded")
+    expect(page.locator("#alarm")).to_be_visible()
+    press(page, "Acknowledge")
+    expect(page.locator("#alarm")).to_be_hidden()
+    expect(page.locator("#next-step")).to_contain_text("2 of 4")
 
 
 def test_a_new_event_repeats_until_seen_and_positions_make_one_soft_note(server, visit):
@@ -47,15 +53,16 @@ def test_a_new_event_repeats_until_seen_and_positions_make_one_soft_note(server,
     assert page.evaluate("tones") == [POSITION_NOTE]
 
 
-def test_mute_is_remembered_and_the_test_button_still_sounds(server, visit):
+def test_one_control_mutes_remembers_that_and_tests_the_sound(server, visit):
     page = visit(server, "rcc")
-    press(page, "Mute")
+    page.locator("#events-heading").click()
+    press(page, "Sound is on")
     page.reload()
     page.locator("#events-heading").click()
     server.send()
     expect(page.locator("#alarm")).to_be_visible()
     assert page.evaluate("tones") == []
-    press(page, "Test sound")
+    press(page, "Turn on the sound")
     assert until(page, "tones.length")
 
 
@@ -69,9 +76,9 @@ def test_before_any_click_the_alarm_shows_and_sound_can_be_enabled(server, visit
     page.reload()
     expect(page.locator("#alarm")).to_contain_text("XLD5")
     assert page.evaluate("tones") == []
-    press(page, "Enable sound")
+    press(page, "Turn on the sound")
     assert until(page, f"tones.includes({EVENT_NOTE})")
-    expect(page.locator("#enable-sound")).to_be_hidden()
+    expect(page.locator("#sound")).to_have_text("Sound is on")
 
 
 def test_the_alarm_needs_no_page_timer_which_a_hidden_tab_would_slow(server, visit):
@@ -88,9 +95,10 @@ def test_the_alarm_needs_no_page_timer_which_a_hidden_tab_would_slow(server, vis
 def test_new_data_keeps_the_view_the_popup_and_a_half_typed_form(server, visit):
     event = server.send(ago=1)
     page = visit(server, "operator", f"/events/{event}")
+    page.locator("#event-actions > summary").click()
     page.get_by_text("Annotate", exact=True).click()
     page.locator("textarea[name=note]").fill("half a sent")
-    page.locator("#task-finding-note").fill("crew not yet")
+    page.locator("#next-step [name=note]").fill("crew not yet")
     page.evaluate(f"void ladrMap.map.setView({list(HAVANA)}, 11, {{animate: false}})")
     page.locator(".last-position").click()
     expect(page.locator(".leaflet-popup")).to_contain_text("W080°00.0'")
@@ -104,7 +112,7 @@ def test_new_data_keeps_the_view_the_popup_and_a_half_typed_form(server, visit):
     assert page.locator(".last-position").bounding_box()["x"] > place["x"] + 20
     assert page.evaluate(VIEW) == view
     expect(page.locator("textarea[name=note]")).to_have_value("half a sent")
-    expect(page.locator("#task-finding-note")).to_have_value("crew not yet")
+    expect(page.locator("#next-step [name=note]")).to_have_value("crew not yet")
     server.send((21.5, -79.95), activation_code=CANCELS)
     expect(page.locator(".last-position")).to_contain_text("cancelled")
 
@@ -126,13 +134,13 @@ def test_a_frozen_or_stopped_server_is_announced_and_so_is_its_return(server, vi
 
 def test_an_ended_sign_in_is_announced_and_no_form_lands_in_the_page(server, visit):
     page = visit(server, "operator", f"/events/{server.send()}")
-    page.locator("#task-finding-note").fill("kept")
+    page.locator("#next-step [name=note]").fill("kept")
     server.must("PUT", "/users/operator", json={"entity": "demo-operator", "password": "another password"})
     expect(page.locator("#connection")).to_contain_text("Your sign-in has ended")
-    page.locator("#task-finding").get_by_label("Genuine").check()
-    page.locator("#task-finding button").click()
-    expect(page.locator("#task-finding output")).to_contain_text("Sign in again in another tab")
-    expect(page.locator("#task-finding-note")).to_have_value("kept")
+    page.locator("#next-step").get_by_label("Genuine").check()
+    page.locator("#next-step button.primary").click()
+    expect(page.locator("#next-step output")).to_contain_text("Sign in again in another tab")
+    expect(page.locator("#next-step [name=note]")).to_have_value("kept")
     expect(page.locator("[type=password]")).to_have_count(0)
 
 

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import press, until
+from tests.support.calls import eventually
 from tests.support.messages import HAVANA
 
 NOTICE_NOTE = 659
@@ -21,13 +22,21 @@ def step(server, event, user, name, **more):
 
 
 def troubled_event(server):
-    """A stray last position, a phase, and a long finding and a note from the operator."""
+    """A stray last position, a phase, the operator's long verdict, note and facts, and a message long ago."""
     for ago, place in ((2, HAVANA), (1, (21.5, -79.9)), (0, AUSTRALIA)):
         event = server.send(place, ago=ago, call_sign="XLD101", registrations=("XALDR",))
     step(server, event, "ansp", "declared_phase", phase="ALERFA")
     finding = {"finding": "GENUINE", "note": "The crew does not answer on any frequency. " * 12}
     server.must("POST", f"/events/{event}/validation", "operator", json=finding)
     server.must("PATCH", f"/events/{event}/annotations", "operator", json={"note": NOTE})
+    facts = {"persons_on_board": 181, "dangerous_goods": "Lithium batteries"}
+    for sender, message in (
+        ("operator", {"to": "demo-ansp", "kind": "operator_report", "report": facts}),
+        ("ansp", {"to": "demo-rcc", "text": "Any news of the aircraft?"}),
+    ):
+        server.must("POST", f"/events/{event}/messages", sender, json=message)
+    for _ in range(20):
+        step(server, event, "ansp", "contacted_rcc")
     return event
 
 
@@ -42,11 +51,11 @@ def test_the_five_second_test_needs_no_scrolling_on_a_small_laptop(server, visit
         ".position.transmitting": " old",
         "#motion": "Was moving",
         "#event-phase": "ALERFA",
-        "[data-role=operator]": "Demo Airways",
-        "[data-role=ats_unit]": "acknowledged",
-        "[data-role=rcc]": "not acknowledged",
+        "[data-fact=persons_on_board]": "181",
+        "[data-fact=dangerous_goods]": "Lithium batteries",
+        ".moments .newest": "Any news of the aircraft?",
         "#operators-word": NOTE,
-        ".tasks .next": "Acknowledge",
+        "#next-step": "Acknowledge",
     }.items():
         expect(page.locator(selector)).to_contain_text(words)
         expect(page.locator(selector)).to_be_in_viewport(ratio=1)
@@ -111,14 +120,47 @@ def test_a_hand_over_and_a_raised_phase_reach_every_page_with_one_soft_sound_eac
     expect(listing.locator("#notices")).to_contain_text("declared DETRESFA")
     assert until(listing, f"tones.filter((tone) => tone === {NOTICE_NOTE}).length") == 1
     listing.locator("#notices a").click()
+    expect(listing.locator(".moments > li:focus")).to_contain_text("Declared DETRESFA")
     expect(listing.locator("#event-phase")).to_contain_text("DETRESFA")
     expect(listing.locator("#notices")).to_be_hidden()
 
 
-def test_silence_is_noticed_though_nothing_arrives(serve, visit):
-    server = serve(transmitting_minutes="0.2")
+def test_silence_is_noticed_though_nothing_arrives_and_outranks_all_that_waits(serve, visit):
+    server = serve(transmitting_minutes="0.3")
     page = visit(server, "rcc", "/account")
-    server.send(call_sign="XLD7")
+    event = server.send(call_sign="XLD7")
     press(page, "Seen, stop the sound")
-    expect(page.locator("#notices")).to_contain_text("XLD7: The beacon has fallen silent")
+    for sender in ("operator", "ansp", "state"):
+        server.must("POST", f"/events/{event}/messages", sender, json={"to": "demo-rcc", "text": "News?"})
+    expect(page.locator("#notices a")).to_contain_text("XLD7: The beacon has fallen silent")
+    step(server, event, "ansp", "declared_phase", phase="DETRESFA")
+    expect(page.locator("#notices")).to_contain_text("1 of 5XLD7: The beacon has fallen silent")
     assert until(page, f"tones.includes({NOTICE_NOTE})")
+    press(page, "Dismiss")
+    expect(page.locator("#notices")).to_contain_text("1 of 4XLD7: Demo ACC Havana declared DETRESFA")
+
+
+def test_the_steps_are_done_by_keyboard_with_one_primary_button_at_a_time(server, visit):
+    page = visit(server, "rcc", f"/events/{server.send()}")
+    page.get_by_role("button", name="Acknowledge").press("Enter")
+    expect(page.locator("#next-step")).to_contain_text("Check the last known position")
+    expect(page.locator("#next-step")).to_be_focused()
+    expect(page.locator(".primary:visible")).to_have_text(["Position checked"])
+    page.locator("#all-steps summary").click()
+    page.locator("#do-checked_position").press("Enter")
+    expect(page.locator("#next-step")).to_contain_text("3 of 4")
+    expect(page.locator("#next-step")).to_be_focused()
+    expect(page.locator("#all-steps .done:visible")).to_have_count(2)
+
+
+def test_a_message_on_screen_is_read_once_someone_is_there_and_an_alr_once_it_is_opened(server, visit):
+    event = server.send()
+    page = visit(server, "rcc", f"/events/{event}")
+    for kind, text in (("alr", "(ALR-INCERFA/MUFHZQZX/ADT\n-XLD1-IS)"), ("text", "<b>Words</b>")):
+        server.must("POST", f"/events/{event}/messages", "ansp", json={"to": "demo-rcc", "kind": kind, "text": text})
+    expect(page.locator("[data-unread] .words")).to_have_text("<b>Words</b>")
+    eventually(lambda: page.keyboard.press("Shift") or page.locator("[data-unread]").count() == 1)
+    page.get_by_text("Read it all").click()
+    expect(page.locator("[data-unread]")).to_have_count(0)
+    expect(page.locator(".moments p.code")).to_be_visible()
+    expect(page.locator("#notices")).not_to_contain_text("ALR")

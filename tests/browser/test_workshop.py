@@ -43,14 +43,14 @@ def test_two_groups_fly_one_scenario_and_each_debrief_shows_only_its_own(server,
 
     press(operator, "Write the report")
     operator.get_by_label("Persons on board").fill("171")
-    operator.locator("#compose-operator_report").get_by_label("Finding").select_option("Genuine")
+    operator.locator("#compose-operator_report").get_by_label("Verdict").select_option("Genuine")
     press(operator, "Send the report")
     expect(operator.get_by_text("Your steps are done")).to_be_visible()
-    expect(operator.locator(".messages li")).to_contain_text("Not read yet")
+    expect(operator.locator(".moments .said.own")).to_contain_text("Not read yet")
     ats.get_by_role("link", name="New report from Demo Airways").click()
-    expect(operator.locator(".messages li")).to_contain_text("✓ Read")
+    expect(operator.locator(".moments .said.own")).to_contain_text("✓ Read")
 
-    press(ats, "Write the ALR")
+    ats.locator("#compose-alr summary").click()
     draft = ats.locator("#alr-text textarea")
     expect(draft).to_have_value(re.compile("P/171"))
     draft.fill(
@@ -58,12 +58,12 @@ def test_two_groups_fly_one_scenario_and_each_debrief_shows_only_its_own(server,
     )
     rcc.evaluate("tones.length = 0")
     press(ats, "Send the ALR")
-    expect(rcc.locator("#notices")).to_contain_text("New ALR from Demo ACC Mexico")
+    expect(rcc.locator("#notices")).to_contain_text("Demo ACC Mexico declared DETRESFA")
     until(rcc, f"tones.includes({NOTICE_TONE})")
-    expect(rcc.locator(".messages li")).to_contain_text("BY HAND")
+    expect(rcc.locator(".moments .newest")).to_contain_text("BY HAND")
     expect(rcc.locator("#event-phase")).to_contain_text("DETRESFA")
     expect(ats.get_by_text("Your steps are done")).to_be_visible()
-    expect(solo.locator(".messages li")).to_contain_text(["Stand-in ATS unit Automatic → Solo ALR"])
+    expect(solo.locator(".moments .said")).to_contain_text(["Stand-in ATS unit to you · ALR"])
 
     facilitator.get_by_role("link", name="Board", exact=True).click()
     expect(facilitator.locator("#attendance h1")).to_have_text("Signed in: 4 of 9")
@@ -74,7 +74,7 @@ def test_two_groups_fly_one_scenario_and_each_debrief_shows_only_its_own(server,
     first.get_by_label("Who gets the inject").select_option("Every RCC")
     first.get_by_label("The inject", exact=True).fill("A vessel saw smoke")
     first.get_by_role("button", name="Send inject").click()
-    expect(rcc.locator("#notices")).to_contain_text("A vessel saw smoke")
+    expect(rcc.locator(".moments .waits", has_text="A vessel saw smoke")).to_be_in_viewport()
 
     for exercise in server.items("/exercises"):
         server.call("POST", f"/exercises/{exercise['id']}/control", json={"action": "stop"})
@@ -105,7 +105,7 @@ def test_a_form_goes_to_the_responsible_unit_after_any_update_and_an_alr_is_sent
     ats = visit(server, "ansp-mexico", "/inbox")
     server.must("POST", "/exercises", json={"scenario": "caribbean", "participants": group})
     _open_event(ats)
-    press(ats, "Write the ALR")
+    ats.locator("#compose-alr summary").click()
     expect(ats.locator("#to-alr option")).to_have_count(2)
     expect(ats.locator("#to-alr")).to_have_value("alpha")
     draft = ats.locator("#alr-text textarea")
@@ -122,7 +122,8 @@ def test_a_form_goes_to_the_responsible_unit_after_any_update_and_an_alr_is_sent
 def test_an_edited_alr_is_compared_with_what_comes_to_stand_while_it_is_open(server, visit):
     event = server.send(MEXICO)
     ats = visit(server, "ansp-mexico", f"/events/{event}")
-    press(ats, "Write the ALR")
+    press(ats, "Acknowledge")
+    ats.locator("#compose-alr summary").click()
     draft, check = ats.locator("#alr-text textarea"), ats.locator("#alr-check")
     expect(draft).to_have_value(re.compile("INCERFA"))
     draft.fill(draft.input_value().replace("RCC ALERTED", "RCC ALERTED BY HAND"))
@@ -137,7 +138,7 @@ def test_an_edited_alr_is_compared_with_what_comes_to_stand_while_it_is_open(ser
     expect(check.locator(".warning")).to_have_count(1)
     ats.get_by_label("Send it as it is").check()
     press(ats, "Send the ALR")
-    expect(ats.locator(".messages .sent")).to_contain_text("BY HAND")
+    expect(ats.locator(".moments .said.own")).to_contain_text("BY HAND")
     expect(ats.locator("#event-phase")).to_contain_text("DETRESFA")
     expect(check).to_have_text("")
     ats.emulate_media(media="print")
@@ -155,20 +156,21 @@ def test_a_message_is_read_though_its_notice_is_followed_before_it_is_on_the_pag
         "POST", f"/events/{event}/messages", "operator", json={"to": "demo-ansp-mexico", "text": "Words"}
     )
     ats.locator("#notices a", has_text="Demo Airways").click()
-    ats.wait_for_url("**#event-messages")
-    expect(ats.locator(".messages li")).to_have_count(0)
+    expect(ats.locator(".moments .said")).to_have_count(0)
     ats.unroute("**/panel")
-    expect(ats.locator(".messages li")).to_contain_text("✓ Read")
+    expect(ats.locator(".moments .said")).to_contain_text("Reply Read")
 
 
 def test_an_alr_opened_before_the_scripts_have_come_is_drafted_and_no_press_is_lost(server, visit):
     event = server.send(MEXICO)
     ats = visit(server, "ansp-mexico", f"/events/{event}")
     press(ats, "Acknowledge")
+    ats.locator("#phase").select_option("INCERFA")
+    press(ats, "Record phase")
     write = ats.locator("[data-compose=alr]")
     expect(write).to_be_visible()
     held = []
-    ats.route("**/js/messages.js*", lambda route: held.append(route))
+    ats.route("**/js/event/compose.js*", lambda route: held.append(route))
     ats.reload(wait_until="commit")
     ats.locator("#compose-alr summary").click()
     expect(write).to_have_count(1)

@@ -28,7 +28,7 @@ def fill(server):
             f"/events/{event}/reports",
             "/inbox",
             "/settings",
-            "/sit185",
+            *("/sit185", "/start", "/train", "/connect"),
             "/help",
             "/events/x",
         ],

@@ -22,12 +22,18 @@ function draftAgain() {
   const text = $("#alr-text textarea");
   if ($("#compose-alr")?.open && text.value === text.defaultValue) $("#draft-alr").click();
 }
-on("toggle", ({ target }) => target.id === "compose-alr" && (draftAgain(), compareAlr()), true);
+on("toggle", ({ target }) => {
+  if (target.matches(".compose [open]")) $("#sent").replaceChildren();
+  if (target.id === "compose-alr") draftAgain(), compareAlr();
+}, true);
 on("saved", ({ target }) => {
   // An open draft would name the old phase.
   if (target.matches(".declares")) draftAgain();
+  if (!target.closest(".compose")) return;
   // The message is now at the top of the timeline, which needs the room.
-  target.closest(".compose details")?.removeAttribute("open");
+  target.closest("details").open = false;
+  const said = target.querySelector("output");
+  $("#sent").replaceChildren(...said.childNodes);
 });
 
 // The text is compared with the phase and the facts whenever either side may have changed.

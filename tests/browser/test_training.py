@@ -1,0 +1,47 @@
+"""The demo's first five minutes."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser import looks
+from tests.browser.driver import press
+from tests.support.calls import PASSWORD
+
+
+def test_a_newcomer_goes_from_the_sign_in_to_a_debrief_in_another_role(server, visit):
+    page = visit(server, None, "/")
+    page.get_by_label("User name").fill("rcc")
+    page.get_by_label("Password").fill(PASSWORD)
+    press(page, "Sign in")
+    expect(page.locator(".door strong")).to_have_text(["Train alone", "Run a workshop", "Connect a system"])
+    page.get_by_role("link", name="Train alone").click()
+    page.get_by_label("air traffic services (ATS) unit").check()
+    page.get_by_label("Ditching off Cuba").check()
+    press(page, "Start the flight")
+
+    expect(page.locator("#next-step")).to_contain_text("Demo ACC Havana")
+    expect(page.locator("#alarm")).to_contain_text("EXERCISE XLD417")
+    expect(page.locator("#clock")).to_have_text(re.compile(r"Exercise time\s+[\d:]{8} UTC\s+· speed ×5"))
+    press(page, "Acknowledge")
+    page.get_by_label("Emergency phase").select_option("DETRESFA")
+    press(page, "Record phase")
+    press(page, "Write the ALR")
+    expect(page.locator("#alr-text textarea")).to_have_value(re.compile("ALR-DETRESFA"))
+    press(page, "Send the ALR")
+    expect(page.locator("#sent")).to_have_text("Sent to Stand-in RCC.")
+    expect(page.locator("#next-step")).to_contain_text("Your steps are done")
+    assert looks.axe_findings(page) == []
+    press(page, "End the flight and read the debrief")
+
+    expect(page.locator("h1")).to_contain_text("Debrief: Ditching off Cuba")
+    expect(page.locator("[data-entity=demo-ansp] .step")).to_have_count(3)
+    expect(page.get_by_role("link", name="Train again")).to_be_visible()
+
+
+def test_on_a_phone_the_order_is_status_next_step_timeline_map_details(server, visit):
+    page = visit(server, "rcc", f"/events/{server.send()}", width=390, height=844, locale="fr")
+    parts = ("#event-headline", "#next-step", "#event-timeline", ".map", "#particulars")
+    tops = [page.locator(part).bounding_box()["y"] for part in parts]
+    assert tops == sorted(tops)
+    expect(page.locator("#next-step .primary")).to_be_in_viewport(ratio=1)
