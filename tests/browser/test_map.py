@@ -75,7 +75,7 @@ def test_a_name_gives_way_to_a_track_that_arrives(server, visit):
     _, top, _, bottom = names_at(page, (23.13, -82.38), 8, "Havana")["Havana"]
     assert top < 325 < bottom
     server.send((23.13, -81.2))
-    until(page, f"{LINES}.some((line) => line.length === 2)")
+    until(page, f"{LINES}.some((line) => line.at(-1).lng - line[0].lng > 2)")
     page.evaluate("new Promise(requestAnimationFrame)")
     assert not [
         words
