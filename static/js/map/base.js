@@ -8,7 +8,7 @@ const CLOSEST_FIT = 9;
 const WIDEST_FIT = 2;
 // A coast says more than an FIR's boundary, and is worth zooming out this far.
 const COAST_UNTIL_ZOOM = 6;
-const SCALE_PIXELS = 100;
+const SCALE_PIXELS = 120;
 const POLAR_LATITUDE = 80;
 const PRINTED_SIZE = { width: "700px", height: "230px" };
 const NEEDED_FROM_ZOOM = { cities: 5, airports: AIRPORT_ZOOMS[0], airfields: AIRPORT_ZOOMS[2] };
@@ -21,7 +21,7 @@ mercator.MAX_LATITUDE = 89.99;
 mercator.bounds = L.bounds([mercator.bounds.min.x, 3 * mercator.bounds.min.y], [mercator.bounds.max.x, 3 * mercator.bounds.max.y]);
 tiles.options.bounds = L.latLngBounds([-85, -1e5], [85, 1e5]);
 
-map.attributionControl.setPrefix(false).addAttribution(`${_("Not for navigation. Boundaries are not official.")} Leaflet, Natural Earth, GeoNames`);
+map.attributionControl.setPrefix(false).addAttribution(`${_("Not for navigation. Boundaries are not official.")} Natural Earth, GeoNames`);
 
 // The left and the top edge are kept for the grid's labels.
 map.zoomControl.setPosition("topright");

@@ -61,6 +61,8 @@ export class Events {
 
   extent() {
     const events = this.inFocus();
+    // The open event is on its way.
+    if (this.selected && !events.length) return [];
     const middle = middleOf(events.length ? events.map(({ anchor }) => anchor[1]) : this.home.map(([, longitude]) => longitude));
     if (!events.length) return this.home.map(([latitude, longitude]) => [Math.max(-80, Math.min(80, latitude)), near(longitude, middle)]);
     for (const event of events) if (near(event.anchor[1], middle) !== event.anchor[1]) event.draw(middle);

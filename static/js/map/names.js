@@ -7,7 +7,7 @@ const FONT = "system-ui, sans-serif";
 const LINE = 14; // pixels, as are the next three
 const CELL = 4;
 const ROW_STEP = 24;
-const GRID_GAP = 110;
+const GRID_GAP = { x: 110, y: 70 };
 const GRID_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
 // The zoom from which each rank of airport is shown.
 export const AIRPORT_ZOOMS = [7, 8, 9];
@@ -65,9 +65,9 @@ function inMinutes(minutes, sides, digits) {
   return `${sides[+(minutes < 0)]}${String(Math.floor(whole / 60)).padStart(digits, "0")}°${String(whole % 60).padStart(2, "0")}'`;
 }
 
-// Round numbers of minutes between two angles, which lie so many pixels apart.
-function roundMinutes(from, to, pixels) {
-  const step = GRID_MINUTES.find((minutes) => (minutes / 60 / (to - from)) * pixels >= GRID_GAP) ?? GRID_MINUTES.at(-1);
+// Round numbers of minutes between two angles, which lie so many pixels apart. They leave at least the gap.
+function roundMinutes(from, to, pixels, gap) {
+  const step = GRID_MINUTES.find((minutes) => (minutes / 60 / (to - from)) * pixels >= gap) ?? GRID_MINUTES.at(-1);
   const first = Math.ceil((from * 60) / step);
   return Array.from({ length: Math.floor((to * 60) / step) - first + 1 }, (_, i) => (first + i) * step);
 }
@@ -128,8 +128,8 @@ class Sheet {
   graticule() {
     const { context, size } = this;
     const view = this.map.getBounds();
-    const meridians = roundMinutes(view.getWest(), view.getEast(), size.x).map((minutes) => [minutes, Math.round(this.point({ lat: 0, lng: minutes / 60 }).x)]);
-    const parallels = roundMinutes(view.getSouth(), view.getNorth(), size.y).map((minutes) => [minutes, Math.round(this.point({ lat: minutes / 60, lng: 0 }).y)]);
+    const meridians = roundMinutes(view.getWest(), view.getEast(), size.x, GRID_GAP.x).map((minutes) => [minutes, Math.round(this.point({ lat: 0, lng: minutes / 60 }).x)]);
+    const parallels = roundMinutes(view.getSouth(), view.getNorth(), size.y, GRID_GAP.y).map((minutes) => [minutes, Math.round(this.point({ lat: minutes / 60, lng: 0 }).y)]);
     context.fillStyle = colour("map-grid");
     for (const [, x] of meridians) context.fillRect(x, 0, 1, size.y);
     for (const [, y] of parallels) context.fillRect(0, y, size.x, 1);
