@@ -48,7 +48,7 @@ const drawn = (names) => () => names.filter((name) => loaded.get(name) && $(`#la
 const land = backdrop("land", drawn(["states"])).addTo(map);
 const LINES = ["buffer", "firs", "srrs"];
 const lines = backdrop("backdrop", drawn(LINES)).addTo(map);
-export const lettering = names(map, "names", drawn(["graticule", "cities", "states", "firs", "srrs", "airports", "airfields"]));
+export const lettering = names(map, "names", () => Object.fromEntries(drawn([...loaded.keys()])()));
 
 function redraw(name) {
   if (name === "states") land.redraw();

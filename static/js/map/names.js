@@ -11,7 +11,7 @@ const GRID_GAP = { x: 110, y: 70 };
 const GRID_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
 // The zoom from which each rank of airport is shown.
 export const AIRPORT_ZOOMS = [7, 8, 9];
-const AREAS_FROM_ZOOM = 5;
+const AREAS_FROM_ZOOM = 4;
 // `margin` is the room that a name wants round it. It keeps the map quiet.
 const STYLES = {
   grid: { font: "10px", token: "map-name", margin: 0 },
@@ -170,9 +170,9 @@ class Sheet {
     }
   }
 
-  cities(features) {
+  cities(features, isWanted) {
     for (const { name, at, zoom } of features) {
-      const point = this.zoom >= zoom && this.place(at);
+      const point = isWanted(zoom) && this.place(at);
       if (!point || !this.write(name, beside(point), STYLES.cities)) continue;
       this.context.beginPath();
       this.context.arc(...point, 2, 0, 2 * Math.PI);
@@ -193,7 +193,7 @@ class Sheet {
 
 const beside = ([x, y]) => [[x + 5, y, 0], [x - 5, y, 1], [x, y - 11], [x, y + 11]];
 
-// `layers` returns what to name now, as [name, features], the most important first.
+// `layers` returns the features of each layer that shows, by its name.
 export function names(map, pane, layers) {
   const canvas = L.DomUtil.create("canvas", "map-names leaflet-zoom-hide", map.getPane(pane));
   let frame = null;
@@ -207,14 +207,15 @@ export function names(map, pane, layers) {
     const sheet = new Sheet(map, Object.assign(canvas.getContext("2d"), { textBaseline: "middle", lineJoin: "round" }));
     sheet.context.scale(density, density);
     sheet.keepClearOfTracks();
-    for (const [name, features] of layers()) {
-      if (name === "graticule") sheet.graticule();
-      else if (name === "cities") sheet.cities(features);
-      else if (name === "states") sheet.areas(features, STYLES.states, (code) => countries.of(code).toUpperCase());
-      else if (name === "firs") sheet.areas(features, STYLES.firs, (code) => `${code} FIR`);
-      else if (name === "srrs") sheet.areas(features, STYLES.srrs, (code) => `${code} SRR`);
-      else sheet.airports(features);
-    }
+    const { graticule, states = [], cities = [], firs = [], srrs = [], airports = [], airfields = [] } = layers();
+    // The most important first.
+    if (graticule) sheet.graticule();
+    sheet.cities(cities, (zoom) => zoom < sheet.zoom);
+    sheet.areas(states, STYLES.states, (code) => countries.of(code).toUpperCase());
+    sheet.cities(cities, (zoom) => zoom === sheet.zoom);
+    sheet.areas(firs, STYLES.firs, (code) => `${code} FIR`);
+    sheet.areas(srrs, STYLES.srrs, (code) => `${code} SRR`);
+    for (const list of [airports, airfields]) sheet.airports(list);
   }
   const redrawSoon = () => (frame ??= requestAnimationFrame(redraw));
   map.on("moveend resize layeradd layerremove", redrawSoon);
