@@ -27,7 +27,8 @@ from ladr_lite.store.areas import AreaSet
 _DISCLAIMER = Phrase("Boundaries are for orientation only and imply no opinion on any territory's status.")
 _FILES_KEPT = 60
 # Raise it when the land is written differently, or browsers and the cache keep the old layer.
-_LAND_EDITION = 2
+_LAND_EDITION = 3
+_TINY_STATE_SQUARE_DEGREES = 0.1
 _SMALL_ISLAND_DEGREES = 2  # of coast
 _BUILDING = threading.Lock()
 
@@ -182,7 +183,9 @@ def _states() -> Iterator[Feature]:
         # The map fills by the even-odd rule, so rings need not be sorted into shells and holes.
         outline = shapely.MultiPolygon([_coarse(ring) for ring in shapely.simplify(rings, 0.015)])
         label = [round(label_at.longitude, 2), round(label_at.latitude, 2)]
-        yield _feature(outline, code=code, label=label, zoom=round(zoom))
+        # From afar, the name of a tiny State would seem to be its neighbour's.
+        is_tiny = outline.area < _TINY_STATE_SQUARE_DEGREES
+        yield _feature(outline, code=code, label=label, zoom=round(zoom) + (2 if is_tiny else 0))
 
 
 def _coarse(ring: shapely.Polygon) -> shapely.Polygon:

@@ -1,7 +1,7 @@
 // The map that Folium made, with its switchable layers (3.1.7.6).
 import { $, _, element, recall, remember, request } from "../common.js";
 import { backdrop, crosses, prepare } from "./backdrop.js";
-import { AIRPORT_ZOOMS, names } from "./names.js";
+import { AIRPORT_ZOOMS, CITIES_FROM_ZOOM, names } from "./names.js";
 import { repaint } from "./theme.js";
 
 const CLOSEST_FIT = 9;
@@ -11,7 +11,7 @@ const COAST_UNTIL_ZOOM = 6;
 const SCALE_PIXELS = 120;
 const POLAR_LATITUDE = 80;
 const PRINTED_SIZE = { width: "700px", height: "230px" };
-const NEEDED_FROM_ZOOM = { cities: 5, airports: AIRPORT_ZOOMS[0], airfields: AIRPORT_ZOOMS[2] };
+const NEEDED_FROM_ZOOM = { cities: CITIES_FROM_ZOOM, airports: AIRPORT_ZOOMS[0], airfields: AIRPORT_ZOOMS[2] };
 
 export const { map, tiles } = window.ladrMap;
 

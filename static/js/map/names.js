@@ -11,6 +11,7 @@ const GRID_GAP = { x: 110, y: 70 };
 const GRID_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
 // The zoom from which each rank of airport is shown.
 export const AIRPORT_ZOOMS = [7, 8, 9];
+export const CITIES_FROM_ZOOM = 5;
 const AREAS_FROM_ZOOM = 4;
 // `margin` is the room that a name wants round it. It keeps the map quiet.
 const STYLES = {
@@ -172,7 +173,7 @@ class Sheet {
 
   cities(features, isWanted) {
     for (const { name, at, zoom } of features) {
-      const point = isWanted(zoom) && this.place(at);
+      const point = zoom <= this.zoom && isWanted(zoom) && this.place(at);
       if (!point || !this.write(name, beside(point), STYLES.cities)) continue;
       this.context.beginPath();
       this.context.arc(...point, 2, 0, 2 * Math.PI);
@@ -210,9 +211,10 @@ export function names(map, pane, layers) {
     const { graticule, states = [], cities = [], firs = [], srrs = [], airports = [], airfields = [] } = layers();
     // The most important first.
     if (graticule) sheet.graticule();
-    sheet.cities(cities, (zoom) => zoom < sheet.zoom);
+    const great = Math.max(CITIES_FROM_ZOOM, sheet.zoom - 1);
+    sheet.cities(cities, (zoom) => zoom <= great);
     sheet.areas(states, STYLES.states, (code) => countries.of(code).toUpperCase());
-    sheet.cities(cities, (zoom) => zoom === sheet.zoom);
+    sheet.cities(cities, (zoom) => zoom > great);
     sheet.areas(firs, STYLES.firs, (code) => `${code} FIR`);
     sheet.areas(srrs, STYLES.srrs, (code) => `${code} SRR`);
     for (const list of [airports, airfields]) sheet.airports(list);
