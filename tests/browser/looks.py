@@ -6,6 +6,10 @@ from axe_playwright_python.sync_playwright import Axe
 _LOOKED_AT = {"exclude": ["tr:nth-child(n+12)"]}
 # The dark theme changes only colours.
 _RULES = {"light": {}, "dark": {"runOnly": ["color-contrast", "link-in-text-block"]}}
+_SETTLED = """async () => {
+  await new Promise(requestAnimationFrame);
+  for (const one of document.getAnimations()) if (one instanceof CSSTransition) one.finish();
+}"""
 _FORMS_WITH_RIVAL_BUTTONS = """[...document.forms].some((form) =>
   [...form.querySelectorAll(".primary")]
     .filter((button) => button.checkVisibility() && getComputedStyle(button).fontWeight > 400).length > 1)"""
@@ -15,6 +19,7 @@ def axe_findings(page):
     found = []
     for theme, rules in _RULES.items():
         page.emulate_media(color_scheme=theme)
+        page.evaluate(_SETTLED)
         violations = (
             Axe().run(page, _LOOKED_AT, rules | {"resultTypes": ["violations"]}).response["violations"]
         )
