@@ -47,7 +47,10 @@ function isChanged(field) {
 
 // Before a sign-in nothing tells one person from the next, so the draft belongs to this visit to the page.
 const isSignedIn = Boolean(document.body.dataset.user);
-const read = (form) => (isSignedIn ? recall(`draft ${nameOf(form)}`) : history.state?.[nameOf(form)]);
+function read(form) {
+  const draft = isSignedIn ? recall(`draft ${nameOf(form)}`) : history.state?.[nameOf(form)];
+  return draft && Date.now() - draft.at < KEPT_MS ? draft : null;
+}
 function write(form, draft) {
   if (isSignedIn) remember(`draft ${nameOf(form)}`, draft);
   else history.replaceState({ ...history.state, [nameOf(form)]: draft }, "");
@@ -67,29 +70,36 @@ function discard(form) {
   if (form.querySelector(":scope > output.draft")) tell(form, "");
 }
 
-function restore(form) {
+// True if the form now holds a draft.
+function refill(form) {
   const draft = read(form);
-  if (!draft || Date.now() - draft.at > KEPT_MS) return;
+  if (!draft) return false;
   // What was typed while the scripts were loading is newer.
-  const restored = fieldsOf(form).filter(([place, field]) => {
+  const refilled = fieldsOf(form).filter(([place, field]) => {
     const value = draft.values[place];
     if (value === undefined || isChanged(field)) return false;
     if (field.options && ![...field.options].some((option) => option.value === value)) return false;
     field[isTick(field) ? "checked" : "value"] = value;
     return true;
   });
-  if (!fieldsOf(form).some(([, field]) => isChanged(field))) return;
-  reveal(form);
-  if (!typedHere.has(nameOf(form))) explain(form, draft);
-  const announce = () => restored.forEach(([, field]) => field.dispatchEvent(new CustomEvent("input", { bubbles: true, detail: "draft" })));
+  const announce = () => refilled.forEach(([, field]) => field.dispatchEvent(new CustomEvent("input", { bubbles: true, detail: "draft" })));
   // The page's own scripts may not be listening yet.
   if (document.readyState === "complete") announce();
   else addEventListener("load", announce);
+  return fieldsOf(form).some(([, field]) => isChanged(field));
+}
+
+function restore(form) {
+  // Or the browser's Back would fill it in too, for whoever is signed in by then.
+  form.setAttribute("autocomplete", "off");
+  if (!refill(form)) return;
+  reveal(form);
+  if (!typedHere.has(nameOf(form))) explain(form);
 }
 
 // Unsaved settings must not pass for saved ones.
-function explain(form, { key }) {
-  const words = key ? _("No answer came when you sent this. Send it again: it will not be done twice.") : _("This is your draft. It has not been sent.");
+function explain(form) {
+  const words = keyOf(form) ? _("No answer came when you sent this. Send it again: it will not be done twice.") : _("This is your draft. It has not been sent.");
   const button = Object.assign(element("button", "small", _("Discard the draft")), { type: "button" });
   button.addEventListener("click", () => (form.reset(), fieldsOf(form)[0][1].focus()));
   tell(form, `${words} `, "draft")?.append(button);
@@ -114,7 +124,7 @@ const restoreNew = () => forms().filter((form) => !names.has(form)).forEach(rest
 on("htmx:oobAfterSwap", ({ target }) => {
   restoreNew();
   const form = target.closest("form[hx-post]");
-  if (form) restore(form);
+  if (form) refill(form);
 });
 on("htmx:afterSwap", ({ detail: { requestConfig } }) => {
   restoreNew();

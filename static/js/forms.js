@@ -13,25 +13,25 @@ addEventListener("pageshow", ({ persisted }) => persisted && (keys = new WeakMap
 
 const isForm = (element) => element.matches("form[hx-post]");
 
-on("htmx:configRequest", ({ detail: { elt: form, headers } }) => {
+on("htmx:beforeSend", ({ detail: { elt: form, xhr } }) => {
   if (!isForm(form)) return;
   drafts.save(form);
-  keys.set(form, (headers[KEY] = drafts.keyOf(form) ?? keys.get(form) ?? newKey()));
-  drafts.setKey(form, headers[KEY]);
-});
-
-on("htmx:beforeRequest", ({ detail: { elt: form, xhr } }) => {
-  if (!isForm(form)) return;
+  const unspent = drafts.keyOf(form) ?? keys.get(form);
+  const key = unspent ?? newKey();
+  xhr.setRequestHeader(KEY, key);
+  keys.set(form, key);
+  drafts.setKey(form, key);
   tell(form, "");
   showErrors(form, {});
   // Before HTMX swaps the reply in, and also if a live update has replaced the form meanwhile.
-  xhr.addEventListener("readystatechange", () => xhr.readyState === XMLHttpRequest.DONE && finish(form, xhr));
+  xhr.addEventListener("readystatechange", () => xhr.readyState === XMLHttpRequest.DONE && finish(form, xhr, !unspent));
 });
 
-function finish(sent, xhr) {
+function finish(sent, xhr, isFirstTry) {
   const form = onPage(sent);
+  const isSpent = xhr.getResponseHeader(KEY) || (isFirstTry && xhr.status === 401);
   // A page that is being left keeps its keys, so that another press gets the same reply.
-  if (xhr.getResponseHeader(KEY) && !xhr.getResponseHeader("HX-Redirect")) {
+  if (isSpent && !xhr.getResponseHeader("HX-Redirect")) {
     keys.delete(sent);
     keys.delete(form);
     drafts.setKey(form, undefined);

@@ -1,5 +1,8 @@
 // What every page does: forms, running ages, copying and printing.
 import { $, _, clock, duration, on, pageHeaders } from "./common.js";
+// All three, so that the browser fetches them side by side.
+import "./drafts.js";
+import "./form-results.js";
 import "./forms.js";
 
 on("htmx:configRequest", ({ detail }) => Object.assign(detail.headers, pageHeaders));
@@ -9,7 +12,7 @@ on("htmx:afterSwap", ({ detail }) => detail.target.querySelector("[data-reveal]"
 // In one that has, what the user had unfolded stays so.
 const lastSent = new Map();
 on("htmx:oobBeforeSwap", ({ detail }) => {
-  const html = detail.fragment.innerHTML;
+  const html = detail.fragment.innerHTML ?? detail.fragment.firstElementChild.outerHTML;
   detail.shouldSwap = lastSent.get(detail.target.id) !== html;
   lastSent.set(detail.target.id, html);
   for (const details of detail.fragment.querySelectorAll("details[id]")) details.open ||= document.getElementById(details.id)?.open;

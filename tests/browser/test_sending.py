@@ -121,6 +121,8 @@ def test_a_draft_outlives_leaving_a_reload_and_a_new_sign_in_and_goes_once_sent(
 
     def sign_in_again():
         page.context.clear_cookies()
+        press(page, "Send the report")
+        expect(page.locator("output.refused")).to_contain_text("Your sign-in has ended")
         sign_in(page, server.url, "operator", land_on=path)
 
     for leave in (lambda: (page.goto(f"{server.url}/inbox"), page.go_back()), page.reload, sign_in_again):
@@ -128,7 +130,7 @@ def test_a_draft_outlives_leaving_a_reload_and_a_new_sign_in_and_goes_once_sent(
         expect(page.get_by_label("Contact attempts")).to_be_visible()
         expect(page.get_by_label("Contact attempts")).to_have_value("HF, no answer")
         expect(page.locator("select[name=finding]")).to_have_value("GENUINE")
-        expect(page.locator("output.draft")).to_have_count(1)
+        expect(page.locator("output.draft")).to_contain_text("It has not been sent")
     press(page, "Send the report")
     expect(page.get_by_label("Contact attempts")).to_have_value("")
     assert "176" in reports(server, event_id)[0]["text"] and "HF" not in stored(page)
@@ -137,20 +139,28 @@ def test_a_draft_outlives_leaving_a_reload_and_a_new_sign_in_and_goes_once_sent(
 def test_a_draft_outlives_a_live_update_of_its_form(server, visit):
     page = visit(server, "rcc", "/account")
     page.get_by_label("What the token is for").fill("QGIS")
-    fresh = page.request.get(f"{server.url}/account").text()
-    page.evaluate(
-        """(html) => {
-          const part = new DOMParser().parseFromString(html, "text/html").querySelector("#tokens");
-          part.setAttribute("hx-swap-oob", "true");
-          part.dataset.fresh = "";
-          htmx.swap("#main", part.outerHTML, { swapStyle: "none" });
-        }""",
-        fresh,
-    )
+    page.locator("#tokens").evaluate("(part) => Object.assign(part.dataset, { hxSwapOob: true, fresh: '' })")
+    update = page.locator("#tokens").evaluate("(part) => [part.outerHTML, delete part.dataset.fresh][0]")
+    page.route("**/update", lambda route: route.fulfill(body=update, content_type="text/html"))
+    page.evaluate("htmx.ajax('GET', 'update', { target: '#main', swap: 'none' })")
     expect(page.locator("[data-fresh]").get_by_label("What the token is for")).to_have_value("QGIS")
     press(page, "Make a token")
     expect(page.locator("#new-token")).to_be_visible()
     expect(page.get_by_label("What the token is for")).to_have_value("")
+
+
+def test_a_changed_alr_is_kept_until_it_is_drafted_again(server, visit):
+    page = visit(server, "ansp-havana", f"/events/{server.send()}")
+    page.locator("summary", has_text="ALR to the RCC").click()
+    text = page.locator("#alr-text textarea")
+    expect(text).not_to_have_value("")
+    drafted = text.input_value()
+    text.fill(f"{drafted} MINE")
+    page.reload()
+    expect(text).to_have_value(f"{drafted} MINE")
+    press(page, "Draft it again")
+    expect(text).to_have_value(drafted)
+    assert "MINE" not in stored(page)
 
 
 def test_a_draft_holds_no_password_is_for_its_user_alone_and_can_be_discarded_or_expire(server, visit):
@@ -160,6 +170,10 @@ def test_a_draft_holds_no_password_is_for_its_user_alone_and_can_be_discarded_or
     page.get_by_label("What the token is for").fill("QGIS")
     assert "Mine" in stored(page) and "sesame" not in stored(page)
     sign_in(page, server.url, "operator", land_on="/account").wait_for_load_state()
+    expect(page.locator("textarea")).to_have_value("")
+    page.go_back()
+    page.go_back()
+    expect(page.locator("h1")).to_contain_text("operator")
     expect(page.locator("textarea")).to_have_value("")
     sign_in(page, server.url, "rcc", land_on="/account")
     page.locator(FEEDBACK).get_by_role("button", name="Discard the draft").click()

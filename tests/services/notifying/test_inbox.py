@@ -1,6 +1,6 @@
 """The inbox's page."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from lxml import html
 
@@ -68,5 +68,5 @@ def test_an_exercises_entries_give_its_own_time(ladr, clock):
 
 
 def test_a_phrase_with_a_value_that_json_lacks_is_kept_as_its_text():
-    phrase = Phrase("{a} {b}", a=Phrase("At {time:%H:%M}", time=datetime(2026, 1, 1, 8, 5)), b=1)
+    phrase = Phrase("{a} {b}", a=Phrase("At {time:%H:%M}", time=datetime(2026, 1, 1, 8, 5, tzinfo=UTC)), b=1)
     assert from_json(as_json(phrase)) == "At 08:05 1"
