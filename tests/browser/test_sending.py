@@ -150,7 +150,7 @@ def test_a_draft_outlives_a_live_update_of_its_form(server, visit):
 
 
 def test_a_changed_alr_is_kept_until_it_is_drafted_again(server, visit):
-    page = visit(server, "ansp-havana", f"/events/{server.send()}")
+    page = visit(server, "ansp", f"/events/{server.send()}")
     page.locator("summary", has_text="ALR to the RCC").click()
     text = page.locator("#alr-text textarea")
     expect(text).not_to_have_value("")
