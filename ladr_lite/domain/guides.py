@@ -27,11 +27,11 @@ GUIDES = (
     Guide(
         "participant", Phrase("When an event arrives"), (Profile.OPERATOR, Profile.ANSP, Profile.RCC, Profile.STATE),
         steps=(
-            Phrase("Sign in and keep the page open. Check under {sound}, at the top of the page, that you can hear the alarm.", sound=_on_screen(Phrase("Sound"))),
+            Phrase("Sign in and keep the page open. If the top of the page shows {sound}, press it.", sound=_on_screen(Phrase("Turn on the sound"))),
             Phrase("An alarm means that an aircraft is sending distress positions. If its event does not open by itself, press the aircraft's name."),
             Phrase("Read the summary: the aircraft, where it is, how old that position is, the phase, the persons on board and the dangerous goods."),
-            Phrase("Do what {next} says, and press its button. The first step is to acknowledge. The others are under {all}.", next=_on_screen(Phrase("Next step")), all=_on_screen(Phrase("All steps"))),
-            Phrase("Watch the {timeline}. It holds all that has happened, with the newest first. Press an entry to open it.", timeline=_on_screen(Phrase("Timeline"))),
+            Phrase("Do what {next} says, and press its button. The first step is to acknowledge. The others are under {all}.", next=_on_screen(Phrase("Your next step")), all=_on_screen(Phrase("All steps"))),
+            Phrase("Watch the {timeline}. It holds all that has happened, with the newest first. Press a long message to read it all.", timeline=_on_screen(Phrase("Timeline"))),
         ),
         tips=(
             Phrase("The line at the top of the page shows the most urgent thing that you have not read. Press it to read it."),

@@ -18,6 +18,7 @@ PEOPLE = VIEWERS | CONTRIBUTORS | WATCHERS | {"operator-other", "ansp-miami"}
 ACCOUNTS = PEOPLE | {"directory", "monitor", "peer"}
 ANYONE = ACCOUNTS | {"outsider"}
 MANAGERS = ADMIN | {"operator"}
+DEMO = PEOPLE - WATCHERS - {"clerk"}
 
 UNTIL = (datetime.now(UTC) + timedelta(days=1)).isoformat()
 _SCENARIO = (resources.SEEDS / "scenarios" / "caribbean.toml").read_bytes()
@@ -136,7 +137,10 @@ ROUTES = [
     *_alike(CONTROL, "POST /scenarios/<saved>/delete"),
     *((route, CONTROL, _SCENARIO) for route in ("POST /api/v1/scenarios", "POST /scenarios")),
     *((route, CONTROL, {"scenario": "caribbean"}) for route in ("POST /api/v1/exercises", "POST /exercises")),
-    *_alike(PEOPLE - {"clerk", "observer"}, "POST /first-flight"),  # demo accounts too
+    *_alike(DEMO | CONTROL, "POST /first-flight"),
+    *_alike(PEOPLE, "GET /start", "GET /connect"),
+    *_alike(DEMO | ADMIN, "GET /train"),
+    *_alike(set(), "POST /train/<exercise_id>/finish"),  # it is nobody's training flight
     *_alike(WATCHERS, "GET /api/v1/exercises", "GET /api/v1/exercises/<exercise_id>", "GET /board"),
     *_alike(CONTROL, "GET /exercises"),
     *(
@@ -170,6 +174,7 @@ ROUTES = [
     ),
     *_alike(ADMIN, "POST /admin/reset"),
     ("POST /account/password", PEOPLE, {"current": PASSWORD, "password": "short"}),
+    ("POST /train", DEMO | ADMIN, {"role": "rcc"}),  # it signs in as that account
     *_alike(ANYONE, "POST /logout"),
 ]
 

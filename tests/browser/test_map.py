@@ -31,7 +31,8 @@ LAND = """(() => { const frame = ladrMap.map.getContainer().getBoundingClientRec
     const { data } = copy.getImageData(0, 0, frame.width, frame.height);
     return data.filter((value, i) => i % 4 === 3 && value).length / (data.length / 4); })()"""
 LAND_COLOUR = """[...document.querySelectorAll(".leaflet-land-pane canvas")]
-    .map((tile) => [...tile.getContext("2d").getImageData(128, 128, 1, 1).data]).find((one) => one[3] === 255)"""
+    .map((tile) => [...tile.getContext("2d").getImageData(128, 128, 1, 1).data])
+    .find((one) => one[3] === 255)"""
 
 
 def with_names_noted(page):

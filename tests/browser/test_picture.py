@@ -157,7 +157,9 @@ def test_a_message_on_screen_is_read_once_someone_is_there_and_an_alr_once_it_is
     event = server.send()
     page = visit(server, "rcc", f"/events/{event}")
     for kind, text in (("alr", "(ALR-INCERFA/MUFHZQZX/ADT\n-XLD1-IS)"), ("text", "<b>Words</b>")):
-        server.must("POST", f"/events/{event}/messages", "ansp", json={"to": "demo-rcc", "kind": kind, "text": text})
+        server.must(
+            "POST", f"/events/{event}/messages", "ansp", json={"to": "demo-rcc", "kind": kind, "text": text}
+        )
     expect(page.locator("[data-unread] .words")).to_have_text("<b>Words</b>")
     eventually(lambda: page.keyboard.press("Shift") or page.locator("[data-unread]").count() == 1)
     page.get_by_text("Read it all").click()

@@ -149,7 +149,7 @@ def abandon(environment: Environment, caller: Caller, run_id: str) -> Run:
     if run.status.is_verdict:
         raise Conflict(
             Phrase(
-                "This run has a verdict ({status}), and stays on record. Only an open one can be abandoned.",
+                "This run has a result ({status}), and stays on record. Only an open one can be abandoned.",
                 status=run.status,
             )
         )
