@@ -22,7 +22,7 @@ _START_AGAIN = {"event_id": None, "event": None, "merged_into": None, "start_aga
 @click.option(
     "--cursor-file",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Keep the cursor here, so that the next run continues where this one ends.",
+    help="Keep the cursor here, so that the next run continues where this one ends. Use it with a file, not a pipe.",
 )
 @click.option("--interval", type=click.FloatRange(0.1, 3600), default=1, help="Seconds between two polls.")
 @click.option("--once", is_flag=True, help="End when there is nothing more to print.")
@@ -43,7 +43,9 @@ def follow(cursor_file: Path | None, interval: float, once: bool, target: option
                 click.echo(f"{refusal} Starting again.", err=True)
                 page = {"items": [_START_AGAIN], "cursor": ""}
             except InvalidInput as refusal:
-                raise InvalidInput(f"{cursor_file} holds no cursor. Delete it to start again.") from refusal
+                raise InvalidInput(
+                    f"{cursor_file} holds no cursor. To start again, delete it and the events that you hold."
+                ) from refusal
             for item in page["items"]:
                 click.echo(json.dumps(item))
             # Only after the lines are out: a crash then repeats some, and loses none.

@@ -89,7 +89,7 @@ class Sandbox:
         return self._items(f"/events/{event_id}/reports")
 
     def auth(self, profile: str) -> tuple[str, str]:
-        """The user name and an API token of the demo's `operator`, `ansp`, `rcc` or `state`."""
+        """The user name and an API token of a demo account that reads, such as `operator` or `rcc`."""
         self._require_running()
         if profile not in self._reader_tokens:
             raise ValueError(

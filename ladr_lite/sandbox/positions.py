@@ -9,7 +9,7 @@ from pydantic import Field
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.findings import Severity
 from ladr_lite.domain.flight import CANCELLATION_CODE
-from ladr_lite.domain.report import Measure, Report
+from ladr_lite.domain.report import NO_OPERATOR, Measure, Report
 from ladr_lite.formats import fields
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.environment import Environment, now
@@ -31,7 +31,7 @@ class _Elements(fields.Form):
     contributor_code: _Word = "001"
     data_source: _Word = "ELT_DT"
     activation_code: _Word | None = "100003"
-    operator: _Word = "XLD"
+    operator: _Word | None = "XLD"
     address: _Word | None = "D00001"
     registration: _Word | None = None
     call_sign: _Word | None = None
@@ -62,9 +62,10 @@ def _report(given: _Elements) -> Report:
     def measure(value: float | None, unit: str) -> Measure | None:
         return None if value is None else Measure(value, unit)
 
-    as_given = {"latitude", "longitude", "contributor_code", "data_source", "operator", "address"}
+    as_given = {"latitude", "longitude", "contributor_code", "data_source", "address"}
     return Report(
         **given.model_dump(include=as_given | {"call_sign", "selcal", "hex_ids", "heading"}),
+        operator=given.operator or NO_OPERATOR,
         message_id=str(uuid4()),
         sent=now(),
         time=(given.time or now()) - timedelta(seconds=given.seconds_ago),

@@ -25,7 +25,7 @@ from ladr_lite.services.paging import Paging
 from ladr_lite.settings import Settings, load_settings
 
 _CONTRIBUTOR = "contributor-001"
-_READERS = ("operator", "ansp", "rcc", "state")
+_READERS = ("operator", "ansp", "ansp-miami", "rcc", "rcc-north", "state")
 # The sandbox reads under a name of its own, so it uses up no fault that a test has ordered.
 _OWN_READER = "sandbox"
 # The sandbox chooses these itself.

@@ -78,7 +78,12 @@ ROUTES = [
         )
         for root in ("/api/v1", "")
     ),
-    *_alike({"ansp"}, "GET /api/v1/events/<event_id>/alr", "GET /events/<event_id>/alr"),
+    *_alike(
+        {"ansp"},
+        "GET /api/v1/events/<event_id>/alr",
+        "GET /events/<event_id>/alr",
+        "POST /events/<event_id>/alr",
+    ),
     *_alike(PEOPLE, "POST /injects/<event_id>/seen", "GET /debriefs"),
     *_alike(PEOPLE, "GET /", "GET /live", "GET /tracks", "POST /seen", "GET /layers/<layer>"),
     *_alike(PEOPLE, "GET /sit185", "POST /sit185", "GET /try", "POST /try", "POST /report-fields"),

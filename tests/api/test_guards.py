@@ -30,7 +30,10 @@ def test_following_a_notifications_link_acknowledges_nothing(ladr):
 
 @pytest.mark.parametrize(
     ("wanted", "reached"),
-    [("/inbox", "/inbox"), ("//example.org", "/"), ("/\\example.org", "/"), ("https://example.org", "/")],
+    [
+        ("/inbox", "/inbox"),
+        *((away, "/start") for away in ("//example.org", "/\\example.org", "https://example.org")),
+    ],
 )
 def test_signing_in_leads_only_to_this_environment(ladr, wanted, reached):
     reply = ladr.browser().post(

@@ -28,6 +28,7 @@ def test_generated_requests_get_documented_replies(server, tmp_path):
     arguments = [f"{server.url}/api/v1/openapi.json", "--url", server.url, "--checks", checks]
     arguments += ["--header", f"Authorization: Bearer {server.token('admin')}", "--seed", "10150"]
     arguments += ["--max-examples", "6", "--phases", "examples,fuzzing", "--suppress-health-check", "all"]
+    arguments += ["--exclude-path", "/api/v1/me/faults"]  # it would order a 503 for its own next read
     run = subprocess.run(
         [Path(sys.executable).with_name("schemathesis"), "run", *arguments],
         cwd=tmp_path,

@@ -99,7 +99,7 @@ def test_the_caribbean_drill_is_played_by_four_roles_and_debriefed(server, visit
     operator.locator("#next-step button.primary").click()
     expect(operator.locator(".tasks .done")).to_have_count(2)
     press(operator, "ATS informed")
-    miami.get_by_label("Emergency phase").select_option("DETRESFA")
+    miami.get_by_label("Emergency phase", exact=True).select_option("DETRESFA")
     press(miami, "Record phase")
     expect(miami.locator(".tasks .done")).to_have_count(2)
     press(miami, "RCC contacted")

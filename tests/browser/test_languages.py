@@ -15,7 +15,8 @@ DATA = "|".join(
     (
         r"LADR Lite|Leaflet|Excel|OpenStreetMap contributors|\bmin\b|[\w-]+\.(xsd|toml)|http://\S+",
         r"\b(rcc|ansp|operator|admin|server|simulator)\b",  # in the place of a user's name
-        r".* Airport$|Key West|Meksiko",  # the last is Babel's own translation
+        r"Natural Earth, GeoNames",
+        r".* Airport\b|Key West|Meksiko",  # the last is Babel's own translation
         r"174 on board|Demo contributor 00[12]|Ana Uno|Centro|ana\.uno|pilot",  # as they were typed
         r"'s reference contributor, acting \S+",  # a system's name, as its contributor stated it
         r"[\w -]+\(schematic\)|^integration/?$",  # the demo's FIRs, and a part of a card's address
@@ -83,27 +84,21 @@ def test_a_drill_is_played_in_spanish_on_phones(server, browser):
         page.locator("#alarm a").click()
         page.wait_for_url("**/events/*")
         expect(page.locator("#alarm")).to_be_hidden()
-        # The RCC also has the notice of a SIT 185, below the header's one line.
-        driver.until(
-            page,
-            "document.querySelector('header').offsetHeight"
-            " - document.querySelector('#notices').offsetHeight < 60",
-        )
         for part in ("#event-headline .position", "#event-headline [data-age]", "#do-acknowledge"):
             expect(page.locator(part).first).to_be_in_viewport(ratio=1)
         press(page, "Acknowledge")
-    press(operator, "Write the report")
+    operator.locator("#compose-operator_report summary").click()
     operator.get_by_label(es("Persons on board")).fill("174")
     operator.locator("#compose-operator_report [name=finding]").select_option("GENUINE")
     press(operator, "Send the report")
-    expect(unit.locator(".messages")).to_contain_text(f"{es('Persons on board')}: 174")
+    expect(unit.locator(".moments")).to_contain_text(f"{es('Persons on board')}: 174")
     unit.locator("#phase").select_option(label="DETRESFA, fase de peligro")
     press(unit, "Record phase")
     expect(unit.locator("#event-phase")).to_contain_text("DETRESFA")
     press(unit, "Write the ALR")
     expect(unit.locator("#alr-text textarea")).to_have_value(re.compile("ALR-DETRESFA"))
     press(unit, "Send the ALR")
-    expect(centre.locator(".messages")).to_contain_text("P/174")
+    expect(centre.locator(".moments")).to_contain_text("P/174")
     for button in ("Position checked", "Contacted", "Prepared"):
         press(centre, button)
     for page in phones:

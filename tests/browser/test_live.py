@@ -95,6 +95,7 @@ def test_the_alarm_needs_no_page_timer_which_a_hidden_tab_would_slow(server, vis
 def test_new_data_keeps_the_view_the_popup_and_a_half_typed_form(server, visit):
     event = server.send(ago=1)
     page = visit(server, "operator", f"/events/{event}")
+    press(page, "Acknowledge")
     page.locator("#event-actions > summary").click()
     page.get_by_text("Annotate", exact=True).click()
     page.locator("textarea[name=note]").fill("half a sent")
@@ -134,6 +135,7 @@ def test_a_frozen_or_stopped_server_is_announced_and_so_is_its_return(server, vi
 
 def test_an_ended_sign_in_is_announced_and_no_form_lands_in_the_page(server, visit):
     page = visit(server, "operator", f"/events/{server.send()}")
+    press(page, "Acknowledge")
     page.locator("#next-step [name=note]").fill("kept")
     server.must("PUT", "/users/operator", json={"entity": "demo-operator", "password": "another password"})
     expect(page.locator("#connection")).to_contain_text("Your sign-in has ended")

@@ -69,7 +69,7 @@ def test_names_are_in_the_readers_language_and_thin_out_from_afar(server, visit)
 
 
 def test_a_name_gives_way_to_a_track_that_arrives(server, visit):
-    page = with_names_noted(visit(server, "rcc", f"/events/{server.send((23.13, -83.6), ago=20)}"))
+    page = with_names_noted(visit(server, "rcc", f"/events/{server.send((23.13, -83.6), ago=25)}"))
     resize(page, 700, 650)
     page.locator(".leaflet-control-zoom-out").click()  # the view is now the user's, and stays
     page.wait_for_selector(".leaflet-zoom-anim", state="detached")
@@ -172,6 +172,7 @@ def test_a_report_shows_the_chosen_fields_and_copies_its_position(server, visit)
     radii = [(max(point["lat"] for point in circle) - 45.5017) * 60 for circle in circles]
     assert radii == pytest.approx([6, 0.5], rel=0.01)
     expect(page.locator(".last-position .heading")).to_have_css("rotate", "90deg")
+    page.locator("#event-actions > summary").click()
     page.get_by_text("Choose report fields").click()
     page.get_by_label("SELCAL").check()
     page.get_by_label("Altitude", exact=True).uncheck()
@@ -189,12 +190,13 @@ def test_what_users_type_is_shown_as_typed(server, visit):
     event = server.upload(full_report(other_communication=TYPED)).json()["event_id"]
     server.must("PATCH", f"/events/{event}/annotations", "rcc", json={"note": TYPED})
     page = visit(server, "rcc", f"/events/{event}")
+    page.locator("#event-actions > summary").click()
     page.get_by_text("Choose report fields").click()
     page.locator("[value=communication]").check()
     press(page, "Save fields")
     expect(page.locator("form.keeps output")).not_to_be_empty()
     page.locator(".last-position").click()
-    for place in (".leaflet-popup", "#event-stakeholders", "#event-history"):
+    for place in (".leaflet-popup", "#event-stakeholders", "#event-timeline"):
         expect(page.locator(place)).to_contain_text(TYPED)
     expect(page.locator("img[src=x]")).to_have_count(0)
 
@@ -220,6 +222,7 @@ def test_the_list_is_searched_and_opened_by_keyboard_alone(server, visit):
 
 def test_an_aircraft_is_blocked_on_its_event_and_freed_in_the_settings(server, visit):
     page = visit(server, "rcc", f"/events/{server.send()}")
+    page.locator("#event-actions > summary").click()
     page.get_by_text("Block this aircraft").click()
     page.get_by_label("Reason").fill("faulty beacon")
     page.get_by_label("Reason").press("Enter")

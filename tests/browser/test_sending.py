@@ -61,7 +61,7 @@ def test_a_double_click_sends_one_report_and_a_second_report_can_follow(server, 
     emptied = lambda: expect(attempts).to_have_value("")  # noqa: E731
     double_click(page.get_by_role("button", name="Send the report"), emptied if reply_between else list)
     emptied()
-    attempts.fill("No answer")
+    open_report(page).fill("No answer")
     press(page, "Send the report")
     emptied()
     assert ["No answer" in one["text"] for one in reports(server, event_id)] == [True, True]
@@ -87,12 +87,13 @@ def test_a_double_enter_sends_one_report(server, visit):
     event_id = server.send()
     page = visit(server, "operator", f"/events/{event_id}")
     page.clock.set_fixed_time(datetime.now(UTC))
-    attempts = open_report(page)
     for text in ("First", "Second"):
+        attempts = open_report(page)
         attempts.fill(text)
         attempts.press("Enter")
-        expect(attempts).to_have_value("")
-        attempts.press("Enter")
+        page.keyboard.press("Enter")
+        expect(attempts).to_be_hidden()
+        page.keyboard.press("Enter")
     assert len(reports(server, event_id)) == 2
 
 
@@ -173,7 +174,7 @@ def test_a_draft_holds_no_password_is_for_its_user_alone_and_can_be_discarded_or
     expect(page.locator("textarea")).to_have_value("")
     page.go_back()
     page.go_back()
-    expect(page.locator("h1")).to_contain_text("operator")
+    expect(page.locator("main")).to_contain_text("Demo Airways")
     expect(page.locator("textarea")).to_have_value("")
     sign_in(page, server.url, "rcc", land_on="/account")
     page.locator(FEEDBACK).get_by_role("button", name="Discard the draft").click()

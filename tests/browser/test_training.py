@@ -24,7 +24,7 @@ def test_a_newcomer_goes_from_the_sign_in_to_a_debrief_in_another_role(server, v
     expect(page.locator("#alarm")).to_contain_text("EXERCISE XLD417")
     expect(page.locator("#clock")).to_have_text(re.compile(r"Exercise time\s+[\d:]{8} UTC\s+· speed ×5"))
     press(page, "Acknowledge")
-    page.get_by_label("Emergency phase").select_option("DETRESFA")
+    page.get_by_label("Emergency phase", exact=True).select_option("DETRESFA")
     press(page, "Record phase")
     press(page, "Write the ALR")
     expect(page.locator("#alr-text textarea")).to_have_value(re.compile("ALR-DETRESFA"))

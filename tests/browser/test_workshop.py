@@ -41,7 +41,7 @@ def test_two_groups_fly_one_scenario_and_each_debrief_shows_only_its_own(server,
         _open_event(page)
         expect(page.locator("#event-list li b")).to_have_text([call_sign])
 
-    press(operator, "Write the report")
+    operator.locator("#compose-operator_report summary").click()
     operator.get_by_label("Persons on board").fill("171")
     operator.locator("#compose-operator_report").get_by_label("Verdict").select_option("Genuine")
     press(operator, "Send the report")

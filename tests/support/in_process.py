@@ -5,6 +5,7 @@ from copy import copy
 from functools import cached_property
 from urllib.parse import urlsplit
 
+from lxml import html
 from werkzeug import Response
 from werkzeug.test import Client
 
@@ -112,6 +113,10 @@ class Pages:
         return self._ladr.request(
             "GET", path, client=self.client, headers={"HX-Request": "true"} if htmx else {}
         )
+
+    def words(self, path):
+        """What the page's own part says, which leaves out the glossary that every page carries."""
+        return " ".join(html.fromstring(self.get(path).text).get_element_by_id("main").text_content().split())
 
     def post(self, path, form=None, *, htmx=True, key=None, **options):
         headers = {"X-CSRFToken": self.csrf} | ({"HX-Request": "true"} if htmx else {})

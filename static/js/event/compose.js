@@ -41,7 +41,7 @@ let comparing;
 function compareAlr() {
   clearTimeout(comparing);
   const place = $("#alr-check");
-  if (!$("#compose-alr")?.open) return;
+  if (!$("#compose-alr")?.open) return place?.replaceChildren((place.shown = ""));
   const mine = (comparing = setTimeout(async () => {
     // If this fails, the server still compares them when the ALR is sent.
     const html = await request(place.dataset.url, { text: $("#alr-text textarea").value }).then((reply) => reply.text(), () => null);

@@ -257,9 +257,9 @@ def test_odd_hex_ids_get_a_warning_and_a_test_coded_beacon_is_named_so(ladr):
 def test_another_elts_hex_id_gives_its_address_and_only_an_elt_dt_is_called_one(ladr):
     event_id = ladr.send(address="7C068D", ago=1)
     assert ladr.send(address=None, hex_ids=("3EE6F80D1AFFBFF",)) == event_id
-    assert "not an ELT(DT)" in ladr.browser("rcc").get(f"/events/{event_id}").text
+    assert "not an ELT(DT)" in ladr.browser("rcc").words(f"/events/{event_id}")
     second = ladr.send(address=None, operator="SVA", hex_ids=("B274FA041FD47100CEA3F00",))
-    assert "ELT(DT)" not in ladr.browser("rcc").get(f"/events/{second}").text
+    assert "ELT(DT)" not in ladr.browser("rcc").words(f"/events/{second}")
 
 
 def test_a_beacon_that_has_lost_its_fix_is_not_called_moving_and_strays_are_not_charted(ladr):

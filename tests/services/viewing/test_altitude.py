@@ -17,7 +17,9 @@ def plot_after(ladr, *reports):
             altitude_source="GNSS",
             ground_speed=Measure(400, "KT"),
         )
-    (plot,) = html.fromstring(ladr.browser("rcc").get(f"/events/{event}").text).find_class("altitude")
+    (plot,) = html.fromstring(ladr.browser("rcc").get(f"/events/{event}").text).xpath(
+        "//div[@class='altitude']"
+    )
     return plot
 
 

@@ -36,7 +36,7 @@ def roles(ladr, event_id):
 
 
 def page(ladr, event_id, user="rcc"):
-    return ladr.browser(user).get(f"/events/{event_id}").text
+    return ladr.browser(user).words(f"/events/{event_id}")
 
 
 def test_responsibility_follows_the_last_trusted_position_and_the_rest_are_informed_only(ladr):
@@ -312,7 +312,10 @@ def test_a_unit_that_the_aircraft_has_left_is_not_done_until_the_next_one_knows(
         step(ladr, event_id, reached, "accepted_handover")
     else:
         ladr.must("POST", f"/events/{event_id}/acknowledgement", reached)
-    assert "Your steps are done" in page(ladr, event_id, left)
+    shown = page(ladr, event_id, left)
+    assert (
+        "You are informed only" in shown and "Hand over to the next unit" not in shown.split("All steps")[0]
+    )
 
 
 def test_an_ats_unit_that_took_over_is_not_responsible_again_when_the_aircraft_turns_back(ladr):

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from lxml import html
 
-from tests.support.workshop import GROUP, control, play, say, under_way
+from tests.support.workshop import GROUP, control, events_of, play, say, start, under_way
 
 
 def timeline(ladr, user, event_id):
@@ -32,7 +32,9 @@ def test_a_message_and_an_inject_are_only_for_those_who_got_them(ladr, clock):
 
 
 def test_every_entry_keeps_its_exercise_time_through_speeds_a_pause_and_the_end(ladr, clock):
-    exercise_id, event_id = under_way(ladr, clock, participants=GROUP)
+    exercise_id = start(ladr, "caribbean", 10, participants=GROUP)
+    play(ladr, clock, 0.5)
+    event_id = events_of(ladr, exercise_id)[0]["id"]
 
     def write(words):
         say(ladr, event_id, "operator", "demo-rcc", words)
@@ -42,11 +44,11 @@ def test_every_entry_keeps_its_exercise_time_through_speeds_a_pause_and_the_end(
         return [(text.split("Said ")[1].split()[0], time) for time, text in found if "Said " in text][::-1]
 
     write("Said start")
-    play(ladr, clock, 10)
-    write("Said slow")
-    control(ladr, exercise_id, "speed", speed=10)
     play(ladr, clock, 6)
     write("Said fast")
+    control(ladr, exercise_id, "speed", speed=2)
+    play(ladr, clock, 10)
+    write("Said slow")
     control(ladr, exercise_id, "pause")
     play(ladr, clock, 120, step=30)
     write("Said paused")
@@ -54,8 +56,8 @@ def test_every_entry_keeps_its_exercise_time_through_speeds_a_pause_and_the_end(
     play(ladr, clock, 3)
     write("Said resumed")
     during = times()
-    assert [name for name, _ in during] == ["start", "slow", "fast", "paused", "resumed"]
-    for (name, time), expected in zip(during, (0, 10, 70, 70, 100), strict=True):
+    assert [name for name, _ in during] == ["start", "fast", "slow", "paused", "resumed"]
+    for (name, time), expected in zip(during, (0, 60, 80, 80, 86), strict=True):
         assert abs((time - during[0][1]).total_seconds() - expected) < 5, name
     control(ladr, exercise_id, "stop")
     clock.shift(120)

@@ -49,13 +49,15 @@ def test_a_new_flight_replaces_the_earlier_one_of_the_same_role_only(ladr):
     pages = ladr.browser("rcc")
     train(ladr, pages, "rcc")
     kept = {train(ladr, pages, "operator"), train(ladr, pages, "rcc")}
-    assert {one["id"] for one in ladr.items("/exercises") if not one.get("cleared")} == kept
+    assert {one["id"] for one in ladr.items("/exercises") if one["status"] == "running"} == kept
 
 
 def test_nobody_gets_an_account_whose_password_they_do_not_know(ladr):
     ladr.add("outside", "rcc")
     assert ladr.browser("outside").post("/train", {"role": "rcc"}).status_code == 403
-    ladr.browser("ansp").post("/account/password", {"current": PASSWORD, "password": "another long password"})
+    ladr.browser("ansp").post(
+        "/account/password", {"current_password": PASSWORD, "password": "another long password"}
+    )
     refused = ladr.browser("rcc").post("/train", {"role": "ansp"})
     assert refused.status_code == 403 and "another password" in refused.text
     assert ladr.items("/exercises") == []
