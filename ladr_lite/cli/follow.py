@@ -22,7 +22,7 @@ _START_AGAIN = {"event_id": None, "event": None, "merged_into": None, "start_aga
 @click.option(
     "--cursor-file",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Keep the cursor here, so that the next run continues where this one ends. Use it with a file, not a pipe.",
+    help="Keep the cursor here, for the next run to continue from. Print to a file then, not to a pipe.",
 )
 @click.option("--interval", type=click.FloatRange(0.1, 3600), default=1, help="Seconds between two polls.")
 @click.option("--once", is_flag=True, help="End when there is nothing more to print.")

@@ -114,9 +114,9 @@ class Pages:
             "GET", path, client=self.client, headers={"HX-Request": "true"} if htmx else {}
         )
 
-    def words(self, path):
-        """What the page's own part says, which leaves out the glossary that every page carries."""
-        return " ".join(html.fromstring(self.get(path).text).get_element_by_id("main").text_content().split())
+    def words(self, path, part="main"):
+        """What one part of a page says. Every page also carries the whole glossary."""
+        return " ".join(html.fromstring(self.get(path).text).get_element_by_id(part).text_content().split())
 
     def post(self, path, form=None, *, htmx=True, key=None, **options):
         headers = {"X-CSRFToken": self.csrf} | ({"HX-Request": "true"} if htmx else {})

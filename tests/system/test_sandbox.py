@@ -122,10 +122,12 @@ def test_send_sets_each_element_and_names_a_wrong_one(ladr_sandbox):
         == read(ladr_sandbox, "ansp", "/me/notifications").json()["items"]
         != []
     )
+    nameless = ladr_sandbox.send(21.5, -80, address="D00003", operator=None)
+    assert ladr_sandbox.reports(nameless)[0]["operator"] == "ZGA"
     for wrong, cause in (({"callsign": "X"}, "callsign"), ({"address": "nonsense"}, "nonsense")):
         with pytest.raises(RuntimeError, match=cause):
             ladr_sandbox.send(21.5, -80, **wrong)
-    with pytest.raises(ValueError, match="operator, ansp, rcc, state"):
+    with pytest.raises(ValueError, match="operator, ansp, ansp-miami, rcc, rcc-north, state"):
         ladr_sandbox.auth("pilot")
 
 

@@ -54,9 +54,7 @@ def test_each_fact_keeps_its_latest_value_with_who_stated_it_and_when(ladr, cloc
     assert found.values == STATED | {"persons_on_board": 183}
     assert (found.persons_on_board.entry.time - found.endurance.entry.time).total_seconds() == 60
     shown = page(ladr, event_id, "rcc")
-    assert re.search(
-        r'data-fact="endurance">\s*<b[^>]*>03:05</b> <small>Demo Airways, <span[^>]*>\d\d:', shown
-    )
+    assert re.search(r"Endurance 03:05 Demo Airways, \d\d:", shown)
     assert "unwell" not in shown
 
 

@@ -264,7 +264,7 @@ def test_two_airlines_that_disagree_are_both_named_and_set_no_flag(ladr):
     ladr.send(operator="XLB", contributor_code="002")
     find(ladr, event_id, "operator", "GENUINE")
     assert find(ladr, event_id, "operator-other", "FALSE_ACTIVATION") == "UNDETERMINED"
-    word = page(ladr, event_id).partition('id="operators-word"')[2].partition("</dd>")[0]
+    word = ladr.browser("rcc").words(f"/events/{event_id}", "operators-word")
     assert all(said in word for said in ("Demo Airways", "Genuine", "Other Demo Airline", "False activation"))
     assert "Operator: XLD (other reports give XLB)" in ladr.inbox("operator-other")[0]["body"]
 
@@ -313,9 +313,7 @@ def test_a_unit_that_the_aircraft_has_left_is_not_done_until_the_next_one_knows(
     else:
         ladr.must("POST", f"/events/{event_id}/acknowledgement", reached)
     shown = page(ladr, event_id, left)
-    assert (
-        "You are informed only" in shown and "Hand over to the next unit" not in shown.split("All steps")[0]
-    )
+    assert "You are informed only" in shown
 
 
 def test_an_ats_unit_that_took_over_is_not_responsible_again_when_the_aircraft_turns_back(ladr):

@@ -59,6 +59,7 @@ def test_every_entry_keeps_its_exercise_time_through_speeds_a_pause_and_the_end(
     assert [name for name, _ in during] == ["start", "fast", "slow", "paused", "resumed"]
     for (name, time), expected in zip(during, (0, 60, 80, 80, 86), strict=True):
         assert abs((time - during[0][1]).total_seconds() - expected) < 5, name
+    clock.shift(1)
     control(ladr, exercise_id, "stop")
     clock.shift(120)
     write("Said after")
