@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ladr_lite.domain.journal import Entry
-from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.phrase import Phrase, joined, labelled
 
 LABELS = {
     "persons_on_board": Phrase("Persons on board"),
@@ -49,3 +49,7 @@ def standing(statements: Iterable[tuple[Entry, Values]]) -> Facts:
 def in_words(name: str, value: int | str) -> str:
     text = value if isinstance(value, str) else str(value)
     return f"{text[:2]}:{text[2:]}" if name == "endurance" else text
+
+
+def listed(values: Values, between: str) -> str:
+    return joined(between, (labelled(LABELS[name], in_words(name, value)) for name, value in values.items()))

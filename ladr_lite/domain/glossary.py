@@ -18,6 +18,7 @@ class Term:
 TECHNICAL = (
     Term(Phrase("24-bit address"), Phrase("The number that a State gives to one aircraft, written as six digits and letters, such as D00001. It stays the same from flight to flight.")),
     Term("3LD", Phrase("Three-letter designator. ICAO's code for an operator, such as XLD. It decides which operator and which State see an event.")),
+    Term("ACC", Phrase("Area control centre. The ATS unit that controls the flights in an FIR, away from the airports.")),
     Term("ADT", Phrase("Autonomous distress tracking. An aircraft in distress sends its position at least once a minute, even if its own power or radios fail.")),
     Term("AFTN", Phrase("Aeronautical fixed telecommunication network. It carries text messages between aviation units. An address has eight letters.")),
     Term("AIRAC", Phrase("Aeronautical information regulation and control. The calendar on which airspace changes take effect, every 28 days.")),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ladr_lite.domain import conversation, phase, procedure, times
 from ladr_lite.domain.accounts import WATCHERS, Profile, User
+from ladr_lite.domain.events import Status
 from ladr_lite.domain.exercise import Inject, InjectKind
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.notifications import passes_filters
@@ -24,7 +25,11 @@ ACTIONS = (
 )
 
 
-SILENCE = "silence"  # the name of its entry in the timeline
+# The names of their entries in the timeline.
+SILENCE, CANCELLATION = "silence", "cancellation"
+# In an operator's report: the keys of the other units that were told of its facts.
+FACTS_TOLD_TO = "facts_told_to"
+CANCELLED_IN_WORDS = Phrase("The beacon cancelled")
 
 
 class Urgency(IntEnum):
@@ -34,6 +39,7 @@ class Urgency(IntEnum):
     MESSAGE = auto()
     HAND_OVER = auto()
     PHASE = auto()
+    CANCELLATION = auto()
     SILENCE = auto()
 
 
@@ -58,10 +64,13 @@ def wants_attention(user: User, event: Event, now: datetime) -> bool:
 
 
 def candidates(
-    user: User, event: Event, journal: Sequence[Entry], now: datetime, rules: Rules, *, is_silent: bool
+    user: User, event: Event, journal: Sequence[Entry], now: datetime, rules: Rules, *, recent: Status | None
 ) -> list[Notice]:
-    """Those that the event's present state gives, whether or not the user has dismissed them."""
-    if not (journal or is_silent):
+    """Those that the event's present state gives, whether or not the user has dismissed them.
+
+    `recent` is the event's status, while that is still news.
+    """
+    if not journal and recent not in (Status.SILENT, Status.CANCELLED):
         return []
     found = [*_messages(user, journal), *_handovers(user, journal)] if event.whole else []
     if event.whole and (lowered := phase.lowered_for(user.entity.key, journal)):
@@ -75,7 +84,12 @@ def candidates(
         if (raised := phase.last_raise(journal)) and raised.user_id != user.id:
             text = Phrase("{name} declared {phase}", name=raised.author, phase=raised.details["phase"])
             found.append(_of_entry("phase", text, raised, Urgency.PHASE)._replace(addressed=False))
-        if is_silent:
+        if recent is Status.CANCELLED:
+            received = event.summary.last_received
+            found.append(
+                Notice(CANCELLATION, CANCELLED_IN_WORDS, received, Urgency.CANCELLATION, CANCELLATION)
+            )
+        if recent is Status.SILENT:
             summary, limit = event.summary, timedelta(minutes=rules.transmitting_minutes)
             # An exercise's own clock says nothing of when its silence showed.
             began = (summary.last_received if event.exercise_id else summary.last.time) + limit
@@ -91,6 +105,10 @@ def of_inject(inject: Inject) -> Notice:
 
 def silence_in_words(last: datetime) -> str:
     return Phrase("The beacon has fallen silent. Its last position is of {time} UTC", time=f"{last:%H:%M:%S}")
+
+
+def facts_changed_by(name: str) -> str:
+    return Phrase("{name} has changed the facts of the flight", name=name)
 
 
 def pending(notices: Sequence[Notice], own_entries: Sequence[Entry]) -> list[Notice]:
@@ -109,6 +127,8 @@ def _messages(user: User, journal: Sequence[Entry]) -> Iterator[Notice]:
         if one.to == user.entity.key and not one.read:
             text = one.kind.received_from(one.sent.author)
             yield Notice(one.sent.key, text, one.sent.time, Urgency.MESSAGE, one.sent.key, addressed=True)
+        elif user.entity.key in one.sent.details.get(FACTS_TOLD_TO, "").split():
+            yield _of_entry("facts", facts_changed_by(one.sent.author), one.sent, Urgency.MESSAGE)
 
 
 def _handovers(user: User, journal: Sequence[Entry]) -> Iterator[Notice]:

@@ -36,21 +36,27 @@ class Task:
 _ADVICE = {
     Action.ACKNOWLEDGED: Phrase("This tells the other units that you know of this aircraft."),
     Action.VALIDATED: Phrase(
-        "Is the distress genuine? In an exercise, news from the crew comes in the timeline."
+        "Is the distress genuine? In an exercise, wait for news from the crew. It comes in the timeline."
     ),
     Action.INFORMED_ATS: Phrase(
         "Give the persons on board, the endurance and any dangerous goods. They are in the flight plan."
     ),
     Action.DECLARED_PHASE: Phrase(
-        "INCERFA means uncertainty, ALERFA alert, and DETRESFA distress. You can change it later."
+        "Choose INCERFA if you are unsure that the aircraft is safe, ALERFA if you fear for it, and DETRESFA "
+        "if it needs help now. You can change it later."
     ),
     Action.CONTACTED_RCC: Phrase("Send it an ALR. A draft is made for you."),
     Action.CHECKED_POSITION: Phrase("Look at the position and its age, at the map, and at the altitude."),
-    Action.CONTACTED_ATS: Phrase("Ask what they know of the flight, and whether the distress is genuine."),
-    Action.PREPARED_SAR: Phrase(
-        "Decide which aircraft and ships you would send to the last known position. Then record that here."
+    Action.CONTACTED_ATS: Phrase(
+        "Ask what they know of the flight, and whether the distress is genuine. "
+        "A message to them completes this step."
     ),
-    Action.ACCEPTED_HANDOVER: Phrase("When you accept, you become the responsible unit."),
+    Action.PREPARED_SAR: Phrase(
+        "Decide which aircraft and ships you would send to the last known position. Then press the button."
+    ),
+    Action.ACCEPTED_HANDOVER: Phrase(
+        "This tells the other unit that you have taken over, so that it may stop."
+    ),
     Action.OFFERED_HANDOVER: Phrase(
         "The aircraft has left your area. Make sure that the next unit knows of it."
     ),

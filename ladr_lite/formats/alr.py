@@ -105,8 +105,8 @@ def phase_in(alr: str) -> str | None:
 def gives(alr: str, name: str, value: int | str) -> bool:
     """Whether an ALR, which may have been edited, gives this fact."""
     if name == "dangerous_goods":
-        # A line may end inside a long word.
-        return _fact(name, value).replace(" ", "") in _text(alr).replace(" ", "")
+        # A line may end inside a long word, and the sender may punctuate otherwise.
+        return re.sub("[ ,]", "", _fact(name, value)) in re.sub("[ ,]", "", _text(alr))
     given = re.findall(rf"\b{_INDICATORS[name]}/ ?(\d{{1,4}})\b", _text(alr))
     return set(map(int, given)) == {int(value)}
 
@@ -116,7 +116,9 @@ def _fact(name: str, value: int | str) -> str:
         return f"{_INDICATORS[name]}/{value}"
     # A telegram cannot carry other scripts, and what is left of such words could mislead.
     is_latin = all(letter.isascii() for letter in unaccented(str(value)) if letter.isalpha())
-    return f"DANGEROUS GOODS {_text(str(value)) if is_latin else 'SEE OPERATOR REPORT'}"
+    # With only a space between them, "(class 9) - 120 kg" would read as 9 120 kg.
+    parted = re.sub(r"(?<=\d)\s*[^\w\s.,/][^\w.,/]*(?=\d)", ", ", str(value))
+    return f"DANGEROUS GOODS {_text(parted) if is_latin else 'SEE OPERATOR REPORT'}"
 
 
 def _place_and_time(stored: StoredReport) -> str:

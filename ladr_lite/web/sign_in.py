@@ -109,7 +109,12 @@ def reset(key: str) -> Response | str:
 
 
 def _form(error: str | None, status: int, headers: dict[str, str] | None = None) -> Response:
-    page = render_template("sign_in/login.html", error=error, open_enrolment=enrolment.is_open(environment()))
+    page = render_template(
+        "sign_in/login.html",
+        error=error,
+        open_enrolment=enrolment.is_open(environment()),
+        demo_names=[one.name for one in training.demo_accounts(environment())],
+    )
     return Response(page, status, headers, mimetype="text/html")
 
 

@@ -11,6 +11,8 @@ from tests.support.calls import PASSWORD, eventually
 from tests.support.workshop import GROUP
 
 PHONE = {"width": 390, "height": 844}
+TOO_WIDE = """[...document.querySelectorAll("main *:not(.map *)")]
+    .filter((one) => one.getBoundingClientRect().right > innerWidth).map((one) => one.outerHTML.slice(0, 80))"""
 DATA = "|".join(
     (
         r"LADR Lite|Leaflet|Excel|OpenStreetMap contributors|\bmin\b|[\w-]+\.(xsd|toml)|http://\S+",
@@ -72,7 +74,9 @@ def test_a_drill_is_played_in_spanish_on_phones(server, browser):
         assert [
             text for text in texts if text in english or re.search(r"\b(the|and|of|with|from)\b", text)
         ] == []
-        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"], page.evaluate(
+            TOO_WIDE
+        )
 
     def press(page, button):
         check(page)

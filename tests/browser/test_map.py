@@ -69,7 +69,7 @@ def test_names_are_in_the_readers_language_and_thin_out_from_afar(server, visit)
 
 
 def test_a_name_gives_way_to_a_track_that_arrives(server, visit):
-    page = with_names_noted(visit(server, "rcc", f"/events/{server.send((23.13, -83.6), ago=25)}"))
+    page = with_names_noted(visit(server, "rcc", f"/events/{server.send((23.13, -83.6), ago=14)}"))
     resize(page, 700, 650)
     page.locator(".leaflet-control-zoom-out").click()  # the view is now the user's, and stays
     page.wait_for_selector(".leaflet-zoom-anim", state="detached")
@@ -231,4 +231,13 @@ def test_an_aircraft_is_blocked_on_its_event_and_freed_in_the_settings(server, v
     press(page, "Send me a test")
     expect(page.locator("#results")).to_contain_text("inbox", ignore_case=True)
     press(page, "Lift")
-    expect(page.get_by_text("None. Block one")).to_be_visible()
+    expect(page.get_by_text("No aircraft is blocked")).to_be_visible()
+
+
+def test_a_layer_that_a_busy_server_refuses_is_asked_for_again(server, visit):
+    page = visit(server, "rcc", "/account")
+    page.route("**/layers/firs*", lambda route: route.fulfill(status=503))
+    page.goto(f"{server.url}/")
+    expect(page.locator("#map-note")).to_have_text("Still loading: FIRs.")
+    page.unroute("**/layers/firs*")
+    expect(page.locator("#map-note")).to_be_hidden()

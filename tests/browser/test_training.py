@@ -11,7 +11,7 @@ from tests.support.calls import PASSWORD
 
 def test_a_newcomer_goes_from_the_sign_in_to_a_debrief_in_another_role(server, visit):
     page = visit(server, None, "/")
-    page.get_by_label("User name").fill("rcc")
+    page.get_by_label("User name").fill(page.locator("#who-signs-in b").inner_text())
     page.get_by_label("Password").fill(PASSWORD)
     press(page, "Sign in")
     expect(page.locator(".door strong")).to_have_text(["Train alone", "Run a workshop", "Connect a system"])
@@ -34,7 +34,7 @@ def test_a_newcomer_goes_from_the_sign_in_to_a_debrief_in_another_role(server, v
     assert looks.axe_findings(page) == []
     press(page, "End the flight and read the debrief")
 
-    expect(page.locator("h1")).to_contain_text("Debrief: Ditching off Cuba")
+    expect(page.get_by_role("heading", name="Debrief: Ditching off Cuba")).to_be_visible()
     expect(page.locator("[data-entity=demo-ansp] .step")).to_have_count(3)
     expect(page.get_by_role("link", name="Train again")).to_be_visible()
 

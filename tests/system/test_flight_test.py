@@ -27,7 +27,10 @@ def test_the_reference_contributor_passes_a_flight_in_real_time(server, tmp_path
     run = json.loads((tmp_path / "run.json").read_text())
     assert [check["status"] for check in run["checks"]] == ["passed"] * 11
     assert {row["status"] for row in server.items("/audit/data")} == {201, 400, 409, 422, 503}
-    assert (run["system_name"], run["system_version"]) == ("Relay", "7.1")
+    assert (run["system_name"], run["system_version"]) == (
+        "Relay (played by LADR Lite's reference contributor)",
+        "7.1",
+    )
     assert sha256((tmp_path / "run.zip").read_bytes()).hexdigest() in flown.stdout
     zipfile.ZipFile(tmp_path / "run.zip").extractall(tmp_path / "evidence")
     subprocess.run(

@@ -36,7 +36,8 @@ class ReferenceContributor:
         self._client, self._mode, self._sleep = client, mistake, sleep
         own_name = "LADR Lite's reference contributor" + (f", acting {mistake}" if mistake else "")
         self._system = {
-            "system_name": system_name or own_name,
+            # It always names itself, or its evidence would pass for that of another system.
+            "system_name": f"{system_name[:120]} (played by {own_name})" if system_name else own_name,
             "system_version": system_version or (None if system_name else version("ladr-lite")),
         }
 

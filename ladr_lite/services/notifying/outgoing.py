@@ -9,6 +9,7 @@ from typing import Any
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.message import Channel, Delivery, Envelope, Message, Topic
 from ladr_lite.domain.phrase import Phrase, as_json, joined
+from ladr_lite.domain.records import Event
 from ladr_lite.domain.words import lower_case_word
 from ladr_lite.formats.aftn import aftn_message, parts_of
 from ladr_lite.formats.languages import ENGLISH, translated
@@ -90,6 +91,29 @@ def envelopes(
         envelope = _envelope(environment, content, channel, message, user)
         made.append(replace(envelope, is_copy=bool(made), **for_inbox))
     return made
+
+
+def to_entity(
+    environment: Environment,
+    connection: Connection,
+    key: str,
+    event: Event,
+    topic: Topic,
+    subject: str,
+    text: str,
+) -> None:
+    """Words about an event, to each user of an entity that sees the whole of it."""
+    content = OutgoingMessage(
+        topic=topic,
+        subject=subject,
+        text=text,
+        link=environment.link(f"/events/{event.id}"),
+        exercise=event.exercise_id is not None,
+        event_id=event.id,
+        tells_whole=True,
+    )
+    for user in environment.directory(connection).users_of(key):
+        to_user(environment, connection, user, content)
 
 
 def to_user(

@@ -33,8 +33,8 @@ def of_events(connection: Connection, user: User, snapshots: Sequence[Snapshot],
         is_news = now - event.summary.last_received <= timedelta(hours=rules.prominent_hours)
         sounds = is_wanted and is_news and event.id not in seen
         found.alarms[event.id] = snapshot.alarm_label if sounds else None
-        is_silent = row.status is Status.SILENT and row.prominent
-        if some := notice_rules.candidates(user, event, snapshot.steps, now, rules, is_silent=is_silent):
+        recent = row.status if (is_news if row.status is Status.CANCELLED else row.prominent) else None
+        if some := notice_rules.candidates(user, event, snapshot.steps, now, rules, recent=recent):
             candidates[event.id] = [
                 one._replace(text=Phrase("{where}: {reason}.", where=snapshot.label, reason=one.text))
                 for one in some

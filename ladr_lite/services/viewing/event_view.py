@@ -11,14 +11,14 @@ from ladr_lite.domain.accounts import Block, Entity, Profile, User
 from ladr_lite.domain.conversation import EventMessage
 from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.exercise import Exercise
-from ladr_lite.domain.facts import Facts
+from ladr_lite.domain.facts import Facts, Values
 from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.motion import Flight, Motion, flight_of
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.records import Event, StoredReport
 from ladr_lite.domain.responsibility import Duty, Role
 from ladr_lite.domain.scenario import Elements, Scenario
-from ladr_lite.formats import fields
+from ladr_lite.formats import alr, fields
 from ladr_lite.services.airspace import airports
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.viewing import (
@@ -81,6 +81,7 @@ class EventView:
     recipients: list[Entity] = field(default_factory=list)  # the responsible ones first
     exercise: Exercise | None = None
     facts: Facts | None = None  # None for a user who may not see them
+    planned: Values  # from the flight plan, for those who hold it
     timeline: list[Moment] = field(default_factory=list)
 
     @property
@@ -113,6 +114,9 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
         exercise = exercises.one(connection, event.exercise_id) if event.exercise_id else None
         own_messages = messages.visible(event, user, everything)
         moments = [*timeline.of_areas(entered), *timeline.of_people(entries, own_messages)]
+        facts = flight_facts.seen_by(environment, connection, entity, event, everything, roles)
+        if facts:
+            moments += timeline.of_facts(flight_facts.news_in(everything), own_messages)
         if exercise:
             sent = timeline.of_injects(environment, connection, exercise, entries)
             moments += timeline.told_to(user, sent, entries)
@@ -138,7 +142,8 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
                 messages.recipients(user, event, concerned), key=lambda one: one.key not in holders
             ),
             exercise=exercise,
-            facts=flight_facts.seen_by(environment, connection, entity, event, everything, roles),
+            facts=facts,
+            planned=_planned(user, event, exercise),
             entries=entries,
             annotations=journal_rules.annotations(entries),
             checklist=procedure.checklist(
@@ -155,6 +160,12 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
             block=user.block_on(event.summary.identifiers, now()),
             other_rccs=[one.entity for one in concerned if duty and duty.may_offer(entity, one.entity)],
         )
+
+
+def _planned(user: User, event: Event, exercise: Exercise | None) -> Values:
+    """Where the user must first find the right flight plan, the summary does not give the answer away."""
+    is_given = exercise is not None and exercise.scenario.elements is not Elements.REAL
+    return alr.planned(event, plans[0]) if is_given and (plans := flight_plans(user, exercise)) else {}
 
 
 def flight_plans(user: User, exercise: Exercise | None) -> list[Scenario]:

@@ -1,6 +1,6 @@
 """The facts of an event's flight, read from the operator's reports in its journal, and who may see them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ladr_lite.domain import conversation, facts
 from ladr_lite.domain.access import sees_facts, those_who_see
@@ -20,6 +20,20 @@ from ladr_lite.store.database import Connection
 def of_journal(entries: Iterable[Entry]) -> Facts:
     """Whoever asks. `entries` must include the messages."""
     return _of_messages(conversation.messages(entries))
+
+
+def stated_in(report: OperatorReport | None, text: str) -> facts.Values:
+    """`text` is the whole message, which holds the report's fields too."""
+    return facts_in(report, text.partition("\nRemarks: ")[2]) if report else facts_in(OperatorReport(), text)
+
+
+def news_in(entries: Iterable[Entry]) -> Iterator[tuple[Entry, facts.Values]]:
+    """Each report that changed a fact, with only what it changed."""
+    standing: facts.Values = {}
+    for sent, stated in _statements(conversation.messages(entries)):
+        if changed := {name: value for name, value in stated.items() if standing.get(name) != value}:
+            yield sent, changed
+        standing |= stated
 
 
 def seen_by(
@@ -84,12 +98,13 @@ def known_to(
 
 
 def _of_messages(messages: Sequence[EventMessage]) -> Facts:
-    reports = (one for one in messages if one.kind is MessageKind.OPERATOR_REPORT)
-    return facts.standing((one.sent, _stated_in(one)) for one in reports)
+    return facts.standing(_statements(messages))
+
+
+def _statements(messages: Sequence[EventMessage]) -> Iterator[tuple[Entry, facts.Values]]:
+    return ((one.sent, _stated_in(one)) for one in messages if one.kind is MessageKind.OPERATOR_REPORT)
 
 
 def _stated_in(message: EventMessage) -> facts.Values:
-    if "report" not in message.sent.details:
-        return facts_in(OperatorReport(), message.text)
-    report = OperatorReport.model_validate_json(message.sent.details["report"])
-    return facts_in(report, message.text.partition("\nRemarks: ")[2])
+    report = message.sent.details.get("report")
+    return stated_in(OperatorReport.model_validate_json(report) if report else None, message.text)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ladr_lite.domain import conversation, phase, procedure
+from ladr_lite.domain import conversation, facts, notices, phase, procedure
 from ladr_lite.domain.accounts import PLAYERS, Entity, User
 from ladr_lite.domain.conversation import EventMessage, MessageKind
 from ladr_lite.domain.errors import Forbidden, InvalidInput, TryLater
@@ -97,7 +97,8 @@ def send(environment: Environment, user: User, event_id: str, form: MessageForm)
         if named and phase.raises(user.entity.key, named, entries):
             declared = {"phase": named, "note": ""}
             event_actions.add_entry(connection, user, event, Action.DECLARED_PHASE, declared, time)
-        deliver(environment, connection, user, event, draft, time)
+        marks = _tell_of_new_facts(environment, connection, user, event, draft, entries, roles)
+        deliver(environment, connection, user, event, draft, time, marks)
         return conversation.messages(journal.of_event(connection, event.id))[-1]
 
 
@@ -127,17 +128,37 @@ def deliver(
     step = conversation.step_completed(draft.kind, user.entity.profile, draft.to.profile)
     if step and not any(entry.deed is step and entry.details.get("to") == draft.to.key for entry in own):
         record(step, {"note": _NOT_RESPONSIBLE if draft.is_misdirected else "", **to})
-    content = outgoing.OutgoingMessage(
-        topic=Topic.ALR if draft.kind is MessageKind.ALR else Topic.MESSAGE,
-        subject=labelled(event.summary.aircraft.label, draft.kind.received_from(user.entity.name)),
-        text=draft.text,
-        link=environment.link(f"/events/{event.id}"),
-        exercise=event.exercise_id is not None,
-        event_id=event.id,
-        tells_whole=True,
-    )
-    for colleague in environment.directory(connection).users_of(draft.to.key):
-        outgoing.to_user(environment, connection, colleague, content)
+    topic = Topic.ALR if draft.kind is MessageKind.ALR else Topic.MESSAGE
+    subject = labelled(event.summary.aircraft.label, draft.kind.received_from(user.entity.name))
+    outgoing.to_entity(environment, connection, draft.to.key, event, topic, subject, draft.text)
+
+
+def _tell_of_new_facts(
+    environment: Environment,
+    connection: Connection,
+    user: User,
+    event: Event,
+    draft: Draft,
+    entries: list[Entry],
+    roles: dict[Role, Responsible],
+) -> Details:
+    """The responsible units may be acting on an earlier report or an ALR. Returns who was told."""
+    passed_on = (MessageKind.OPERATOR_REPORT, MessageKind.ALR)
+    if draft.kind is not MessageKind.OPERATOR_REPORT or not any(
+        one.kind in passed_on for one in conversation.messages(entries)
+    ):
+        return {}
+    standing = flight_facts.of_journal(entries).values
+    stated = flight_facts.stated_in(draft.report, draft.text)
+    changed = {name: value for name, value in stated.items() if standing.get(name) != value}
+    holders = (one.key for role in (Role.ATS_UNIT, Role.RCC) for one in roles[role].duty.holders)
+    others = [key for key in holders if key != draft.to.key] if changed else []
+    subject = labelled(event.summary.aircraft.label, notices.facts_changed_by(user.entity.name))
+    for key in others:
+        outgoing.to_entity(
+            environment, connection, key, event, Topic.NOTICE, subject, facts.listed(changed, "\n")
+        )
+    return {notices.FACTS_TOLD_TO: " ".join(others)} if others else {}
 
 
 def record_privately(

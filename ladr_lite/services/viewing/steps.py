@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ladr_lite.domain import phase
+from ladr_lite.domain import phase, procedure
 from ladr_lite.domain.access import scope_of
 from ladr_lite.domain.accounts import Profile, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
@@ -95,7 +95,10 @@ def take_step(environment: Environment, user: User, event_id: str, form: StepFor
                 )
         return {"note": form.note or ""} | own
 
-    return event_actions.record(environment, user, event_id, action, details)
+    event_id = event_actions.record(environment, user, event_id, action, details)
+    if action in procedure.TAKING_OVER:
+        event_actions.acknowledge(environment, user, event_id)
+    return event_id
 
 
 def _declaration(user: User, duty: Duty, declared: str | None) -> Details:
@@ -149,25 +152,9 @@ def _offer(
     )
     text = joined("\n\n", (form.note, facts, Phrase("Open the event to accept the hand-over.")))
     subject = Phrase("{name} offers you coordination of {aircraft}", name=entity.name, aircraft=label)
-    _tell(environment, connection, event, to.key, subject, text)
+    outgoing.to_entity(environment, connection, to.key, event, Topic.NOTICE, subject, text)
     if duty.offer and (earlier := duty.offer.details["to"]) != to.key:
         subject = Phrase("The offer of coordination of {aircraft} is withdrawn", aircraft=label)
         text = Phrase("{name} has offered it to {other}.", name=entity.name, other=to.name)
-        _tell(environment, connection, event, earlier, subject, text)
+        outgoing.to_entity(environment, connection, earlier, event, Topic.NOTICE, subject, text)
     return {"to": to.key, "to_name": to.name}
-
-
-def _tell(
-    environment: Environment, connection: Connection, event: Event, entity_key: str, subject: str, text: str
-) -> None:
-    content = outgoing.OutgoingMessage(
-        topic=Topic.NOTICE,
-        subject=subject,
-        text=text,
-        link=environment.link(f"/events/{event.id}"),
-        exercise=event.exercise_id is not None,
-        event_id=event.id,
-        tells_whole=True,
-    )
-    for colleague in environment.directory(connection).users_of(entity_key):
-        outgoing.to_user(environment, connection, colleague, content)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from operator import attrgetter
 
-from ladr_lite.domain import notices, procedure
+from ladr_lite.domain import facts, notices, procedure
 from ladr_lite.domain.accounts import Entity, Profile, User
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.conversation import EventMessage
@@ -111,6 +111,17 @@ def of_people(entries: Iterable[Entry], messages: Sequence[EventMessage]) -> lis
     return [*map(of_entry, done), *map(of_message, messages)]
 
 
+def of_facts(
+    news: Iterable[tuple[Entry, facts.Values]], messages: Sequence[EventMessage]
+) -> Iterator[Moment]:
+    """For a viewer that may see the facts, but not the report that stated them."""
+    readable = {one.sent.key for one in messages}
+    for sent, changed in news:
+        if sent.key not in readable:
+            what = facts.listed(changed, "; ")
+            yield Moment(sent.time, sent.user_name, what, "facts", _author(sent), key=sent.key)
+
+
 def told_to(viewer: User, sent: Iterable[Moment], entries: Iterable[Entry]) -> list[Moment]:
     """Those of the injects that the viewer got, or that its `entries` show to have been for its role."""
     for_its_role = {one.details.get("inject", one.key) for one in entries if one.deed is Action.BRIEFED}
@@ -132,7 +143,7 @@ def newest_first(moments: Iterable[Moment], exercise: Exercise | None, end: Iter
 
 def of_the_end(event: Event, clocks: Clocks, cancelled_at: datetime | None) -> Iterator[Moment]:
     if cancelled_at:
-        yield of_flight(cancelled_at, Phrase("The beacon cancelled"))
+        yield of_flight(cancelled_at, notices.CANCELLED_IN_WORDS, notices.CANCELLATION)
     elif clocks.status(event) is Status.SILENT:
         last = event.summary.last.time
         what = notices.silence_in_words(last)

@@ -35,19 +35,20 @@ class Offer:
     has_trained: bool  # in any of these roles
 
 
+def demo_accounts(environment: Environment) -> list[User]:
+    named = map(environment.directory().user_named, _ACCOUNTS)
+    return [one for one in named if one and one.demo and one.entity.accredited]
+
+
 def accounts_for(environment: Environment, user: User) -> list[User]:
     """The demo accounts that the user may play as: it knows their password, or could set it."""
     known = environment.directory()
 
     def is_open(account: User) -> bool:
         hashes = {known.credentials[one.id].password_hash for one in (user, account)}
-        return (
-            account.demo
-            and account.entity.accredited
-            and (user.is_administrator or (user.demo and len(hashes) == 1))
-        )
+        return user.is_administrator or (user.demo and len(hashes) == 1)
 
-    return [one for name in _ACCOUNTS if (one := known.user_named(name)) and is_open(one)]
+    return [one for one in demo_accounts(environment) if is_open(one)]
 
 
 def offer(environment: Environment, user: User) -> Offer:

@@ -41,6 +41,7 @@ function showScale() {
 }
 map.on("move", showScale).whenReady(showScale);
 
+const RETRY_MS = 3000;
 const switches = [...document.querySelectorAll("#layers input")];
 const loaded = new Map([["graticule", []]]);
 const failed = new Set();
@@ -69,9 +70,11 @@ function arrived(name, collection) {
   redraw(name);
 }
 
+const titleOf = (name) => $(`#layers [name=${name}]`).nextElementSibling.firstChild.textContent.trim();
+
 function showNote() {
   const polar = Math.abs(map.getCenter().lat) > POLAR_LATITUDE;
-  const notes = [polar && _("Near a pole this map stretches. Trust the figures and the 6 NM circle, not the shapes."), failed.size && _("Could not load: {layers}.", { layers: [...failed].join(", ") })];
+  const notes = [polar && _("Near a pole this map stretches. Trust the figures and the 6 NM circle, not the shapes."), failed.size && _("Still loading: {layers}.", { layers: [...failed].map(titleOf).join(", ") })];
   $("#map-note").textContent = notes.filter(Boolean).join(" ");
   $("#map-note").hidden = !$("#map-note").textContent;
 }
@@ -83,7 +86,8 @@ function loadWhatShows() {
     request(dataset.url)
       .then((response) => response.json())
       .then((collection) => arrived(name, collection))
-      .catch(() => (loaded.delete(name), failed.add(name)))
+      // A new server refuses some layers while it is still making the first.
+      .catch(() => (loaded.delete(name), failed.add(name), setTimeout(loadWhatShows, RETRY_MS)))
       .finally(showNote);
   }
   $("#layers [name=tiles]").checked ? tiles.addTo(map) : tiles.remove();

@@ -185,3 +185,37 @@ def test_a_stand_in_passes_on_the_facts_that_stand_and_none_of_the_operators_fre
     got = {one["kind"]: one["text"] for one in ladr.items(f"/events/{event_id}/messages", "rcc")}
     assert "Persons on board: 181" in got["text"] and "unwell" not in got["text"]
     assert gives_all(got["alr"].replace("\n", " "))
+
+
+def test_a_correction_reaches_the_responsible_rcc_without_the_reports_words(ladr):
+    event_id = ladr.send()
+    report(ladr, event_id, **STATED)
+    assert ladr.inbox("rcc", "notice") == []
+    report(ladr, event_id, text="The captain is unwell", **STATED | {"persons_on_board": 183})
+    report(ladr, event_id, persons_on_board=183)
+    (told,) = ladr.inbox("rcc", "notice")
+    assert "Persons on board: 183" in told["body"] and not re.search("unwell|Endurance", told["body"])
+    assert ladr.inbox("ansp", "notice") == ladr.inbox("rcc-north", "notice") == []
+    assert "Demo Airways has changed the facts" in ladr.browser("rcc").get("/live").text
+    timeline = ladr.browser("rcc").words(f"/events/{event_id}", "event-timeline")
+    assert re.findall(r"Persons on board: (\d+)", timeline) == ["183", "181"] and "unwell" not in timeline
+    assert "183" not in ladr.browser("rcc-north").words(f"/events/{event_id}", "event-timeline")
+
+
+@pytest.mark.parametrize(
+    ("stated", "sent"),
+    [("UN3480 (class 9) - 120 kg", "UN3480 CLASS 9, 120 KG"), ("UN-3480 1,5 kg", "UN 3480 1,5 KG")],
+)
+def test_the_alr_does_not_run_two_numbers_of_the_goods_together(ladr, stated, sent):
+    event_id = ladr.send()
+    report(ladr, event_id, dangerous_goods=stated)
+    assert draft(ladr, event_id).endswith(f"DANGEROUS GOODS {sent})")
+
+
+def test_the_summary_gives_the_flight_plan_only_to_those_who_hold_it(ladr, clock):
+    _, event_id = under_way(ladr, clock)
+    shown = {
+        user: ladr.browser(user).words(f"/events/{event_id}", "event-facts")
+        for user in ("ansp-mexico", "rcc")
+    }
+    assert "174 from the flight plan" in shown["ansp-mexico"] and "174" not in shown["rcc"]

@@ -336,3 +336,12 @@ def test_neither_a_doubtful_nor_a_late_position_changes_who_the_debrief_says_was
         "demo-rcc": False,
         "demo-rcc-north": True,
     }
+
+
+def test_accepting_a_hand_over_acknowledges_the_event(ladr):
+    event_id = ladr.send(NEAR_MIAMI)
+    step(ladr, event_id, "rcc", "offered_handover", to="demo-rcc-north")
+    step(ladr, event_id, "rcc-north", "accepted_handover")
+    assert "Check the last known position" in ladr.browser("rcc-north").words(
+        f"/events/{event_id}", "next-step"
+    )

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from lxml import html
 
+from tests.support.messages import CANCELS
 from tests.support.workshop import GROUP, control, events_of, play, say, start, under_way
 
 
@@ -65,3 +66,21 @@ def test_every_entry_keeps_its_exercise_time_through_speeds_a_pause_and_the_end(
     write("Said after")
     *earlier, (_, after) = times()
     assert earlier == during and after - during[-1][1] >= timedelta(seconds=120)
+
+
+def test_a_cancellation_gets_a_notice_for_those_who_knew_of_the_event(ladr):
+    event_id = ladr.send(ago=1)
+    ladr.must("POST", f"/events/{event_id}/acknowledgement", "rcc")
+    ladr.send(activation_code=CANCELS)
+    told = [
+        user for user in ("rcc", "ansp") if "The beacon cancelled" in ladr.browser(user).get("/live").text
+    ]
+    assert told == ["rcc"]
+
+
+def test_paper_gives_ages_by_the_exercises_clock(ladr, clock):
+    exercise_id = start(ladr, "caribbean", 10, participants=GROUP)
+    play(ladr, clock, 2)
+    event_id = events_of(ladr, exercise_id)[0]["id"]
+    time = datetime.fromisoformat(ladr.get(f"/exercises/{exercise_id}")["clock"])
+    assert f"Ages are as of {time:%F %T} UTC" in ladr.browser("rcc").words(f"/events/{event_id}")
