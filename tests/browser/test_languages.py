@@ -12,7 +12,8 @@ from tests.support.workshop import GROUP
 
 PHONE = {"width": 390, "height": 844}
 TOO_WIDE = """[...document.querySelectorAll("main *:not(.map *)")]
-    .filter((one) => one.getBoundingClientRect().right > innerWidth).map((one) => one.outerHTML.slice(0, 80))"""
+    .filter((one) => one.getBoundingClientRect().right > innerWidth)
+    .map((one) => one.outerHTML.slice(0, 80))"""
 DATA = "|".join(
     (
         r"LADR Lite|Leaflet|Excel|OpenStreetMap contributors|\bmin\b|[\w-]+\.(xsd|toml)|http://\S+",
