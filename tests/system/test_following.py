@@ -129,7 +129,9 @@ def test_follow_continues_from_its_cursor_file_and_starts_again_when_it_must(ser
 def test_follow_outlasts_a_restart_and_ends_at_ctrl_c(server):
     words = [*COMMAND, "follow", "--url", server.url, "--interval", "0.1"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(words, env=clean_environment(), **pipes) as process:
+    # Tests that were started in a shell's background would pass on its deafness to Ctrl+C.
+    hear = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
+    with subprocess.Popen(words, env=clean_environment(), preexec_fn=hear, **pipes) as process:
         try:
             assert server.send() == json.loads(process.stdout.readline())["event_id"]
             server.stop(signal.SIGKILL)

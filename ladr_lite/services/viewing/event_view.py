@@ -81,7 +81,7 @@ class EventView:
     recipients: list[Entity] = field(default_factory=list)  # the responsible ones first
     exercise: Exercise | None = None
     facts: Facts | None = None  # None for a user who may not see them
-    planned: Values  # from the flight plan, for those who hold it
+    planned: Values = field(default_factory=dict)  # from the flight plan, for those who hold it
     timeline: list[Moment] = field(default_factory=list)
 
     @property
