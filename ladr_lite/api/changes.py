@@ -1,5 +1,6 @@
 """The change feed."""
 
+import threading
 from functools import lru_cache
 
 from flask import Response
@@ -17,6 +18,9 @@ from ladr_lite.http.context import environment, user
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.viewing import event_view, events, feed
 from ladr_lite.store.changes import Change
+
+# Many readers ask for a new item at the same moment, and each would make it before the first is done.
+_MAKING = threading.Lock()
 
 
 class ChangeReply(Reply):
@@ -59,9 +63,11 @@ def detail_of(environment: Environment, reader: User, event_id: str) -> EventDet
 
 
 def _item_as_json(environment: Environment, reader: User, history: str, change: Change) -> str:
-    shared = _shared_items(environment, environment.rules, history, change) if change.source == WHOLE else {}
-    if item := shared.get(reader.entity.key):
-        return item
+    if change.source == WHOLE:
+        with _MAKING:
+            shared = _shared_items(environment, environment.rules, history, change)
+        if item := shared.get(reader.entity.key):
+            return item
     environment.database.priority.give_way()
     return item_of(environment, reader, change.event_id).model_dump_json()
 
