@@ -22,9 +22,9 @@ _RECIPIENT = 4  # of its group
 _NOTE_ARRIVALS = """() => {
   window.arrived = {};
   const note = () => {
-    for (const one of document.querySelectorAll(".messages .typed")) arrived[one.textContent] ??= Date.now();
+    for (const one of document.querySelectorAll(".moments .typed")) arrived[one.textContent] ??= Date.now();
   };
-  new MutationObserver(note).observe(document.querySelector("#event-messages"), { childList: true });
+  new MutationObserver(note).observe(document.querySelector("#event-timeline"), { childList: true });
 }"""
 
 
