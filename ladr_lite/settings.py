@@ -3,20 +3,17 @@
 import dataclasses
 import logging
 import os
-import re
-from base64 import b64encode
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
-from urllib.parse import unquote
 
 from pydantic import AfterValidator, Field, IPvAnyNetwork, SecretStr, create_model, model_validator
 
 from ladr_lite import resources
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.rules import Rules
-from ladr_lite.formats import fields, toml
+from ladr_lite.formats import fields, redaction, toml
 
 ENVIRONMENTS = ("integration", "preprod")
 SpatialiteUse = Literal["auto", "off", "required"]
@@ -72,6 +69,7 @@ class Settings(_RuleSettings):
     tls_certificate: Path | None = None
     tls_key: Path | None = None
     tls_client_ca: Path | None = None
+    trusted_ca: Path | None = None
 
     mail_server: str | None = None
     mail_port: int = Field(25, gt=0, lt=65536)
@@ -140,21 +138,23 @@ class Settings(_RuleSettings):
     def without_secrets(self, text: str) -> str:
         """For what a library or another server says of a failure, which may repeat what it was given."""
         urls = [self.sms_url, self.amqp_url, *self.integration_peers, *self.preprod_peers]
-        secrets = set()
+        secrets = {one for url in urls if url for one in redaction.secrets_in(url.get_secret_value())}
         if password := self.mail_password and self.mail_password.get_secret_value():
-            as_sent = (password, f"\0{self.mail_username}\0{password}")  # by AUTH LOGIN and AUTH PLAIN
-            secrets = {password, *(b64encode(one.encode()).decode() for one in as_sent)}
-        for url in (one.get_secret_value() for one in urls if one):
-            secrets |= {*re.findall(r"(?<=://)[^:/]*:(.*)@", url), *re.findall(r"[\w%-]{16,}", url)}
-        for secret in sorted(filter(None, secrets | set(map(unquote, secrets))), key=len, reverse=True):
-            text = text.replace(secret, "***")
-        return text
+            secrets |= {password, f"\0{self.mail_username}\0{password}"}  # the second for AUTH PLAIN
+        if secret := self.oidc_client_secret and self.oidc_client_secret.get_secret_value():
+            secrets |= {secret, f"{self.oidc_client_id}:{secret}"}
+        return redaction.redacted(text, secrets)
+
+    def seconds_to_wait(self, usual: float) -> float:
+        """For a reply that may rightly take long: `usual`, unless the administrator has set the time-out."""
+        is_set = "delivery_timeout_seconds" in self.model_fields_set
+        return self.delivery_timeout_seconds if is_set else usual
 
     def peers(self, environment: str) -> list[str]:
         return [url.get_secret_value() for url in getattr(self, f"{environment}_peers")]
 
 
-_PATHS = ("schema_folder", "tls_certificate", "tls_key", "tls_client_ca", "aftn_spool")
+_PATHS = ("schema_folder", "tls_certificate", "tls_key", "tls_client_ca", "trusted_ca", "aftn_spool")
 
 
 def load_settings(instance: Path, variables: Mapping[str, str] = os.environ) -> Settings:

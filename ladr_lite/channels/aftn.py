@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ladr_lite import files
 from ladr_lite.channels.sender import Send
-from ladr_lite.domain.message import DeliveryError, Message
+from ladr_lite.domain.message import Message, SetUpError
 from ladr_lite.formats.aftn import parts_of
 
 
@@ -34,5 +34,5 @@ def connect(spool: Path) -> Iterator[Send]:
     yield send
 
 
-def _unusable(reason: str | None) -> DeliveryError:
-    return DeliveryError(f"The AFTN spool folder cannot be written: {reason}", permanent=False)
+def _unusable(reason: str | None) -> SetUpError:
+    return SetUpError(f"The AFTN spool folder cannot be written: {reason}", "Check aftn_spool and its disk.")

@@ -6,11 +6,15 @@ from functools import cache
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
+from ladr_lite.channels import trust
 from ladr_lite.channels.sender import Send
-from ladr_lite.domain.message import DeliveryError, Message
+from ladr_lite.domain.message import DeliveryError, Message, SetUpError
 from ladr_lite.settings import Settings
 
 _IF_A_LINK_HANGS = "RabbitMQ 3 does not answer if that queue exists and is not durable: then delete it."
+# AMQP sets none. To give up on a busy broker too early is to send the message twice.
+_ACCEPTANCE_SECONDS = 60
+_LOGIN_REFUSED = ("amqp:unauthorized-access", "amqp:not-allowed", "Authentication failed")
 
 
 @contextmanager
@@ -20,9 +24,7 @@ def connect(settings: Settings) -> Iterator[Send]:
         from proton.reactor import SenderOption
         from proton.utils import BlockingConnection
     except ImportError:
-        raise DeliveryError(
-            'AMQP needs its extra: in the project, pip install ".[amqp]"', permanent=False
-        ) from None
+        raise SetUpError("AMQP needs its extra", 'In the project, run: pip install ".[amqp]"') from None
 
     # The password is kept out of the URL, because Proton repeats the URL in its errors.
     url = urlsplit(settings.amqp_url.get_secret_value() if settings.amqp_url else "")
@@ -33,6 +35,12 @@ def connect(settings: Settings) -> Iterator[Send]:
         # RabbitMQ's way to name one. TLS must still check the host's own name.
         login |= {"virtual_host": f"vhost:{virtual_host}", "sni": url.hostname}
     try:
+        if url.scheme == "amqps":
+            trust.tls_context(settings.trusted_ca)  # says what is wrong with a bad file
+            login["ssl_domain"] = tls = proton.SSLDomain(proton.SSLDomain.MODE_CLIENT)
+            if settings.trusted_ca:
+                tls.set_trusted_ca_db(str(settings.trusted_ca))
+            tls.set_peer_authentication(proton.SSLDomain.VERIFY_PEER_NAME)
         connection = BlockingConnection(
             f"{url.scheme}://{url.netloc.rpartition('@')[2]}",
             timeout=settings.delivery_timeout_seconds,
@@ -41,7 +49,11 @@ def connect(settings: Settings) -> Iterator[Send]:
             **login,
         )
     except (proton.ProtonException, OSError) as failure:
-        raise DeliveryError(f"The AMQP broker cannot be used: {failure}", permanent=False) from None
+        raise _unusable(str(failure)) from None
+    except ValueError:
+        remedy = "Check amqp_url. In its password, write / as %2F, ? as %3F and # as %23."
+        raise SetUpError("The AMQP broker's address cannot be read", remedy) from None
+    broker = (connection.conn and connection.conn.remote_properties) or {}
 
     class Durable(SenderOption):  # type: ignore[misc]
         """Without this, RabbitMQ 3 makes a queue that its restart loses, durable messages and all."""
@@ -54,20 +66,27 @@ def connect(settings: Settings) -> Iterator[Send]:
     # failed delivery and send the message again.
     @cache
     def link_to(address: str) -> Any:
-        *others, last = addresses_for(address, (connection.conn and connection.conn.remote_properties) or {})
+        *others, last = addresses_for(address, broker)
         for one in others:
             with suppress(proton.LinkException):
                 return connection.create_sender(one, options=Durable())
         try:
             return connection.create_sender(last, options=Durable())
         except proton.Timeout as failure:
-            raise DeliveryError(f"{failure}. {_IF_A_LINK_HANGS}", permanent=False) from None
+            advice = f". {_IF_A_LINK_HANGS}" if _rabbitmq_version(broker) == 3 else ""
+            raise DeliveryError(f"{failure}{advice}", permanent=False) from None
+        except proton.LinkException as failure:
+            remedy = "Check amqp_address, and the rights of the user in amqp_url."
+            reason = f"The AMQP broker refused the address {address}: {failure}"
+            raise SetUpError(reason, remedy, only_this_message=True) from None
 
     def send(message: Message) -> None:
         content = {"id": message.id, "subject": message.subject, "body": message.body}
         try:
             sent = link_to(message.address).send(
-                proton.Message(**content, content_type="application/json", durable=True), error_states=[]
+                proton.Message(**content, content_type="application/json", durable=True),
+                timeout=settings.seconds_to_wait(_ACCEPTANCE_SECONDS),
+                error_states=[],
             )
         except (proton.ProtonException, OSError) as failure:
             raise DeliveryError(
@@ -91,8 +110,19 @@ def connect(settings: Settings) -> Iterator[Send]:
 
 def addresses_for(address: str, broker: Mapping[str, Any]) -> list[str]:
     """In the order in which to try them. RabbitMQ 4 may be set to refuse the form of RabbitMQ 3."""
-    major = str(broker.get("version")).partition(".")[0]
-    is_rabbitmq_4 = broker.get("product") == "RabbitMQ" and major.isdecimal() and int(major) >= 4
-    if is_rabbitmq_4 and address.startswith("/queue/"):
+    if _rabbitmq_version(broker) >= 4 and address.startswith("/queue/"):
         return [f"/queues/{quote(address.removeprefix('/queue/'), safe='')}", address]
     return [address]
+
+
+def _rabbitmq_version(broker: Mapping[str, Any]) -> int:
+    """0 for another broker."""
+    major = str(broker.get("version")).partition(".")[0]
+    return int(major) if broker.get("product") == "RabbitMQ" and major.isdecimal() else 0
+
+
+def _unusable(words: str) -> DeliveryError:
+    reason = f"The AMQP broker cannot be used: {words}"
+    if any(sign in words for sign in _LOGIN_REFUSED):
+        return SetUpError(reason, "Check the user, the password and the virtual host in amqp_url.")
+    return trust.distrust("The AMQP broker", words) or DeliveryError(reason, permanent=False)

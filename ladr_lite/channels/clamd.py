@@ -3,6 +3,7 @@
 import socket
 import struct
 
+from ladr_lite.channels.deadline import Deadline, reader
 from ladr_lite.domain.errors import Unavailable
 
 _TIMEOUT_SECONDS = 2
@@ -10,11 +11,12 @@ _TIMEOUT_SECONDS = 2
 
 def scan(address: str, data: bytes) -> str | None:
     """The name of the virus, or None. `address` is host:port or the path of a socket."""
+    deadline = Deadline(_TIMEOUT_SECONDS)
     try:
-        with _open(address) as connection:
+        with _open(address) as connection, reader(connection, deadline.seconds_left) as reply:
             chunk = struct.pack("!L", len(data)) + data if data else b""
             connection.sendall(b"zINSTREAM\0" + chunk + struct.pack("!L", 0))
-            answer = connection.makefile("rb").read(1024).decode(errors="replace").strip("\0\n ")
+            answer = reply.read(1024).decode(errors="replace").strip("\0\n ")
     except (OSError, ValueError) as failure:
         raise Unavailable(f"The virus scanner does not answer: {failure}.") from None
     if answer.endswith(" FOUND"):

@@ -2,56 +2,24 @@
 
 import quopri
 import smtplib
-import ssl
-from base64 import b64encode
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from email.mime.text import MIMEText
 from email.policy import compat32
 from email.utils import formatdate
-from functools import cache, partial
+from functools import cache
 
 import flask
 import flask_mail
 
+from ladr_lite.channels import smtp
 from ladr_lite.channels.sender import Send
-from ladr_lite.domain.message import DeliveryError, Message
+from ladr_lite.domain.message import DeliveryError, Message, SetUpError
 from ladr_lite.formats.text import one_line
 from ladr_lite.settings import Settings
 
-# The administrator can mend these (RFC 4954, 6), so the mail waits.
-_ABOUT_THE_SIGN_IN = (530, 534, 535, 538)
 _ON_THE_WIRE = compat32.clone(linesep="\r\n")
-
-
-class _Connection(flask_mail.Connection):
-    """Flask-Mail's own sets no time-out and does not check the server's certificate."""
-
-    def __init__(self, mail: flask_mail.Mail, settings: Settings) -> None:
-        super().__init__(mail)
-        self._settings = settings
-
-    def configure_host(self) -> smtplib.SMTP:
-        settings = self._settings
-        security = settings.mail_security
-        open_host = (
-            partial(smtplib.SMTP_SSL, context=ssl.create_default_context())
-            if security == "tls"
-            else smtplib.SMTP
-        )
-        host = open_host(
-            settings.mail_server or "",
-            settings.mail_port,
-            # Looking up this machine's own name can hang where there is no network.
-            local_hostname=settings.mail_sender.partition("@")[2],
-            timeout=settings.delivery_timeout_seconds,
-        )
-        if security == "starttls":
-            host.starttls(context=ssl.create_default_context())
-        if settings.mail_username and settings.mail_password:
-            _log_in(host, settings.mail_username, settings.mail_password.get_secret_value())
-        return host
 
 
 class _Mail(flask_mail.Message):
@@ -69,55 +37,42 @@ class _Mail(flask_mail.Message):
         return mail.as_bytes(policy=_ON_THE_WIRE)
 
 
-def _log_in(host: smtplib.SMTP, name: str, password: str) -> None:
-    if (name + password).isascii():
-        host.login(name, password)
-        return
-    # smtplib sends only ASCII, though SASL is UTF-8 (RFC 4616).
-    host.ehlo_or_helo_if_needed()
-    if "PLAIN" in host.esmtp_features.get("auth", "").upper().split():
-        mechanism, answers = "PLAIN", [f"\0{name}\0{password}"]
-    else:
-        mechanism, answers = "LOGIN", [name, password]
-    code, words = host.docmd("AUTH", mechanism)
-    for answer in answers:
-        if code == 334:
-            code, words = host.docmd(b64encode(answer.encode()).decode())
-    if code != 235:
-        raise smtplib.SMTPAuthenticationError(code, words)
-
-
 @contextmanager
 def connect(settings: Settings) -> Iterator[Send]:
     app = flask.Flask(__name__)
-    connection = _Connection(flask_mail.Mail(app), settings)
-    try:
-        connection.host = host = connection.configure_host()
-    except (OSError, ValueError) as failure:
-        raise DeliveryError(f"The mail server cannot be used: {failure}", permanent=False) from None
+    connection = flask_mail.Connection(flask_mail.Mail(app))
 
     def send(message: Message) -> None:
         mail = copy(_blank_message())
         mail.subject, mail.recipients = _subject(message.subject), [message.address]
         mail.sender, mail.body = f"LADR Lite test system <{settings.mail_sender}>", message.body
         mail.msgId = f"<{message.id}@{settings.mail_sender.partition('@')[2]}>"
-        try:
+        with smtp.failures_sorted():
             connection.send(mail)
-        except smtplib.SMTPRecipientsRefused as refusal:
-            code, reason = next(iter(refusal.recipients.values()))
-            raise _refused(code, reason) from None
-        except smtplib.SMTPDataError as refusal:
-            raise _refused(refusal.smtp_code, refusal.smtp_error) from None
-        except OSError as failure:
-            raise DeliveryError(f"The mail server failed: {failure}", permanent=False) from None
 
-    try:
-        with app.app_context():
-            yield send
-    finally:
-        with suppress(OSError):
-            host.quit()
-        host.close()
+    # Flask-Mail would connect with no time-out, and not check the server's certificate.
+    with smtp.session(settings) as connection.host, app.app_context():
+        yield send
+
+
+def would_refuse(settings: Settings, addresses: Iterable[str]) -> SetUpError | None:
+    """Begins a mail to each address and sends none. Gives the first refusal for which we are to blame."""
+    with smtp.session(settings) as host:
+        with smtp.failures_sorted():
+            code, words = host.mail(flask_mail.sanitize_address(settings.mail_sender))
+            if code != 250:
+                raise smtplib.SMTPSenderRefused(code, words, settings.mail_sender)
+        for address in addresses:
+            try:
+                with smtp.failures_sorted():
+                    if (reply := host.rcpt(flask_mail.sanitize_address(address)))[0] >= 400:
+                        raise smtplib.SMTPRecipientsRefused({address: reply})
+            except DeliveryError as refusal:
+                if not refusal.only_this_message:
+                    raise
+                if isinstance(refusal, SetUpError):
+                    return refusal
+    return None
 
 
 @cache
@@ -129,13 +84,3 @@ def _blank_message() -> _Mail:
 def _subject(text: str) -> str:
     """What looks like an encoded word would be decoded on the way, line breaks and all."""
     return one_line(text).replace("=?", "= ?")
-
-
-def _refused(code: int, reason: bytes | str) -> DeliveryError:
-    words = reason.decode(errors="replace") if isinstance(reason, bytes) else reason
-    is_about_us = code in _ABOUT_THE_SIGN_IN
-    return DeliveryError(
-        f"The mail server answered {code} {words}",
-        permanent=code >= 500 and not is_about_us,
-        only_this_message=not is_about_us,
-    )

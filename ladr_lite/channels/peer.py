@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from email.utils import parsedate_to_datetime
 from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
 from ladr_lite.channels.sender import Send
 from ladr_lite.domain.findings import DIFFERS
-from ladr_lite.domain.message import DeliveryError, Message
+from ladr_lite.domain.message import DeliveryError, Message, SetUpError
+from ladr_lite.formats.redaction import split_login
 
 _MOST_READ = 16 * 1024
 
@@ -23,17 +25,20 @@ class _Answer(NamedTuple):
 
 def public_address(url: str) -> str:
     """The peer's URL without its credentials, fit for the outbox and for logs."""
-    parts = urlsplit(url)
-    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}"
+    parts = urlsplit(split_login(url)[0])
+    return f"{parts.scheme}://{parts.netloc}{parts.path.rstrip('/')}"
 
 
 @contextmanager
-def connect(url: str, timeout_seconds: float) -> Iterator[Send]:
+def connect(url: str, timeout_seconds: float, trusted_ca: Path | None = None) -> Iterator[Send]:
     import requests  # slow to import, and most instances have no peer
 
-    parts = urlsplit(url)
+    from ladr_lite.channels import web_requests
+
+    _, user, password = split_login(url)
     with requests.Session() as session:
-        session.auth = (unquote(parts.username or "").encode(), unquote(parts.password or "").encode())  # type: ignore[assignment]
+        web_requests.prepare(session, trusted_ca)
+        session.auth = (user.encode(), password.encode())  # type: ignore[assignment]
         session.headers.update({"Content-Type": "application/xml", "Accept": "application/json"})
 
         def post(address: str, body: bytes) -> _Answer:
@@ -44,9 +49,7 @@ def connect(url: str, timeout_seconds: float) -> Iterator[Send]:
                     start = b"".join(islice(reply.iter_content(_MOST_READ), 2))
                     return _Answer(reply.status_code, reply.headers, start.decode(errors="replace"))
             except requests.RequestException as failure:
-                raise DeliveryError(
-                    f"The peer does not answer: {type(failure).__name__}", permanent=False
-                ) from None
+                raise web_requests.unreachable("The peer", failure) from None
 
         def send(message: Message) -> None:
             answer = post(message.address, message.body.encode())
@@ -63,11 +66,11 @@ def connect(url: str, timeout_seconds: float) -> Iterator[Send]:
 
 
 def _refused(answer: _Answer, *, permanent: bool) -> DeliveryError:
-    return DeliveryError(
-        f"The peer answered {answer.status}: {answer.text[:300]}",
-        permanent=permanent,
-        retry_after_seconds=_seconds(answer.headers.get("Retry-After", "").strip()),
-    )
+    said = f"The peer answered {answer.status}: {answer.text}"
+    if permanent or answer.status in (408, 429) or answer.status >= 500:
+        pause = _seconds(answer.headers.get("Retry-After", "").strip())
+        return DeliveryError(said, permanent=permanent, retry_after_seconds=pause)
+    return SetUpError(said, "Check the peer's address and token in the settings, and its account there.")
 
 
 def _seconds(retry_after: str) -> float:

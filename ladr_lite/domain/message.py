@@ -83,7 +83,7 @@ class Envelope:
 
 
 class DeliveryError(Exception):
-    """A send failed. Only a temporary failure is worth another attempt."""
+    """An exchange with another program failed, for now or for good. Only the first is tried again."""
 
     def __init__(
         self, reason: str, *, permanent: bool, only_this_message: bool = False, retry_after_seconds: float = 0
@@ -93,3 +93,11 @@ class DeliveryError(Exception):
         self.permanent = permanent
         # Otherwise the channel itself is down, and the messages behind this one need not be tried.
         self.only_this_message = only_this_message or permanent
+
+
+class SetUpError(DeliveryError):
+    """The fault is ours: a setting, or a right that we lack. The message waits for the administrator."""
+
+    def __init__(self, reason: str, remedy: str, *, only_this_message: bool = False) -> None:
+        super().__init__(reason, permanent=False, only_this_message=only_this_message)
+        self.remedy = remedy

@@ -1,6 +1,8 @@
 """Signing in and out: with a password, or through an OpenID Connect provider (3.1.8.1-2)."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from flask import current_app, redirect, render_template, request, url_for
@@ -9,11 +11,13 @@ from werkzeug import Response
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Forbidden, NotFound, Throttled
+from ladr_lite.domain.message import DeliveryError
 from ladr_lite.domain.phrase import Phrase, reason_of
 from ladr_lite.http import context, session
 from ladr_lite.http.context import environment, source
 from ladr_lite.services.accounts import enrolment, own_password, sign_in
 from ladr_lite.services.accounts.language import note_sign_in
+from ladr_lite.services.notifying import failures
 from ladr_lite.services.workshop import training
 from ladr_lite.web import language
 from ladr_lite.web.access import pages, public
@@ -22,7 +26,6 @@ from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)
 
-_PROVIDER_TIMEOUT_SECONDS = 4
 _log = logging.getLogger(__name__)
 
 
@@ -60,11 +63,11 @@ def logout() -> Response:
 @blueprint.get("/login/oidc")
 @public
 def oidc() -> Response:
-    provider = _provider()
-    cookie["next"] = request.args.get("next")
     try:
-        response: Response = provider.authorize_redirect(url_for(".oidc_callback", _external=True))
-    except (OSError, ValueError, RuntimeError) as failure:
+        with _provider() as provider:
+            cookie["next"] = request.args.get("next")
+            response: Response = provider.authorize_redirect(url_for(".oidc_callback", _external=True))
+    except DeliveryError as failure:
         return _provider_failed(failure)
     return response
 
@@ -72,17 +75,17 @@ def oidc() -> Response:
 @blueprint.get("/login/oidc/callback")
 @public
 def oidc_callback() -> Response:
-    provider = _provider()
     try:
-        claims = provider.authorize_access_token()["userinfo"]
-    except Exception as failure:  # Authlib, its JOSE library and requests each raise their own kinds
+        with _provider() as provider:
+            subject = provider.authorize_access_token()["userinfo"]["sub"]
+    except DeliveryError as failure:
         return _provider_failed(failure)
-    if user := sign_in.by_openid(environment(), claims["sub"], source()):
+    if user := sign_in.by_openid(environment(), subject, source()):
         return _enter(user, cookie.pop("next", None))
     return _form(
         Phrase(
             "No account here is linked to {subject}. Ask the administrator to link yours.",
-            subject=claims["sub"],
+            subject=subject,
         ),
         403,
     )
@@ -127,27 +130,18 @@ def _enter(user: User, wanted: str | None) -> Response:
     return redirect(f"{request.script_root}{wanted if is_local else home}")
 
 
-def _provider_failed(failure: Exception) -> Response:
-    _log.warning("OpenID Connect failed: %s", type(failure).__name__)
+def _provider_failed(failure: DeliveryError) -> Response:
+    _log.warning("OpenID Connect failed: %s", failures.in_words(environment().settings, failure))
     name = environment().settings.oidc_name
     return _form(Phrase("Sign-in through {name} did not work. Your password still does.", name=name), 424)
 
 
-def _provider() -> Any:
-    """Made afresh, so that a provider that has gone down is noticed here and not as a dead page."""
+@contextmanager
+def _provider() -> Iterator[Any]:
     settings = environment().settings
     if not settings.oidc_issuer:
         raise NotFound(Phrase("OpenID Connect is not set up on this server."))
-    from authlib.integrations.flask_client import OAuth  # slow to import, and most have no provider
+    from ladr_lite.channels import openid  # slow to import, and most have no provider
 
-    return OAuth(current_app).register(
-        "provider",
-        client_id=settings.oidc_client_id,
-        client_secret=settings.oidc_client_secret and settings.oidc_client_secret.get_secret_value(),
-        server_metadata_url=f"{settings.oidc_issuer}/.well-known/openid-configuration",
-        client_kwargs={
-            "scope": "openid",
-            "code_challenge_method": "S256",
-            "default_timeout": _PROVIDER_TIMEOUT_SECONDS,
-        },
-    )
+    with openid.failures_sorted():
+        yield openid.provider(current_app, settings)

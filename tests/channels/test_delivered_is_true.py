@@ -20,7 +20,7 @@ def results(ladr, channel=""):
     rows = [
         row
         for row in ladr.rows()["outbox"]
-        if row["status"] != "inbox" and row["channel"].startswith(channel)
+        if row["status"] != "inbox" and row["address"] and row["channel"].startswith(channel)
     ]
     return [(row["status"], row["error"]) for row in rows]
 
@@ -113,7 +113,8 @@ def test_a_530_for_a_recipient_is_tried_again(open_ladr, mail):
     ladr, mail.refusals = open_ladr(**mail.settings), {"centre@example.org": "530 Authentication required"}
     ladr.add("centre", "rcc", subscription={})
     ladr.send()
-    assert results(ladr) == [("pending", "The mail server answered 530 Authentication required")]
+    ((status, cause),) = results(ladr)
+    assert (status, "530 Authentication required. Check mail_username" in cause) == ("pending", True)
 
 
 @pytest.mark.parametrize("as_date", [False, True])

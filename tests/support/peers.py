@@ -1,5 +1,6 @@
 """The real programs that LADR Lite talks to, each started on loopback. A missing one fails the test."""
 
+import asyncio
 import email
 import email.policy
 import json
@@ -13,6 +14,7 @@ import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from socketserver import BaseRequestHandler, ThreadingTCPServer
 from uuid import uuid4
 
 import psycopg
@@ -58,6 +60,7 @@ def running(arguments, port, folder, **options):
 class MailServer:
     def __init__(self, port=None, **options):
         self.port, self.received, self.refusals = port or free_port(), [], {}
+        self.seconds_to_accept = 0
         self.settings = {"mail_server": "127.0.0.1", "mail_port": self.port}
         self._controller = Controller(self, hostname="127.0.0.1", port=self.port, ready_timeout=30, **options)
 
@@ -77,6 +80,7 @@ class MailServer:
         self.received.append(
             (envelope.rcpt_tos, email.message_from_bytes(envelope.content, policy=email.policy.default))
         )
+        await asyncio.sleep(self.seconds_to_accept)
         return "250 OK"
 
     def to(self, name):
@@ -91,6 +95,27 @@ def deaf_server():
 
 
 @contextmanager
+def trickling_server(start, again_and_again=b"x"):
+    """It sends the start of a reply, and then a little more every 50 ms, without end."""
+
+    class Handler(BaseRequestHandler):
+        def handle(self):
+            with suppress(OSError):
+                self.request.sendall(start)
+                while not stopped.wait(0.05):
+                    self.request.sendall(again_and_again)
+
+    stopped = threading.Event()
+    with ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        try:
+            yield server.server_address[1]
+        finally:
+            stopped.set()
+            server.shutdown()
+
+
+@contextmanager
 def sms_gateway():
     """Yields the setting for it, and what it receives."""
     received = []
@@ -99,7 +124,7 @@ def sms_gateway():
 
 
 @contextmanager
-def web_server(answer):
+def web_server(answer, tls=None):
     """`answer` takes a request's path and body, and gives a status, headers and a body."""
 
     class Handler(BaseHTTPRequestHandler):
@@ -120,7 +145,9 @@ def web_server(answer):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
         yield server.server_port
         server.shutdown()
 

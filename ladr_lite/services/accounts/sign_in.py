@@ -106,7 +106,10 @@ def by_openid(environment: Environment, subject: str, source: str) -> User | Non
     for user_id, credentials in known.credentials.items():
         if credentials.oidc_subject == subject:
             return _signed_in(environment, _admitted(known.users[user_id]), source, "With OpenID Connect")
-    throttle.failed(environment, None, "(OpenID Connect)", source, f"No user has the subject {subject[:200]}")
+    # The provider has vouched for this person, so it is no guess, and does not count towards throttling.
+    with environment.database.write() as connection:
+        detail = f"No user has the subject {subject[:200]}"
+        audit.record(connection, "security", "(OpenID Connect)", source, "not linked", detail)
     return None
 
 

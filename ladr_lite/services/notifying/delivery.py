@@ -1,21 +1,25 @@
 """Emptying the outbox: at least once, with back-off, and each channel or peer by itself."""
 
 import logging
+import traceback
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
+from time import monotonic
 
 from ladr_lite.channels import aftn, amqp, email, peer, sms
 from ladr_lite.channels.sender import Connect
-from ladr_lite.domain.message import Channel, Delivery, DeliveryError, Envelope, Topic
+from ladr_lite.domain.message import Channel, Delivery, DeliveryError, Envelope, SetUpError, Topic
 from ladr_lite.domain.records import WHOLE
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.notifying import outgoing, recipients
+from ladr_lite.services.notifying import failures, outgoing, recipients
 from ladr_lite.store import changes, outbox
 from ladr_lite.store.database import Connection
 
 _BATCH = 100
+# What has been sent is recorded when its batch ends, so a slow server gets smaller batches.
+_BATCH_SECONDS = 5
 _LONGEST_WAIT_SECONDS = 60
 _LONGEST_PAUSE_ON_REQUEST_SECONDS = 3600
 _log = logging.getLogger(__name__)
@@ -35,7 +39,9 @@ def destinations(environment: Environment) -> dict[str, Connect]:
         name: connect for name, connect in channels.items() if outgoing.is_set_up(settings, name)
     }
     for url in settings.peers(environment.name):
-        found[peer.public_address(url)] = partial(peer.connect, url, settings.delivery_timeout_seconds)
+        found[peer.public_address(url)] = partial(
+            peer.connect, url, settings.delivery_timeout_seconds, settings.trusted_ca
+        )
     return found
 
 
@@ -49,16 +55,16 @@ def deliver(environment: Environment, destination: str, connect: Connect) -> boo
     with environment.database.exclusive_job(f"deliver {destination}") as mine:
         batch = _due(environment, destination) if mine else []
         if batch:
-            attempted = [
-                _settled(environment, envelope, failure)
-                for envelope, failure in _attempts(environment, batch, connect)
-            ]
+            results = list(_attempts(environment, batch, connect))
+            attempted = [_settled(environment, *result) for result in results]
             with environment.database.write() as connection:
                 for queued, (envelope, _) in zip(batch, attempted, strict=False):
                     if envelope.message != queued.message:
                         outbox.readdress(connection, envelope)
                 outbox.settle(connection, attempted)
                 _mark_events(environment, connection, [envelope for envelope, _ in attempted])
+                if ours := next((one for _, one in results if isinstance(one, SetUpError)), None):
+                    failures.report(environment, connection, destination, ours)
     return bool(batch)
 
 
@@ -87,7 +93,10 @@ def _attempts(
     tried = 0
     try:
         with connect() as send:
+            started = monotonic()
             for queued in batch:
+                if tried and monotonic() - started > _BATCH_SECONDS:
+                    return
                 tried += 1
                 if (envelope := recipients.as_of_now(environment, queued)).status is not Delivery.PENDING:
                     yield envelope, None
@@ -100,7 +109,8 @@ def _attempts(
                         return
                 except Exception as failure:
                     # One message that a library cannot handle must not stop the others.
-                    _log.exception("Message %s could not be sent", envelope.message.id)
+                    trace = environment.settings.without_secrets(traceback.format_exc())
+                    _log.error("Message %s could not be sent\n%s", envelope.message.id, trace)
                     reason = f"It could not be sent: {type(failure).__name__}"
                     yield envelope, DeliveryError(reason, permanent=False)
                     return
@@ -120,7 +130,7 @@ def _settled(
     envelope = replace(
         envelope,
         attempts=envelope.attempts + 1,
-        error=environment.settings.without_secrets(str(failure))[:500] if failure else None,
+        error=failures.in_words(environment.settings, failure) if failure else None,
     )
     # A report for a peer is data, not news, so it is never too late for it.
     stale = (

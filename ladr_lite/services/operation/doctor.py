@@ -1,79 +1,29 @@
 """Checking an installation, and saying how to mend what fails."""
 
 import os
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
 
-from ladr_lite.channels import clamd
-from ladr_lite.channels.sender import Connect
 from ladr_lite.domain.airspace import AreaKind
-from ladr_lite.domain.errors import Refusal
-from ladr_lite.domain.message import Channel, DeliveryError
 from ladr_lite.services.accounts import entities
 from ladr_lite.services.airspace import areas
 from ladr_lite.services.environment import Environment
-from ladr_lite.services.notifying import delivery
-from ladr_lite.services.operation import instance, tls
+from ladr_lite.services.operation import instance, neighbours
+from ladr_lite.services.operation.diagnosis import Diagnosis, tried
 from ladr_lite.settings import Settings
 from ladr_lite.store import spatialite, upgrade
-
-_SETTINGS_OF = {
-    Channel.EMAIL: "mail_server, mail_port, mail_security and the mail credentials",
-    Channel.SMS: "sms_url",
-    Channel.AFTN: "aftn_spool",
-    Channel.AMQP: "amqp_url",
-}
-
-
-@dataclass(frozen=True, slots=True)
-class Diagnosis:
-    subject: str
-    level: str  # ok, note or FAILED
-    text: str
 
 
 def examine(settings: Settings) -> Iterator[Diagnosis]:
     """Nothing is made or changed, and nobody is sent a message."""
-    for one in _examine(settings):
-        yield replace(one, text=settings.without_secrets(one.text))
-
-
-def _examine(settings: Settings) -> Iterator[Diagnosis]:
     yield from (findings := [*_folder(settings.instance), *_sqlite(settings)])
     if any(one.level == "FAILED" for one in findings):
         return
-    for environment in instance.environments(settings).values():
-        yield from _environment(environment)
-        destinations = delivery.destinations(environment)
-        for destination, connect in destinations.items():
-            if destination not in tuple(Channel):
-                yield _tried(
-                    f"peer {destination}",
-                    partial(_opens, connect),
-                    f"Check {environment.name}_peers, and the peer's account.",
-                )
+    environments, mail_addresses = instance.environments(settings).values(), list[str]()
+    for environment in environments:
+        yield from _environment(environment, mail_addresses)
         environment.database.close()
-    for channel, names in _SETTINGS_OF.items():
-        if channel in destinations:
-            opened = _tried(channel, partial(_opens, destinations[channel]), f"Check {names}.")
-            untried = opened.level == "ok" and _left_untried(settings, channel)
-            yield Diagnosis(channel, "note", untried) if untried else opened
-        else:
-            yield Diagnosis(
-                channel, "note", f"Not set up, so messages go only to the built-in inbox. Set {names}."
-            )
-    if address := settings.clamd_address:
-        yield _tried(
-            "clamd",
-            lambda: clamd.scan(address, b"test") or "It scans.",
-            "Start clamd, or check clamd_address.",
-        )
-    if settings.tls_certificate:
-        yield _tried(
-            "TLS", partial(_tls, settings), "Check tls_certificate and tls_key, or run: ladr-lite certificate"
-        )
+    yield from neighbours.examine(environments, mail_addresses)
 
 
 def _folder(folder: Path) -> Iterator[Diagnosis]:
@@ -89,7 +39,7 @@ def _folder(folder: Path) -> Iterator[Diagnosis]:
 
 
 def _sqlite(settings: Settings) -> Iterator[Diagnosis]:
-    library = _tried("SpatiaLite", spatialite.version, "")
+    library = tried("SpatiaLite", spatialite.version, "")
     if settings.spatialite == "off":
         library = Diagnosis("SpatiaLite", "note", "The setting turns it off, so plain SQLite is used.")
     elif library.level != "ok" and settings.spatialite == "auto":
@@ -105,7 +55,8 @@ def _sqlite(settings: Settings) -> Iterator[Diagnosis]:
         )
 
 
-def _environment(environment: Environment) -> Iterator[Diagnosis]:
+def _environment(environment: Environment, mail_addresses: list[str]) -> Iterator[Diagnosis]:
+    """If its database can be read, its users' addresses are added to `mail_addresses`."""
     subject, file = f"{environment.name} database", environment.database.file
     if file and not file.exists():
         yield Diagnosis(subject, "note", f"{file} does not exist yet. The first 'ladr-lite serve' makes it.")
@@ -115,7 +66,7 @@ def _environment(environment: Environment) -> Iterator[Diagnosis]:
         if file
         else f"Check {environment.name}_database_url and the server."
     )
-    database = _tried(subject, environment.database.check, mend)
+    database = tried(subject, environment.database.check, mend)
     yield database
     if database.level != "ok":
         return
@@ -125,6 +76,7 @@ def _environment(environment: Environment) -> Iterator[Diagnosis]:
                 subject, "note", "Its format is not the present one. 'ladr-lite serve' upgrades it."
             )
             return
+    mail_addresses += neighbours.mail_addresses(environment)
     sets, airspace = areas.sets(environment), environment.airspace()
     firs = sets.get(AreaKind.FIR)
     if firs is None:
@@ -146,28 +98,3 @@ def _environment(environment: Environment) -> Iterator[Diagnosis]:
             yield Diagnosis(
                 f"{environment.name} {entity.key}", "note", f"{doubt} Change the entity, or load another set."
             )
-
-
-def _opens(connect: Connect) -> str:
-    with connect():
-        return "It can be used."
-
-
-def _left_untried(settings: Settings, channel: Channel) -> str | None:
-    if channel is Channel.SMS:
-        return "Apprise knows this gateway, but only a message can try it. Send yourself a test."
-    if channel is Channel.AFTN and settings.aftn_spool and not settings.aftn_spool.exists():
-        return f"There is no folder {settings.aftn_spool}. Check aftn_spool, or the first message makes it."
-    return None
-
-
-def _tls(settings: Settings) -> str:
-    tls.server_context(settings)
-    return "The certificate and its key match."
-
-
-def _tried(subject: str, check: Callable[[], str], mend: str) -> Diagnosis:
-    try:
-        return Diagnosis(subject, "ok", check())
-    except (Refusal, DeliveryError) as failure:
-        return Diagnosis(subject, "FAILED", f"{str(failure).rstrip('.')}. {mend}".strip())

@@ -17,7 +17,7 @@ from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import CannotContinue, Unavailable
 from ladr_lite.domain.message import Channel, DeliveryError, Message
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.services.notifying import outgoing
+from ladr_lite.services.notifying import failures, outgoing
 from ladr_lite.services.viewing import feed
 from ladr_lite.store import publications
 from ladr_lite.store.changes import Change
@@ -82,7 +82,7 @@ class Publisher:
                     after[user.id] = Publication(state.generation, cursor)
                     has_more |= len(items) >= feed.FeedQuery().limit
                 except DeliveryError as failure:
-                    cause = environment.settings.without_secrets(str(failure))[:500]
+                    cause = failures.in_words(environment.settings, failure)
                     after[user.id] = state._replace(error=cause)
                     if failure.only_this_message:
                         _log.warning("The changes for %s could not be published: %s", user.name, cause)
@@ -93,7 +93,7 @@ class Publisher:
             with environment.database.write() as connection:
                 publications.save(connection, changed)
         if outage:
-            raise Unavailable(environment.settings.without_secrets(str(outage)))
+            raise Unavailable(failures.in_words(environment.settings, outage))
         return has_more
 
     def _next_page(self, user: User, state: Publication | None) -> tuple[Publication, list[Item], str]:
