@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from hashlib import sha256
 
 import flask_login
 from flask import Flask, Request, request, session
@@ -37,7 +38,7 @@ def set_up(app: Flask, environment: Environment) -> None:
     app.secret_key = environment.secret
     app.session_interface = _Cookies()
     app.config.update(
-        SESSION_COOKIE_NAME=f"ladr_{environment.name}",
+        SESSION_COOKIE_NAME=_cookie_name(environment),
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_REFRESH_EACH_REQUEST=False,
         PERMANENT_SESSION_LIFETIME=timedelta(hours=environment.settings.session_hours),
@@ -46,6 +47,13 @@ def set_up(app: Flask, environment: Environment) -> None:
     # It would tie the session to the network address, which changes when a laptop roams.
     manager.session_protection = None
     manager.user_loader(_load)
+
+
+def _cookie_name(environment: Environment) -> str:
+    """A browser sends a host's cookies to all its ports, so each instance needs a name of its own."""
+    # A copy of an instance has the same secret. Processes that share a PostgreSQL database have no file.
+    identity = ascii((environment.secret, str(environment.database.file)))
+    return f"ladr_{environment.name}_{sha256(identity.encode()).hexdigest()[:8]}"
 
 
 def signed_in_user() -> User | None:

@@ -1,4 +1,8 @@
-"""What uvicorn lacks for a connection: the client's certificate, and a time limit for a request's head."""
+"""What uvicorn lacks for a connection.
+
+That is the client's certificate, a time limit for a request's head, and a reply to a client that has closed
+its own side.
+"""
 
 import asyncio
 import socket
@@ -19,7 +23,8 @@ class Connection:
         self.certificate_subject: str | None = None
         self._transport: asyncio.BaseTransport | None = None
         self._timer: asyncio.TimerHandle | None = None
-        self._requests = 0
+        self._requests = self._answered = 0
+        self._last_request: int | None = None  # its number, once the client has stopped sending
 
     def opened(self, transport: asyncio.BaseTransport) -> None:
         self._transport = transport
@@ -39,6 +44,13 @@ class Connection:
         if not (self._timer or self._requests):
             self._timer = asyncio.get_running_loop().call_later(HEAD_SECONDS, self.close)
 
+    def stays_open_for(self, whole_requests: int) -> bool:
+        """The client will send no more. It may still wait for its replies (RFC 9112, 9.6)."""
+        self._last_request = whole_requests
+        # asyncio cannot keep half of a TLS connection.
+        is_tls = self._transport and self._transport.get_extra_info("ssl_object")
+        return self._answered < whole_requests and not is_tls
+
     def close(self) -> None:
         if self._transport:
             self._transport.close()
@@ -56,6 +68,9 @@ class Connection:
             yield
         finally:
             self._requests -= 1
+            self._answered += 1
+            if self._answered == self._last_request:
+                self.close()
 
 
 class Protocol(HttpToolsProtocol):
@@ -73,6 +88,9 @@ class Protocol(HttpToolsProtocol):
             super().data_received(self.request_heads.without_offers(data))
         except EndlessHead:
             self.client_connection.close()
+
+    def eof_received(self) -> bool:  # type: ignore[override]
+        return self.client_connection.stays_open_for(self.request_heads.whole_requests)
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.client_connection.stop_timer()

@@ -17,17 +17,21 @@ _take_forwarded_headers: Any = ProxyFix(lambda *_: (), x_for=1, x_proto=1, x_hos
 
 def as_sent(environ: WSGIEnvironment, settings: Settings) -> WSGIEnvironment:
     """The request as its client made it, before any trusted proxy. `environ` is not changed."""
+    mount, prefix = environ.get("SCRIPT_NAME", ""), settings.path_prefix
     if settings.trusted_proxies and _is_trusted(environ.get("REMOTE_ADDR", ""), settings):
         # A certificate on this connection is the proxy's own, and says nothing of who is behind it.
-        subject = environ.get("HTTP_X_CLIENT_SUBJECT") if settings.proxy_client_certificates else None
-        environ = environ | {CERTIFICATE_SUBJECT: subject}
+        environ = environ | {CERTIFICATE_SUBJECT: _forwarded_subject(environ, settings)}
         _take_forwarded_headers(environ, None)
+        if prefix and (forwarded := environ.get("HTTP_X_FORWARDED_PREFIX", "").rstrip("/")).endswith(prefix):
+            # The proxy names the prefix that is added here too, and may have taken it off the path.
+            environ["SCRIPT_NAME"] = forwarded.removesuffix(prefix)
+            if not f"{environ['PATH_INFO']}/".startswith(f"{prefix}/"):
+                environ["PATH_INFO"] = prefix + environ["PATH_INFO"]
     if settings.public_url:
         # Every link, redirect and cookie is made from these.
         public = urlsplit(settings.public_url)
         environ = environ | {"wsgi.url_scheme": public.scheme, "HTTP_HOST": public.netloc}
-        if stripped := public.path.removesuffix(settings.path_prefix):
-            environ["SCRIPT_NAME"] = stripped
+        environ["SCRIPT_NAME"] = public.path.removesuffix(prefix) or mount
     return environ
 
 
@@ -36,6 +40,13 @@ def behind_proxies(application: WSGIApplication, settings: Settings) -> WSGIAppl
         return application(as_sent(environ, settings), start_response)
 
     return forward
+
+
+def _forwarded_subject(environ: WSGIEnvironment, settings: Settings) -> str | None:
+    subject: str = environ.get("HTTP_X_CLIENT_SUBJECT", "")
+    # With no certificate, Caddy sends its own {placeholder}, and Apache sends (null).
+    is_none = subject == "(null)" or subject.startswith("{")
+    return subject if settings.proxy_client_certificates and subject and not is_none else None
 
 
 def _is_trusted(address: str, settings: Settings) -> bool:

@@ -28,6 +28,7 @@ class RequestHeads:
         self._held = b""
         self._is_between_requests = True
         self._head_bytes: int | None = 0  # None in a body
+        self.whole_requests = 0
 
     def without_offers(self, data: bytes) -> bytes:
         """What may be parsed now. A head is held back until it is whole."""
@@ -55,3 +56,4 @@ class RequestHeads:
 
     def on_message_complete(self) -> None:
         self._is_between_requests, self._head_bytes = True, 0
+        self.whole_requests += 1

@@ -44,7 +44,8 @@ class Remote(Calls):
         session, url = requests.Session(), f"{self.url}/login"
         form = {"username": user, "password": PASSWORD, "csrf_token": csrf_token(session.get(url).text)}
         session.post(url, form, allow_redirects=False).raise_for_status()
-        return {"Cookie": f"ladr_integration={session.cookies['ladr_integration']}", "HX-Request": "true"}
+        ((name, value),) = session.cookies.items()
+        return {"Cookie": f"{name}={value}", "HX-Request": "true"}
 
 
 @contextmanager

@@ -111,11 +111,14 @@ def test_openid_connect_signs_in_a_linked_user_and_passwords_outlast_it(serve, t
         return session.post(session.get(f"{server.url}/login/oidc?next=/account").url, {"sub": subject})
 
     with peers.running([sys.executable, "-m", "oidc_provider_mock", "--port", str(port)], port, tmp_path):
-        known, unknown = sign_in_as("subject-1"), sign_in_as("subject-2")
+        # They come from one address, as from one office.
+        strangers = [sign_in_as(f"stranger-{number}") for number in range(11)]
+        known = sign_in_as("subject-1")
         forged = requests.get(f"{server.url}/login/oidc/callback?code=x&state=y")
     assert (known.url, ">linked</a>" in known.text) == (f"{server.url}/account", True)
-    assert (unknown.status_code, "No account here is linked" in unknown.text) == (403, True)
+    assert {(one.status_code, "No account here is linked" in one.text) for one in strangers} == {(403, True)}
     assert forged.status_code >= 400
     down = requests.get(f"{server.url}/login/oidc")
     assert (down.status_code, 'name="password"' in down.text) == (424, True)
     assert server.get("/me", "linked")["name"] == "linked"
+    assert "The OpenID Connect provider does not answer" in server.output

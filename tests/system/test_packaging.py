@@ -44,7 +44,7 @@ def test_the_wheel_serves_the_demo_from_any_folder_with_no_pip_and_no_spatialite
     ) as index:
         variables = {
             "SPATIALITE_LIBRARY_PATH": "/none",
-            "UV_DEFAULT_INDEX": f"http://127.0.0.1:{index}/simple",
+            "UV_DEFAULT_INDEX": f"mirror=http://127.0.0.1:{index}/simple",
         }
         with peers.running(
             [*strict, "demo", "--open", "--port", str(port)],

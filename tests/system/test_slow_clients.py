@@ -1,5 +1,6 @@
 """No client holds a thread or a connection, and the server's own refusals are counted."""
 
+import re
 import socket
 import sqlite3
 import sys
@@ -53,6 +54,22 @@ def test_a_head_or_a_body_that_stalls_is_cut_off_and_an_upload_among_them_is_log
     assert refusal.startswith(b"HTTP/1.1 408") and b"stopped after 5 bytes" in refusal
     (row,) = server.items("/audit/data")
     assert (row["outcome"], row["status"], row["length"]) == ("unreadable", 408, 5)
+
+
+def test_a_client_that_closes_its_own_side_gets_each_reply_that_it_is_owed(server):
+    def statuses(data):
+        connection = connect(server, data)
+        connection.shutdown(socket.SHUT_WR)
+        return re.findall(rb"HTTP/1.1 (\d+)", rest_of(connection))
+
+    def upload():
+        body = message()
+        return UPLOAD + b"Content-Length: %d\r\n\r\n" % len(body) + body
+
+    assert statuses(upload()) == [b"201"]
+    assert statuses(upload() + b"GET /health HTTP/1.1\r\nHost: x\r\n\r\n") == [b"201", b"200"]
+    assert statuses(upload() + upload()[:-9]) == [b"201"]
+    assert statuses(upload()[:-9]) == statuses(b"") == []
 
 
 def test_a_head_over_64_kib_is_refused_however_it_comes(server):

@@ -1,6 +1,7 @@
 """TLS, client certificates and a reverse proxy (Appendix C)."""
 
 import re
+import shutil
 import socket
 import ssl
 import sys
@@ -15,7 +16,7 @@ from werkzeug.test import Client
 from ladr_lite.server.factory import create_application
 from tests.browser.driver import chromium, new_page, sign_in
 from tests.support import peers
-from tests.support.calls import PASSWORD
+from tests.support.calls import PASSWORD, csrf_token
 from tests.support.messages import message
 from tests.support.server import Remote, command
 
@@ -152,6 +153,47 @@ def test_links_the_sign_in_and_the_cookie_all_follow_public_url(serve, tmp_path)
     with peers.running([sys.executable, "-m", "oidc_provider_mock", "--port", str(port)], port, tmp_path):
         onward = server.request("GET", "/login/oidc", allow_redirects=False).headers["Location"]
     assert f"redirect_uri={public}/login/oidc/callback" in unquote(onward)
+
+
+@pytest.mark.parametrize("path", ["/ladr/integration/", "/integration/"])
+@pytest.mark.parametrize("public_url", ["", "https://ladr.example.org/ladr"])
+def test_a_prefix_that_the_proxy_names_too_is_in_each_link_once(open_ladr, public_url, path):
+    ladr = open_ladr(trusted_proxies="127.0.0.1", path_prefix="/ladr", public_url=public_url)
+    reply = Client(create_application(ladr.environments)).get(
+        path, headers={"X-Forwarded-Prefix": "/ladr"}, environ_base={"REMOTE_ADDR": "127.0.0.1"}
+    )
+    assert reply.location.startswith("/ladr/integration/login")
+
+
+def test_public_url_overrules_the_proxys_prefix(open_ladr):
+    ladr = open_ladr(trusted_proxies="127.0.0.1", public_url="https://ladr.example.org")
+    reply = Client(create_application(ladr.environments)).get(
+        "/integration/", headers={"X-Forwarded-Prefix": "/other"}, environ_base={"REMOTE_ADDR": "127.0.0.1"}
+    )
+    assert reply.location.startswith("/integration/login")
+
+
+def test_a_proxys_word_for_no_certificate_is_no_failed_sign_in(open_ladr):
+    ladr = open_ladr(trusted_proxies="127.0.0.1", proxy_client_certificates=True)
+    for nobody in ("{http.request.tls.client.subject}", "(null)", ""):
+        reply = Client(create_application(ladr.environments)).get(
+            "/integration/api/v1/me",
+            headers={"X-Client-Subject": nobody},
+            environ_base={"REMOTE_ADDR": "127.0.0.1"},
+        )
+        assert reply.status_code == 401
+    assert ladr.items("/audit/security", q="failed") == []
+
+
+def test_one_browser_stays_signed_in_to_two_instances_on_one_host(serve, folder, tmp_path):
+    copy, browser = shutil.copytree(folder, tmp_path / "copy"), requests.Session()
+    users = {serve(): "rcc", serve(folder=copy): "ansp"}
+    for server, user in users.items():
+        token = csrf_token(browser.get(f"{server.url}/login").text)
+        browser.post(f"{server.url}/login", {"username": user, "password": PASSWORD, "csrf_token": token})
+    assert [f">{user}</a>" in browser.get(f"{one.url}/account").text for one, user in users.items()] == [
+        True
+    ] * 2
 
 
 @pytest.mark.parametrize(

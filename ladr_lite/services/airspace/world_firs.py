@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -36,6 +37,7 @@ def _from_the_index() -> bytes:
     import requests
 
     index = next(filter(None, map(os.environ.get, _INDEX_VARIABLES)), pypi_simple.PYPI_SIMPLE_ENDPOINT)
+    index = re.sub(r"^[\w.-]+=", "", index.strip())  # uv lets a name stand before the URL
     try:
         with pypi_simple.PyPISimple(index) as client, tempfile.TemporaryDirectory() as folder:
             client.s.verify = os.environ.get("PIP_CERT") or os.environ.get("SSL_CERT_FILE") or True

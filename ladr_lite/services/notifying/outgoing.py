@@ -11,6 +11,7 @@ from ladr_lite.domain.message import Channel, Delivery, Envelope, Message, Topic
 from ladr_lite.domain.phrase import Phrase, as_json, joined
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.words import lower_case_word
+from ladr_lite.formats import sms_text
 from ladr_lite.formats.aftn import aftn_message, parts_of
 from ladr_lite.formats.languages import ENGLISH, translated
 from ladr_lite.formats.text import one_line
@@ -211,6 +212,19 @@ def _subject(environment: Environment, content: OutgoingMessage, language: str =
     )[:250]
 
 
+def _sms(environment: Environment, content: OutgoingMessage, language: str) -> str:
+    def marked(subject: str) -> str:
+        text = Phrase(
+            "LADR Lite TEST {environment}: {subject}. Not an alert.",
+            environment=environment.name_in_words,
+            subject=subject,
+        )
+        return translated(joined(" ", (content.exercise and _EXERCISE, text)), language)
+
+    links = (content.link, environment.link("/")) if content.link else ()
+    return sms_text.fitted(marked, translated(content.subject, language), links)
+
+
 def _body(
     environment: Environment,
     connection: Connection,
@@ -221,14 +235,7 @@ def _body(
     language: str = ENGLISH,
 ) -> str:
     if channel is Channel.SMS:
-        text = Phrase(
-            "LADR Lite TEST {environment}: {subject}. Not an alert.",
-            environment=environment.name_in_words,
-            subject=content.subject,
-        )
-        return one_line(
-            translated(joined(" ", (content.exercise and _EXERCISE, text, content.link)), language)
-        )
+        return _sms(environment, content, language)
     if channel is Channel.AMQP:
         marks_for_programs = {"test": True, "environment": environment.name, "exercise": content.exercise}
         wording = {"subject": _subject(environment, content), "text": content.text, "link": content.link}

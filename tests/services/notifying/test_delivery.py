@@ -132,6 +132,16 @@ def test_sms_goes_to_the_gateway_and_aftn_to_the_spool(open_ladr, tmp_path):
     )
 
 
+def test_an_sms_in_spanish_from_a_long_address_fits_one_segment(open_ladr):
+    ladr = open_ladr(public_url="https://ladr.aviacion.example.org")
+    ladr.add("rescue", "rcc", subscription={"channels": ["sms"], "phone": "+15555550100"})
+    ladr.browser("rescue").post("/account/language", {"language": "es"})
+    ladr.send()
+    (sms,) = (row["body"] for row in ladr.rows()["outbox"] if row["channel"] == "sms")
+    assert sms.isascii() and len(sms) <= 160
+    assert sms.startswith("LADR Lite PRUEBA integracion: ") and sms.endswith("example.org/integration/")
+
+
 def test_send_me_a_test_shows_the_last_result_of_each_channel(open_ladr, mail):
     ladr = open_ladr(**mail.settings)
     ladr.add("rescue", "rcc", subscription={"channels": ["email", "amqp"]})
