@@ -1,5 +1,5 @@
 // A new event shows and sounds on every page, and goes on sounding until the user has seen it.
-import { $, _, element, request, root } from "./common.js";
+import { $, _, element, request, root, ticks } from "./common.js";
 import { live, poll } from "./live.js";
 import { play } from "./sound.js";
 
@@ -13,7 +13,7 @@ const seenHere = new Set();
 const untold = new Set();
 let otherUser = false;
 let telling = false;
-let soundedAt = 0;
+let soundedAt = -Infinity;
 let lost = false;
 
 function showTitle() {
@@ -51,7 +51,7 @@ async function tellServer() {
 }
 
 function sound() {
-  if (unseen.size && Date.now() - soundedAt >= REPEAT_MS && play("event")) soundedAt = Date.now();
+  if (unseen.size && ticks() - soundedAt >= REPEAT_MS && play("event")) soundedAt = ticks();
 }
 
 live.addEventListener("update", ({ detail: update }) => {
@@ -62,7 +62,7 @@ live.addEventListener("update", ({ detail: update }) => {
     else if (id !== open || document.hidden) unseen.set(id, label);
     else markSeen([id]);
   }
-  if (!unseen.size) soundedAt = 0;
+  if (!unseen.size) soundedAt = -Infinity;
   if ([...unseen].join() !== before) show();
   sound();
 });

@@ -4,6 +4,15 @@ export const root = document.body.dataset.root;
 export const $ = (selector) => document.querySelector(selector);
 export const on = (name, listener, options) => document.addEventListener(name, listener, options);
 
+// Milliseconds, for durations. Date.now() may be put back, and performance.now() may stand still during sleep.
+const last = { date: Date.now(), page: performance.now(), total: 0 };
+export function ticks() {
+  const [date, page] = [Date.now(), performance.now()];
+  last.total += date - last.date > page - last.page + 1000 ? date - last.date : page - last.page;
+  Object.assign(last, { date, page });
+  return last.total;
+}
+
 export const pageHeaders = { "X-CSRFToken": document.body.dataset.csrf, "LADR-Page-User": document.body.dataset.user };
 
 const storageKey = (name) => `ladr ${root} ${document.body.dataset.user} ${name}`;

@@ -1,5 +1,5 @@
 // What every page does: forms, running ages, copying and printing.
-import { $, _, clock, duration, on, pageHeaders } from "./common.js";
+import { $, _, clock, duration, on, pageHeaders, ticks } from "./common.js";
 // All three, so that the browser fetches them side by side.
 import "./drafts.js";
 import "./form-results.js";
@@ -66,7 +66,7 @@ document.addEventListener("click", ({ target }) => {
 // Ages and the clock count on from the server's time, so a wrong clock on this computer does not matter.
 const shownAt = new WeakMap();
 function count() {
-  const now = Date.now() / 1000;
+  const now = ticks() / 1000;
   for (const counter of document.querySelectorAll("[data-pace]")) {
     if (!shownAt.has(counter)) shownAt.set(counter, now);
     const { age, time, pace } = counter.dataset;

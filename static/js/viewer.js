@@ -1,5 +1,5 @@
 // The event list, kept in step with the map and the selected event's panel.
-import { $, _, duration, on, root } from "./common.js";
+import { $, _, duration, on, root, ticks } from "./common.js";
 import { announce, live, poll } from "./live.js";
 import { Events } from "./map/events.js";
 import "./event/compose.js";
@@ -14,7 +14,7 @@ let selected = $("#panel")?.dataset.event;
 const filters = JSON.parse($("#filters").dataset.filters);
 const onMap = new Events(selected, JSON.parse(list.dataset.home));
 const listed = new Map();
-let notedAt = 0;
+let notedAt = -Infinity;
 
 live.addEventListener("ask", ({ detail: parameters }) => Object.assign(parameters, filters, { listed: 1 }, selected && { selected }));
 
@@ -41,7 +41,7 @@ live.addEventListener("update", ({ detail: update }) => {
   onMap.update(update.events, update.points);
 
   if (update.complete) showOlder(update.older);
-  if (hasNews && !update.first && Date.now() - notedAt > POSITION_NOTE_MS && play("position")) notedAt = Date.now();
+  if (hasNews && !update.first && ticks() - notedAt > POSITION_NOTE_MS && play("position")) notedAt = ticks();
   if ($("#refresh") && (update.complete || update.changed.includes(selected))) htmx.trigger("#refresh", "refresh");
 });
 

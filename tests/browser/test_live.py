@@ -53,6 +53,17 @@ def test_a_new_event_repeats_until_seen_and_positions_make_one_soft_note(server,
     assert page.evaluate("tones") == [POSITION_NOTE]
 
 
+def test_the_alarm_repeats_and_a_lost_connection_shows_after_the_computers_clock_is_put_back(server, visit):
+    page = visit(server, "rcc")
+    page.locator("#events-heading").click()
+    server.send(ago=1)
+    until(page, f"tones.includes({EVENT_NOTE})")
+    page.evaluate("() => { const now = Date.now; Date.now = () => now() - 3600_000; tones.length = 0; }")
+    server.stop()
+    until(page, f"tones.filter((tone) => tone === {EVENT_NOTE}).length > 3")
+    expect(page.locator("#connection")).to_be_visible()
+
+
 def test_one_control_mutes_remembers_that_and_tests_the_sound(server, visit):
     page = visit(server, "rcc")
     page.locator("#events-heading").click()
