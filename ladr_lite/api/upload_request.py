@@ -15,7 +15,7 @@ from ladr_lite.formats import fields
 from ladr_lite.formats.text import quoted
 from ladr_lite.http.bodies import read_body
 from ladr_lite.http.context import query_values
-from ladr_lite.http.environ import receipt_time
+from ladr_lite.http.environ import receipt_tick, receipt_time
 from ladr_lite.services.uploads.types import Upload
 
 
@@ -39,6 +39,7 @@ def upload_in(environ: WSGIEnvironment, rules: Rules) -> Upload:
         body=body.data,
         length=body.length,
         received=receipt_time(environ),
+        received_tick=receipt_tick(environ),
         historic=options.historic,
         dry_run=options.dry_run,
         wants_json=_wants_json(environ.get("HTTP_ACCEPT", "")),

@@ -19,10 +19,10 @@ from ladr_lite.domain.errors import Unavailable
 from ladr_lite.domain.findings import NoVerdict
 from ladr_lite.domain.verification.run import Fault
 from ladr_lite.http import headers
-from ladr_lite.http.environ import Overloaded, receipt_time, require_whole_and_in_time, source_of
+from ladr_lite.http.environ import Overloaded, require_whole_and_in_time, seconds_since_receipt, source_of
 from ladr_lite.http.failures import Failure, NotSignedIn, failure_of
 from ladr_lite.services.accounts.sign_in import AccreditationWithdrawn
-from ladr_lite.services.environment import Caller, Environment, now
+from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.uploads import ingest, upload_log
 from ladr_lite.services.uploads.types import Sender, Upload, UploadResult, ValidatedUpload
 from ladr_lite.store.directory import Directory
@@ -188,7 +188,7 @@ def _log_refusals(environment: Environment, requests: list[_Request], answers: l
 
 def _count(environment: Environment, requests: list[_Request], answers: list[Answer]) -> None:
     for request, answer in zip(requests, answers, strict=True):
-        seconds = (now() - receipt_time(request.environ)).total_seconds()
+        seconds = seconds_since_receipt(request.environ)
         simulated = request.result is not None and request.result.fault is not None
         environment.metrics.reply(answer.status, seconds, simulated=simulated)
         if request.failure:

@@ -57,12 +57,31 @@ def restore(files: tuple[Path, ...], chosen: str | None, instance: Path) -> None
 
 
 @click.command()
+@click.option(
+    "--env", "name", type=options.ENVIRONMENT, required=True, help="The one that has lost its database."
+)
+@options.instance
+def start_empty(name: str, instance: Path) -> None:
+    """Give an environment a new, empty database, in place of one that is missing or empty."""
+    from ladr_lite.services.operation import instance as instances
+    from ladr_lite.settings import load_settings
+
+    options.say_if_new(instance)
+    environment = instances.environments(settings := load_settings(instance))[name]
+    with instances.lock_instance(settings, "Stop it first."), closing(environment.database):
+        remains = instances.start_empty(environment)
+    click.echo(
+        f"{name}: its database is new and empty." + (f" The old one's log is {remains}" if remains else "")
+    )
+
+
+@click.command()
 @click.option("--integration", metavar="URL", help="The empty database for the integration environment.")
 @click.option("--preprod", metavar="URL", help="The empty database for pre-production.")
 @options.instance
 def move(instance: Path, **urls: str | None) -> None:
     """Copy an instance, whole, to other databases, such as PostgreSQL. Stop the server first."""
-    from ladr_lite.services.operation import backups
+    from ladr_lite.services.operation import backups, known_databases
     from ladr_lite.services.operation import instance as instances
     from ladr_lite.settings import load_settings
 
@@ -74,6 +93,7 @@ def move(instance: Path, **urls: str | None) -> None:
         moved = backups.move_all({environments[name]: url for name, url in urls.items() if url})
     for environment, counts in moved.items():
         name = environment.name
+        known_databases.remember(environment, str(urls[name]))
         click.echo(f"{name}: copied {sum(counts.values()):,} rows, {counts['reports']:,} of them reports.")
         click.echo(f"  Now set LADR_{name.upper()}_DATABASE_URL to that URL. The old database is unchanged.")
 

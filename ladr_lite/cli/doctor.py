@@ -1,5 +1,6 @@
 """`ladr-lite doctor`"""
 
+import logging
 import sys
 from pathlib import Path
 
@@ -15,6 +16,7 @@ def doctor(instance: Path) -> None:
     from ladr_lite.services.operation.doctor import examine
     from ladr_lite.settings import load_settings
 
+    logging.getLogger("ladr_lite.store").setLevel(logging.ERROR)  # the diagnosis says the same
     failed = False
     for diagnosis in examine(load_settings(instance)):
         click.echo(f"{diagnosis.level:<7}{diagnosis.subject}: {diagnosis.text}")

@@ -39,7 +39,7 @@ def main() -> None:
 for command in (
     serve.demo, serve.serve, serve.certificate,
     check.check, send.send, follow.follow, simulate.simulate, verify.verify, areas.areas,
-    data.backup, data.restore, data.move, data.archive, data.password, doctor.doctor,
-    health.health,
+    data.backup, data.restore, data.start_empty, data.move, data.archive, data.password,
+    doctor.doctor, health.health,
 ):  # fmt: skip
     main.add_command(command)

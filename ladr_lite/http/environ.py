@@ -8,6 +8,7 @@ from ladr_lite.domain.errors import Unavailable
 from ladr_lite.services.environment import now
 
 RECEIVED = "ladr.received"
+_RECEIVED_TICK = "ladr.received_tick"  # the same moment on the monotonic clock
 CERTIFICATE_SUBJECT = "ladr.certificate_subject"
 DEADLINE = "ladr.deadline"  # by which work on the request must begin, on the monotonic clock
 READ_ERROR = "ladr.read_error"  # the exception for a request that the server could not take in whole
@@ -26,6 +27,21 @@ def source_of(environ: WSGIEnvironment) -> str:
 def receipt_time(environ: WSGIEnvironment) -> datetime:
     received: datetime = environ.get(RECEIVED) or environ.setdefault(RECEIVED, now())
     return received
+
+
+def receipt_tick(environ: WSGIEnvironment) -> float:
+    """Durations count from this, as the time of day may jump."""
+    tick: float = environ.setdefault(_RECEIVED_TICK, time.monotonic())
+    return tick
+
+
+def note_receipt(environ: WSGIEnvironment) -> None:
+    receipt_time(environ)
+    receipt_tick(environ)
+
+
+def seconds_since_receipt(environ: WSGIEnvironment) -> float:
+    return max(0, time.monotonic() - receipt_tick(environ))
 
 
 def delay_reply(environ: WSGIEnvironment, seconds: float) -> None:

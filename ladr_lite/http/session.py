@@ -7,11 +7,13 @@ from hashlib import sha256
 import flask_login
 from flask import Flask, Request, request, session
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
+from itsdangerous import URLSafeTimedSerializer
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.http import context
 from ladr_lite.services.accounts import sign_in
 from ladr_lite.services.environment import Environment
+from ladr_lite.services.signatures import Signer
 
 
 @dataclass
@@ -21,6 +23,11 @@ class _SignedIn(flask_login.UserMixin):  # type: ignore[misc]
 
 
 class _Cookies(SecureCookieSessionInterface):
+    def get_signing_serializer(self, app: Flask) -> URLSafeTimedSerializer | None:
+        if serializer := super().get_signing_serializer(app):
+            serializer.signer = Signer
+        return serializer
+
     def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
         # A program's request has no cookie, and need not pay for setting up the signer.
         return (

@@ -11,10 +11,9 @@ from wsgiref.types import WSGIEnvironment
 from werkzeug.exceptions import RequestHeaderFieldsTooLarge, RequestTimeout
 
 from ladr_lite.domain.errors import Unavailable
-from ladr_lite.http.environ import CERTIFICATE_SUBJECT, DEADLINE, READ_ERROR, RECEIVED
+from ladr_lite.http.environ import CERTIFICATE_SUBJECT, DEADLINE, READ_ERROR, note_receipt
 from ladr_lite.server.connections import CONNECTION
 from ladr_lite.server.request_heads import HEAD_BYTES
-from ladr_lite.services.environment import now
 
 Scope = MutableMapping[str, Any]
 Receive = Callable[[], Awaitable[Scope]]
@@ -85,4 +84,5 @@ async def read_into(environ: WSGIEnvironment, receive: Receive, body: IO[bytes],
         length = 0
     body.seek(0)
     environ["wsgi.input"], environ["CONTENT_LENGTH"] = body, str(length)
-    environ[RECEIVED], environ[DEADLINE] = now(), time.monotonic() + QUEUE_SECONDS
+    note_receipt(environ)
+    environ[DEADLINE] = time.monotonic() + QUEUE_SECONDS

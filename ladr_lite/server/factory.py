@@ -1,8 +1,8 @@
 """Two Flask apps from one factory, and the small one in front that leads to both."""
 
 import mimetypes
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 from wsgiref.types import WSGIApplication
@@ -14,7 +14,7 @@ from werkzeug.exceptions import NotFound, RequestEntityTooLarge
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from ladr_lite import resources
-from ladr_lite.api import amqp_bodies, uploads
+from ladr_lite.api import amqp_bodies, health, uploads
 from ladr_lite.api import routes as api
 from ladr_lite.api.problems import problem
 from ladr_lite.domain.errors import TooLarge, TryLater, Unavailable
@@ -22,11 +22,11 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import tables
 from ladr_lite.formats.areas import feature
 from ladr_lite.http import context, headers, session
-from ladr_lite.http.environ import require_whole_and_in_time
+from ladr_lite.http.environ import note_receipt, require_whole_and_in_time, seconds_since_receipt
 from ladr_lite.http.failures import failure_of
 from ladr_lite.server.proxy import behind_proxies
 from ladr_lite.services import audit
-from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.environment import Environment
 from ladr_lite.services.operation import instance
 from ladr_lite.services.operation.worker import Worker
 from ladr_lite.services.uploads.ingest import SimulatedFailure
@@ -97,7 +97,7 @@ def create_app(environment: Environment) -> Flask:
 
 
 def _check_request() -> None:
-    context.received()
+    note_receipt(request.environ)
     request.max_content_length = body_limit(request.path, context.environment().settings)
     # No name holds a zero byte, and PostgreSQL cannot even look for one.
     if "\0" in request.path:
@@ -105,7 +105,7 @@ def _check_request() -> None:
 
 
 def _count_reply(response: Response) -> Response:
-    seconds = (now() - context.received()).total_seconds()
+    seconds = seconds_since_receipt(request.environ)
     context.environment().metrics.reply(response.status_code, seconds, simulated=g.get("simulated", False))
     return response
 
@@ -143,24 +143,8 @@ def _front(environments: dict[str, Environment]) -> Flask:
     def choose() -> str:
         return render_template("front.html", environments=environments.values())
 
-    @app.get("/health")
-    def health() -> tuple[Response, int, dict[str, str]]:
-        # Side by side, or two silent databases would take twice the time.
-        with ThreadPoolExecutor() as threads:
-            states = dict(zip(environments, threads.map(_state, environments.values()), strict=True))
-        if set(states.values()) == {"ok"}:
-            return jsonify(status="ok", **states), 200, {}
-        return jsonify(status="unavailable", **states), 503, {"Retry-After": "5"}
-
+    app.add_url_rule("/health", "health", partial(health.answer, environments))
     return app
-
-
-def _state(environment: Environment) -> str:
-    try:
-        environment.revision()
-    except Unavailable:
-        return "unavailable"
-    return "ok"
 
 
 def _flask(settings: Settings) -> Flask:

@@ -1,12 +1,13 @@
 """Writing and searching the audit logs (3.1.9.1)."""
 
+import logging
 from collections.abc import Sequence
 from typing import Literal
 
 from pydantic import Field
 
 from ladr_lite.domain.access import speaks_for_contributor
-from ladr_lite.domain.errors import Forbidden, NotFound
+from ladr_lite.domain.errors import Forbidden, NotFound, Unavailable
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.formats.text import one_line
@@ -23,6 +24,7 @@ SIGN_IN_FAILED = "sign-in failed"
 SOURCE_THROTTLED = "source throttled"
 HEARTBEAT_STOPPED = "heartbeat stopped"
 WRONG_CODE_USED = "upload under another's code"
+_log = logging.getLogger(__name__)
 
 
 class LogQuery(Paging):
@@ -72,6 +74,16 @@ def security(connection: Connection, caller: Caller, action: str, detail: str = 
         detail,
         caller.user.entity.contributor_code,
     )
+
+
+def session_change(environment: Environment, caller: Caller, action: str, detail: str = "") -> None:
+    """While the database takes no writes, people must still get in to read. The server's log then has it."""
+    try:
+        with environment.database.write() as connection:
+            security(connection, caller, action, detail)
+    except Unavailable:
+        who = f"{caller.user.name} at {caller.source}"
+        _log.warning("%s: %s %s, which the security log could not record.", environment.name, who, action)
 
 
 def refusal(environment: Environment, caller: Caller, request: str) -> None:

@@ -5,7 +5,7 @@ import secrets
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Generic, TypeVar
 
@@ -18,6 +18,8 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.services.metrics import Metrics
 from ladr_lite.services.rate_limits import RateLimits
+from ladr_lite.services.shared_calls import SharedCalls
+from ladr_lite.services.signatures import Signer
 from ladr_lite.services.unlogged_uploads import UnloggedUploads
 from ladr_lite.settings import Settings
 from ladr_lite.store import areas, directory, revisions
@@ -32,6 +34,12 @@ Value = TypeVar("Value")
 
 def now() -> datetime:
     return datetime.now(UTC)
+
+
+def around_now(minutes: float) -> tuple[datetime, datetime]:
+    """For what is recent. What lies further ahead is from before the clock was put back."""
+    time, span = now(), timedelta(minutes=minutes)
+    return time - span, time + span
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,10 +97,13 @@ class Environment:
         self.metrics = Metrics()
         self.rate_limits = RateLimits(settings)
         self.unlogged_uploads = UnloggedUploads()
+        self.health_trials = SharedCalls()
         self.started = now()
         self.last_polls: dict[str, datetime] = {}  # by user id: when an open page last asked for news
         self.rosters_under_way: dict[str, float] = {}  # by user id: the share that is done
-        self.retry_after: dict[str, datetime] = {}  # by destination, where one has asked for a pause
+        # By destination: the start and end of a pause that it has asked for; results that await the database.
+        self.retry_after: dict[str, tuple[datetime, datetime]] = {}
+        self.unrecorded_deliveries: dict[str, Callable[[Connection], None]] = {}
         self._directory = _StampedCache(directory.load)
         self._airspace = _StampedCache(self._load_airspace)
 
@@ -136,7 +147,7 @@ class Environment:
     def signer(self, purpose: str) -> URLSafeTimedSerializer:
         """What is signed for one purpose is no good for another."""
         options = {"digest_method": hashlib.sha256}
-        return URLSafeTimedSerializer(self.secret, salt=purpose, signer_kwargs=options)
+        return URLSafeTimedSerializer(self.secret, salt=purpose, signer=Signer, signer_kwargs=options)
 
     def _current(
         self, cache: _StampedCache[Value], part: str, connection: Connection | None, revision: Revision | None

@@ -1,15 +1,39 @@
 """What one process measures of one environment (3.1.9.2)."""
 
 import threading
+from collections.abc import Iterable
 from datetime import UTC, datetime
 
 from prometheus_client import CollectorRegistry, Counter, Histogram
 
-from ladr_lite.domain.findings import NoVerdict
+from ladr_lite.domain.findings import NoVerdict, Outcome
+from ladr_lite.domain.message import Delivery
 from ladr_lite.store.samples import Sample
 
 # The last two before infinity are the limits of 3.2.9 and 3.2.10.
 _BUCKETS = (0.005, 0.025, 0.1, 0.5, 1, 3, 30)
+_STATUSES = (
+    200,
+    201,
+    204,
+    302,
+    303,
+    304,
+    400,
+    401,
+    403,
+    404,
+    405,
+    408,
+    409,
+    410,
+    413,
+    422,
+    429,
+    431,
+    500,
+    503,
+)
 _UNSET = datetime.min.replace(tzinfo=UTC)
 
 
@@ -30,6 +54,19 @@ class Metrics:
         self.failing_jobs: dict[str, str] = {}
         self._lock = threading.Lock()
         self._sample = Sample(_UNSET)
+        # Prometheus sees no increase in a series that starts at 1, so each is there from the start, at 0.
+        for status in _STATUSES:
+            self._requests.labels(status)
+        for outcome in (*Outcome, *NoVerdict):
+            self._uploads.labels(outcome)
+
+    def expect_deliveries(self, destinations: Iterable[str]) -> None:
+        for destination in destinations:
+            for result in (Delivery.DELIVERED, Delivery.PENDING, Delivery.FAILED):
+                self._attempts.labels(destination, result)
+
+    def expect_job(self, job: str) -> None:
+        self._job_errors.labels(job)
 
     def reply(self, status: int, seconds: float, *, simulated: bool = False) -> None:
         """A failure that is simulated for a verification run is no outage."""
@@ -53,13 +90,16 @@ class Metrics:
     def delivery(self, channel: str, result: str, seconds: float | None) -> None:
         self._attempts.labels(channel, result).inc()
         if seconds is not None:
+            seconds = max(0, seconds)  # the clock may have been put back since the message was made
             self._delivered.observe(seconds)
             with self._lock:
                 self._sample.slowest_delivery_seconds = max(seconds, self._sample.slowest_delivery_seconds)
 
-    def job_failed(self, job: str, reason: str) -> None:
+    def job_failed(self, job: str, reason: str | None) -> None:
+        """With no reason it is only counted."""
         self._job_errors.labels(job).inc()
-        self.failing_jobs[job] = reason
+        if reason:
+            self.failing_jobs[job] = reason
 
     def take_sample(self, minute: datetime) -> Sample:
         """All that was measured since the last one."""

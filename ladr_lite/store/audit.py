@@ -46,19 +46,20 @@ def find(
     return [AuditRecord(**row) for row in rows]
 
 
-def actors(connection: Connection, source: str, action: str, since: datetime) -> list[str]:
+def actors(
+    connection: Connection, source: str, action: str, since: datetime, until: datetime | None = None
+) -> list[str]:
     """The actor of each such row, so one name can come many times."""
     query = sa.select(audit.c.actor).where(
         audit.c.source == source, audit.c.time >= since, audit.c.action == action
     )
-    return list(connection.scalars(query))
+    return list(connection.scalars(query.where(audit.c.time <= until) if until else query))
 
 
-def all_actors(connection: Connection, action: str, since: datetime) -> set[str]:
+def all_actors(connection: Connection, action: str, since: datetime, until: datetime) -> set[str]:
     """Among the latest rows of the security log."""
     latest = (
         audit.select().where(audit.c.log == "security").order_by(audit.c.id.desc()).limit(1000).subquery()
     )
-    return set(
-        connection.scalars(sa.select(latest.c.actor).where(latest.c.action == action, latest.c.time >= since))
-    )
+    query = sa.select(latest.c.actor).where(latest.c.action == action, latest.c.time.between(since, until))
+    return set(connection.scalars(query))

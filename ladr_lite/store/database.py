@@ -6,19 +6,21 @@ aircraft, and lets a viewer trust that the cursor never skips a change.
 
 import logging
 import threading
+import time
 import zlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 
-from ladr_lite.domain.errors import InvalidInput, Unavailable
-from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.settings import SpatialiteUse
-from ladr_lite.store import engines, spatialite
+from ladr_lite.store import engines, soundness, spatialite
 from ladr_lite.store.engines import WAIT_SECONDS
+from ladr_lite.store.outages import Cause, Damaged, Outage, cause_of
+from ladr_lite.store.own_file import OwnFile
 from ladr_lite.store.prepared import driver_of
 from ladr_lite.store.priority import Priority
 
@@ -31,6 +33,8 @@ _TAKE_TURN = (
     f"SET LOCAL lock_timeout = '{WAIT_SECONDS}s'; SET LOCAL idle_in_transaction_session_timeout = '60s'; "
     f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
 )
+# Reading a damaged database through, to see whether it is mended, takes at most this share of the time.
+_SHARE_FOR_CHECKS = 0.1
 _log = logging.getLogger(__name__)
 # It logs a traceback when it tidies up after an outage, which `connect` has already told in one line.
 logging.getLogger("sqlalchemy.pool").setLevel(logging.CRITICAL)
@@ -45,18 +49,14 @@ class Database:
         self.engine = (
             engines.sqlite(parsed, self.has_spatialite) if self.is_sqlite else engines.postgresql(parsed)
         )
+        self._own_file = OwnFile(self.engine, self.file) if self.file else None
         self._writer, self._quick_reader = _HeldConnection(self), _HeldConnection(self)
         self.priority = Priority()
         # Results that writers keep between transactions. A rollback may make it untrue, and empties it.
         self.write_cache: dict[object, Any] = {}
-        driver = self.engine.dialect.loaded_dbapi
-        self._outages = (
-            sa.exc.OperationalError,
-            sa.exc.InterfaceError,
-            sa.exc.TimeoutError,
-            driver.OperationalError,
-        )
-        self._own_errors = (driver.Error, sa.exc.TimeoutError)
+        self.outage: Outage | None = None  # the latest, until a trial write shows that it has ended
+        self._damage: str | None = None
+        self._next_check = 0.0
 
     @property
     def file(self) -> Path | None:
@@ -71,15 +71,44 @@ class Database:
         try:
             with self.engine.connect() as connection:
                 yield connection
-        except self._outages as failure:
-            original = getattr(failure, "orig", failure)
-            if not isinstance(original, self._own_errors):
-                raise  # from the other database of a copy, which will report it
-            cause = str(original).strip().splitlines()[0]
-            _log.warning("%s: %s", self, cause)
-            raise Unavailable(
-                Phrase("The database is not available ({cause}). Try again shortly.", cause=cause)
-            ) from failure
+        except (sa.exc.DBAPIError, sa.exc.TimeoutError, self.engine.dialect.loaded_dbapi.Error) as failure:
+            if outage := self._outage_in(getattr(failure, "orig", failure)):
+                raise self._noted(outage) from failure
+            raise
+
+    def _outage_in(self, error: Exception) -> Outage | None:
+        """None for a wrong statement, and for an error of a copy's other database, which will report it."""
+        driver, detail = self.engine.dialect.loaded_dbapi, str(error).strip().partition("\n")[0]
+        if isinstance(error, sa.exc.TimeoutError):
+            return Outage(Cause.BUSY, detail)
+        if isinstance(error, driver.Error) and (cause := cause_of(error)):
+            return Outage(cause, detail)
+        is_down = isinstance(error, driver.OperationalError | driver.InterfaceError)
+        return Outage(Cause.NOT_AVAILABLE, detail) if is_down else None
+
+    def _noted(self, outage: Outage) -> Outage:
+        if self.outage is None or self.outage.cause is not outage.cause:
+            _log.warning("%s: %s", self, outage.for_the_administrator)
+        # A copy, as the one that is raised holds on to its callers' data.
+        self.outage = Outage(outage.cause, outage.detail)
+        if outage.cause is Cause.DAMAGED:
+            self._damage = outage.detail
+        if outage.cause is Cause.READ_ONLY:
+            # A connection that was opened read-only stays so, and a name may lead to another server by now.
+            self.engine.dispose()
+        return outage
+
+    def note_end_of(self, outage: Outage) -> None:
+        if self.outage is outage:
+            self.outage = None
+            _log.warning("%s: It takes writes again.", self)
+
+    def require_whole(self) -> None:
+        """Whatever a lost or damaged database still took, the restore that must follow would remove."""
+        if self._own_file and (change := self._own_file.change()):
+            raise self._noted(Outage(Cause.LOST, change))
+        if self._damage:
+            raise self._noted(Outage(Cause.DAMAGED, self._damage))
 
     def quick_read(self) -> AbstractContextManager[Connection]:
         """For one very quick statement, such as every request makes."""
@@ -95,6 +124,7 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """Durable once the block ends, and rolled back if it raises."""
+        self.require_whole()
         with ExitStack() as held:
             with self.priority.urgent():
                 connection = held.enter_context(self._writer)
@@ -127,26 +157,39 @@ class Database:
             yield bool(connection.scalar(sa.select(lock)))
 
     def check(self) -> str:
-        """A line about the database if it is sound; otherwise it raises."""
-        postgis = (
-            "SELECT coalesce(max('ok'), 'PostGIS is not installed') FROM pg_available_extensions WHERE "
-            "name = 'postgis'"
-        )
+        """It reads the whole database. A line about it if it is sound; otherwise it raises."""
+        began = time.monotonic()
         try:
             with self.connect() as connection:
-                verdict = connection.exec_driver_sql(
-                    "PRAGMA quick_check(1)" if self.is_sqlite else postgis
-                ).scalar()
-        except sa.exc.DBAPIError as failure:
-            verdict = failure.orig
-        if verdict != "ok":
-            raise InvalidInput(f"{self}: {verdict}")
+                if not self.is_sqlite and not soundness.has_postgis(connection):
+                    raise InvalidInput(f"{self}: PostGIS is not installed")
+                if damage := soundness.damage(connection):
+                    raise self._noted(Outage(Cause.DAMAGED, damage))
+        except Outage as outage:
+            if outage.cause is Cause.DAMAGED:
+                raise Damaged(f"{self} is damaged ({outage.detail}).") from None
+            raise
+        finally:
+            self._next_check = began + (time.monotonic() - began) / _SHARE_FOR_CHECKS
         return f"{self} is sound."
+
+    def look_at_damage_again(self) -> None:
+        """It may have been mended, or the disk may have misread only once."""
+        if self._damage and time.monotonic() >= self._next_check:
+            with suppress(Damaged):
+                self.check()
+                # The connections may remember the damaged page.
+                self._writer.close()
+                self.engine.dispose()
+                self._damage = None
 
     def close(self) -> None:
         self._writer.close()
         self._quick_reader.close()
         self.engine.dispose()
+        self._damage = None
+        if self._own_file:
+            self._own_file.forget()
 
 
 class _HeldConnection:
@@ -160,7 +203,7 @@ class _HeldConnection:
 
     def __enter__(self) -> Connection:
         if not self._lock.acquire(timeout=WAIT_SECONDS):
-            raise Unavailable(Phrase("The database is busy. Try again shortly."))
+            raise Outage(Cause.BUSY, f"no turn came within {WAIT_SECONDS} s")
         try:
             self._connection = self._connection or self._opened.enter_context(self._database.connect())
         except BaseException:

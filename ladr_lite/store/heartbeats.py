@@ -39,8 +39,15 @@ def save_awake(connection: Connection, awake: Awake) -> None:
     revisions.set_value(connection, _AWAKE, " ".join(time.isoformat() for time in awake))
 
 
-def latest(connection: Connection) -> dict[str, Heartbeat]:
-    """An upload counts as a heartbeat. It is read from the audit log, which spares each upload a write."""
+def latest(connection: Connection, now: datetime | None = None) -> dict[str, Heartbeat]:
+    """An upload counts as a heartbeat. It is read from the audit log, which spares each upload a write.
+
+    A time after `now` is from before the clock was put back, so any other goes before it.
+    """
+
+    def last_of(times: list[datetime | None]) -> datetime | None:
+        return max(filter(None, times), key=lambda time: (now is None or time <= now, time), default=None)
+
     last_upload = (
         sa.select(uploads.c.received)
         .where(uploads.c.contributor_code == contributors.c.code)
@@ -51,4 +58,4 @@ def latest(connection: Connection) -> dict[str, Heartbeat]:
     rows = connection.execute(
         sa.select(contributors.c.code, contributors.c.silent, contributors.c.last_heartbeat, last_upload)
     )
-    return {code: Heartbeat(max(filter(None, heard), default=None), silent) for code, silent, *heard in rows}
+    return {code: Heartbeat(last_of(heard), silent) for code, silent, *heard in rows}

@@ -41,6 +41,13 @@ _DUE = (
     .limit(sa.bindparam("most"))
 )
 _ANY_DUE = Prepared(_DUE.with_only_columns(outbox.c.number))
+_ANY_AFTER = Prepared(
+    sa.select(outbox.c.number)
+    .where(
+        _WAITING, outbox.c.channel == sa.bindparam("on_channel"), outbox.c.next_attempt > sa.bindparam("time")
+    )
+    .limit(1)
+)
 _INSERT = Prepared(outbox.insert().inline(), [*_MESSAGE, *_ENVELOPE, "topic", "status", "next_attempt"])
 _RESULT = ("status", "attempts", "error", "finished")
 _SETTLE = Prepared(outbox.update().where(outbox.c.number.in_(listed("rows"))), [*_RESULT, "next_attempt"])
@@ -59,6 +66,15 @@ def add(connection: Connection, envelopes: Sequence[Envelope]) -> None:
 
 def is_any_due(connection: Connection, channel: str, now: datetime) -> bool:
     return any(_ANY_DUE.run(connection, on_channel=channel, now=now, most=1))
+
+
+def is_any_after(connection: Connection, channel: str, time: datetime) -> bool:
+    return any(_ANY_AFTER.run(connection, on_channel=channel, time=time))
+
+
+def make_all_due(connection: Connection, channel: str, now: datetime) -> None:
+    waiting = outbox.update().where(_WAITING, outbox.c.channel == channel, outbox.c.next_attempt > now)
+    connection.execute(waiting.values(next_attempt=now))
 
 
 def due(connection: Connection, channel: str, now: datetime, limit: int) -> list[Envelope]:

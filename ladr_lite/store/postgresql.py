@@ -11,10 +11,13 @@ from typing import Any
 
 import psycopg
 
+from ladr_lite.store.outages import Cause, Outage
+
 _CONNECT_SECONDS = 3
 _SILENCE_SECONDS = 2
 # After a silence, callers are refused at once for this long, so that their waits do not add up.
 _REFUSING_SECONDS = 2
+_ALWAYS: dict[str, Any] = {"client_encoding": "UTF8"}
 _SILENT = "the server does not answer"
 _AT_WORK = (
     "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND state = 'active' "
@@ -28,6 +31,9 @@ class Connector:
 
     def connect(self, options: dict[str, Any]) -> "_Connection":
         connection = self._open(options)
+        if (encoding := connection.info.parameter_status("server_encoding")) != "UTF8":
+            connection.close()
+            raise Outage(Cause.WRONG_ENCODING, f"it is {encoding}, which cannot hold every name and note")
         connection.connector, connection.options = self, options
         return connection
 
@@ -45,7 +51,7 @@ class Connector:
         try:
             # PgBouncer may hand each transaction to another server, which lacks what was prepared.
             defaults: dict[str, Any] = {"connect_timeout": _CONNECT_SECONDS, "prepare_threshold": None}
-            return _Connection.connect(**defaults | options)
+            return _Connection.connect(**defaults | options | _ALWAYS)
         except psycopg.errors.ConnectionTimeout:
             self._refuse_until = time.monotonic() + _REFUSING_SECONDS
             raise

@@ -45,7 +45,9 @@ def first_minute(connection: Connection) -> datetime | None:
 
 
 def forget_before(connection: Connection, time: datetime) -> None:
-    connection.execute(samples.delete().where(samples.c.minute < time))
+    """A few at each call, so that a clock that is years ahead for a while does not cost them all."""
+    oldest = sa.select(samples.c.minute).where(samples.c.minute < time).order_by(samples.c.minute).limit(2)
+    connection.execute(samples.delete().where(samples.c.minute.in_(oldest.correlate(None))))
 
 
 def _select(connection: Connection, condition: sa.ColumnElement[bool]) -> list[Sample]:

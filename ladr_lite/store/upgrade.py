@@ -1,6 +1,8 @@
 """Creating and upgrading a database with Alembic."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +11,7 @@ import sqlalchemy as sa
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.store import spatial_index
 from ladr_lite.store.database import Connection, Database
+from ladr_lite.store.outages import Cause, Damaged, Outage
 from ladr_lite.store.tables import metadata
 
 if TYPE_CHECKING:
@@ -27,9 +30,17 @@ def revision(connection: Connection) -> str | None:
     return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
 
 
+def is_empty(database: Database) -> bool:
+    """An empty file is not opened, as SQLite would then delete the log beside it."""
+    if database.file and not (database.file.exists() and database.file.stat().st_size):
+        return True
+    with _opening(database), database.read() as connection:
+        return revision(connection) is None
+
+
 def upgrade(database: Database) -> None:
     """All or nothing, in one transaction."""
-    try:
+    with _opening(database):
         with database.read() as connection:
             found = revision(connection)
             awaits_spatialite = database.has_spatialite and spatial_index.is_plain(connection)
@@ -51,8 +62,21 @@ def upgrade(database: Database) -> None:
                 spatial_index.add_plain_index(connection)
             elif database.is_sqlite and spatial_index.is_plain(connection):
                 spatial_index.hand_over_to_spatialite(connection)
+
+
+@contextmanager
+def _opening(database: Database) -> Iterator[None]:
+    cannot = f"{database} cannot be opened as a LADR Lite database"
+    try:
+        yield
     except sa.exc.DBAPIError as failure:
-        raise InvalidInput(f"{database} cannot be opened as a LADR Lite database: {failure.orig}") from None
+        raise InvalidInput(f"{cannot}: {failure.orig}") from None
+    except Outage as outage:
+        if outage.cause is Cause.DAMAGED:
+            raise Damaged(f"{cannot}: {outage.detail}.") from None
+        if outage.cause in (Cause.WRONG_ENCODING, Cause.READ_ONLY):
+            raise InvalidInput(f"{cannot}. {outage.for_the_administrator}") from None
+        raise
 
 
 def alembic_config(connection: Connection) -> "Config":

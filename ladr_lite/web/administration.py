@@ -13,7 +13,7 @@ from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.accounts import enrolment
 from ladr_lite.services.accreditation import contributors
-from ladr_lite.services.operation import archives, reset, service_levels
+from ladr_lite.services.operation import archives, health, reset, service_levels
 from ladr_lite.services.operation.service_levels import (
     AVAILABILITY_PERCENT,
     FIRST_BYTE_SECONDS,
@@ -42,6 +42,11 @@ _SERIES: dict[str, tuple[Callable[[Period], float | None], float | None]] = {
 
 class _Window(fields.Form):
     hours: int = Field(24, ge=1, le=24 * 31)
+
+
+@blueprint.app_template_global()
+def health_problems() -> list[health.Problem]:
+    return health.problems(environment())
 
 
 @blueprint.get("/admin")

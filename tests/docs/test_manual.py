@@ -70,7 +70,7 @@ def test_each_number_on_the_settings_page_is_the_default():
 
 def test_every_variable_in_the_manual_is_read_somewhere():
     known = {f"LADR_{name.upper()}" for name in Settings.model_fields}
-    known |= {"LADR_TEST_SAMPLES", "LADR_TEST_SCREENSHOTS", "LADR_TEST_CHROMIUM"}
+    known |= {"LADR_TEST_SAMPLES", "LADR_TEST_SCREENSHOTS", "LADR_TEST_CHROMIUM", "LADR_TEST_EVERY_WRITE"}
     known |= {parameter.envvar for command in commands().values() for parameter in command.params}
     assert set(re.findall(r"\bLADR_[A-Z_]+", whole_manual())) - known == set()
 
@@ -91,7 +91,7 @@ def test_the_example_settings_load(name, tmp_path):
 
 
 def test_the_commands_page_lists_exactly_the_commands():
-    listed = {re.match(r"ladr-lite( [a-z]+)+", head) for head in row_heads("commands")}
+    listed = {re.match(r"ladr-lite( [a-z][a-z-]*)+", head) for head in row_heads("commands")}
     assert {found[0] for found in listed if found} == set(commands())
 
 

@@ -63,7 +63,10 @@ def under_waitress(folder, **settings):
 class Server(Remote):
     """Its calls go to integration; `preprod` has the other environment. With no program, it is forked."""
 
-    def __init__(self, folder, *arguments, port=0, program=COMMAND, verify=True, **settings):
+    def __init__(
+        self, folder, *arguments, port=0, program=COMMAND, verify=True, check_health=True, **settings
+    ):
+        self._check_health = check_health
         self.folder, self.port, self._trust = folder, port, verify
         self._arguments, self._program, self.settings = arguments, program, settings
         self.process = None
@@ -86,7 +89,8 @@ class Server(Remote):
         self.root = f"{scheme}://127.0.0.1:{self.port}"
         self.url = f"{self.root}{self.settings.get('path_prefix', '')}/integration"
         self.preprod = Remote(self.url.replace("/integration", "/preprod"), self._trust)
-        assert requests.get(f"{self.root}/health", timeout=60, verify=self._trust).status_code == 200
+        status = requests.get(f"{self.root}/health", timeout=60, verify=self._trust).status_code
+        assert status == 200 or not self._check_health
         return self
 
     @property

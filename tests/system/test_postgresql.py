@@ -70,8 +70,11 @@ def test_a_restart_gives_503_and_a_promoted_replica_carries_on(serve):
             assert server.upload(second).status_code == 201
             primary.stop()
             server.stop()
+            other_site = serve(**_on(replica, *databases), check_health=False)
+            for refused in (other_site.upload(third), other_site.request("GET", "/../health")):
+                assert (refused.status_code, "read-only" in refused.text) == (503, True)
             replica.control("promote")
-            other_site = serve(**_on(replica, *databases))
+            assert other_site.request("GET", "/../health").status_code == 200
             assert [other_site.upload(sent).status_code for sent in (second, third)] == [409, 201]
             assert stored_and_notified(other_site) == identifiers([first, second, third])
 

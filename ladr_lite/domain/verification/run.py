@@ -111,6 +111,11 @@ class Absence(NamedTuple):
     start: datetime
     end: datetime
 
+    @property
+    def is_backwards(self) -> bool:
+        """The server's clock was put back."""
+        return self.end < self.start
+
 
 class Measured(NamedTuple):
     """One reported position against the truth."""
@@ -180,6 +185,13 @@ class Run:
     def void_reason(self) -> str | None:
         if self.spoilt_by is None or self.status is RunStatus.CANCELLED:
             return None
+        if self.spoilt_by.is_backwards:
+            return Phrase(
+                "The run is void, and counts neither for nor against the contributor. The clock of the "
+                "LADR's server was put back from {start} to {end}. Start a new run.",
+                start=times.plain(self.spoilt_by.start),
+                end=times.plain(self.spoilt_by.end),
+            )
         return Phrase(
             "The run is void, and counts neither for nor against the contributor. The LADR's server could "
             "take no upload from {start} to {end}: it was asleep, stopped or unable to store, or its clock "
@@ -196,10 +208,11 @@ class Run:
     def after(self, absence: Absence | None, rules: Rules) -> "Run":
         """A quick run has no tempo, so an absence spoils it only by using up the last of its time."""
         # A server that had just woken may have started the run before it noted that.
-        if absence is None or self.spoilt_by or absence.end - self.started <= LONGEST_PAUSE:
+        if absence is None or self.spoilt_by or abs(absence.end - self.started) <= LONGEST_PAUSE:
             return self
         start, end = (self.flight.start, self.flight.end) if self.flight else (self.deadline(rules),) * 2
-        return replace(self, spoilt_by=absence) if absence.start < end and absence.end > start else self
+        is_spoilt = absence.start < end and (absence.end > start or absence.is_backwards)
+        return replace(self, spoilt_by=absence) if is_spoilt else self
 
     def deadline(self, rules: Rules) -> datetime:
         """When it finishes by itself."""

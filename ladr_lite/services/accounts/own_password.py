@@ -1,7 +1,5 @@
 """A user's own password, and getting back in without it."""
 
-from datetime import timedelta
-
 from itsdangerous import BadData
 
 from ladr_lite.domain.accounts import User
@@ -11,7 +9,7 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import passwords, sign_in, throttle
-from ladr_lite.services.environment import Caller, Environment, now
+from ladr_lite.services.environment import Caller, Environment, around_now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.store import audit as audit_store
 from ladr_lite.store import directory
@@ -51,7 +49,7 @@ def ask_for_reset(environment: Environment, name: str, source: str) -> None:
     if user is None:
         return
     with environment.database.write() as connection:
-        if user.name in audit_store.actors(connection, source, _RESET_ASKED, now() - timedelta(minutes=5)):
+        if user.name in audit_store.actors(connection, source, _RESET_ASKED, *around_now(5)):
             return
         audit.security(connection, Caller(user, source), _RESET_ASKED)
         if user.email and not user.demo and outgoing.is_set_up(environment.settings, Channel.EMAIL):

@@ -127,8 +127,7 @@ def by_session(environment: Environment, key: str) -> User | None:
 
 
 def signed_out(environment: Environment, caller: Caller) -> None:
-    with environment.database.write() as connection:
-        audit.security(connection, caller, "signed out")
+    audit.session_change(environment, caller, "signed out")
 
 
 def _by_basic_password(environment: Environment, known: Directory, claim: Claim) -> User | None:
@@ -192,8 +191,7 @@ def _admitted(user: User) -> User:
 def _signed_in(environment: Environment, user: User, source: str, how: str) -> User:
     if user.entity.profile in MACHINES:
         raise Forbidden(Phrase("This account is for a program. It can use the API, but not these pages."))
-    with environment.database.write() as connection:
-        audit.security(connection, Caller(user, source), "signed in", how)
+    audit.session_change(environment, Caller(user, source), "signed in", how)
     return user
 
 

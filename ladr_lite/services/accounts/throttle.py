@@ -4,14 +4,13 @@ An account is never locked, so an outsider cannot shut a contributor out.
 """
 
 from collections import Counter
-from datetime import timedelta
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Throttled
 from ladr_lite.domain.message import Topic
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services import audit
-from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.environment import Environment, around_now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.store import audit as audit_store
 from ladr_lite.store.database import Connection
@@ -40,8 +39,8 @@ def require_clear(environment: Environment, actor: str, source: str) -> None:
 
 def _is_throttled(environment: Environment, connection: Connection, actor: str, source: str) -> bool:
     settings = environment.settings
-    since = now() - timedelta(minutes=settings.sign_in_window_minutes)
-    failures = Counter(audit_store.actors(connection, source, audit.SIGN_IN_FAILED, since))
+    recent = around_now(settings.sign_in_window_minutes)
+    failures = Counter(audit_store.actors(connection, source, audit.SIGN_IN_FAILED, *recent))
     return failures[actor] >= settings.sign_in_failures or failures.total() >= 2 * settings.sign_in_failures
 
 
@@ -51,9 +50,7 @@ def _report(
     minutes = environment.settings.sign_in_window_minutes
     code = user.entity.contributor_code if user else None
     # A steady attacker is throttled again each time an old failure expires; one report in a window is enough.
-    if actor in audit_store.actors(
-        connection, source, audit.SOURCE_THROTTLED, now() - timedelta(minutes=minutes)
-    ):
+    if actor in audit_store.actors(connection, source, audit.SOURCE_THROTTLED, *around_now(minutes)):
         return
     subject = Phrase("Repeated failed sign-ins from {source}", source=source)
     text = Phrase(

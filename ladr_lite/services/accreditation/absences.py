@@ -1,11 +1,14 @@
 """Noticing that the server itself was asleep or stopped, so that no contributor is blamed for that time.
 
 The worker notes in the database that it is awake. A long pause between two notes is an absence. It is judged
-by the time of day, as the monotonic clock of some systems stands still during sleep.
+by the time of day, as the monotonic clock of some systems stands still during sleep. A clock that
+is put back makes an absence that ends before it starts.
 """
 
+import logging
 from datetime import datetime
 
+from ladr_lite.domain import times
 from ladr_lite.domain.verification.run import LONGEST_PAUSE, Absence
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.store import heartbeats, verification
@@ -13,6 +16,9 @@ from ladr_lite.store.database import Connection
 from ladr_lite.store.heartbeats import Awake
 
 NOTE_EVERY_SECONDS = 5
+_PUT_BACK = "%s: The clock has been put back by about %s."
+_AWAY = "%s: About %s are missing. The server was asleep or could not write, or the clock has jumped ahead."
+_log = logging.getLogger(__name__)
 
 
 def note_awake(environment: Environment) -> None:
@@ -22,14 +28,17 @@ def note_awake(environment: Environment) -> None:
                 if run := verification.running(connection, code):
                     verification.save(connection, run.after(absence, environment.rules))
         time = now()
-        # After the clock has been put back, `since` would lie in the future.
+        # After the clock has been put back a little, `since` could lie in the future.
         heartbeats.save_awake(connection, Awake(min(awake_since(environment, connection), time), time))
+    if absence and (absence.is_backwards or absence.start >= environment.started):
+        words = _PUT_BACK if absence.is_backwards else _AWAY
+        _log.warning(words, environment.name, times.duration(absence.end - absence.start))
 
 
 def unnoted(connection: Connection) -> Absence | None:
     """Just after waking, a request or another job may come before the worker's next note."""
     awake, time = heartbeats.awake(connection), now()
-    return Absence(awake.last, time) if awake and time - awake.last > LONGEST_PAUSE else None
+    return Absence(awake.last, time) if awake and abs(time - awake.last) > LONGEST_PAUSE else None
 
 
 def awake_since(environment: Environment, connection: Connection) -> datetime:

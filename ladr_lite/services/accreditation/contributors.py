@@ -81,7 +81,7 @@ def details(environment: Environment, caller: Caller, code: str) -> ContributorD
 def overview(environment: Environment, caller: Caller) -> list[tuple[Contributor, Entity, Heartbeat]]:
     caller.require_administrator()
     with environment.database.read() as connection:
-        known, heard = environment.directory(connection), heartbeats.latest(connection)
+        known, heard = environment.directory(connection), heartbeats.latest(connection, now())
     holders = ((contributor, known.holder_of(code)) for code, contributor in known.contributors.items())
     return [(contributor, entity, heard[contributor.code]) for contributor, entity in holders if entity]
 
@@ -168,7 +168,7 @@ def _details(
         known.holder_of(code),
         steps,
         runs[:_RUNS_SHOWN],
-        heartbeats.latest(connection)[code],
+        heartbeats.latest(connection, now())[code],
         passed=verification.passed_since(connection, code, began),
         needs_flight=environment.settings.require_flight_test,
         has_more_runs=len(runs) > _RUNS_SHOWN,

@@ -14,7 +14,7 @@ from ladr_lite.domain.message import Channel, Delivery, DeliveryError, Envelope,
 from ladr_lite.domain.records import WHOLE
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.notifying import failures, outgoing, recipients
-from ladr_lite.store import changes, outbox
+from ladr_lite.store import changes, outbox, trial_write
 from ladr_lite.store.database import Connection
 
 _BATCH = 100
@@ -22,6 +22,7 @@ _BATCH = 100
 _BATCH_SECONDS = 5
 _LONGEST_WAIT_SECONDS = 60
 _LONGEST_PAUSE_ON_REQUEST_SECONDS = 3600
+_CLOCK_TOLERANCE_SECONDS = 10
 _log = logging.getLogger(__name__)
 
 
@@ -46,26 +47,59 @@ def destinations(environment: Environment) -> dict[str, Connect]:
 
 
 def deliver(environment: Environment, destination: str, connect: Connect) -> bool:
-    """Send one batch. True if more may be due."""
-    if (paused_until := environment.retry_after.get(destination)) and now() < paused_until:
+    """Send one batch. True if more may be due. Nothing is sent while its sending cannot be recorded."""
+    _record_what_was_sent(environment, destination)
+    if not _is_any_due(environment, destination):
         return False
-    with environment.database.quick_read() as connection:
-        if not outbox.is_any_due(connection, destination, now()):
-            return False
     with environment.database.exclusive_job(f"deliver {destination}") as mine:
         batch = _due(environment, destination) if mine else []
         if batch:
-            results = list(_attempts(environment, batch, connect))
-            attempted = [_settled(environment, *result) for result in results]
-            with environment.database.write() as connection:
-                for queued, (envelope, _) in zip(batch, attempted, strict=False):
-                    if envelope.message != queued.message:
-                        outbox.readdress(connection, envelope)
-                outbox.settle(connection, attempted)
-                _mark_events(environment, connection, [envelope for envelope, _ in attempted])
-                if ours := next((one for _, one in results if isinstance(one, SetUpError)), None):
-                    failures.report(environment, connection, destination, ours)
+            trial_write.commit(environment.database)
+            _send(environment, destination, batch, connect)
+            _record_what_was_sent(environment, destination)
     return bool(batch)
+
+
+def _is_any_due(environment: Environment, destination: str) -> bool:
+    time = now()
+    if (pause := environment.retry_after.get(destination)) and pause[0] <= time < pause[1]:
+        return False
+    # No wait is so long, unless the clock has been put back since it began.
+    too_late = time + timedelta(seconds=_LONGEST_WAIT_SECONDS + _CLOCK_TOLERANCE_SECONDS)
+    with environment.database.quick_read() as connection:
+        if not outbox.is_any_after(connection, destination, too_late):
+            return outbox.is_any_due(connection, destination, time)
+    with environment.database.write() as connection:
+        outbox.make_all_due(connection, destination, time)
+    return True
+
+
+def _send(environment: Environment, destination: str, batch: list[Envelope], connect: Connect) -> None:
+    """The results wait in memory until they are recorded, even if the database fails half way."""
+    attempted: list[tuple[Envelope, datetime | None]] = []
+    set_up_errors: list[SetUpError] = []
+
+    def record(connection: Connection) -> None:
+        for queued, (envelope, _) in zip(batch, attempted, strict=False):
+            if envelope.message != queued.message:
+                outbox.readdress(connection, envelope)
+        outbox.settle(connection, attempted)
+        _mark_events(environment, connection, [envelope for envelope, _ in attempted])
+        if set_up_errors:
+            failures.report(environment, connection, destination, set_up_errors[0])
+
+    environment.unrecorded_deliveries[destination] = record
+    for envelope, failure in _attempts(environment, batch, connect):
+        attempted.append(_settled(environment, envelope, failure))
+        if isinstance(failure, SetUpError):
+            set_up_errors.append(failure)
+
+
+def _record_what_was_sent(environment: Environment, destination: str) -> None:
+    if record := environment.unrecorded_deliveries.get(destination):
+        with environment.database.write() as connection:
+            record(connection)
+        environment.unrecorded_deliveries.pop(destination, None)
 
 
 def _mark_events(environment: Environment, connection: Connection, attempted: list[Envelope]) -> None:
@@ -142,9 +176,9 @@ def _settled(
         status = Delivery.FAILED if failure.permanent or stale else Delivery.PENDING
     environment.metrics.delivery(envelope.channel, status, None if failure else age.total_seconds())
     if status is Delivery.PENDING:
-        wait: float = min(2 ** min(envelope.attempts - 1, 10), _LONGEST_WAIT_SECONDS)
+        wait: float = 2 ** min(envelope.attempts - 1, 10)
         if failure and failure.retry_after_seconds:
             wait = min(failure.retry_after_seconds, _LONGEST_PAUSE_ON_REQUEST_SECONDS)
-            environment.retry_after[envelope.channel] = time + timedelta(seconds=wait)
-        return envelope, time + timedelta(seconds=wait)
+            environment.retry_after[envelope.channel] = (time, time + timedelta(seconds=wait))
+        return envelope, time + timedelta(seconds=min(wait, _LONGEST_WAIT_SECONDS))
     return replace(envelope, status=status, finished=time), None

@@ -106,7 +106,7 @@ def send_test(environment: Environment, caller: Caller) -> None:
         if (
             latest
             and latest[0].topic is Topic.TEST
-            and (now() - latest[0].created).total_seconds() < _SECONDS_BETWEEN_TESTS
+            and abs(now() - latest[0].created).total_seconds() < _SECONDS_BETWEEN_TESTS
         ):
             raise Conflict(Phrase("A test has just been sent. Wait a few seconds before the next."))
         outgoing.to_user(environment, connection, user, content)

@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 from ladr_lite.domain import times
 from ladr_lite.domain.accounts import Standing
 from ladr_lite.domain.phrase import Phrase, joined
+from ladr_lite.domain.verification.run import LONGEST_PAUSE
 from ladr_lite.domain.words import lower_case_word
 from ladr_lite.services import audit
 from ladr_lite.services.accreditation import absences
-from ladr_lite.services.environment import Environment, now
+from ladr_lite.services.environment import Environment, around_now, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.store import audit as audit_store
 from ladr_lite.store import heartbeats, revisions, uploads
@@ -51,10 +52,10 @@ def digest_failures(environment: Environment) -> None:
 
 def report_misused_codes(environment: Environment) -> None:
     """At once (3.2.18), but of one sender only once in a digest's interval."""
-    since = now() - timedelta(minutes=environment.settings.digest_minutes)
+    recent = around_now(environment.settings.digest_minutes)
     with environment.database.read() as connection:
-        senders = audit_store.all_actors(connection, audit.WRONG_CODE_USED, since)
-        new = senders - audit_store.all_actors(connection, _MISUSE_REPORTED, since) if senders else senders
+        senders = audit_store.all_actors(connection, audit.WRONG_CODE_USED, *recent)
+        new = senders - audit_store.all_actors(connection, _MISUSE_REPORTED, *recent) if senders else senders
     for name in sorted(new):
         subject = Phrase("{name} has uploaded under a contributor code that is not its own", name=name)
         with environment.database.write() as connection:
@@ -92,7 +93,8 @@ def watch_heartbeats(environment: Environment) -> None:
 
 def _digest_due_after(environment: Environment, connection: Connection) -> int | None:
     after, _, last = (revisions.get_value(connection, _DIGEST) or "0").partition(" ")
-    if last and now() - datetime.fromisoformat(last) < timedelta(minutes=environment.settings.digest_minutes):
+    earliest, latest = around_now(environment.settings.digest_minutes)
+    if last and earliest < datetime.fromisoformat(last) < latest:
         return None
     return int(after) if any(uploads.refused_after(connection, int(after), 1)) else None
 
@@ -105,12 +107,16 @@ def _changes(environment: Environment, connection: Connection) -> dict[str, tupl
         {},
     )
     awake_since = absences.awake_since(environment, connection)
-    for code, (last_heard, told_silent) in heartbeats.latest(connection).items():
+    for code, (last_heard, told_silent) in heartbeats.latest(connection, now()).items():
         contributor = known.contributors[code]
         unwatched = (Standing.SUSPENDED,) if last_heard else (Standing.SUSPENDED, Standing.DEVELOPMENTAL)
         if contributor.standing in unwatched:
             continue
         since = last_heard or contributor.since
+        if since > now() + LONGEST_PAUSE:
+            if told_silent:
+                continue
+            since = awake_since  # the clock has been put back, so nobody knows how long ago that was
         # Nobody could be heard while this server was stopped or asleep.
         silent = now() - (since if told_silent else max(since, awake_since)) > limit
         silent |= told_silent and last_heard is None

@@ -1,17 +1,18 @@
 """Checking an installation, and saying how to mend what fails."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 
 from ladr_lite.domain.airspace import AreaKind
+from ladr_lite.domain.errors import Refusal
 from ladr_lite.services.accounts import entities
 from ladr_lite.services.airspace import areas
 from ladr_lite.services.environment import Environment
-from ladr_lite.services.operation import instance, neighbours
+from ladr_lite.services.operation import health, instance, known_databases, neighbours
 from ladr_lite.services.operation.diagnosis import Diagnosis, tried
 from ladr_lite.settings import Settings
-from ladr_lite.store import spatialite, upgrade
+from ladr_lite.store import spatialite, trial_write, upgrade
 
 
 def examine(settings: Settings) -> Iterator[Diagnosis]:
@@ -55,27 +56,40 @@ def _sqlite(settings: Settings) -> Iterator[Diagnosis]:
         )
 
 
+def _database(environment: Environment) -> Generator[Diagnosis, None, bool]:
+    """Returns whether it can be read."""
+    subject, database = f"{environment.name} database", environment.database
+    if low := health.low_disk(environment):
+        yield Diagnosis(f"{environment.name} disk", "note", str(low))
+    try:
+        with instance.naming_the_remedy(environment):
+            known_databases.require_not_lost(environment)
+            if database.file and upgrade.is_empty(database):
+                yield Diagnosis(
+                    subject, "note", f"{database} does not exist yet. 'ladr-lite serve' makes it."
+                )
+                return False
+            verdict = database.check()
+            with database.read() as connection:
+                is_present = upgrade.revision(connection) == upgrade.HEAD
+    except Refusal as failure:
+        yield Diagnosis(subject, "FAILED", str(failure))
+        return False
+    problem = health.failed_write(environment, trial_write.roll_back) if is_present else None
+    yield (
+        Diagnosis(subject, "FAILED", f"{database}: {problem}")
+        if problem
+        else Diagnosis(subject, "ok", verdict)
+    )
+    if not is_present:
+        yield Diagnosis(subject, "note", "Its format is not the present one. 'ladr-lite serve' upgrades it.")
+    return is_present
+
+
 def _environment(environment: Environment, mail_addresses: list[str]) -> Iterator[Diagnosis]:
     """If its database can be read, its users' addresses are added to `mail_addresses`."""
-    subject, file = f"{environment.name} database", environment.database.file
-    if file and not file.exists():
-        yield Diagnosis(subject, "note", f"{file} does not exist yet. The first 'ladr-lite serve' makes it.")
+    if not (yield from _database(environment)):
         return
-    mend = (
-        "If it is damaged, run: ladr-lite restore"
-        if file
-        else f"Check {environment.name}_database_url and the server."
-    )
-    database = tried(subject, environment.database.check, mend)
-    yield database
-    if database.level != "ok":
-        return
-    with environment.database.read() as connection:
-        if upgrade.revision(connection) != upgrade.HEAD:
-            yield Diagnosis(
-                subject, "note", "Its format is not the present one. 'ladr-lite serve' upgrades it."
-            )
-            return
     mail_addresses += neighbours.mail_addresses(environment)
     sets, airspace = areas.sets(environment), environment.airspace()
     firs = sets.get(AreaKind.FIR)

@@ -11,18 +11,19 @@ from typing import Protocol
 from ladr_lite import resources
 from ladr_lite.domain.accounts import DEMO_KEY, Profile, Standing, Subscription
 from ladr_lite.domain.accreditation import Step
-from ladr_lite.domain.errors import Conflict, InvalidInput
+from ladr_lite.domain.errors import Conflict, InvalidInput, Unavailable
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.services.accounts import entities, passwords, users
 from ladr_lite.services.airspace import areas
 from ladr_lite.services.environment import Environment, Site, now
 from ladr_lite.services.judgement import stored_events
-from ladr_lite.services.operation import backups
+from ladr_lite.services.operation import backups, known_databases
 from ladr_lite.settings import ENVIRONMENTS, Settings
 from ladr_lite.store import directory, file_lock
-from ladr_lite.store.database import Connection, Database
-from ladr_lite.store.upgrade import upgrade
+from ladr_lite.store.database import Connection
+from ladr_lite.store.outages import Damaged, Outage
+from ladr_lite.store.upgrade import is_empty, upgrade
 
 ADMIN = "admin"
 DEFAULT_PORT = 10150
@@ -58,10 +59,32 @@ def open_environments(
 ) -> dict[str, Environment]:
     opened = {name: one for name, one in environments(settings, site).items() if only in (None, name)}
     for environment in opened.values():
-        upgrade(environment.database)
-        backups.mark_as_in_use(environment.database)
-        stored_events.bring_up_to_date(environment)
+        with naming_the_remedy(environment):
+            known_databases.require_not_lost(environment)
+            upgrade(environment.database)
+            known_databases.remember(environment)
+            backups.mark_as_in_use(environment.database)
+            stored_events.bring_up_to_date(environment)
     return opened
+
+
+def start_empty(environment: Environment) -> Path | None:
+    """Gives up a database that is lost. Returns where its remains are kept, if it has any."""
+    if not is_empty(environment.database):
+        raise Conflict(f"{environment.database} is not empty, so nothing was changed.")
+    remains = backups.keep_what_is_replaced(environment)
+    upgrade(environment.database)
+    return remains
+
+
+@contextmanager
+def naming_the_remedy(environment: Environment) -> Iterator[None]:
+    try:
+        yield
+    except Damaged as damage:
+        raise Damaged(f"{damage} {backups.advice(environment)}") from None
+    except Outage as outage:
+        raise Unavailable(f"{environment.database}: {outage.for_the_administrator}") from None
 
 
 @contextmanager
@@ -86,12 +109,10 @@ def require_existing(settings: Settings, only: str | None = None) -> None:
     """A mistyped folder must not become an empty instance that is then backed up with success."""
     if not settings.instance.is_dir():
         raise InvalidInput(f"There is no instance folder {settings.instance}. Give --instance.")
-    for name in (only,) if only else ENVIRONMENTS:
-        with closing(Database(settings.database_url(name), settings.spatialite)) as database:
-            if database.file and not database.file.exists():
-                raise InvalidInput(
-                    f"There is no database {database.file}. Give --instance, or check {name}_database_url."
-                )
+    for name, environment in environments(settings).items():
+        if only in (None, name) and (file := environment.database.file) and not file.exists():
+            known_databases.require_not_lost(environment)
+            raise InvalidInput(f"There is no database {file}. Give --instance, or check {name}_database_url.")
 
 
 def _lock(settings: Settings, name: str, why: str, *, shared: bool) -> SupportsClose:

@@ -1,6 +1,7 @@
 """The service against the levels of 3.2.6, 3.2.9 and 3.2.10, for a page and for Prometheus."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -9,9 +10,11 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from ladr_lite.domain.accounts import Profile
+from ladr_lite.domain.errors import Unavailable
 from ladr_lite.domain.message import Envelope
 from ladr_lite.services.environment import Caller, Environment, now
-from ladr_lite.services.operation import backups
+from ladr_lite.services.notifying import delivery
+from ladr_lite.services.operation import backups, health
 from ladr_lite.store import heartbeats, outbox, samples
 from ladr_lite.store.samples import Sample
 
@@ -78,7 +81,9 @@ def levels(environment: Environment, caller: Caller, hours: int) -> Levels:
 def prometheus_text(environment: Environment, caller: Caller) -> bytes:
     if caller.user.entity.profile is not Profile.MONITOR:
         caller.require_administrator()
+    environment.metrics.expect_deliveries(delivery.destinations(environment))
     stored = CollectorRegistry(auto_describe=False)
+    stored.register(_Health(environment))
     stored.register(_Stored(environment))
     return generate_latest(environment.metrics.registry) + generate_latest(stored)
 
@@ -91,6 +96,19 @@ def _period(minutes: list[datetime], measured: dict[datetime, Sample]) -> Period
     return Period(total, len(minutes), sum(not sample.failures for sample in found))
 
 
+class _Health(Collector):
+    def __init__(self, environment: Environment) -> None:
+        self._environment = environment
+
+    def collect(self) -> Iterator[Metric]:
+        found = health.problems(self._environment)
+        yield GaugeMetricFamily("ladr_healthy", "1 if an upload would be stored", health.takes_uploads(found))
+        problems = GaugeMetricFamily("ladr_problem", "1 while this problem lasts", labels=["code"])
+        for code in health.CODES:
+            problems.add_metric([code], any(one.code == code for one in found))
+        yield problems
+
+
 class _Stored(Collector):
     """What is in the database, and so the same from every process."""
 
@@ -98,13 +116,24 @@ class _Stored(Collector):
         self._environment = environment
 
     def collect(self) -> Iterator[Metric]:
+        # The other metrics matter most when the database fails.
+        with suppress(Unavailable):
+            yield from self._of_database()
+        environment = self._environment
+        if latest := backups.latest(environment) or (
+            environment.settings.backup_minutes and environment.started
+        ):
+            meaning = "Since the last backup, or since the start if there is none"
+            yield GaugeMetricFamily("ladr_backup_age_seconds", meaning, _seconds_since(latest))
+
+    def _of_database(self) -> Iterator[Metric]:
         with self._environment.database.read() as connection:
-            waiting, last_heard = outbox.backlog(connection), heartbeats.latest(connection)
+            waiting, last_heard = outbox.backlog(connection), heartbeats.latest(connection, now())
         yield GaugeMetricFamily("ladr_outbox_backlog", "Messages waiting to be sent", sum(waiting.values()))
         by_channel = GaugeMetricFamily(
-            "ladr_channel_backlog", "The same, for each channel that has any", labels=["channel"]
+            "ladr_channel_backlog", "The same, for each channel", labels=["channel"]
         )
-        for channel, count in waiting.items():
+        for channel, count in (dict.fromkeys(delivery.destinations(self._environment), 0) | waiting).items():
             by_channel.add_metric([channel], count)
         yield by_channel
         ages = GaugeMetricFamily(
@@ -112,9 +141,9 @@ class _Stored(Collector):
         )
         for code, heard in last_heard.items():
             if heard.last_heard:
-                ages.add_metric([code], (now() - heard.last_heard).total_seconds())
+                ages.add_metric([code], _seconds_since(heard.last_heard))
         yield ages
-        if latest := backups.latest(self._environment):
-            yield GaugeMetricFamily(
-                "ladr_backup_age_seconds", "Since the last backup", (now() - latest).total_seconds()
-            )
+
+
+def _seconds_since(time: datetime) -> float:
+    return max(0, (now() - time).total_seconds())

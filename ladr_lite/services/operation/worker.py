@@ -14,11 +14,12 @@ from ladr_lite.services.accreditation import absences, verification
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.judgement import stored_events
 from ladr_lite.services.notifying import delivery, outgoing
-from ladr_lite.services.operation import admin_alerts, archives, backups, service_levels
+from ladr_lite.services.operation import admin_alerts, archives, backups, health, service_levels
 from ladr_lite.services.uploads import upload_log
 from ladr_lite.services.viewing import passing_time, publication
 from ladr_lite.services.workshop import playback
 from ladr_lite.store import histories, uploads
+from ladr_lite.store.outages import Cause, Damaged, Outage
 
 # A job returns something true when it has more to do at once.
 Job = Callable[[], object]
@@ -64,6 +65,7 @@ class Worker:
 
     def repeat(self, environment: Environment, name: str, seconds: float, job: Job) -> None:
         failures = 0
+        environment.metrics.expect_job(name)
         # Those that run seldom let the server finish starting first.
         self._stopping.wait(min(seconds, 1))
         while not self._stopping.is_set():
@@ -91,6 +93,8 @@ def _jobs(environment: Environment, change_body: publication.BodyOf | None) -> d
         "exercises": (0.25, partial(playback.play, environment)),
         "passing time": (0.5, passing_time.Watch(environment).look),
         "awake": (absences.NOTE_EVERY_SECONDS, partial(absences.note_awake, environment)),
+        "health": (5, health.Watch(environment).look),
+        "soundness": (24 * 3600, partial(_check_database, environment)),
         "watch": (2, alone(_watch)),
         "refused uploads": (2, partial(upload_log.write_refusals, environment, sums_too=True)),
         "upkeep": (10, alone(_upkeep)),
@@ -106,6 +110,12 @@ def _jobs(environment: Environment, change_body: publication.BodyOf | None) -> d
     if change_body and outgoing.is_set_up(environment.settings, Channel.AMQP):
         jobs["publishing changes"] = (0.25, publication.Publisher(environment, change_body).publish)
     return jobs
+
+
+def _check_database(environment: Environment) -> None:
+    # The database remembers the damage, and the health then tells of it.
+    with suppress(Damaged):
+        environment.database.check()
 
 
 def _watch(environment: Environment) -> None:
@@ -127,6 +137,11 @@ def _upkeep(environment: Environment) -> bool:
 
 
 def _report(environment: Environment, name: str, failure: Exception) -> None:
+    outage = environment.database.outage
+    if isinstance(failure, Outage) and outage and outage.cause is failure.cause is not Cause.NOT_AVAILABLE:
+        # Every job fails alike, and the health tells of it once.
+        environment.metrics.job_failed(name, None)
+        return
     reason = (
         str(failure) if isinstance(failure, Refusal) else f"{type(failure).__name__}: see the server's log"
     )

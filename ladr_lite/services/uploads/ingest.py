@@ -1,6 +1,7 @@
 """The upload (3.1.1, 3.1.3): validate, store and notify in one durable transaction, then reply."""
 
 import math
+import time
 from collections.abc import Callable, Iterable, Sequence
 
 from ladr_lite.domain import checks
@@ -94,7 +95,7 @@ def receive_together(environment: Environment, uploads: Sequence[ValidatedUpload
         results = record(environment, connection, uploads)
     for validated, result in zip(uploads, results, strict=True):
         if result.has_verdict:
-            seconds = (now() - validated.upload.received).total_seconds()
+            seconds = time.monotonic() - validated.upload.received_tick
             environment.metrics.upload(result.verdict.outcome, seconds)
     return results
 

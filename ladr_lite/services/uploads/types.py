@@ -1,5 +1,6 @@
 """An upload on its way in: who sent it, what came, and what was answered."""
 
+import time
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple, Self
@@ -59,6 +60,7 @@ class Upload:
     body: bytes  # of an oversized upload, only the start
     length: int
     received: datetime
+    received_tick: float = field(default_factory=time.monotonic, compare=False)
     historic: bool = False
     dry_run: bool = False
     wants_json: bool = False
