@@ -16,6 +16,7 @@ import requests
 _STOP_SECONDS = 10
 _TIMEOUT_SECONDS = 30
 _POLL_SECONDS = 0.1
+_Body = dict[str, Any] | bytes | None
 
 
 class Sandbox:
@@ -101,8 +102,13 @@ class Sandbox:
         """Uploads one position, and gives its event's id. Each keyword is a field of a report in the API."""
         return str(self._ask({"send": {"latitude": latitude, "longitude": longitude, **elements}}))
 
-    def play(self, scenario: str, *, wait: bool = True, speed: float = 600) -> list[str]:
-        """Flies a scenario as an exercise, and gives the ids of its events: none if it does not wait."""
+    def play(self, scenario: str | Path, *, wait: bool = True, speed: float = 600) -> list[str]:
+        """Flies a scenario as an exercise, and gives the ids of its events: none if it does not wait.
+
+        `scenario` is the name of an included one, or the path of a TOML file.
+        """
+        if isinstance(scenario, Path) or scenario.endswith(".toml"):
+            scenario = self._as_administrator("POST", "/scenarios", Path(scenario).read_bytes())["name"]
         exercise = self._as_administrator("POST", "/exercises", {"scenario": scenario, "speed": speed})
         while wait and exercise["status"] != "finished":
             time.sleep(_POLL_SECONDS)
@@ -126,7 +132,7 @@ class Sandbox:
         """Puts its integration environment back as it was at the start. The address and credentials stay."""
         self._ask({"empty": None})
 
-    def _as_administrator(self, method: str, path: str, body: dict[str, Any] | None = None) -> Any:
+    def _as_administrator(self, method: str, path: str, body: _Body = None) -> Any:
         return self._call(method, f"{self.url}/api/v1{path}", self._own_tokens["administrator"], body)
 
     def _items(self, path: str) -> list[dict[str, Any]]:
@@ -137,9 +143,10 @@ class Sandbox:
             url = page["next"]
         return items
 
-    def _call(self, method: str, url: str, token: str, body: dict[str, Any] | None = None) -> Any:
+    def _call(self, method: str, url: str, token: str, body: _Body = None) -> Any:
         headers = {"Authorization": f"Bearer {token}"}
-        reply = self._session.request(method, url, headers=headers, json=body, timeout=_TIMEOUT_SECONDS)
+        content: dict[str, Any] = {"data" if isinstance(body, bytes) else "json": body}
+        reply = self._session.request(method, url, headers=headers, timeout=_TIMEOUT_SECONDS, **content)
         if not reply.ok:
             raise RuntimeError(f"The sandbox answered {reply.status_code}: {reply.json()['detail']}")
         return reply.json()

@@ -136,7 +136,7 @@ def test_faults_on_reads_reach_each_reader_and_not_the_sandboxs_own_calls(ladr_s
     ladr.fail_next("throttled", 2, 7, on="reads"), ladr.fail_next("unavailable")
     ladr.send(21.5, -80)
     assert (len(ladr.events()), len(ladr.notifications("rcc"))) == (1, 1)
-    for profile in ("operator", "ansp", "rcc", "state"):
+    for profile in ("operator", "ansp", "ansp-miami", "rcc", "rcc-north", "state"):
         replies = [read(ladr, profile, path) for path in ("/changes", "/me/faults", "/events", "/changes")]
         assert [one.status_code for one in replies] == [429, 200, 429, 200]
         assert replies[0].headers["Retry-After"] == "7"
@@ -146,6 +146,16 @@ def test_faults_on_reads_reach_each_reader_and_not_the_sandboxs_own_calls(ladr_s
         with pytest.raises(requests.ReadTimeout):
             read(ladr, "rcc", timeout=1)
     assert read(ladr, "rcc", timeout=50).status_code == 200
+
+
+def test_it_plays_the_scenario_file_of_the_manual_and_names_a_mistake_in_one(ladr_sandbox, tmp_path):
+    file = tmp_path / "mine.toml"
+    file.write_text(examples("scenarios", "toml")[0])
+    assert ladr_sandbox.play(file) == [one["id"] for one in ladr_sandbox.events()]
+    assert ladr_sandbox.events()[0]["aircraft"]["call_sign"] == "XLD111"
+    file.write_text(file.read_text().replace('"crash"', '"splash"'))
+    with pytest.raises(RuntimeError, match="ending"):
+        ladr_sandbox.play(str(file))
 
 
 def test_the_awkward_scenario_holds_all_that_it_promises(ladr_sandbox):
