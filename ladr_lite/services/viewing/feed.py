@@ -5,7 +5,7 @@ from functools import lru_cache
 from hashlib import blake2b
 from itertools import islice
 
-from pydantic import Field
+from pydantic import Field, model_validator
 from pydantic_core import to_json
 
 from ladr_lite.domain.access import scope_of
@@ -31,6 +31,14 @@ class FeedQuery(fields.Form):
         None, description="The `cursor` of the last reply. Without it, the feed starts with every event."
     )
     limit: int = Field(100, ge=1, le=1000)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_the_right_parameter(cls, given: object) -> object:
+        """Every other list takes `cursor`."""
+        if isinstance(given, dict) and "cursor" in given:
+            raise ValueError("send the cursor as `after`, not as `cursor`")
+        return given
 
 
 class ReportQuery(Paging):

@@ -221,6 +221,11 @@ def test_a_malformed_cursor_gets_400_and_advice(ladr, spoil):
         assert (status, "ask with no `after`" in detail) == (400, True)
 
 
+def test_a_cursor_under_the_name_that_other_lists_use_is_told_the_right_name(ladr):
+    reply = ladr.call("GET", "/changes", "rcc", params={"cursor": following(ladr, "rcc").cursor})
+    assert (reply.status_code, "the cursor as `after`" in reply.json()["detail"]) == (400, True)
+
+
 def test_a_cursor_outlives_a_restart_but_not_other_rights_rules_or_environments(open_ladr):
     start_serving(ladr := open_ladr())
     ansp = following(ladr, "ansp")
