@@ -72,8 +72,9 @@ class Target:
 
     def client(self, demo_code: str | None = None, demo_user: str | None = None) -> "Client":
         """With no identity given, it signs in as that demo user, or as the contributor of that code."""
-        from ladr_lite.services.accreditation.client import Access, Client
+        from ladr_lite.services.accreditation.client import Access, Client, require_url
 
+        require_url(self.url)
         user = self.user if self.has_identity else demo_user or f"contributor-{demo_code or '001'}"
         secret = self.token or self.password or (self._demo_password() if user else None)
         certificate = (self.cert, self.key) if self.cert and self.key else self.cert

@@ -1,17 +1,22 @@
 """Programs that follow events on a real server: the guide's, the command, and one on AMQP."""
 
 import json
+import resource
 import signal
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 
 import jsonschema_rs
 import pytest
 from proton.reactor import DurableSubscription
 from proton.utils import BlockingConnection
 
+from ladr_lite.api import amqp_bodies
+from ladr_lite.domain.errors import Unavailable
+from ladr_lite.domain.message import DeliveryError
+from ladr_lite.services.viewing.publication import Publisher
 from ladr_lite.services.workshop import scenarios
 from tests.docs.test_manual import examples
 from tests.support import peers
@@ -144,6 +149,53 @@ def test_follow_outlasts_a_restart_and_ends_at_ctrl_c(server):
             process.kill()
 
 
+def test_follow_loses_nothing_to_a_full_disk(server, tmp_path):
+    items = tmp_path / "items.jsonl"
+
+    def follow(room=10**6):
+        words = [*COMMAND, "follow", "--url", server.url, "--once", "--cursor-file", tmp_path / "cursor"]
+        with items.open("a") as output:
+            return subprocess.run(
+                words,
+                env=clean_environment() | {"PYTHONDONTWRITEBYTECODE": "1"},
+                stdout=output,
+                stderr=subprocess.PIPE,
+                text=True,
+                preexec_fn=lambda: resource.setrlimit(
+                    resource.RLIMIT_FSIZE, (items.stat().st_size + room,) * 2
+                ),
+            )
+
+    first = server.send()
+    full = follow(room=200)
+    assert (full.returncode, full.stderr) == (2, "Error: The items could not be written: File too large.\n")
+    follow()
+    second = server.send(address="D00002")
+    assert [follow(room=200).returncode, follow().returncode, follow().returncode] == [2, 0, 0]
+    lines = items.read_text().splitlines()
+    assert [len(lines[0]), len(lines[3])] == [200, 200]
+    assert [json.loads(line)["event_id"] for line in lines[1:3] + lines[4:]] == [None, first, second]
+
+
+def test_follow_ends_when_its_reader_does_though_nothing_changes(server):
+    server.send()
+    words = [*COMMAND, "follow", "--url", f"{server.url}/api/v1/changes", "--interval", "3600"]
+    with subprocess.Popen(words, env=clean_environment(), stdout=subprocess.PIPE) as process:
+        try:
+            assert json.loads(process.stdout.readline())["event"]
+            process.stdout.close()
+            assert process.wait(30) == 1
+        finally:
+            process.kill()
+
+
+def test_follow_once_gives_up_on_a_long_outage_and_names_an_address_that_is_no_url(server):
+    fail_reads(server, "rcc", "unavailable", 1, 120)
+    for url, cause in ((server.url, "answered 503"), (server.url.removeprefix("http://"), "is not a URL")):
+        ended = command("follow", "--once", "--url", url)
+        assert (ended.returncode, cause in ended.stderr) == (2, True)
+
+
 class QueueMirror:
     """It applies each body as the reader's guide says."""
 
@@ -210,3 +262,50 @@ def test_changes_wait_for_the_broker_outlive_its_kill_and_may_be_applied_in_any_
         assert set(body) == set(schema["properties"])
     named = [body["aircraft"] for body in bodies if body["topic"] == "notification"]
     assert (named[0]["address"], named[0]["call_sign"]) == ("D00001", "XLD1")
+
+
+def test_a_queue_starts_again_after_a_first_page_that_was_cut_short_and_when_asked(open_ladr, tmp_path):
+    with (
+        peers.rabbitmq(tmp_path) as port,
+        closing(
+            BlockingConnection(f"amqp://guest:guest@127.0.0.1:{port}", 60, virtual_host="vhost:drills")
+        ) as broker,
+    ):
+        ladr = open_ladr(amqp_url=f"amqp://guest:guest@127.0.0.1:{port}/drills")
+        ladr.add("centre", "rcc", subscription={"changes": True})
+        queue = broker.create_receiver("/queue/ladr.integration.centre", options=DurableSubscription())
+
+        def publish(mirror, before_each=lambda _: None):
+            sent = []
+
+            def body_of(environment, item):
+                before_each(item)
+                sent.append(item)
+                return amqp_bodies.change_body(environment, item)
+
+            with suppress(Unavailable):
+                Publisher(ladr.environment, body_of).publish()
+            for _ in sent:
+                mirror.apply(json.loads(queue.receive(60).body))
+                queue.accept()
+            return set(mirror.events)
+
+        def fail_at_the_last(item):
+            if item.change and item.change.event_id == last:
+                raise DeliveryError("The broker has gone.", permanent=False)
+
+        def ask_again(_=None):
+            for wanted in (False, True):
+                ladr.must("PUT", "/me/subscription", "centre", json={"enabled": True, "changes": wanted})
+
+        earlier, later, last = ladr.send(ago=20), ladr.send(), ladr.send(address="D00002")
+        mirror = QueueMirror()
+        assert publish(mirror, fail_at_the_last) == {earlier, later}
+        ladr.send(ago=10)
+        assert publish(mirror) == {earlier, last}
+        assert publish(QueueMirror()) == set()
+        ask_again()
+        assert publish(QueueMirror(), ask_again) == {earlier, last}
+        assert publish(QueueMirror()) == {earlier, last}
+        ladr.must("PUT", "/me/subscription", "centre", json={"enabled": True, "changes": True})
+        assert publish(QueueMirror()) == set()

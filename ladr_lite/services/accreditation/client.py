@@ -34,13 +34,17 @@ class Access:
     certificate: tuple[str, str] | str | None = None
 
 
+def require_url(url: str) -> None:
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.netloc:
+        raise InvalidInput(f"{url} is not a URL such as http://127.0.0.1:10150/integration.")
+
+
 class Client:
     def __init__(self, access: Access) -> None:
-        parts = urlsplit(access.url)
-        if parts.scheme not in ("http", "https") or not parts.netloc:
-            raise InvalidInput(f"{access.url} is not a URL such as http://127.0.0.1:10150/integration.")
-        base = re.sub(r"/api/v1(/messages)?$", "", access.url.rstrip("/"))
-        self.environment_url = base if parts.path.strip("/") else f"{base}/integration"
+        require_url(access.url)
+        base = re.sub(r"/api/v1(/messages|/changes)?$", "", access.url.rstrip("/"))
+        self.environment_url = base if urlsplit(access.url).path.strip("/") else f"{base}/integration"
         # Another LADR's upload address is used as it is given.
         is_lite = self.environment_url.endswith(("/integration", "/preprod"))
         self._upload_url = f"{self.environment_url}/api/v1/messages" if is_lite else access.url

@@ -20,7 +20,7 @@ from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.paging import Page, Paging, page
-from ladr_lite.store import directory, notifications, outbox
+from ladr_lite.store import directory, notifications, outbox, publications
 from ladr_lite.store import inbox as inbox_store
 
 _MOST_BLOCKS = 100
@@ -87,6 +87,10 @@ def subscribe(environment: Environment, caller: Caller, form: SubscriptionForm) 
     email = form.email if "email" in form.model_fields_set else user.email
     with environment.database.write() as connection:
         directory.update_user(connection, user.id, subscription=chosen, email=email)
+        if changes and not user.chosen.changes:
+            # With no cursor, the user's queue gets every event anew.
+            sent = publications.by_user(connection).get(user.id, publications.Publication(0))
+            publications.save(connection, {user.id: publications.Publication(sent.generation + 1)})
         state = f"{'on' if chosen.enabled else 'off'}, by {' '.join(channels)}{', with changes' * changes}"
         audit.administration(
             connection, caller, "subscription changed", f"{state}{', new e-mail' * (email != user.email)}"

@@ -7,7 +7,7 @@ page. So each item goes at least once, under the access of that moment, and an o
 import logging
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -91,23 +91,29 @@ class Publisher:
                         outage = failure
         if changed := {user_id: one for user_id, one in after.items() if one != before.get(user_id)}:
             with environment.database.write() as connection:
-                publications.save(connection, changed)
+                stored = publications.by_user(connection)
+                # A subscriber may have asked to start again while its page was on the way.
+                publications.save(
+                    connection,
+                    {key: one for key, one in changed.items() if stored.get(key) == before.get(key)},
+                )
         if outage:
             raise Unavailable(failures.in_words(environment.settings, outage))
         return has_more
 
     def _next_page(self, user: User, state: Publication | None) -> tuple[Publication, list[Item], str]:
         """Also the state to keep if the page is not accepted, and the cursor to keep if it is."""
-        # From the clock, because a restore takes the stored number back.
-        generation = int(now().timestamp() * 1000)
-        state, first = state or Publication(generation), []
-        try:
-            page = feed.read(self._environment, user, feed.FeedQuery(after=state.cursor))
-        except CannotContinue:
-            state = state._replace(generation=max(generation, state.generation + 1))
-            page = feed.read(self._environment, user, feed.FeedQuery())
-            first = [Item(user, state.generation, None)]
-        return state, first + [Item(user, state.generation, one) for one in page.changes], page.cursor
+        state = state or Publication(0)
+        if state.cursor:
+            with suppress(CannotContinue):
+                page = feed.read(self._environment, user, feed.FeedQuery(after=state.cursor))
+                return state, [Item(user, state.generation, one) for one in page.changes], page.cursor
+        # Each attempt at a first page is a new generation: an event that an earlier attempt sent may have
+        # gone since. The number is from the clock, because a restore takes the stored number back.
+        generation = max(int(now().timestamp() * 1000), state.generation + 1)
+        page = feed.read(self._environment, user, feed.FeedQuery())
+        items = [Item(user, generation, one) for one in (None, *page.changes)]
+        return Publication(generation), items, page.cursor
 
     def _send(self, send: Send, item: Item) -> None:
         self._environment.database.priority.give_way()
