@@ -228,6 +228,8 @@ def test_changes_wait_for_the_broker_outlive_its_kill_and_may_be_applied_in_any_
         eventually(
             lambda: not error() and {one["status"] for one in server.inbox("centre")} == {"delivered"}, 90
         )
+    # The killed broker holds its port a moment longer, and would pass for the new one.
+    eventually(lambda: not peers.is_listening(port))
     bodies, mirror = [], QueueMirror()
     with (
         peers.rabbitmq(tmp_path, port),
