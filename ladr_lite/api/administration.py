@@ -31,6 +31,7 @@ class ImportReply(Reply):
     repaired: list[str]
     skipped: list[str]
     notes: list[str]
+    warning: str | None = Field(description="Set if the import removes areas that entities hold.")
 
 
 class UploadRow(Reply):
@@ -68,13 +69,19 @@ class LogRow(Reply):
     consumes=("application/geo+json", "application/octet-stream"),
 )
 def put_areas(kind: Literal["fir", "srr", "sector"], query: AreaImport) -> ImportReply:
-    """Replace a set or add to it (administrator): GeoJSON, TopoJSON, KML, GML, corners, or a ZIP."""
+    """Replace a set or add to it (administrator): GeoJSON, TopoJSON, KML, GML, AIXM, corners, or a ZIP."""
     file = areas.preview(
         environment(), caller(), AreaKind(kind), context.body(MAX_BYTES, "The boundary file"), query
     )
+    removal = areas.removal(environment(), AreaKind(kind), file, add=query.add)
     if not query.dry_run:
         areas.install(environment(), caller(), AreaKind(kind), file, query)
-    return ImportReply.of(file, count=len(file.areas), codes=[area.code for area in file.areas])
+    return ImportReply.of(
+        file,
+        count=len(file.areas),
+        codes=[area.code for area in file.areas],
+        warning=removal and removal.warning,
+    )
 
 
 @route("GET", "/audit/<any(data, validation, security, admin):log>")

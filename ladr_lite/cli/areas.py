@@ -48,7 +48,7 @@ def fetch(wheel: Path | None, if_missing: bool, instance: Path) -> None:
 @click.option("--source", help="Where the boundaries come from. Default: the files' names.")
 @click.option("--airac", help="The AIRAC cycle, such as 2613.")
 @click.option("--code-property", help="The property that holds the codes, if it is not found.")
-@click.option("--layer", help="The layer to load, of a file that has several.")
+@click.option("--layer", help="The layer to load, of a file that has several. In AIXM, a type of airspace.")
 @click.option("--code", help="Take all that the files hold as one area of this code.")
 @click.option("--dry-run", is_flag=True, help="Say what would be loaded, and change nothing.")
 @options.only
@@ -62,7 +62,7 @@ def import_(
     instance: Path,
     **more: object,
 ) -> None:
-    """Replace a set from GeoJSON, TopoJSON, KML, KMZ, GML, zipped shapefiles or lists of corners.
+    """Replace a set from GeoJSON, TopoJSON, KML, GML, AIXM 5.1, zipped shapefiles or lists of corners.
 
     If a file cannot be used, the old set stays.
     """

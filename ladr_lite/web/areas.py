@@ -18,6 +18,7 @@ blueprint = pages(__name__)
 class _Import(areas.Provenance):
     kind: AreaKind
     action: str = "preview"
+    agreed_removal: str = ""
 
 
 @blueprint.get("/admin/areas")
@@ -38,7 +39,10 @@ def load() -> Response | str:
     files = [*chosen, ("", pasted.encode())] if pasted else chosen
     file = areas.preview_files(environment(), caller(), form.kind, files, form)
     loaded_set = areas.sets(environment()).get(form.kind)
-    if form.action != "import":
+    removal = areas.removal(environment(), form.kind, file, add=form.add)
+    # Agreeing to one removal is not agreeing to another, should the file or an entity have changed since.
+    agreement = removal and forms.fingerprint(removal.codes)
+    if form.action != "import" or (removal and form.agreed_removal != agreement):
         present = environment().airspace().own_areas(form.kind)
         return fragment(
             "admin/areas_preview.html",
@@ -46,6 +50,8 @@ def load() -> Response | str:
             previewed=b"".join(data for _, data in chosen),
             file=file,
             form=form,
+            removal=removal,
+            agreement=agreement,
             loaded_set=loaded_set,
             drawing=area_map.drawn(file.areas, list(present.values()) if form.add else []),
         )

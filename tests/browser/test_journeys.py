@@ -186,6 +186,9 @@ def test_areas_are_previewed_before_they_replace_the_set(server, visit):
     expect(page.locator(".outlines path")).to_have_count(1)
     expect(page.get_by_text("Schematic", exact=True)).to_be_visible()
     press(page, "Replace the FIR set with this")
+    expect(page.get_by_text("Nothing was changed")).to_be_visible()
+    page.get_by_label("Remove these areas").check()
+    press(page, "Replace the FIR set with this")
     expect(page.locator("dd", has_text="2613")).to_be_visible()
 
 

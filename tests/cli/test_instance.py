@@ -46,7 +46,9 @@ def test_a_running_server_uses_imported_areas_and_keeps_them_after_a_bad_file(se
     file = tmp_path / "firs.geojson"
     for content, status in ((json.dumps(collection(box("AAAA", -90, 10, -70, 30))), 0), ("{}", 2)):
         file.write_text(content)
-        assert command("areas", "import", "fir", file, "--instance", server.folder).returncode == status
+        done = command("areas", "import", "fir", file, "--instance", server.folder)
+        warned = "Warning, preprod: This import removes areas that entities hold: KZMA" in done.stdout
+        assert (done.returncode, warned) == (status, status == 0)
     assert server.get(f"/events/{server.send()}")["firs"] == ["AAAA"]
 
 

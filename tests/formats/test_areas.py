@@ -98,6 +98,7 @@ def test_the_code_property_can_be_named():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
+        (b" \n", "is empty"),
         (b"code,name\n", "not GeoJSON, TopoJSON"),
         (b'{"type": "FeatureCollection", "features": [', "not valid JSON"),
         (collection(), "no features"),

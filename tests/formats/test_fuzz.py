@@ -31,7 +31,7 @@ from ladr_lite.formats.scenario import read_scenario
 from ladr_lite.formats.sit185 import read_sit185
 from ladr_lite.services.uploads.validate import check_alone
 from ladr_lite.settings import load_settings
-from tests.formats import test_areas, test_tables
+from tests.formats import test_aixm, test_areas, test_tables
 from tests.formats.test_fixm import SCHEMA
 
 MESSAGE = (resources.SEEDS / "example-message.xml").read_bytes()
@@ -114,6 +114,7 @@ READERS = {
     "config": (CONFIG, usable_settings),
     "geojson": (test_areas.GEOJSON.encode(), usable_areas),
     "topojson": (json.dumps(test_areas.TOPOJSON).encode(), usable_areas),
+    "aixm": (test_aixm.SAMPLE, usable_areas),
     "kml": (test_areas.KML, usable_areas),
     "zip": (test_areas.zipped({"doc.kml": test_areas.KML}), usable_areas),
     **{

@@ -8,6 +8,7 @@ import shapely
 
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.formats.area_names import AreaNames
 from ladr_lite.formats.areas.reader import read_areas, read_files
 from tests.support.messages import box, collection, zipped
 
@@ -83,8 +84,10 @@ def test_several_files_or_a_zip_of_them_make_one_set():
         "West SRR\n30.0, 0.0\n30.0, 5.0\n35.0, 5.0\n35.0, 0.0",
         "lon\tlat\tname\n0\t30\tWest SRR\n5\t30\n5\t35\n0\t35",
         "X,Y,Name\n0,30,West SRR\n5,30,WEST\xa0SRR\n5,35\n0,35",
+        "name,lat,lon\nWest SRR,3.0E+01,0.0E+00\n,3e+1,5E-00\n,3.5E+001,5\n,350E-1,0",
+        "West SRR\n3,0E+01; 0,0E+00\n3,0E+01; 5,0E+00\n3,5E+01; 5,0E+00\n3,5E+01; 0,0E+00",
     ],
-    ids=range(11),
+    ids=range(13),
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_gml_and_lists_of_corners_give_the_same_region(text, encoding):
@@ -95,6 +98,17 @@ def test_gml_and_lists_of_corners_give_the_same_region(text, encoding):
 def test_a_spreadsheets_negative_number_in_brackets_is_not_read_as_east():
     with pytest.raises(InvalidInput, match=r"Row 2.*write a minus sign"):
         read_areas(b"name,lat,lon\nA,4.5,(74.25)\nA,6.5,(74.25)\nA,6.5,(71.25)", AreaKind.SRR)
+
+
+def test_a_negative_number_with_an_exponent_and_a_name_in_any_script_are_read():
+    names = ("Южный район", "Якутск SRR", "北京 SRR", "上海 SRR")
+    rows = "".join(f"{name},-3.4E+00,-80\n,-3.4E+00,-70\n,-10,-70\n" for name in names)
+    areas = read_areas(f"name,lat,lon\n{rows}".encode(), AreaKind.SRR).areas
+    assert {one.name for one in areas} == set(names) and {one.shape.bounds for one in areas} == {
+        (-80, -10, -70, -3.4)
+    }
+    assert [one.code for one in areas[2:]] == ["IAKUTSK-SRR", "IUZHNYI-RAION"]
+    assert AreaNames("SRR", {one.code: one.name for one in areas}).find("южный район") == ("IUZHNYI-RAION",)
 
 
 def test_a_list_may_hold_several_regions_and_says_where_it_straightens_a_border():
@@ -113,12 +127,20 @@ def test_a_list_may_hold_several_regions_and_says_where_it_straightens_a_border(
         ("A\n3000N 00000E\n3070N 00500E\n3500N 00500E", "Line 3, .*under 60"),
         ("A\n3000N 00000E\n3000N 00500\n3500N 00500E", "Line 3, .*only a part"),
         ("name,lat,lon\nA,30,0\nA,30,\nA,35,5", "Row 3"),
+        ("name,lat,lon\nWset,30,0\nWest,30,5\nWest,35,5\nWest,35,0", "Row 2, 'Wset': a region needs three"),
         (
             FEATURE.format("", "<gml:ArcByCenterPoint><gml:pos>1 1</gml:pos></gml:ArcByCenterPoint>"),
             "has an arc",
         ),
+        (
+            FEATURE.format(
+                "",
+                '<gml:pos>1 1</gml:pos><member xmlns:x="http://www.w3.org/1999/xlink" x:href="#coast"/>',
+            ),
+            "only a link, to '#coast'",
+        ),
     ],
-    ids=range(4),
+    ids=range(6),
 )
 def test_a_corner_that_cannot_be_read_is_never_left_out(text, cause):
     with pytest.raises(InvalidInput, match=cause):
@@ -163,7 +185,7 @@ def test_sectors_do_not_take_the_code_of_their_fir(name):
 
 def test_a_code_keeps_its_letters_and_a_skipped_fir_is_named():
     read = described(AreaKind.SRR, *({"name": name} for name in ("Bodø", "Łódź", "Москва 1", "Самара 1")))
-    assert ([one.code for one in read.areas], len(read.skipped)) == (["BODO", "LODZ"], 2)
+    assert [one.code for one in read.areas] == ["BODO", "LODZ", "MOSKVA-1", "SAMARA-1"]
     written = ("FIR SAEF", "KZMA (Oceanic)", "SCEZ Santiago", "NEW YORK", "SAEFUIR", "KZOBUIR")
     read = described(AreaKind.FIR, *({"code": code} for code in written))
     assert [one.code for one in read.areas] == ["KZMA", "NEW-YORK", "SAEF", "SCEZ"]

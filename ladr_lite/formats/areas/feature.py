@@ -22,6 +22,7 @@ class RawFeature:
     polygons: Polygons
     layer: str = ""  # where its file has several
     fault: str | None = None  # why its shape cannot be used
+    repairs: frozenset[str] = frozenset()  # those that its reader has already made
 
 
 def too_many_corners() -> TooLarge:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import xml
+from ladr_lite.formats import text, xml
 from ladr_lite.formats.areas import markup
 from ladr_lite.formats.areas.feature import Polygons, RawFeature, closed
 
@@ -22,7 +22,7 @@ def gml_features(root: xml.Element, notes: list[str]) -> Iterator[RawFeature]:
     for feature in members:
         leaves = (one for one in feature.iter("{*}*") if not len(one) and (one.text or "").strip())
         stated = {xml.local_name(one.tag): one.text for one in reversed(list(leaves))}
-        properties = {name: text for name, text in stated.items() if f"{{*}}{name}" not in _NUMBERS}
+        properties = {name: words for name, words in stated.items() if f"{{*}}{name}" not in _NUMBERS}
         yield reader.feature(feature, properties, list(feature.iter(*_POLYGONS)))
     by_name: dict[str, list[xml.Element]] = {}
     for polygon in () if members else root.iter(*_POLYGONS):
@@ -47,6 +47,10 @@ class _Reader:
     ) -> RawFeature:
         if any(next(polygon.iter(*_ARCS), None) is not None for polygon in polygons):
             return RawFeature(properties, [], fault=Phrase("it has an arc, which must be given as corners"))
+        links = (one.get(markup.HREF) for polygon in polygons for one in polygon.iter() if not len(one))
+        if link := next(filter(None, links), None):
+            fault = Phrase("a part of it is only a link, to {name}", name=text.quoted(link))
+            return RawFeature(properties, [], fault=fault)
         shapes: Polygons = [
             [
                 self._ring(ring)
@@ -59,16 +63,8 @@ class _Reader:
         return RawFeature(properties, shapes or closed(map(self._ring, whole.iter("{*}LineString"))))
 
     def _ring(self, ring: xml.Element) -> list[list[str]]:
-        corners: list[list[str]] = []
-        for part in ring.iter(*_NUMBERS):
-            if xml.local_name(part.tag) == "coordinates":
-                corners += markup.corners(part.text, self._words)
-                continue
-            numbers, width = self._words.of(part.text), int(_inherited(part, "srsDimension") or 2)
-            if width not in (2, 3) or len(numbers) % width:
-                raise ValueError(f"{len(numbers)} numbers in corners of {width}")
-            corners += (numbers[at : at + 2] for at in range(0, len(numbers), width))
-        system = _inherited(ring, "srsName") or ""
+        corners = [one for part in ring.iter(*_NUMBERS) for one in pairs(part, self._words)]
+        system = inherited(ring, "srsName") or ""
         self.assumed_the_order |= not system
         # Some files name EPSG's order and do not keep it.
         if _LATITUDE_FIRST.fullmatch(system[:100]) and all(abs(float(one[0])) <= 90 for one in corners):
@@ -76,5 +72,15 @@ class _Reader:
         return corners
 
 
-def _inherited(element: xml.Element, attribute: str) -> str | None:
+def pairs(part: xml.Element, words: markup.Words) -> list[list[str]]:
+    """Of a pos, a posList or coordinates, in the file's own order of axes."""
+    if xml.local_name(part.tag) == "coordinates":
+        return markup.corners(part.text, words)
+    numbers, width = words.of(part.text), int(inherited(part, "srsDimension") or 2)
+    if width not in (2, 3) or len(numbers) % width:
+        raise ValueError(f"{len(numbers)} numbers in corners of {width}")
+    return [numbers[at : at + 2] for at in range(0, len(numbers), width)]
+
+
+def inherited(element: xml.Element, attribute: str) -> str | None:
     return next(filter(None, (one.get(attribute) for one in (element, *element.iterancestors()))), None)

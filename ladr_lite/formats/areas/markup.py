@@ -1,4 +1,4 @@
-"""What KML and GML share: parsing within bounds."""
+"""What KML, GML and AIXM share: parsing within bounds."""
 
 import re
 from itertools import islice
@@ -10,6 +10,7 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import xml
 from ladr_lite.formats.areas.feature import MAX_CORNERS, too_many_corners
 
+HREF = "{http://www.w3.org/1999/xlink}href"
 # Counted before parsing, which takes some 200 bytes for each.
 MAX_TAGS_AND_ATTRIBUTES = 600_000
 

@@ -11,7 +11,7 @@ from ladr_lite.domain.airspace import Area, AreaKind
 from ladr_lite.domain.errors import InvalidInput, TooLarge
 from ladr_lite.domain.phrase import Phrase, joined, labelled, reason_of
 from ladr_lite.formats import text
-from ladr_lite.formats.areas import codes
+from ladr_lite.formats.areas import aixm, codes
 from ladr_lite.formats.areas.feature import MAX_CORNERS, MAX_FEATURES, RawFeature, too_many_corners
 from ladr_lite.formats.areas.repair import repaired
 from ladr_lite.formats.areas.sources import WHAT, features_in
@@ -43,8 +43,10 @@ def read_files(
 ) -> AreaFile:
     """`files` are names and contents. With `code`, all that they hold is one area of that code."""
     result, layers = AreaFile(), dict[str, _Layer]()
-    for feature in _features(files, result.notes):
+    for feature in _features(files, [layer] if layer else aixm.TYPES[kind], result.notes):
         row = codes.row_of(feature.properties) or codes.row_of({"name": feature.layer})
+        if kind is AreaKind.FIR and not (layer or code) and (fault := codes.why_no_fir(row)):
+            feature = replace(feature, polygons=[], fault=fault)
         layers.setdefault(feature.layer, []).append((feature, (row | {"code": code}) if code else row))
     if not layers:
         raise InvalidInput(Phrase("{what} has no features.", what=WHAT))
@@ -79,12 +81,14 @@ def read_files(
     return result
 
 
-def _features(files: Sequence[tuple[str, bytes]], notes: list[str]) -> Iterator[RawFeature]:
+def _features(
+    files: Sequence[tuple[str, bytes]], types: Sequence[str], notes: list[str]
+) -> Iterator[RawFeature]:
     count = corners = 0
     for name, data in files:
         own_notes: list[str] = []
         try:
-            for feature in features_in(data, name, own_notes):
+            for feature in features_in(data, name, types, own_notes):
                 count += 1
                 corners += sum(len(ring) for rings in feature.polygons for ring in rings)
                 if corners > MAX_CORNERS:
@@ -158,7 +162,7 @@ def _areas(
 
 
 def _area(feature: RawFeature, code: str, name: str, result: AreaFile) -> Area:
-    repairs: set[str] = set()
+    repairs = set(feature.repairs)
     try:
         shape = repaired(feature.polygons, repairs)
     except (LookupError, TypeError, ValueError, ArithmeticError, shapely.errors.ShapelyError):

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from pydantic import Field
 
 from ladr_lite import resources
-from ladr_lite.domain.accounts import Profile
+from ladr_lite.domain.accounts import Entity, Profile
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.phrase import Counted, Phrase
 from ladr_lite.formats import fields
@@ -33,6 +34,11 @@ class Provenance(fields.Form):
         None, description="Take all that the file holds as one area of this code."
     )
     add: bool = Field(False, description="Keep the rest of the set, instead of replacing it.")
+
+
+class Removal(NamedTuple):
+    codes: tuple[str, ...]
+    warning: str
 
 
 def sets(environment: Environment) -> dict[str, AreaSet]:
@@ -63,11 +69,32 @@ def read(files: Sequence[tuple[str, bytes]], kind: AreaKind, provenance: Provena
     return read_files(files, kind, provenance.code_property, provenance.layer, provenance.code)
 
 
+def removal(environment: Environment, kind: AreaKind, file: AreaFile, *, add: bool = False) -> Removal | None:
+    """Of areas that entities hold, if the import would remove any."""
+    gone = set() if add else set(environment.airspace().own_areas(kind)) - {area.code for area in file.areas}
+    entities = environment.directory().entities.values()
+    lost = [(one.name, codes) for one in entities if (codes := _held_by(one, kind) & gone)]
+    if not lost:
+        return None
+    codes, names = {code for _, codes in lost for code in codes}, {name for name, _ in lost}
+    warning = Phrase(
+        "This import removes areas that entities hold: {codes}. These entities lose what those areas let "
+        "them see or do: {names}. To keep the areas, add to the set instead.",
+        codes=_some(codes),
+        names=_some(names),
+    )
+    return Removal(tuple(sorted(codes)), warning)
+
+
+def _held_by(entity: Entity, kind: AreaKind) -> set[str]:
+    return set(getattr(entity.limited_to if entity.profile is Profile.STATE else entity, f"{kind}s", ()))
+
+
 def consequences(environment: Environment, kind: AreaKind, file: AreaFile, *, add: bool = False) -> list[str]:
     """Which areas would go or change, and who would be left holding a code that no area has."""
     present, new = set(environment.airspace().own_areas(kind)), {area.code for area in file.areas}
     after, known = new | present if add else new, environment.directory()
-    notes: list[str] = []
+    notes = [found.warning] if (found := removal(environment, kind, file, add=add)) else []
     left_with_none = []
     if add and present & new:
         notes.append(
@@ -83,7 +110,7 @@ def consequences(environment: Environment, kind: AreaKind, file: AreaFile, *, ad
             )
         )
     for entity in known.entities.values():
-        held = set(getattr(entity.limited_to if entity.profile is Profile.STATE else entity, f"{kind}s", ()))
+        held = _held_by(entity, kind)
         filtered = {
             code for user in known.users_of(entity.key) for code in getattr(user.chosen.filters, f"{kind}s")
         }

@@ -18,6 +18,25 @@ def test_an_import_names_the_areas_that_go_and_those_left_with_none(ladr):
     assert "Demo RCC South has MMFR, which this set lacks" in notes and "Havana" not in notes
 
 
+def test_the_page_asks_before_it_removes_firs_that_entities_hold_and_the_api_warns(ladr):
+    def firs():
+        return set(ladr.environment.airspace().own_areas("fir"))
+
+    def sent(code, **more):
+        corners = f"{code}\n19N 085W - 25N 085W - 25N 073W"
+        return pages.post("/admin/areas", {"kind": "fir", "corners": corners, "action": "import"} | more)
+
+    pages, before = ladr.browser("admin"), firs()
+    question = sent("MUFH").text
+    assert "Nothing was changed" in question and "entities hold: KZMA, MMFR." in question
+    agreed = {"agreed_removal": re.search(r'name="agreed_removal" value="(\w+)"', question)[1]}
+    assert "Nothing was changed" in sent("KZMA", **agreed).text and firs() == before
+    assert (sent("XAAA", add="on").status_code, firs()) == (204, before | {"XAAA"})
+    assert (sent("MUFH", **agreed).status_code, firs()) == (204, {"MUFH"})
+    assert put(ladr, "fir", box("MUFH", 0, 0, 1, 1))["warning"] is None
+    assert "entities hold: MUFH." in put(ladr, "fir", box("XAAA", 0, 0, 1, 1))["warning"]
+
+
 def test_one_region_is_added_to_a_set_from_pasted_corners_after_a_preview_on_the_map(ladr):
     put(ladr, "srr", box("WEST", -95, 15, -85, 25), source="Plan")
     pages = ladr.browser("admin")
