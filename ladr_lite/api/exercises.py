@@ -4,15 +4,14 @@ from pydantic import Field
 
 from ladr_lite.api.replies import Items, Reply, Time
 from ladr_lite.api.routing import route
-from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.exercise import Exercise, ExerciseStatus
-from ladr_lite.domain.journal import Action
 from ladr_lite.domain.scenario import Ending
 from ladr_lite.formats import toml
+from ladr_lite.formats.recorded_flight import points
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.paging import Paging
-from ladr_lite.services.workshop import debrief, exercises, injects, scenarios
+from ladr_lite.services.workshop import exercises, injects, recordings, scenarios
 
 
 class ScenarioReply(Reply):
@@ -22,6 +21,11 @@ class ScenarioReply(Reply):
     ending: Ending
     minutes: float
     built_in: bool
+
+
+class ImportedScenarioReply(Reply):
+    name: str
+    warnings: list[str]
 
 
 class ExerciseAircraftReply(Reply):
@@ -42,6 +46,10 @@ class ExerciseReply(Reply):
     elapsed: float
     length: float
     participants: list[str]
+    group: str | None
+    ended: Time | None = Field(
+        description="From then on its debrief never changes. Its flight may finish earlier."
+    )
     stand_ins: bool
     aircraft: ExerciseAircraftReply
 
@@ -51,31 +59,6 @@ class InjectReply(Reply):
     time: Time
     text: str
     recipients: list[str] = Field(description="Entity keys.")
-
-
-class MomentReply(Reply):
-    seconds: float = Field(description="Real seconds from the start, less the pauses.")
-    time: Time
-    entity: str | None = Field(description="Null for the flight and for exercise control.")
-    kind: str = Field(
-        description="flight, pause, inject, sit185, notified, responsible, message, read or a step."
-    )
-    text: str
-    to: list[str] = Field(description="Who got a message, an inject or a SIT 185.")
-
-
-class PerformanceReply(Reply):
-    entity: str
-    name: str
-    profile: Profile
-    stand_in: bool
-    responsible: bool = Field(description="At any time in the flight.")
-    missed: list[Action]
-
-
-class DebriefReply(Reply):
-    timeline: list[MomentReply]
-    participants: list[PerformanceReply]
 
 
 @route("GET", "/scenarios")
@@ -90,6 +73,15 @@ def add_scenario() -> ScenarioReply:
     return _scenario(
         scenarios.save(environment(), caller(), context.body(toml.MAX_BYTES, "The scenario"), "The scenario")
     )
+
+
+@route("POST", "/scenarios/import", 201, consumes=("application/octet-stream",))
+def import_recorded_flight(query: recordings.Choices) -> ImportedScenarioReply:
+    """Make a scenario of a recorded flight: CSV, XLSX, KML, KMZ, GPX or a ZIP. Its aircraft is fictitious."""
+    caller().require_exercise_control()
+    data = context.body(points.MAX_BYTES, points.WHAT)
+    saved, warnings = recordings.save(environment(), caller(), data, query)
+    return ImportedScenarioReply(name=saved.name, warnings=warnings)
 
 
 @route("GET", "/exercises")
@@ -114,20 +106,20 @@ def get_exercise(exercise_id: str) -> ExerciseReply:
 
 @route("POST", "/exercises/<exercise_id>/control")
 def control_exercise(exercise_id: str, body: exercises.Control) -> ExerciseReply:
-    """Pause, resume, change speed, force an ending, add participants, or stop."""
+    """Pause, resume, change speed, force an ending, add participants, or end. `stop` ends it too."""
     exercises.control(environment(), caller(), exercise_id, body)
     return get_exercise(exercise_id)
 
 
 @route("DELETE", "/exercises/<exercise_id>/events", 204)
 def clear_exercise(exercise_id: str) -> None:
-    """Stop an exercise and remove its events. The audit logs stay."""
+    """End an exercise and remove its events. Its debrief, its report and the audit logs stay."""
     exercises.clear(environment(), caller(), exercise_id)
 
 
 @route("DELETE", "/exercises", 204)
 def clear_all_exercises() -> None:
-    """Stop every exercise and remove their events. The audit logs stay."""
+    """End every exercise and remove their events. The debriefs, the reports and the audit logs stay."""
     exercises.clear_all(environment(), caller())
 
 
@@ -136,32 +128,6 @@ def send_inject(exercise_id: str, body: injects.InjectForm) -> InjectReply:
     """Send a message from exercise control to a role or an entity."""
     inject, recipients = injects.send(environment(), caller(), exercise_id, body)
     return InjectReply.of(inject, recipients=[one.key for one in recipients])
-
-
-@route("GET", "/exercises/<exercise_id>/debrief")
-def get_debrief(exercise_id: str) -> DebriefReply:
-    """Open to the exercise's participants and to observers once it has finished."""
-    exercise, parts = debrief.debrief(environment(), caller(), exercise_id)
-    timeline = [
-        MomentReply.of(
-            moment,
-            seconds=round(exercise.played_between(exercise.started, moment.time), 1),
-            entity=moment.entity and moment.entity.key,
-            text=": ".join(filter(None, (moment.what, "" if moment.kind == "sit185" else moment.words))),
-        )
-        for moment in debrief.timeline(environment(), exercise, parts)
-    ]
-    participants = [
-        PerformanceReply.of(
-            one.entity,
-            entity=one.entity.key,
-            stand_in=one.entity.is_stand_in,
-            responsible=one.responsible,
-            missed=[task.action for task in one.missed],
-        )
-        for one in debrief.participants(environment(), exercise, parts)
-    ]
-    return DebriefReply(timeline=timeline, participants=participants)
 
 
 def _scenario(scenario_file: scenarios.ScenarioFile) -> ScenarioReply:

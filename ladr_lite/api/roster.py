@@ -24,6 +24,7 @@ class ParticipantReply(Reply):
     entity: str = Field(description="Its key.")
     entity_name: str
     profile: Profile
+    group: str | None
     firs: list[str]
     srrs: list[str]
     designators: list[str]
@@ -46,12 +47,21 @@ def import_roster(query: RosterQuery) -> tuple[RosterReply, int]:
     else:
         plan, cards = roster.carry_out(environment(), caller(), data)
     found = {
-        row: _participant(user.full_name, user.name, user.entity, new=False, password=None)
+        row: _participant(
+            user.full_name, user.name, user.entity, group=plan.group_names.get(row), new=False, password=None
+        )
         for row, user in plan.accounts.items()
     }
     for row, (person, group) in plan.newcomers.items():
         password = cards[row].password if cards else None
-        found[row] = _participant(person.name, person.username, group.entity, new=True, password=password)
+        found[row] = _participant(
+            person.name,
+            person.username,
+            group.entity,
+            group=plan.group_names.get(row),
+            new=True,
+            password=password,
+        )
     guesses = [
         f"{row.place}, {LABELS[column]}: {row.cells[column]}. {how}."
         for number, row in plan.roster.rows.items()

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ladr_lite.cli import areas, check, data, doctor, follow, health, send, serve, simulate, verify
+from ladr_lite.cli import areas, check, data, doctor, follow, health, send, serve, simulate, verify, workshop
 from ladr_lite.domain.errors import Refusal
 
 
@@ -37,7 +37,7 @@ def main() -> None:
 
 
 for command in (
-    serve.demo, serve.serve, serve.certificate,
+    serve.demo, workshop.workshop, serve.serve, serve.certificate,
     check.check, send.send, follow.follow, simulate.simulate, verify.verify, areas.areas,
     data.backup, data.restore, data.start_empty, data.move, data.archive, data.password,
     doctor.doctor, health.health,

@@ -19,6 +19,7 @@ from ladr_lite.cli import areas, options
 from ladr_lite.domain.errors import Conflict, Unavailable
 
 if TYPE_CHECKING:
+    from ladr_lite.services.environment import Environment
     from ladr_lite.services.operation.instance import FirstAccounts
 
 _NO_TLS = (
@@ -42,7 +43,7 @@ _NO_TLS = (
 def serve(demo: bool, host: str, port: int, instance: Path, **tls_files: Path | None) -> None:
     """Serve the integration and pre-production environments."""
     given = {f"LADR_{name.upper()}": str(file) for name, file in tls_files.items() if file}
-    _serve(host, port, instance, given, demo=demo)
+    run_server(listen(host, port), instance, given, partial(_greet, demo=demo))
 
 
 @click.command()
@@ -55,18 +56,29 @@ def demo(port: int, opens: bool | None, instance: Path) -> None:
         click.get_current_context().invoke(areas.fetch, if_missing=True, instance=instance)
     except Unavailable as failure:
         click.echo(f"{failure} Going on with schematic FIRs.", err=True)
-    _serve("127.0.0.1", port, instance, {}, demo=True, when_ready=partial(_offer_browser, opens=opens))
+
+    def greet_and_offer(environments: "dict[str, Environment]") -> None:
+        _greet(environments, demo=True)
+        url = environments["integration"].link("/")
+        threading.Thread(target=partial(_offer_browser, url, opens=opens), daemon=True).start()
+
+    run_server(listen("127.0.0.1", port), instance, {}, greet_and_offer)
 
 
-def _serve(
-    host: str,
-    port: int,
+def listen(host: str, port: int) -> socket.socket:
+    """Before anything is made, so that a busy port does not use up the one showing of a password."""
+    from ladr_lite.server import run
+
+    return run.listen(host, port)
+
+
+def run_server(
+    listener: socket.socket,
     instance: Path,
     variables: dict[str, str],
-    *,
-    demo: bool,
-    when_ready: Callable[[str], None] | None = None,
+    greet: "Callable[[dict[str, Environment]], None]",
 ) -> None:
+    """`greet` makes the first accounts, and says where to go."""
     from ladr_lite import memory
     from ladr_lite.server import run
     from ladr_lite.services.operation import instance as instances
@@ -77,20 +89,21 @@ def _serve(
     memory.return_freed_memory()
     settings = load_settings(instance, {**os.environ, **variables})
     tls = server_context(settings)
-    # Before anything is made, so that a busy port does not use up the one showing of a password.
-    listener = run.listen(host, port)
-    site = run.site_of(listener, settings)
     with closing(instances.hold(settings)), closing(instances.hold_as_only_server(settings)):
-        environments = instances.open_environments(settings, site)
+        environments = instances.open_environments(settings, run.site_of(listener, settings))
         server = run.Server(environments, tls)
-        if settings.public_url:
+        if settings.public_url and "LADR_PUBLIC_URL" not in variables:
             click.echo(f"Listening on {run.own_url(listener, settings)}/")
-        click.echo(_greeting(site.url, instances.prepare_accounts(environments, demo=demo)))
+        greet(environments)
         if not tls and not ip_address(listener.getsockname()[0]).is_loopback:
             click.echo(_NO_TLS, err=True)
-        if when_ready:
-            threading.Thread(target=when_ready, args=(f"{site.url}/integration/",), daemon=True).start()
         server.run(listener)
+
+
+def _greet(environments: "dict[str, Environment]", *, demo: bool) -> None:
+    from ladr_lite.services.operation.instance import prepare_accounts
+
+    click.echo(_greeting(environments["integration"].site.url, prepare_accounts(environments, demo=demo)))
 
 
 def _offer_browser(url: str, *, opens: bool | None) -> None:

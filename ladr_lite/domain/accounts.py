@@ -108,6 +108,7 @@ class Entity:
     options: Options = Options()
     accredited: bool = True  # False once it no longer meets Table 1-2
     limited_to: Limits = Limits()
+    groups: tuple[str, ...] = ()  # the names of those in which it plays at a workshop
 
     @property
     def is_stand_in(self) -> bool:

@@ -11,16 +11,18 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
 from hashlib import blake2b
+from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 from uuid import UUID
 
 from ladr_lite.domain import flight
-from ladr_lite.domain.flight import TimedEnding, Transmission
+from ladr_lite.domain.flight import Burst, TimedEnding, Transmission
+from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.report import Report
 from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.scenario import Ending, Scenario
+from ladr_lite.domain.scenario import Briefing, Ending, Scenario
 
 FASTEST = 600
 _SECOND = timedelta(seconds=1)
@@ -115,9 +117,17 @@ class Exercise:
     stand_ins: bool = False
     pauses: tuple[Pause, ...] = ()
     readings: tuple[ClockReading, ...] = ()  # one for each change of pace
+    group: str | None = None  # the name of the group that its participants came from
+    # Its flight may have finished long before. From this time its debrief never changes.
+    ended: datetime | None = None
 
     def reaches(self, entity_key: str) -> bool:
         return not self.participants or entity_key in self.participants
+
+    @property
+    def stage(self) -> int:
+        """For putting first those that need a facilitator most."""
+        return len(ExerciseStatus) if self.ended else list(ExerciseStatus).index(self.status)
 
     @property
     def was_stopped(self) -> bool:
@@ -199,6 +209,19 @@ class Exercise:
                 # duplicates.
                 yield sent, replace(report, other_communication=f"EXERCISE {self.id}")
 
+    def briefings_until(self, seconds: float) -> list[Briefing]:
+        """After a forced ending the script no longer fits."""
+        script = () if self.forced else self.scenario.briefings
+        return [one for one in script if self.elapsed <= one.minute * 60 < seconds]
+
+    def bursts_between(self, start: float, end: float) -> list[Burst]:
+        return [one for one in flight.bursts(self.scenario, self.forced) if start <= one.seconds < end]
+
+    def flown(self) -> list[Position]:
+        """Where the aircraft has really been, whatever was reported."""
+        states = (flight.state_of(self.scenario, one) for one in self.bursts_between(0, self.elapsed))
+        return [position for position, _ in groupby(state.position for state in states)]
+
     def advanced_to(self, seconds: float, now: datetime) -> "Exercise":
         return replace(
             self,
@@ -246,6 +269,8 @@ def length_of(scenario: Scenario, forced: Sequence[TimedEnding], rules: Rules) -
     """An ending in silence runs on until the silence shows. A forced ending drops the briefings after it."""
     last_at, last_ending = flight.turns(scenario, forced)[-1]
     moments = [transmission.arrives for transmission in flight.transmissions(scenario, rules, forced)[-1:]]
+    if not scenario.relays:
+        moments += [burst.seconds for burst in flight.bursts(scenario, forced)]
     moments.append(last_at + (rules.transmitting_minutes * 60 + 5 if last_ending is Ending.SILENCE else 0))
     moments += [briefing.minute * 60 for briefing in scenario.briefings if not forced]
     return max(moments) + 1

@@ -1,5 +1,7 @@
 """The simulator: a scenario flown along geodesics, on the ELT(DT) burst schedule (C/S T.001)."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -7,7 +9,7 @@ from itertools import accumulate, count, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from ladr_lite.domain import hex_id
-from ladr_lite.domain.geodesy import Position, bearing_and_distance_nm, travel
+from ladr_lite.domain.geodesy import Position, bearing_and_distance_nm, distance_nm, travel
 from ladr_lite.domain.report import Measure, Report
 from ladr_lite.domain.rules import Rules
 from ladr_lite.domain.scenario import Activation, Elements, Ending, Scenario, Waypoint
@@ -17,6 +19,9 @@ CANCELLATION_CODE = "100004"
 _BURSTS_AFTER_IMPACT = 95  # on the schedule of a new activation (T.001, 4.5.10.3)
 _DESCENT_FT_A_SECOND = 200
 _STRAY_NM = 60
+# A spoofed receiver typically circles slowly round a far place.
+_SPOOFED_NM, _CIRCLE_NM, _CIRCLE_SECONDS = 70, 1, 400
+FASTEST_KT = 950
 # A first-generation beacon gives only the band, between these limits in metres.
 ALTITUDE_BANDS_M = (400, 800, 1200, 1600, 2200, 2800, 3400, 4000, 4800, 5600, 6600, 7600, 8800, 10000)
 
@@ -56,7 +61,7 @@ class State(NamedTuple):
 def flight_seconds(scenario: Scenario) -> float:
     if len(scenario.waypoints) == 1:
         return (scenario.minutes or 0) * 60
-    return sum(_legs_nm(scenario)) / scenario.speed_kt * 3600
+    return _arrivals(scenario)[-1]
 
 
 def state_at(scenario: Scenario, seconds: float) -> State:
@@ -64,7 +69,7 @@ def state_at(scenario: Scenario, seconds: float) -> State:
     planned = _on_route(scenario, seconds)
     ground, length = scenario.ground_ft or 0, flight_seconds(scenario)
     reaches_the_ground = len(scenario.waypoints) == 1 or scenario.waypoints[-1].altitude_ft <= ground
-    if scenario.ending is not Ending.CRASH or reaches_the_ground:
+    if scenario.ending is not Ending.CRASH or reaches_the_ground or scenario.is_timed:
         return planned
     rate = max(_DESCENT_FT_A_SECOND, (scenario.waypoints[0].altitude_ft - ground) / length)
     return planned._replace(altitude_ft=min(planned.altitude_ft, ground + rate * max(0, length - seconds)))
@@ -81,22 +86,30 @@ def state_of(scenario: Scenario, burst: Burst) -> State:
 
 def impact_point(scenario: Scenario, seconds: float, ground_ft: float) -> Position:
     """Where a descent that starts at that moment ends."""
-    descent = max(0, state_at(scenario, seconds).altitude_ft - ground_ft) / _DESCENT_FT_A_SECOND
-    return state_at(scenario, seconds + max(descent, 1)).position
+    descent = _descent_seconds(state_at(scenario, seconds).altitude_ft - ground_ft)
+    return state_at(scenario, seconds + descent).position
+
+
+def _descent_seconds(feet: float) -> float:
+    return max(1, feet / _DESCENT_FT_A_SECOND)
 
 
 def crashing(scenario: Scenario, seconds: float, impact: Position, ground_ft: float) -> Scenario:
     """The route as flown up to that moment, then down to the ground."""
     if len(scenario.waypoints) == 1:
         return replace(scenario, minutes=seconds / 60, ending=Ending.CRASH)
-    here, reached = state_at(scenario, seconds), accumulate(_legs_nm(scenario), initial=0.0)
+    here = state_at(scenario, seconds)
     flown = [
-        point
-        for point, distance in zip(scenario.waypoints, reached, strict=True)
-        if distance < seconds * scenario.speed_kt / 3600
+        replace(point, seconds=reached)
+        for point, reached in zip(scenario.waypoints, _arrivals(scenario), strict=True)
+        if reached < seconds
     ]
     ground_ft = min(ground_ft, here.altitude_ft)
-    waypoints = (*flown, Waypoint(*here.position, here.altitude_ft), Waypoint(*impact, ground_ft))
+    waypoints = (
+        *flown,
+        Waypoint(*here.position, here.altitude_ft, seconds),
+        Waypoint(*impact, ground_ft, seconds + _descent_seconds(here.altitude_ft - ground_ft)),
+    )
     return replace(scenario, waypoints=waypoints, ending=Ending.CRASH, ground_ft=ground_ft)
 
 
@@ -109,25 +122,44 @@ def altitude_band_m(altitude_ft: float) -> tuple[int, int | None]:
     )
 
 
-def _legs_nm(scenario: Scenario) -> list[float]:
+def _arrivals(scenario: Scenario) -> list[float]:
+    """The seconds at which each waypoint is reached."""
+    if scenario.is_timed:
+        return [point.seconds or 0 for point in scenario.waypoints]
     legs = pairwise(Position(point.latitude, point.longitude) for point in scenario.waypoints)
-    return [bearing_and_distance_nm(start, end)[1] for start, end in legs]
+    miles = accumulate((distance_nm(start, end) for start, end in legs), initial=0.0)
+    return [flown / scenario.speed_kt * 3600 for flown in miles]
 
 
 def _on_route(scenario: Scenario, seconds: float) -> State:
     """Past the last waypoint the aircraft holds its course."""
-    flown = seconds * scenario.speed_kt / 3600
-    for number, (start, end) in enumerate(pairwise(scenario.waypoints), start=2):
-        origin = Position(start.latitude, start.longitude)
-        bearing, length = bearing_and_distance_nm(origin, Position(end.latitude, end.longitude))
-        if flown <= length or number == len(scenario.waypoints):
-            position = travel(origin, bearing, flown)
-            heading, _ = bearing_and_distance_nm(position, travel(origin, bearing, flown + 0.1))
-            climbed = (end.altitude_ft - start.altitude_ft) * min(1, flown / length if length else 1)
-            return State(position, start.altitude_ft + climbed, scenario.speed_kt, heading)
-        flown -= length
-    stand = scenario.waypoints[0]
-    return State(Position(stand.latitude, stand.longitude), stand.altitude_ft, 0, None)
+    points, arrivals = scenario.waypoints, _arrivals(scenario)
+    if len(points) == 1:
+        return State(Position(points[0].latitude, points[0].longitude), points[0].altitude_ft, 0, None)
+    leg = min(max(1, bisect_left(arrivals, seconds)), len(points) - 1)
+    start, end, duration = points[leg - 1], points[leg], arrivals[leg] - arrivals[leg - 1]
+    origin = Position(start.latitude, start.longitude)
+    bearing, length = bearing_and_distance_nm(origin, Position(end.latitude, end.longitude))
+    speed_kt = length / duration * 3600 if scenario.is_timed else scenario.speed_kt
+    into = seconds - arrivals[leg - 1]
+    position = travel(origin, bearing, flown := speed_kt * into / 3600)
+    heading, _ = bearing_and_distance_nm(position, travel(origin, bearing, flown + 0.1))
+    climbed = (end.altitude_ft - start.altitude_ft) * min(1, into / duration if duration else 1)
+    # A recording may hold a jump, which no aircraft would report as its speed.
+    reported_kt = min(round(speed_kt), FASTEST_KT) if scenario.is_timed else speed_kt
+    return State(position, start.altitude_ft + climbed, reported_kt, heading if reported_kt else None)
+
+
+def _as_the_beacon_has_it(scenario: Scenario, burst: Burst) -> State:
+    state = state_of(scenario, burst)
+    for start, end in scenario.spoofed_minutes:
+        if start <= burst.seconds / 60 < end and not burst.cancels:
+            first = state_at(scenario, start * 60)
+            centre = travel(first.position, (first.heading or 0) - 90, _SPOOFED_NM)
+            turned = 360 * burst.seconds / _CIRCLE_SECONDS
+            speed_kt = round(math.tau * _CIRCLE_NM / _CIRCLE_SECONDS * 3600)
+            return State(travel(centre, turned, _CIRCLE_NM), state.altitude_ft, speed_kt, turned + 90)
+    return state
 
 
 def turns(scenario: Scenario, forced: Sequence[TimedEnding]) -> list[TimedEnding]:
@@ -193,7 +225,7 @@ def report_of(
     scenario: Scenario, transmission: Transmission, message_id: str, time: datetime, sent: datetime
 ) -> Report:
     burst = transmission.burst
-    state = state_of(scenario, burst)
+    state = _as_the_beacon_has_it(scenario, burst)
     if transmission.is_stray:
         state = state._replace(position=travel(state.position, (state.heading or 0) + 90, _STRAY_NM))
     report = Report(

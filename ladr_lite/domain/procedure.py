@@ -95,12 +95,26 @@ EXPECTED_MINUTES: dict[str, float] = {
     Action.CONTACTED_ATS: 7,
     Action.PREPARED_SAR: 15,
 }
+STEP_NAMES: dict[str, str] = {
+    Action.ACKNOWLEDGED: Phrase("Acknowledge"),
+    Action.VALIDATED: Phrase("Verdict"),
+    Action.INFORMED_ATS: Phrase("Inform ATS"),
+    Action.DECLARED_PHASE: Phrase("Phase"),
+    Action.CONTACTED_RCC: Phrase("Alert RCC"),
+    Action.CHECKED_POSITION: Phrase("Check position"),
+    Action.CONTACTED_ATS: Phrase("Contact ATS or operator"),
+    Action.PREPARED_SAR: Phrase("Prepare SAR"),
+}
 _ACCEPT = Task(Action.ACCEPTED_HANDOVER, 9, Phrase("Accept the hand-over"))
 _HAND_OVER = Task(Action.OFFERED_HANDOVER, 9, Phrase("Hand over to the next unit"))
 TAKING_OVER = (Action.ACCEPTED_HANDOVER, Action.TOOK_COORDINATION)
 CONTACTS = (Action.INFORMED_ATS, Action.CONTACTED_RCC, Action.CONTACTED_ATS)
 # Once the activation is found false and no phase stands, nobody need take these.
 _ONLY_IN_DISTRESS = (Action.CONTACTED_RCC, Action.PREPARED_SAR)
+
+
+def task_of(action: Action) -> Task:
+    return next(task for tasks in TASKS.values() for task in tasks if task.action is action)
 
 
 def checklist(

@@ -31,6 +31,7 @@ class Waypoint:
     latitude: float
     longitude: float
     altitude_ft: float
+    seconds: float | None = None  # when it is reached. A route gives that for all its waypoints, or for none.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -56,6 +57,7 @@ class Briefing:
     minute: float
     to: Profile
     text: str
+    passed_on: bool = True  # by a stand-in that gets it
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -99,7 +101,7 @@ class Scenario:
     ending: Ending
     minutes_after_crash: float
     active_minutes: tuple[tuple[float, float], ...]  # empty: the beacon is on throughout
-    relays: tuple[Relay, ...]
+    relays: tuple[Relay, ...]  # with none, nothing reaches the LADR
     briefings: tuple[Briefing, ...]
     ground_ft: float | None = None  # where it crashes; None until that has been looked up
     elements: Elements = Elements.ALL
@@ -107,3 +109,14 @@ class Scenario:
     operator_finds: Validation = Validation.GENUINE  # if a stand-in plays the operator
     expected_minutes: dict[str, float] = field(default_factory=dict, hash=False)  # by step
     cancels_when_off: bool = False  # each of the `active_minutes` ends with a cancellation
+    operator_answers: bool = True
+    spoofed_minutes: tuple[tuple[float, float], ...] = ()  # in which the beacon gives a false position
+
+    @property
+    def is_timed(self) -> bool:
+        """As a recorded flight is. Otherwise it flies at `speed_kt`."""
+        return self.waypoints[0].seconds is not None
+
+    def silences(self, profile: Profile) -> bool:
+        """Whether that role's part is to do nothing."""
+        return profile is Profile.OPERATOR and not self.operator_answers

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, auto
+from typing import NamedTuple
 
 from ladr_lite.domain import conversation, phase, procedure
 from ladr_lite.domain.accounts import STAND_IN_KEY, Entity
@@ -27,6 +28,11 @@ STAND_INS = tuple(
     )
     for profile, role in ROLE_OF.items()
 )
+_KEEPS_INFORMED = {
+    Role.OPERATOR: (Role.ATS_UNIT,),
+    Role.ATS_UNIT: (Role.RCC, Role.OPERATOR),
+    Role.RCC: (Role.ATS_UNIT,),
+}
 _PHASES = {Validation.GENUINE: "DETRESFA", Validation.FALSE_ACTIVATION: phase.NO_PHASE}
 
 
@@ -38,6 +44,16 @@ class Saying(Enum):
     NO_EMERGENCY = auto()
     QUESTION = auto()
     ANSWER = auto()
+    NEWS = auto()
+
+
+class News(NamedTuple):
+    """What the script told a stand-in, or another stand-in passed on to it."""
+
+    id: str
+    time: datetime
+    text: str
+    source: Role | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +64,7 @@ class Move:
     to: Entity | None = None
     message: EventMessage | None = None  # that it reads or answers
     phase: str | None = None
+    news: News | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +75,7 @@ class Plan:
     duties: Mapping[Role, Duty]
     periods: Mapping[str, Period]
     journal: Sequence[Entry]
+    script: Sequence[News] = ()
 
     def moves(self) -> Iterator[Move]:
         """Those that it could make next."""
@@ -67,6 +85,7 @@ class Plan:
             yield Move(Action.ACCEPTED_HANDOVER, duty.offer.time, 45)
         if not (duty.is_held_by(self.entity) and self.entity.key in self.periods):
             return
+        yield from self._passing_on(duty.role)
         if (acknowledged := self._did(Action.ACKNOWLEDGED)) is None:
             yield Move(Action.ACKNOWLEDGED, self.periods[self.entity.key].start, 25)
         elif duty.role is Role.OPERATOR:
@@ -83,6 +102,30 @@ class Plan:
                 yield Move(Action.READ_MESSAGE, one.sent.time, 15, message=one)
             elif one.kind is MessageKind.TEXT and one.id not in answered and not one.sent.by_stand_in:
                 yield Move(Saying.ANSWER, one.read, 40, message=one)
+
+    def _passing_on(self, role: Role) -> Iterator[Move]:
+        heard = [
+            News(
+                one.sent.details["news"],
+                one.sent.time,
+                Phrase("{name} reports: {text}", name=one.sent.author, text=one.text),
+                ROLE_OF[one.sent.profile],
+            )
+            for one in self._messages
+            if one.to == self.entity.key and "news" in one.sent.details
+        ]
+        told = {(entry.details.get("news"), entry.details.get("to")) for entry in self._own}
+        for news in (*self.script, *heard):
+            others = (other for other in _KEEPS_INFORMED[role] if other is not news.source)
+            for unit in (unit for other in others for unit in self.duties[other].holders):
+                if (news.id, unit.key) not in told:
+                    yield Move(Saying.NEWS, self._once_responsible(unit, news.time), 20, to=unit, news=news)
+
+    def _once_responsible(self, unit: Entity, since: datetime) -> datetime:
+        """When both it and this stand-in were."""
+        return max(
+            [since, *(self.periods[one.key].start for one in (unit, self.entity) if one.key in self.periods)]
+        )
 
     def _as_operator(self, acknowledged: datetime) -> Iterator[Move]:
         if (found := self._did(Action.VALIDATED)) is None:
@@ -132,8 +175,7 @@ class Plan:
         }
         for unit in self.duties[role].holders:
             if unit.key not in told:
-                period = self.periods.get(unit.key)
-                yield Move(saying, max(since, period.start) if period else since, seconds, to=unit)
+                yield Move(saying, self._once_responsible(unit, since), seconds, to=unit)
 
     def _did(self, action: Action) -> datetime | None:
         return next((entry.time for entry in self._own if entry.deed is action), None)

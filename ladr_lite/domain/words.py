@@ -1,6 +1,8 @@
 """The word by which people know each code and each field of a form."""
 
-from ladr_lite.domain.phrase import Phrase, in_lower_case
+from enum import Enum
+
+from ladr_lite.domain.phrase import Phrase, as_json, in_lower_case, joined
 
 _CODES = {
     "operator": Phrase("Operator"),
@@ -33,6 +35,10 @@ _CODES = {
     "running": Phrase("Running"),
     "paused": Phrase("Paused"),
     "finished": Phrase("Finished"),
+    "ended": Phrase("Ended"),
+    "strength": Phrase("Strength"),
+    "improvement": Phrase("To improve"),
+    "action": Phrase("Action"),
     "passed": Phrase("Passed"),
     "skipped": Phrase("Skipped"),
     "abandoned": Phrase("Abandoned"),
@@ -95,6 +101,7 @@ _FIELDS = {
     "flight_number": Phrase("Flight number"),
     "flight_plan": Phrase("Flight plan"),
     "focal_point": Phrase("Focal point"),
+    "group": Phrase("Group"),
     "ground_ft": Phrase("Height of the ground, ft"),
     "ground_speed": Phrase("Ground speed"),
     "messages": Phrase("Messages"),
@@ -103,6 +110,7 @@ _FIELDS = {
     "name": Phrase("Name"),
     "note": Phrase("Note"),
     "organisation": Phrase("Organisation"),
+    "participants": Phrase("Participants"),
     "password": Phrase("Password"),
     "persons_on_board": Phrase("Persons on board"),
     "phone": Phrase("Telephone"),
@@ -133,3 +141,13 @@ def word(code: object) -> str:
 def lower_case_word(code: object) -> str:
     """For the middle of a sentence."""
     return in_lower_case(word(code))
+
+
+def for_storage(text: str) -> str:
+    """`phrase.from_json` gives it back, with whatever in it can be translated."""
+    return as_json(joined("", [text]), lambda one: lower_case_word(one) if isinstance(one, Enum) else one)
+
+
+def role_in_words(profile: str) -> str:
+    """As a drill's players call it."""
+    return Phrase("ATS unit") if profile == "ansp" else word(profile)

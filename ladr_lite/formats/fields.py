@@ -105,6 +105,11 @@ def _upper(value: str) -> str:
     return value.strip().upper()
 
 
+def _dialled(number: str) -> str:
+    """The (0) of +44 (0)20 is dialled only within the country. A copied number brings invisible marks."""
+    return re.sub(r"\( ?0 ?\)|[\s()./\u2010-\u2015-]", "", one_line(number))
+
+
 def _padded(value: object) -> object:
     """A spreadsheet turns 001 into 1."""
     text = str(value).strip()
@@ -161,7 +166,7 @@ Phone = Annotated[
         r"\+[0-9]{7,15}",
         Phrase("an international number"),
         "+15555550100",
-        lambda v: re.sub(r"[\s().-]", "", v),
+        _dialled,
     ),
 ]
 AftnAddress = Annotated[str, *shaped(r"[A-Z]{8}", Phrase("an eight-letter AFTN address"), "MUFHZQZX", _upper)]

@@ -19,6 +19,7 @@ LABELS = {
     "username": Phrase("User name"),
     "entity": Phrase("Organisation"),
     "profile": Phrase("Role"),
+    "group": Phrase("Group"),
     "designators": Phrase("Airline code"),
     "firs": Phrase("FIRs"),
     "srrs": Phrase("SAR regions"),
@@ -37,8 +38,25 @@ ROLES = {
     "facilitator": Phrase("Facilitator"),
     "contributor": Phrase("Contributor"),
 }
+# What a heading that is not known may mean.
+MEANINGS = {
+    "full_name": Phrase("Full name"),
+    "given_name": Phrase("Given name"),
+    "surname": Phrase("Surname"),
+    "job_title": Phrase("Job title"),
+    "mobile": Phrase("Mobile telephone"),
+} | LABELS
+_OF_UNITS = ("operator", "ansp", "rcc", "state")
 Cells = dict[str, str]  # by column
-Corrections = Mapping[int, Cells]  # by row; an empty cell clears the file's
+
+
+@dataclass(frozen=True, slots=True)
+class Corrections:
+    """What the facilitator has said in the preview."""
+
+    cells: Mapping[int, Cells] = field(default_factory=dict)  # by row; an empty cell clears the file's
+    columns: Mapping[str, str] = field(default_factory=dict)  # by heading
+    roles: Mapping[str, str] = field(default_factory=dict)  # by the word that the file has
 
 
 class Participant(fields.Form):
@@ -46,6 +64,7 @@ class Participant(fields.Form):
     username: fields.Key | None = None
     entity: fields.Name
     profile: Literal["operator", "ansp", "rcc", "state", "contributor", "facilitator", "observer"]
+    group: fields.Name | None = None
     email: fields.Email | None = None
     phone: fields.Name | None = None
     designators: fields.Designators = ()
@@ -74,28 +93,28 @@ class Roster:
     errors: dict[int, str]
     notes: list[str]
     rows: dict[int, Row] = field(default_factory=dict)
+    # To ask once: each heading and each word for a role that is not known, with the answer so far.
+    unknown_headings: dict[str, str] = field(default_factory=dict)
+    unknown_roles: dict[str, str] = field(default_factory=dict)
 
 
 def read_roster(
     data: bytes, areas: Mapping[str, AreaNames] | None = None, corrections: Corrections | None = None
 ) -> Roster:
     """`areas` are the known ones, for the columns firs and srrs. Without them, codes are taken as written."""
-    table = tables.read_table(data, Phrase("The roster"), roster_words.COLUMNS, ("entity",))
+    said = corrections or Corrections()
+    table = tables.read_table(data, Phrase("The roster"), roster_words.COLUMNS, ("entity",), said.columns)
     if not table.rows:
         raise InvalidInput(Phrase("The roster has a header but no participants."))
-    roster = Roster({}, {}, table.notes)
+    roster = Roster({}, {}, table.notes, unknown_headings=table.unknown)
     for number, written in table.rows.items():
         cells = _tidied(written)
         key = f"{bare(cells.get('username') or cells.get('name', ''))} {bare(cells.get('entity', ''))}"
-        cells = _tidied(cells | (corrections or {}).get(number, {}))
+        cells = _tidied(cells | said.cells.get(number, {}))
         roster.rows[number] = Row(table.place(number), key, cells, is_on_a_later_sheet=number in table.places)
-    roles = {
-        bare(row.cells.get("entity", "")): role
-        for row in reversed(roster.rows.values())
-        if (role := roster_words.role_in(row.cells.get("profile", "")))
-    }
+    roles = _Roles(roster, said.roles)
     for number, row in roster.rows.items():
-        problems = [*_understand_role(row, roles), *_understand_areas(row, areas or {})]
+        problems = [*roles.understand(row), *_understand_areas(row, areas or {})]
         _take_first_address(row)
         if not row.cells.keys() & {"name", "username"}:
             problems.insert(0, Phrase("The person's name is missing."))
@@ -118,39 +137,70 @@ def _tidied(written: Cells) -> Cells:
     cells = {
         column: one_line(text) for column, text in written.items() if not roster_words.means_nothing(text)
     }
-    if name := " ".join(cells.pop(part) for part in ("given_name", "name", "surname") if part in cells):
-        cells["name"] = name
-    return cells
+    parts = [cells.pop(part) for part in ("given_name", "name", "surname") if part in cells]
+    # "Name" may hold what "First name" and "Last name" hold too.
+    name = max(parts, key=len) if parts[2:] else " ".join(parts)
+    if parts[2:] and not all(bare(part) in bare(name) for part in parts):
+        name = " ".join(parts)
+    chosen = {"name": cells.pop("full_name", name), "phone": cells.pop("mobile", cells.get("phone"))}
+    return cells | {column: cell for column, cell in chosen.items() if cell}
 
 
-def _understand_role(row: Row, roles: dict[str, str]) -> list[str]:
-    """`roles` are those that the other rows give, by organisation."""
-    written, organisation = row.cells.get("profile"), row.cells.get("entity", "")
-    role = (
-        roster_words.role_in(written)
-        if written
-        else roles.get(bare(organisation)) or roster_words.role_in(organisation)
-    )
-    if role is None:
-        row.refused.add("profile")
-        what = (
-            Phrase("{role} is no role in an exercise", role=quoted(written))
-            if written
-            else Phrase("it is missing")
-        )
-        return [
-            Phrase(
-                "Role: {reason}. Choose from: {choices}.", reason=what, choices=joined(", ", ROLES.values())
+class _Roles:
+    """A row's role is the one written, or else is guessed from the job title or the organisation."""
+
+    def __init__(self, roster: Roster, answers: Mapping[str, str]) -> None:
+        self._unknown = roster.unknown_roles
+        self._answers = {bare(word): role for word, role in answers.items() if role in ROLES}
+        self._of_organisations = {
+            bare(row.cells.get("entity", "")): role
+            for column in ("job_title", "profile")
+            for row in reversed(roster.rows.values())
+            if (role := self._meaning(row.cells.get(column, "")))
+            and (
+                column == "profile"
+                or (role in _OF_UNITS and not roster_words.role_in(row.cells.get("entity", "")))
             )
-        ]
-    if bare(written or "") not in (role, bare(ROLES[role])):
-        row.guesses["profile"] = (
-            Phrase("Written as {written}", written=written)
-            if written
-            else Phrase("Guessed from the organisation")
-        )
-    row.cells["profile"] = role
-    return []
+        }
+
+    def understand(self, row: Row) -> list[str]:
+        title, organisation = row.cells.pop("job_title", ""), row.cells.get("entity", "")
+        written = row.cells.get("profile", "")
+        role = self._meaning(written or title)
+        # A "radio operator" of an RCC is no airline.
+        if not written and (role is None or (role == "operator" and roster_words.role_in(organisation))):
+            role = self._of_organisations.get(bare(organisation)) or roster_words.role_in(organisation)
+        else:
+            written = written or title
+        word = written or title
+        if word and not roster_words.role_in(word) and (role is None or bare(word) in self._answers):
+            first = next((one for one in self._unknown if bare(one) == bare(word)), word)
+            self._unknown[first] = role or ""
+        if role is None:
+            row.refused.add("profile")
+            what = (
+                Phrase("{role} is no role in an exercise", role=quoted(word))
+                if word
+                else Phrase("it is missing")
+            )
+            return [
+                Phrase(
+                    "Role: {reason}. Choose from: {choices}.",
+                    reason=what,
+                    choices=joined(", ", ROLES.values()),
+                )
+            ]
+        if bare(written) not in (role, bare(ROLES[role])):
+            row.guesses["profile"] = (
+                Phrase("Written as {written}", written=written)
+                if written
+                else Phrase("Guessed from the organisation")
+            )
+        row.cells["profile"] = role
+        return []
+
+    def _meaning(self, word: str) -> str | None:
+        return self._answers.get(bare(word)) or roster_words.role_in(word)
 
 
 def _understand_areas(row: Row, areas: Mapping[str, AreaNames]) -> list[str]:

@@ -11,11 +11,13 @@ def _listed(words: str) -> tuple[str, ...]:
 
 COLUMNS = {
     "given_name": _listed("first name, given names, forename, prénom, prénoms, primeiro nome"),
-    "name": _listed("""
-        full name, participant, participant name, person, attendee, nombre, nombres, nombre completo,
+    # With a surname beside it, it is the given name.
+    "name": _listed("nombre, nombres, nom, nome"),
+    "full_name": _listed("""
+        participant, participant name, person, attendee, attendee name, nombre completo,
         nombre y apellido, nombre y apellidos, nombres y apellidos, apellidos y nombres, participante,
-        nombre del participante, nom, nom complet, nom et prénom, nom et prénoms, prénom et nom,
-        nom du participant, nome, nome completo, nome e sobrenome, nome do participante"""),
+        nombre del participante, nom complet, nom et prénom, nom et prénoms, prénom et nom,
+        nom du participant, nome completo, nome e sobrenome, nome do participante"""),
     "surname": _listed("last name, family name, apellido, apellidos, nom de famille, sobrenome, apelido"),
     "username": _listed("""
         user, login, usuario, nombre de usuario, utilisateur, nom d'utilisateur, identifiant, utilizador"""),
@@ -27,11 +29,18 @@ COLUMNS = {
         role, function, type, exercise role, role in the exercise, función, rol, perfil, tipo,
         rol en el ejercicio, función en el ejercicio, fonction, profil, rôle dans l'exercice, função, papel,
         papel no exercício, função no exercício"""),
+    "job_title": _listed("job, position, post, cargo, puesto, poste, emploi, ocupación"),
+    "group": _listed("grupo, groupe, team, equipo, équipe, equipa, group name"),
     "email": _listed("""
+        dirección de correo electrónico, dirección de correo, endereço de e-mail,
         e-mail address, mail, correo, correo electrónico, correo-e, courriel, adresse e-mail, mél,
         adresse électronique, correio, correio eletrônico, correio electrónico"""),
     "phone": _listed("""
-        telephone, tel, phone number, mobile, teléfono, celular, móvil, portable, telefone, telemóvel"""),
+        telephone, tel, phone number, telephone number, work phone, teléfono, número de teléfono,
+        numéro de téléphone, telefone"""),
+    "mobile": _listed("""
+        mobile phone, mobile number, cell, cell phone, celular, móvil, teléfono móvil, teléfono celular,
+        portable, téléphone portable, telemóvel"""),
     "designators": _listed("""
         designator, 3LD, 3LDs, airline code, ICAO code, ICAO designator, designador, designadores,
         designador OACI, código OACI, indicatif, indicatif OACI, code OACI, designador ICAO,

@@ -28,11 +28,14 @@ from ladr_lite.formats.countries import mid_of_address
 from ladr_lite.formats.positions import read_position
 
 MAX_MINUTES = LONGEST_FLIGHT.seconds // 60
+MOST_WAYPOINTS = 1000
+LOWEST_FT, HIGHEST_FT = -1500, 60000
 _COUNTRY_OF_A_RESERVED_ADDRESS = 316
 
+Trouble = Literal["no_answer", "spoofing", "nothing_in_ladr"]
 _Minute = Annotated[float, Field(ge=0, le=MAX_MINUTES)]
 _FlightMinutes = Annotated[float, Field(ge=0, le=24 * 60)]
-_Altitude = Annotated[float, Field(ge=-1500, le=60000)]
+_Altitude = Annotated[float, Field(ge=LOWEST_FT, le=HIGHEST_FT)]
 
 
 def _named(value: object) -> object:
@@ -41,11 +44,11 @@ def _named(value: object) -> object:
         value = [*position, feet]
     if not isinstance(value, list):
         return value
-    if len(value) not in (2, 3):
+    if len(value) not in (2, 3, 4):
         raise ValueError(
             Phrase("write [latitude, longitude] or [latitude, longitude, altitude_ft], with decimal points")
         )
-    return dict(zip(("latitude", "longitude", "altitude_ft"), value, strict=False))
+    return dict(zip(("latitude", "longitude", "altitude_ft", "seconds"), value, strict=False))
 
 
 def _rising(spans: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
@@ -62,6 +65,7 @@ class _Waypoint(fields.Form):
     latitude: float = Field(ge=-90, le=90)
     longitude: float = Field(ge=-180, le=180)
     altitude_ft: _Altitude | None = None
+    seconds: float | None = Field(None, ge=0)
 
 
 class _Aircraft(fields.Form):
@@ -84,9 +88,11 @@ class _Aircraft(fields.Form):
 
 
 class _Flight(fields.Form):
-    waypoints: list[Annotated[_Waypoint, BeforeValidator(_named)]] = Field(min_length=1, max_length=200)
+    waypoints: list[Annotated[_Waypoint, BeforeValidator(_named)]] = Field(
+        min_length=1, max_length=MOST_WAYPOINTS
+    )
     altitude_ft: _Altitude = 35000
-    speed_kt: float = Field(450, ge=30, le=950)
+    speed_kt: float = Field(450, ge=30, le=flight.FASTEST_KT)
     minutes: float | None = Field(None, gt=0, le=MAX_MINUTES)
     activation: Annotated[Activation, fields.AnyCase] = Activation.AVIONICS
     ending: Annotated[Ending, fields.AnyCase]
@@ -96,9 +102,19 @@ class _Flight(fields.Form):
     ground_ft: float | None = Field(None, ge=-1500, le=29100)
     elements: Annotated[Elements, fields.AnyCase] = Elements.ALL
     operator_finds: Annotated[Validation, fields.InCapitals] | None = None
+    operator_answers: bool = True
+    spoofed_minutes: _Spans = ()
+    reaches_ladr: bool = True
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        times = [point.seconds for point in self.waypoints if point.seconds is not None]
+        if times and not (
+            1 < len(self.waypoints) == len(times) and not times[0] and times == sorted(set(times))
+        ):
+            raise ValueError(
+                Phrase("a waypoint's fourth number is its time in seconds. Give it for all, rising from 0")
+            )
         if self.cancels_when_off and not self.active_minutes:
             raise ValueError(Phrase("cancels_when_off needs active_minutes"))
         if (len(self.waypoints) == 1) != (self.minutes is not None):
@@ -135,6 +151,7 @@ class _Message(fields.Form):
     minute: _Minute
     to: Annotated[Literal["operator", "ansp", "rcc", "state"], fields.AnyCase]
     text: fields.Statement
+    passed_on: bool = True
 
 
 def _known_steps(minutes: dict[str, float]) -> dict[str, float]:
@@ -171,6 +188,7 @@ def scenario_of(values: dict[str, Any], place: Callable[[fields.Location], str])
     file = fields.parse(_File, values, place)
     route, aircraft = file.flight, file.aircraft
     is_fault = len(route.waypoints) == 1 or bool(route.active_minutes)
+    relays = tuple(Relay(**relay.model_dump()) for relay in file.contributors) or (Relay(),)
     scenario = Scenario(
         title=file.title,
         description=file.description,
@@ -184,13 +202,23 @@ def scenario_of(values: dict[str, Any], place: Callable[[fields.Location], str])
         expected_minutes=file.expected_minutes,
         **route.model_dump(include={"speed_kt", "minutes", "activation", "ending", "minutes_after_crash"}),
         waypoints=tuple(
-            Waypoint(p.latitude, p.longitude, route.altitude_ft if p.altitude_ft is None else p.altitude_ft)
+            Waypoint(
+                p.latitude,
+                p.longitude,
+                route.altitude_ft if p.altitude_ft is None else p.altitude_ft,
+                p.seconds,
+            )
             for p in route.waypoints
         ),
         active_minutes=route.active_minutes,
         cancels_when_off=route.cancels_when_off,
-        relays=tuple(Relay(**relay.model_dump()) for relay in file.contributors) or (Relay(),),
-        briefings=tuple(Briefing(minute=m.minute, to=Profile(m.to), text=m.text) for m in file.messages),
+        operator_answers=route.operator_answers,
+        spoofed_minutes=route.spoofed_minutes,
+        relays=relays if route.reaches_ladr else (),
+        briefings=tuple(
+            Briefing(minute=m.minute, to=Profile(m.to), text=m.text, passed_on=m.passed_on)
+            for m in file.messages
+        ),
     )
     minutes = flight.flight_seconds(scenario) / 60
     if not 0 < minutes <= MAX_MINUTES:
@@ -216,9 +244,20 @@ def scenario_of(values: dict[str, Any], place: Callable[[fields.Location], str])
     return scenario
 
 
+def with_trouble(values: dict[str, Any], trouble: Trouble | None, minutes: float) -> dict[str, Any]:
+    """`minutes` are those of the flight. Spoofing takes the middle of it, so that the true track resumes."""
+    settings: dict[Trouble | None, dict[str, Any]] = {
+        "no_answer": {"operator_answers": False},
+        "spoofing": {"spoofed_minutes": [[round(minutes * 0.35, 2), round(minutes * 0.6, 2)]]},
+        "nothing_in_ladr": {"reaches_ladr": False},
+    }
+    return values | {"flight": values["flight"] | settings.get(trouble, {})}
+
+
 def write_scenario(values: dict[str, Any]) -> bytes:
     heading = (
-        "# A LADR Lite scenario. Waypoints are [latitude, longitude] or [latitude, longitude, altitude_ft].\n"
+        "# A LADR Lite scenario. A waypoint is [latitude, longitude]. "
+        "Its altitude in feet, and then its time in seconds, may follow.\n"
     )
     flight_values = dict(values["flight"])
     waypoints = "".join(f"    {list(point)},\n" for point in flight_values.pop("waypoints"))

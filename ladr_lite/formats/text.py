@@ -16,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Those of Latin, Greek and Cyrillic letters, and the vowel points that Hebrew and Arabic may leave out.
+_ACCENTS = re.compile("[\u0300-\u036f\u05b0-\u05bd\u064b-\u0655]")
 # Unicode does not take these apart into a letter and an accent.
 _UNDIVIDED_LETTERS = str.maketrans(
     dict(zip("øØłŁđĐðÐıæÆœŒþÞß", [*"oOlLdDdDi", "ae", "AE", "oe", "OE", "th", "TH", "ss"], strict=True))
@@ -93,10 +95,17 @@ def one_line(text: str) -> str:
 
 
 def bare(name: str) -> str:
-    """For comparing names in which letter case, accents, spaces and punctuation do not count."""
-    return re.sub(r"[\W_]", "", unaccented(name)).casefold()
+    """For comparing names in which letter case, accents, spaces and punctuation do not count.
+
+    The vowel signs of scripts such as Devanagari and Thai do count.
+    """
+    return "".join(c for c in unaccented(name) if unicodedata.category(c)[0] in "LMN").casefold()
 
 
 def unaccented(text: str) -> str:
-    parts = unicodedata.normalize("NFKD", text).translate(_UNDIVIDED_LETTERS)
-    return "".join(c for c in parts if not unicodedata.combining(c))
+    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text).translate(_UNDIVIDED_LETTERS))
+
+
+def in_counting_order(name: str) -> str:
+    """For sorting, so that Table 2 comes before Table 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), unaccented(name).casefold())

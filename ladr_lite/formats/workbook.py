@@ -14,6 +14,7 @@ _MAX_COLUMNS = 60
 _MAX_SHEETS = 30
 _MOST_TAGS = 200_000
 _MOST_TAGS_IN_A_SHEET = 1_000_000
+_ROWS_OF_THESE_LIMITS = 20_000  # where more rows are allowed, the limits on cells grow with them
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,2})(\d{1,7}):[A-Z]+(\d{1,7})"')
 
 _Rows = list[tuple[int, list[str]]]
@@ -23,14 +24,16 @@ def sheets(data: bytes, what: str, most_rows: int) -> dict[str, _Rows]:
     """By title, with each row's number. Empty rows are left out."""
     import openpyxl  # slow to import, and seldom needed
 
-    files = zips.unpack(data, what, MAX_UNPACKED_BYTES)
+    scale = max(1, most_rows // _ROWS_OF_THESE_LIMITS)
+    files = zips.unpack(data, what, scale * MAX_UNPACKED_BYTES)
     if "xl/workbook.xml" not in files:
         raise InvalidInput(
             Phrase("{what} is a ZIP file but no xlsx workbook. Save it as .xlsx or CSV.", what=what)
         )
     # openpyxl makes an object of each element in all but the sheets, some hundred times its size.
     for name, part in files.items():
-        if part.count(b"<") > (_MOST_TAGS_IN_A_SHEET if "worksheets/" in name else _MOST_TAGS):
+        most = _MOST_TAGS_IN_A_SHEET if "worksheets/" in name else _MOST_TAGS
+        if part.count(b"<") > (scale * most if "worksheets/" in name or "sharedStrings" in name else most):
             raise TooLarge(Phrase("{what} holds too much besides its table. Save that as CSV.", what=what))
     try:
         book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)

@@ -5,6 +5,8 @@ import threading
 
 from lxml import etree
 
+from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.text import marked_encoding
 
 Element = etree.Element
@@ -32,6 +34,16 @@ def parse(data: bytes) -> Element:
     if root.getroottree().docinfo.doctype:
         raise DoctypeFound(1)
     return root
+
+
+def parse_or_refuse(data: bytes) -> Element:
+    """For a file that a person brings."""
+    try:
+        return parse(data)
+    except DoctypeFound:
+        raise InvalidInput(Phrase("The XML has a DOCTYPE, which is never processed. Remove it.")) from None
+    except etree.XMLSyntaxError as failure:
+        raise InvalidInput(Phrase("The file is not well-formed XML: {reason}.", reason=failure.msg)) from None
 
 
 def declared_encoding(text: str) -> str | None:

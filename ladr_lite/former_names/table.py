@@ -146,6 +146,12 @@ NAMES: dict[str, dict[str, str]] = {
     "services.viewing.event_view": {"Situation": "EventView", "situation": "load"},
     "services.viewing.events": {"present": "clocks"},
     "services.viewing.snapshots": {"row_of(present)": "clocks"},
+    "services.workshop.debrief": {
+        "Moment": "services.viewing.timeline:Moment",
+        "Participant": "former_names.debrief:Participant",
+        "EventDebrief": "former_names.debrief:EventDebrief",
+        "debrief": "former_names.debrief:debrief",
+    },
     "services.workshop.roster": {"Group": "services.workshop.roster_plan:Group"},
     "services.workshop.scenarios": {
         "Filed": "ScenarioFile",

@@ -21,6 +21,7 @@ from ladr_lite.domain.errors import TooLarge, TryLater, Unavailable
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import tables
 from ladr_lite.formats.areas import feature
+from ladr_lite.formats.recorded_flight import points
 from ladr_lite.http import context, headers, session
 from ladr_lite.http.environ import note_receipt, require_whole_and_in_time, seconds_since_receipt
 from ladr_lite.http.failures import failure_of
@@ -41,9 +42,11 @@ _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg
 
 def body_limit(path: str, settings: Settings) -> int:
     """The most that is read of any request to this path."""
-    largest = (
-        feature.MAX_BYTES if "/areas" in path else max(tables.MAX_BYTES, settings.rules.max_upload_bytes)
-    )
+    largest = max(tables.MAX_BYTES, settings.rules.max_upload_bytes)
+    if "/areas" in path:
+        largest = feature.MAX_BYTES
+    elif path.rstrip("/").endswith("/scenarios/import"):
+        largest = points.MAX_BYTES
     return largest + _FORM_OVERHEAD
 
 

@@ -1,5 +1,6 @@
 """The security (3.2.16) and administration logs."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 from datetime import datetime
 
@@ -63,3 +64,9 @@ def all_actors(connection: Connection, action: str, since: datetime, until: date
     )
     query = sa.select(latest.c.actor).where(latest.c.action == action, latest.c.time.between(since, until))
     return set(connection.scalars(query))
+
+
+def ever_did(connection: Connection, action: str, names: Collection[str]) -> set[str]:
+    """Those of the names that the security log has with that action."""
+    rows = (audit.c.log == "security", audit.c.action == action, audit.c.actor.in_(names))
+    return set(connection.scalars(sa.select(audit.c.actor).where(*rows).distinct()))

@@ -9,6 +9,7 @@ from ladr_lite.domain.accounts import Block, Entity, Subscription
 from ladr_lite.domain.accreditation import Contributor, Step
 from ladr_lite.domain.activation import ActivationCode
 from ladr_lite.domain.audience import Audience
+from ladr_lite.domain.debrief import Debrief, Observation
 from ladr_lite.domain.events import Summary
 from ladr_lite.domain.exercise import Exercise, Inject
 from ladr_lite.domain.findings import Finding
@@ -388,6 +389,15 @@ injects = Table(
     _required("seen", Boolean),
     Index(None, "entity_key", "seen"),
     sqlite_autoincrement=True,
+)
+debriefs = Table("debriefs", metadata, _key("exercise_id"), _required("debrief", Document(Debrief)))
+observations = Table(
+    "observations",
+    metadata,
+    _serial("number"),
+    _required("id"),
+    _required("exercise_id", index=True),
+    _required("observation", Document(Observation)),
 )
 samples = Table(
     "samples",

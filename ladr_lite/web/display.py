@@ -6,27 +6,13 @@ from functools import partial
 from typing import Any
 
 from ladr_lite.domain import facts, hex_id, procedure, times
-from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.geodesy import Position, degrees_and_minutes
-from ladr_lite.domain.journal import Action
 from ladr_lite.domain.phrase import Phrase, both, either, joined, labelled
 from ladr_lite.domain.records import StoredReport
-from ladr_lite.domain.words import lower_case_word, word
+from ladr_lite.domain.words import lower_case_word, role_in_words, word
 from ladr_lite.formats.countries import country_name
-from ladr_lite.services.workshop.progress import Step
 from ladr_lite.store.inbox import MOST_COUNTED
 from ladr_lite.web.exercise_time import happened
-
-_STEP_NAMES = {
-    Action.ACKNOWLEDGED: Phrase("Acknowledge"),
-    Action.VALIDATED: Phrase("Verdict"),
-    Action.INFORMED_ATS: Phrase("Inform ATS"),
-    Action.DECLARED_PHASE: Phrase("Phase"),
-    Action.CONTACTED_RCC: Phrase("Alert RCC"),
-    Action.CHECKED_POSITION: Phrase("Check position"),
-    Action.CONTACTED_ATS: Phrase("Contact ATS or operator"),
-    Action.PREPARED_SAR: Phrase("Prepare SAR"),
-}
 
 
 def unread_in_words(count: int) -> str:
@@ -130,17 +116,6 @@ def _span(value: timedelta | float) -> str:
     return times.duration(value if isinstance(value, timedelta) else timedelta(seconds=value))
 
 
-def _role(profile: Profile) -> str:
-    """As a drill's players call it."""
-    return Phrase("ATS unit") if profile is Profile.ANSP else word(profile)
-
-
-def _done_step(step: Step) -> str:
-    if step.task.action is Action.CONTACTED_ATS and step.contacted:
-        return Phrase("Contacted {name}", name=both(step.contacted))
-    return _STEP_NAMES[step.task.action]
-
-
 def _clock(time: datetime) -> str:
     return f"{time:%H:%M:%S} UTC"
 
@@ -166,9 +141,8 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "beacon": beacon,
     "field": field,
     "action": procedure.describe,
-    "step": _STEP_NAMES.get,
-    "done_step": _done_step,
+    "step": procedure.STEP_NAMES.get,
     "fact": facts.in_words,
     "fact_label": facts.LABELS.get,
-    "role": _role,
+    "role": role_in_words,
 }

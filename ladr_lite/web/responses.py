@@ -44,18 +44,25 @@ def stay(message: str) -> Response:
 
 
 def fragment(
-    template: str, title: str, /, *, target: str = "result", previewed: bytes | None = None, **values: Any
+    template: str,
+    title: str,
+    /,
+    *,
+    target: str = "result",
+    previewed: bytes | None = None,
+    resends: bool = False,
+    **values: Any,
 ) -> str:
     """A part of the page, for the element with the id `target`.
 
-    The preview of a file holds a button that sends the form and that file once more.
+    With `resends` it holds a button that sends the form once more. So does the preview of a file.
     """
     if not forms.is_plain():
         return render_template(template, **values)
     fields = None
-    if previewed is not None:
-        fields = [field for field in forms.own_fields() if field[0] != "action"]
-        fields.append(("previewed_file", context.file_digest(previewed)))
+    if resends or previewed is not None:
+        fields = [field for field in forms.own_fields() if field[0] not in ("action", "anyway")]
+        fields += [] if previewed is None else [("previewed_file", context.file_digest(previewed))]
     page = {
         "template": template,
         "title": title,

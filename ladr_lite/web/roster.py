@@ -3,19 +3,21 @@
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from flask import Response, jsonify, render_template, request, send_file
+from flask import jsonify, render_template, request, send_file, url_for
 from markupsafe import Markup
 from pydantic import Field, Json
+from werkzeug import Response
 
 from ladr_lite import resources
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import fields
-from ladr_lite.formats.roster import LABELS, ROLES, Roster
+from ladr_lite.formats.roster import LABELS, MEANINGS, ROLES, Corrections, Roster
+from ladr_lite.formats.tables import NoHeader
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
-from ladr_lite.services.workshop import roster
+from ladr_lite.services.workshop import checklist, roster
 from ladr_lite.web.access import pages
-from ladr_lite.web.responses import fragment
+from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
 
@@ -42,15 +44,42 @@ def progress() -> Response:
 
 
 @blueprint.post("/roster")
-def load() -> str:
+def load() -> Response | str:
     caller().require_exercise_control()
-    (data, _), form = context.uploaded_file(), context.form(_Import)
+    answers = {
+        kind: {
+            name.partition(":")[2]: answer
+            for name, answer in request.form.items()
+            if name.startswith(f"{kind}:")
+        }
+        for kind in ("heading", "role")
+    }
+    data, _ = context.uploaded_file()
+    form = context.form(_Import, ignore=tuple(name for name in request.form if ":" in name))
+    corrections = Corrections(form.corrections or {}, answers["heading"], answers["role"])
     if form.action == "import":
-        return _cards(roster.apply(environment(), caller(), data, form.corrections))
-    plan = roster.preview(environment(), caller(), data, form.corrections)
+        cards = roster.apply(environment(), caller(), data, corrections)
+        return (
+            _cards(cards)
+            if cards
+            else go_to(url_for("exercises.group_list"), Phrase("The groups are saved."))
+        )
+    try:
+        plan = roster.preview(environment(), caller(), data, corrections)
+    except NoHeader as refusal:
+        if len(refusal.headings) < 2:
+            raise
+        return fragment(
+            "roster/no_header.html",
+            Phrase("Roster"),
+            previewed=data,
+            headings=refusal.headings,
+            meanings=MEANINGS,
+        )
     return fragment(
         "roster/preview.html",
         Phrase("Roster"),
+        meanings=MEANINGS,
         previewed=data,
         plan=plan,
         columns=_columns(plan.roster),
@@ -65,9 +94,14 @@ def new_card(username: str) -> str:
     return _cards([roster.new_card(environment(), caller(), username)])
 
 
+@blueprint.post("/roster/cards")
+def new_cards() -> str:
+    return _cards(checklist.cards_for_the_absent(environment(), caller()))
+
+
 def _columns(read: Roster) -> list[str]:
     """Those that the file fills, and those that may need filling in."""
-    shown = {"name", "username", "entity", "profile", "designators", "firs"}
+    shown = {"name", "username", "entity", "profile", "group", "designators", "firs"}
     for row in read.rows.values():
         shown |= (
             {*row.cells, "contributor_code"} if row.cells.get("profile") == "contributor" else {*row.cells}
@@ -75,19 +109,21 @@ def _columns(read: Roster) -> list[str]:
     return [column for column in LABELS if column in shown]
 
 
-def _cards(cards: list[roster.Card]) -> str:
+def address_for_the_room() -> dict[str, object]:
     import segno  # seldom needed
 
     # The facilitator's own address bar may say 127.0.0.1, which is no use on a card.
     url = environment().link("/") if _is_own_machine(request.url_root) else request.url_root
     code = segno.make(url, error="m", micro=False).svg_inline(omitsize=True, light="#fff", title=url)
+    return {"url": url, "is_unreachable": _is_own_machine(url), "qr_code": Markup(code)}
+
+
+def _cards(cards: list[roster.Card]) -> str:
     return fragment(
         "roster/cards.html",
         Phrase("Roster"),
         cards=cards,
-        url=url,
-        is_unreachable=_is_own_machine(url),
-        qr_code=Markup(code),
+        room=address_for_the_room(),
         areas=roster.area_names(environment()),
         roles=ROLES,
     )

@@ -19,7 +19,7 @@ from ladr_lite.web.responses import error_page
 _MODULES = (
     "account", "administration", "areas", "assets", "audit", "board", "contributors", "debrief",
     "enrolment", "entities", "event", "event_messages", "exercises", "help", "notifications", "roster",
-    "runs", "scenarios", "sign_in", "training", "try_message", "viewer",
+    "runs", "scenarios", "sign_in", "training", "try_message", "viewer", "workshop",
 )  # fmt: skip
 
 __all__ = ["error_page", "set_up"]

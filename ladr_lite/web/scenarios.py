@@ -1,4 +1,4 @@
-"""Making a scenario on the map, and uploading, downloading and deleting one."""
+"""Making a scenario on the map or from a recorded flight, and uploading, downloading and deleting one."""
 
 from flask import jsonify, render_template, request, url_for
 from werkzeug import Response
@@ -6,13 +6,15 @@ from werkzeug import Response
 from ladr_lite.domain import procedure
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.phrase import Phrase, joined, reason_of
+from ladr_lite.formats.recorded_flight.points import UnknownUnit
+from ladr_lite.formats.scenario import MAX_MINUTES
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
-from ladr_lite.services.workshop import scenarios
-from ladr_lite.services.workshop.sketch import Sketch, waypoints_in
+from ladr_lite.services.workshop import recordings, scenarios
+from ladr_lite.services.workshop.sketch import Sketch, doubt_about, waypoints_in
 from ladr_lite.web.access import pages
-from ladr_lite.web.responses import go_to
+from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)
 
@@ -40,17 +42,46 @@ def waypoints() -> Response:
 @blueprint.post("/scenarios/reach")
 def coverage() -> str:
     found = scenarios.coverage_of_sketch(environment(), caller(), _sketch())
-    return render_template("exercises/coverage.html", coverage=found)
+    return render_template("exercises/coverage.html", coverage=found, doubt=_doubt())
 
 
 @blueprint.post("/scenarios/new")
 def save_sketch() -> Response:
-    return _saved(scenarios.save(environment(), caller(), _sketch().as_file(), Phrase("The scenario")))
+    return _saved(
+        scenarios.save(environment(), caller(), _sketch().as_file(), Phrase("The scenario")), _doubt()
+    )
 
 
 @blueprint.post("/scenarios")
 def upload() -> Response:
     return _saved(scenarios.save(environment(), caller(), *context.uploaded_file()))
+
+
+@blueprint.get("/scenarios/import")
+def recording() -> str:
+    caller().require_exercise_control()
+    return render_template("exercises/recording.html", layers=layers.available(environment(), user()))
+
+
+@blueprint.post("/scenarios/import")
+def import_recording() -> Response | str:
+    caller().require_exercise_control()
+    (data, _), chosen = context.uploaded_file(), context.form(recordings.Choices, ignore=("action",))
+    if request.form.get("action") == "save":
+        saved, warnings = recordings.save(environment(), caller(), data, chosen)
+        return _saved(saved, *warnings)
+    try:
+        found = recordings.preview(caller(), data, chosen.altitude_unit)
+    except UnknownUnit:
+        found = None
+    return fragment(
+        "exercises/recording_preview.html",
+        Phrase("Recorded flight"),
+        previewed=data,
+        preview=found,
+        chosen=chosen,
+        most_minutes=MAX_MINUTES,
+    )
 
 
 @blueprint.get("/scenarios/<name>.toml")
@@ -69,14 +100,14 @@ def delete(name: str) -> Response:
     return go_to(url_for("exercises.index"), Phrase("The scenario is deleted."))
 
 
-def _saved(scenario_file: scenarios.ScenarioFile) -> Response:
-    return go_to(
-        url_for("exercises.index", scenario=scenario_file.name),
-        joined(
-            " ",
-            (Phrase("Saved as {name}. It is ready to start.", name=scenario_file.name), scenario_file.note),
-        ),
-    )
+def _saved(scenario_file: scenarios.ScenarioFile, *warnings: str | None) -> Response:
+    saved = Phrase("Saved as {name}. It is ready to start.", name=scenario_file.name)
+    words = joined(" ", (saved, scenario_file.note, *warnings))
+    return go_to(url_for("exercises.index", scenario=scenario_file.name), words)
+
+
+def _doubt() -> str | None:
+    return doubt_about(request.form.get("waypoints", ""))
 
 
 def _sketch() -> Sketch:

@@ -9,7 +9,7 @@ from flask import current_app, redirect, render_template, request, url_for
 from flask import session as cookie
 from werkzeug import Response
 
-from ladr_lite.domain.accounts import User
+from ladr_lite.domain.accounts import Profile, User
 from ladr_lite.domain.errors import Forbidden, NotFound, Throttled
 from ladr_lite.domain.message import DeliveryError
 from ladr_lite.domain.phrase import Phrase, reason_of
@@ -127,6 +127,7 @@ def _enter(user: User, wanted: str | None) -> Response:
     # Only a path inside this environment, so that a link cannot send someone elsewhere after signing in.
     is_local = wanted and is_local_path(wanted)
     home = "/start" if training.accounts_for(environment(), user) else "/"
+    home = "/workshop" if user.entity.profile is Profile.FACILITATOR else home
     return redirect(f"{request.script_root}{wanted if is_local else home}")
 
 

@@ -6,19 +6,20 @@ let corrections = {};
 
 form.addEventListener("input", ({ target }) => {
   const { row, column } = target.dataset;
-  if (row) {
-    (corrections[row] ??= {})[column] = target.value;
+  if (row) (corrections[row] ??= {})[column] = target.value;
+  if (target.type === "file") {
+    corrections = {};
+    $("#result").replaceChildren();
+  } else {
     $("#check-again").hidden = false;
     $("#make-accounts")?.remove();
-  } else {
-    corrections = {}; // another file
   }
   form.elements.corrections.value = JSON.stringify(corrections);
 });
 
 // Each account costs a password hash, so a long roster takes some seconds.
 form.addEventListener("submit", ({ submitter }) => {
-  if (submitter?.id !== "make-accounts") return;
+  if (submitter?.id !== "make-accounts" || !$("#making")) return;
   const bar = Object.assign($("#making"), { hidden: false });
   const asking = setInterval(async () => {
     const { done } = await request(`${root}/roster/progress`).then((reply) => reply.json(), () => ({}));

@@ -30,6 +30,7 @@ _SKETCH = {
     "ending": "silence",
     "waypoints": "21, -80\n22, -80",
 }
+_RECORDING = b"time,lat,lon\n09:00:00,21,-80\n09:01:00,21.1,-80"
 _BLOCK = {"aircraft": "D00077", "reason": "Fault", "until": UNTIL}
 _ITEMS = "GET /ogc/collections/<collection>/items"
 
@@ -147,7 +148,20 @@ ROUTES = [
     *_alike(DEMO | ADMIN, "GET /train"),
     *_alike(set(), "POST /train/<exercise_id>/finish"),  # it is nobody's training flight
     *_alike(WATCHERS, "GET /api/v1/exercises", "GET /api/v1/exercises/<exercise_id>", "GET /board"),
-    *_alike(CONTROL, "GET /exercises"),
+    *_alike(CONTROL, "GET /exercises", "GET /workshop", "GET /groups", "GET /scenarios/import"),
+    *((f"POST {root}/scenarios/import", CONTROL, _RECORDING) for root in ("/api/v1", "")),
+    ("POST /groups", CONTROL, {"name": "A", "participants": "demo-rcc"}),
+    ("POST /groups/remove", CONTROL, {"name": "A"}),
+    *_alike(CONTROL, "POST /exercises/start-all"),
+    *(
+        (f"{method} {root}/exercises/<exercise_id>/observations", WATCHERS, body)
+        for root in ("/api/v1", "")
+        for method, body in (("GET", None), ("POST", {"kind": "strength", "text": "Calm"}))
+    ),
+    # These observations are the facilitator's.
+    *_alike(CONTROL, "DELETE /api/v1/exercises/<exercise_id>/observations/<observation_id>"),
+    *_alike(CONTROL, "POST /exercises/<exercise_id>/observations/<other_observation_id>/remove"),
+    *_alike(CONTROL, "GET /api/v1/exercises/<exercise_id>/report"),  # it has not finished
     *(
         (f"{method} {root}/exercises/<exercise_id>/{action}", CONTROL, body)
         for root in ("/api/v1", "")
@@ -157,14 +171,18 @@ ROUTES = [
             ("POST", "control", {"action": "pause"}),
         )
     ),
+    *_alike(CONTROL, "POST /exercises/end"),
+    *_alike(WATCHERS, "GET /api/v1/workshop/report"),
     *_alike(CONTROL, "DELETE /api/v1/exercises/<exercise_id>/events", "POST /exercises/<exercise_id>/clear"),
     *_alike(CONTROL, "DELETE /api/v1/exercises", "POST /exercises/clear"),
+    *_alike(CONTROL, "DELETE /api/v1/exercises/<exercise_id>/report"),
+    *_alike(CONTROL, "POST /exercises/<exercise_id>/report/delete"),
     *_alike(CONTROL, "GET /roster", "GET /roster/example.csv"),
     *(
         (route, CONTROL, b"user,entity,role\nlate,Late,rcc")
         for route in ("POST /roster", "POST /api/v1/roster")
     ),
-    *_alike(CONTROL, "POST /roster/people/<listed>/card"),
+    *_alike(CONTROL, "POST /roster/people/<listed>/card", "POST /roster/cards"),
     *(
         (route, ADMIN, (resources.SEEDS / "schematic-firs.geojson").read_bytes())
         for route in ("PUT /api/v1/areas/<kind>", "POST /admin/areas")

@@ -41,6 +41,10 @@ def _furnish(ladr):
     def made(path, user, **body):
         return ladr.must("POST", path, user, json=body)["id"]
 
+    exercise_id = made("/exercises", "admin", scenario="caribbean")
+    noted = f"/exercises/{exercise_id}/observations"
+    # An exercise that has ended, for the workshop's report.
+    ladr.must("DELETE", f"/exercises/{made('/exercises', 'admin', scenario='cancellation')}/events")
     return {
         "filename": "icon.svg",
         "library": "htmx",
@@ -69,7 +73,9 @@ def _furnish(ladr):
         "token_id": made("/me/tokens", "rcc"),
         "other_token_id": made("/me/tokens", "rcc"),
         "feedback_id": made("/feedback", "rcc", text="Help"),
-        "exercise_id": made("/exercises", "admin", scenario="caribbean"),
+        "exercise_id": exercise_id,
+        "observation_id": made(noted, "facilitator", kind="action", text="Do"),
+        "other_observation_id": made(noted, "facilitator", kind="action", text="Do"),
         "run_id": made("/verification-runs", "contributor-001", kind="flight", starts_in=3600),
     }
 

@@ -19,6 +19,8 @@ def fill(server):
     server.must(
         "POST", f"/events/{event}/messages", "operator", json={"to": "demo-rcc", "text": "174 on board"}
     )
+    noted = {"kind": "action", "text": "Train"}
+    server.must("POST", f"/exercises/{exercise}/observations", json=noted)
     upload = server.items("/audit/validation")[0]["id"]
     return {
         None: ["/../", "/login", "/request", "/password-reset", "/api-docs", "/help"],
@@ -40,6 +42,7 @@ def fill(server):
             *("/admin", "/admin/areas", "/admin/service", "/entities", "/entities/demo-ansp"),
             *("/audit/data", f"/audit/data/{upload}", "/audit/security"),
             *("/exercises", f"/exercises/{exercise}/debrief", "/scenarios/new", "/roster"),
-            *("/board", "/debriefs"),
+            *("/board", "/debriefs", "/workshop", "/groups", "/scenarios/import"),
+            f"/exercises/{exercise}/observations",
         ],
     }

@@ -4,7 +4,9 @@ HYPOTHESIS_PROFILE=long, with --timeout 0, searches much further.
 """
 
 import json
+import tomllib
 from contextlib import suppress
+from dataclasses import astuple
 from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,6 +21,7 @@ from ladr_lite.domain import flight
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.findings import Outcome
+from ladr_lite.domain.recording import last_part
 from ladr_lite.domain.rules import Rules
 from ladr_lite.formats.activation_codes import read_activation_codes
 from ladr_lite.formats.areas.reader import read_areas
@@ -26,8 +29,9 @@ from ladr_lite.formats.fixm.reader import read_upload
 from ladr_lite.formats.fixm.reply import json_reply, xml_reply
 from ladr_lite.formats.fixm.retime import shifted_to
 from ladr_lite.formats.fixm.writer import write_upload
+from ladr_lite.formats.recorded_flight.reader import read_recording
 from ladr_lite.formats.roster import read_roster
-from ladr_lite.formats.scenario import read_scenario
+from ladr_lite.formats.scenario import read_scenario, scenario_of
 from ladr_lite.formats.sit185 import read_sit185
 from ladr_lite.services.uploads.validate import check_alone
 from ladr_lite.settings import load_settings
@@ -110,6 +114,13 @@ def usable_settings(data):
         return load_settings(Path(folder), {}).rules.fir_buffer_nm > 0
 
 
+def flyable(data):
+    waypoints = last_part(read_recording(data).positions, 20)
+    values = tomllib.loads((resources.SEEDS / "scenarios" / "cancellation.toml").read_text())
+    values["flight"]["waypoints"] = [list(astuple(one)) for one in waypoints]
+    return flight.transmissions(scenario_of(values, str), Rules())
+
+
 READERS = {
     "config": (CONFIG, usable_settings),
     "geojson": (test_areas.GEOJSON.encode(), usable_areas),
@@ -139,6 +150,10 @@ READERS = {
         (resources.SEEDS / "scenarios" / "two-contributors.toml").read_bytes(),
         lambda data: flight.transmissions(read_scenario(data, "a.toml"), Rules()),
     ),
+    **{
+        file.name: (file.read_bytes(), flyable)
+        for file in sorted((Path(__file__).parents[1] / "files").glob("flight-*"))
+    },
     "sit185": (
         (
             b"24 BIT ADDRESS 41E077 HEX ID 1D1220F03BBFDFF DETECTED AT 04 AUG 23 101501 UTC GNSS - 61 "

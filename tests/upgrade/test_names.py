@@ -9,7 +9,9 @@ from importlib import import_module
 from pathlib import Path
 
 from ladr_lite.former_names import table
+from ladr_lite.services.environment import Caller
 from tests.support.messages import message
+from tests.support.workshop import under_way
 
 ROOT = Path(__file__).parents[2]
 RELEASED = [
@@ -114,6 +116,17 @@ print(receipt.status, [entry.deed is Deed.ACKNOWLEDGED for entry in seen.entries
 def test_a_program_written_for_the_first_release_runs_and_loads_only_what_it_names(folder):
     ran = subprocess.run([sys.executable, "-c", PROGRAM, folder], input=message(), capture_output=True)
     assert (ran.stdout.decode().strip(), ran.stderr.decode()) == ("201 [True] acknowledged", "")
+
+
+def test_the_first_releases_debrief_still_gives_each_participants_steps(ladr, clock):
+    exercise_id, event_id = under_way(ladr, clock)
+    ladr.must("POST", f"/events/{event_id}/acknowledgement", "operator")
+    admin = Caller(ladr.environment.directory().user_named("admin"), "")
+    _, (part,) = import_module("ladr_lite.services.debrief").debrief(ladr.environment, admin, exercise_id)
+    operator = next(one for one in part.participants if one.entity.key == "demo-operator")
+    assert (part.event.id, len(part.reports), list(operator.firsts)) == (event_id, 1, ["acknowledged"])
+    assert [task.deed for task in operator.missed] == ["validated", "informed_ats"]
+    assert operator.timeline[-1].what == "Acknowledged"
 
 
 def _names_used(file):

@@ -34,6 +34,19 @@ def self_signed(hosts: Sequence[str], days: int) -> tuple[bytes, bytes]:
     )
 
 
+def serves(pem: bytes, host: str, days: int) -> bool:
+    """Whether it names that host, and is valid from now for that many days."""
+    try:
+        certificate = x509.load_pem_x509_certificate(pem)
+        names = certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
+    except (ValueError, x509.ExtensionNotFound):
+        return False
+    is_valid = (
+        certificate.not_valid_before_utc < now() < certificate.not_valid_after_utc - timedelta(days=days)
+    )
+    return is_valid and _general_name(host) in names
+
+
 def fingerprint(pem: bytes) -> str:
     return x509.load_pem_x509_certificate(pem).fingerprint(hashes.SHA256()).hex(":").upper()
 

@@ -3,14 +3,13 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from enum import Enum
 from typing import Any
 
 from ladr_lite.domain.accounts import User
 from ladr_lite.domain.message import Channel, Delivery, Envelope, Message, Topic
-from ladr_lite.domain.phrase import Phrase, as_json, joined
+from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.records import Event
-from ladr_lite.domain.words import lower_case_word
+from ladr_lite.domain.words import for_storage
 from ladr_lite.formats import sms_text
 from ladr_lite.formats.aftn import aftn_message, parts_of
 from ladr_lite.formats.languages import ENGLISH, translated
@@ -172,14 +171,10 @@ def _for_inbox(connection: Connection, content: OutgoingMessage) -> dict[str, An
     elif content.exercise and content.event_id:
         exercise = exercises.of_event(connection, content.event_id)
     return {
-        "own_subject": _translatable(content.subject),
-        "own_text": _translatable(content.text),
+        "own_subject": for_storage(content.subject),
+        "own_text": for_storage(content.text),
         "exercise_time": exercise and exercise.clock_at(now()),
     }
-
-
-def _translatable(text: str) -> str:
-    return as_json(joined("", [text]), lambda one: lower_case_word(one) if isinstance(one, Enum) else one)
 
 
 def _envelope(

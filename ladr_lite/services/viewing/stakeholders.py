@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from ladr_lite.domain.access import those_who_see
-from ladr_lite.domain.accounts import DATA_USERS, Entity, User
+from ladr_lite.domain.accounts import DATA_USERS, Entity, Profile, User
+from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.message import Delivery
 from ladr_lite.domain.notifications import passes_filters
@@ -104,12 +105,16 @@ def _stand_ins(
     entries: Sequence[Entry],
     others: Collection[Entity],
 ) -> list[Entity]:
-    """Those that hold a duty now, or have done anything."""
+    """Those that hold a duty now, have done anything, or hold a neighbouring FIR and so can take over."""
     exercise = exercises.one(connection, event.exercise_id) if event.whole and event.exercise_id else None
     if not (exercise and exercise.stand_ins):
         return []
     everyone = units(environment, connection, event, [*others, *STAND_INS])
     entered = areas_flown.entered(environment, connection, event)
     held = duties(event.summary, entered, entries, everyone).values()
-    acted = {entry.entity_key for entry in entries}
-    return [one for one in STAND_INS if one.key in acted or any(duty.is_held_by(one) for duty in held)]
+    keys = {entry.entity_key for entry in entries}
+    here = event.summary.judged.here
+    for fir in here.near_firs - here.firs:
+        there = Whereabouts(frozenset([fir]), srrs=frozenset([fir]))
+        keys.update(one.key for unit in (Profile.ANSP, Profile.RCC) for one in everyone.holding(unit, there))
+    return [one for one in STAND_INS if one.key in keys or any(duty.is_held_by(one) for duty in held)]

@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
-from ladr_lite.domain import conversation
 from ladr_lite.domain.accounts import PLAYERS, Entity
+from ladr_lite.domain.debrief import EventProgress, Unit, UnitProgress, in_order_of_roles
 from ladr_lite.domain.exercise import Exercise, ExerciseStatus
-from ladr_lite.domain.records import Event
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.workshop import exercises, injects, progress
-from ladr_lite.services.workshop.progress import EntityProgress
-from ladr_lite.store import events
+from ladr_lite.store import debriefs, events
 from ladr_lite.store import exercises as exercise_store
 from ladr_lite.store.database import Connection
 
@@ -27,18 +25,11 @@ class Attendance:
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
-    progress: EntityProgress
-    unread: int  # messages to it
-
-
-@dataclass(frozen=True, slots=True)
 class Group:
     exercise: Exercise
-    event: Event | None  # its latest
-    rows: list[Row]
+    event: EventProgress | None  # its latest
+    rows: list[UnitProgress]
     entities: list[Entity]  # that can be sent an inject
-    unplayed: list[str]  # the roles that nobody holds, in words
     number: int  # in the order of starting
 
 
@@ -57,7 +48,7 @@ def load(environment: Environment, caller: Caller) -> Board:
             if one.status is not ExerciseStatus.FINISHED or now() - one.ticked < _FINISHED_SHOWN_FOR
         ]
         groups = [_group(environment, connection, one, number) for number, one in enumerate(shown, start=1)]
-        groups.sort(key=lambda one: one.exercise.status is ExerciseStatus.FINISHED)
+        groups.sort(key=lambda one: one.exercise.stage)
         return Board(groups, _attendance(environment, connection))
 
 
@@ -70,32 +61,22 @@ def _attendance(environment: Environment, connection: Connection) -> dict[str, A
             (one.present if last and now() - last < _PRESENT_FOR else one.absent).append(
                 user.full_name or user.name
             )
-    return dict(
-        sorted(
-            found.items(), key=lambda entry: (PLAYERS.index(entry[1].entity.profile), entry[1].entity.name)
-        )
-    )
+    return dict(sorted(found.items(), key=lambda entry: in_order_of_roles(entry[1].entity)))
 
 
 def _group(environment: Environment, connection: Connection, exercise: Exercise, number: int) -> Group:
-    entities, ids = (
-        injects.group_of(environment, connection, exercise),
-        events.all_ids(connection, exercise.id),
-    )
-    state = progress.state_of(environment, connection, ids[-1]) if ids else None
-    reached = progress.of_entities(exercise, state) if state else []
-    if exercise.participants:
-        keys = {one.entity.key for one in reached}
-        reached += [EntityProgress(entity, None, None, []) for entity in entities if entity.key not in keys]
+    entities, event = injects.group_of(environment, connection, exercise), None
+    if exercise.ended and (kept := debriefs.one(connection, exercise.id)):
+        entities, members, event = [], kept.group, next(reversed(kept.events), None)
     else:
-        reached = [one for one in reached if one.notified or one.period]
-    waiting = [one.to for one in conversation.messages(state.entries if state else []) if not one.read]
-    reached.sort(key=lambda one: (PLAYERS.index(one.entity.profile), one.period is None))
-    return Group(
-        exercise,
-        state.event if state else None,
-        [Row(one, waiting.count(one.entity.key)) for one in reached],
-        entities,
-        [role.in_words for role, duty in state.duties.items() if not duty.holders] if state else [],
-        number,
-    )
+        members = tuple(map(Unit.of, entities))
+        if ids := events.all_ids(connection, exercise.id):
+            event = progress.of_event(exercise, progress.state_of(environment, connection, ids[-1]))
+    reached = event.units if event else ()
+    rows = [one for one in reached if one.period or (one.notified and not one.entity.is_stand_in)]
+    if exercise.participants:
+        rows += [one for one in reached if one not in rows and not one.entity.is_stand_in]
+        keys = {one.entity.key for one in rows}
+        rows += [UnitProgress(unit, None, None) for unit in members if unit.key not in keys]
+    rows.sort(key=lambda one: (PLAYERS.index(one.entity.profile), one.period is None))
+    return Group(exercise, event, rows, entities, number)

@@ -1,5 +1,7 @@
-"""Exercise control: start, pause, change speed, force an ending, stop, and clear for the next group."""
+"""Exercise control: start, pause, change speed, force an ending, end, and clear for the next group."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Literal
 from uuid import uuid4
@@ -9,30 +11,29 @@ from pydantic import Field
 from ladr_lite.domain import exercise as exercise_rules
 from ladr_lite.domain import fleet, flight
 from ladr_lite.domain.accounts import PLAYERS, Entity, User
+from ladr_lite.domain.debrief import in_order_of_roles
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
 from ladr_lite.domain.exercise import FASTEST, Exercise, ExerciseStatus
 from ladr_lite.domain.hex_id import beacon_name
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.scenario import Ending
+from ladr_lite.domain.scenario import Ending, Scenario
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import notify
 from ladr_lite.services.viewing import events as event_search
 from ladr_lite.services.viewing import passing_time
-from ladr_lite.services.workshop import preparation, scenarios
-from ladr_lite.store import changes, directory, events, exercises, injects
+from ladr_lite.services.workshop import debrief_making, groups, preparation, scenarios
+from ladr_lite.store import changes, debriefs, directory, events, exercises, injects
 from ladr_lite.store.database import Connection
-from ladr_lite.store.directory import Directory
 
-_FIRST_FLIGHT = "caribbean"
+FIRST_FLIGHT = "caribbean"
 _FIRST_FLIGHT_SPEED = 10
 _MOST_AT_ONCE = 20
 _LISTED = 50
 
 Speed = Annotated[float, Field(ge=1, le=FASTEST)]
-_Keys = Annotated[tuple[fields.Key, ...], Field(max_length=500), fields.Listed]
 
 
 class Start(fields.Form):
@@ -42,19 +43,25 @@ class Start(fields.Form):
         None,
         description="Fly it under this 3LD instead of the scenario's, or that of the participants' airline.",
     )
-    participants: _Keys = Field((), description="Entity keys. With none it reaches everyone.")
+    participants: groups.Keys = Field((), description="Entity keys. With none it reaches everyone.")
+    group: fields.Name | None = Field(None, description="A group's name, in place of `participants`.")
     stand_ins: bool = Field(False, description="They play the responsible roles that nobody plays.")
 
 
 class Control(fields.Form):
-    action: Literal["pause", "resume", "speed", "cancellation", "silence", "crash", "stop", "add"]
+    action: Literal["pause", "resume", "speed", "cancellation", "silence", "crash", "stop", "end", "add"]
     speed: Speed | None = None
-    participants: _Keys = Field((), description="For `add`: the latecomers' entity keys.")
+    participants: groups.Keys = Field((), description="For `add`: the latecomers' entity keys.")
 
 
 def start(environment: Environment, caller: Caller, wanted: Start) -> Exercise:
     caller.require_exercise_control()
     return launch(environment, caller, wanted)
+
+
+def start_all(environment: Environment, caller: Caller, wanted: Sequence[Start]) -> list[Exercise]:
+    caller.require_exercise_control()
+    return launch_all(environment, caller, wanted)
 
 
 def may_start_first_flight(caller: Caller) -> bool:
@@ -76,9 +83,9 @@ def start_first_flight(environment: Environment, caller: Caller, *, alone: bool 
     group = (caller.user.entity.key,) if alone else ()
     with environment.database.read() as connection:
         under_way = exercises.unfinished(connection)
-    if flying := [one for one in under_way if (one.name, one.participants) == (_FIRST_FLIGHT, group)]:
+    if flying := [one for one in under_way if (one.name, one.participants) == (FIRST_FLIGHT, group)]:
         return flying[0]
-    wanted = Start(scenario=_FIRST_FLIGHT, speed=_FIRST_FLIGHT_SPEED, participants=group, stand_ins=alone)
+    wanted = Start(scenario=FIRST_FLIGHT, speed=_FIRST_FLIGHT_SPEED, participants=group, stand_ins=alone)
     return launch(environment, caller, wanted)
 
 
@@ -110,7 +117,7 @@ def players(environment: Environment, caller: Caller) -> list[Entity]:
     found = (
         one for one in environment.directory().entities.values() if one.profile in PLAYERS and one.accredited
     )
-    return sorted(found, key=lambda one: (PLAYERS.index(one.profile), one.name))
+    return sorted(found, key=in_order_of_roles)
 
 
 def control(environment: Environment, caller: Caller, exercise_id: str, order: Control) -> None:
@@ -126,9 +133,14 @@ def steer(environment: Environment, caller: Caller, exercise_id: str, order: Con
         crashing = preparation.crashing_at(before.scenario, before.elapsed)
     with environment.database.write() as connection:
         exercise = replace(existing(connection, exercise_id), ticked=now())
-        if exercise.status is ExerciseStatus.FINISHED:
+        was_flying = exercise.status is not ExerciseStatus.FINISHED
+        if exercise.ended or exercise.cleared:
+            raise Conflict(Phrase("This exercise has ended."))
+        if order.action in ("end", "stop"):
+            exercise = _ended(environment, connection, exercise)
+        elif exercise.status is ExerciseStatus.FINISHED:
             raise Conflict(Phrase("This exercise has finished."))
-        if order.action == "add":
+        elif order.action == "add":
             exercise = _with_latecomers(environment, connection, caller, exercise, order.participants)
         elif order.action == "crash":
             _require_in_time(exercise, Ending.CRASH)
@@ -139,29 +151,41 @@ def steer(environment: Environment, caller: Caller, exercise_id: str, order: Con
         exercises.save(connection, exercise)
         if exercise.stand_ins:
             exercises.set_stand_ins_due(connection, exercise_id, exercise.ticked)
-        passing_time.in_exercise(environment, connection, exercise.clock, exercise)
+        if was_flying:
+            passing_time.in_exercise(environment, connection, exercise.clock, exercise)
         events.touch(connection, events.all_ids(connection, exercise_id))
         speed = f" to {order.speed:g}" if order.speed and order.action == "speed" else ""
         detail = " ".join([f"{exercise.name} ({exercise_id}){speed}", *order.participants])
         audit.administration(connection, caller, f"EXERCISE {order.action}", detail)
 
 
+def end_all(environment: Environment, caller: Caller) -> None:
+    for exercise in _not_cleared(environment, caller):
+        if not exercise.ended:
+            environment.database.priority.give_way()
+            # Another facilitator may have been first.
+            with suppress(Conflict):
+                steer(environment, caller, exercise.id, Control(action="end"))
+
+
 def clear(environment: Environment, caller: Caller, exercise_id: str) -> None:
-    """Its events, notifications and messages go. The audit logs stay."""
+    """It ends. Its events, notifications and messages go. Its debrief and the audit logs stay."""
     caller.require_exercise_control()
     remove(environment, caller, exercise_id)
 
 
-def remove(environment: Environment, caller: Caller, exercise_id: str) -> None:
+def remove(environment: Environment, caller: Caller, exercise_id: str, *, debrief_too: bool = False) -> None:
     """The caller's right has been checked."""
     with environment.database.write() as connection:
         exercise = existing(connection, exercise_id)
+        if not (exercise.ended or exercise.cleared):
+            exercise = _ended(environment, connection, exercise)
+        if debrief_too:
+            debriefs.remove(connection, exercise_id)
         event_ids = events.all_ids(connection, exercise_id)
         events.remove(connection, event_ids)
         injects.remove(connection, exercise_id)
-        exercises.save(
-            connection, replace(exercise.with_status(ExerciseStatus.FINISHED, now()), cleared=True)
-        )
+        exercises.save(connection, replace(exercise, cleared=True))
         _lift_blocks(environment, connection, exercise)
         audit.administration(
             connection,
@@ -173,13 +197,22 @@ def remove(environment: Environment, caller: Caller, exercise_id: str) -> None:
 
 def clear_all(environment: Environment, caller: Caller) -> int:
     """How many there were."""
-    caller.require_exercise_control()
-    with environment.database.read() as connection:
-        found = exercises.not_cleared(connection)
-    for exercise in found:
+    for exercise in (found := _not_cleared(environment, caller)):
         environment.database.priority.give_way()
         clear(environment, caller, exercise.id)
     return len(found)
+
+
+def _not_cleared(environment: Environment, caller: Caller) -> list[Exercise]:
+    caller.require_exercise_control()
+    with environment.database.read() as connection:
+        return exercises.not_cleared(connection)
+
+
+def _ended(environment: Environment, connection: Connection, exercise: Exercise) -> Exercise:
+    exercise = replace(exercise.with_status(ExerciseStatus.FINISHED, time := now()), ended=time)
+    debriefs.add(connection, exercise.id, debrief_making.as_of_now(environment, connection, exercise))
+    return exercise
 
 
 def existing(connection: Connection, exercise_id: str) -> Exercise:
@@ -195,7 +228,35 @@ def require_watcher(user: User) -> None:
 
 def launch(environment: Environment, caller: Caller, wanted: Start) -> Exercise:
     """The caller's right has been checked."""
-    catalogue = scenarios.catalogue(environment)
+    return launch_all(environment, caller, [wanted])[0]
+
+
+def launch_all(environment: Environment, caller: Caller, wanted: Sequence[Start]) -> list[Exercise]:
+    """All of them, or none."""
+    started, planned = [], [(one, *plan(environment, one)) for one in wanted]
+    with environment.database.write() as connection:
+        if len(exercises.unfinished(connection)) + len(planned) > _MOST_AT_ONCE:
+            raise Conflict(
+                Phrase("At most {most} exercises can fly at once. End one first.", most=_MOST_AT_ONCE)
+            )
+        for one, group, scenario in planned:
+            scenario = preparation.with_free_aircraft(environment, connection, scenario)
+            exercise = exercise_rules.begin(
+                str(uuid4()), one.scenario, scenario, one.speed, caller.user.name, now(), environment.rules
+            )
+            exercise = replace(
+                exercise, participants=group.keys, group=group.name or None, stand_ins=one.stand_ins
+            )
+            exercises.save(connection, exercise)
+            detail = f"{exercise.name} ({exercise.id}) at speed {one.speed:g}"
+            audit.administration(connection, caller, "EXERCISE started", " ".join([detail, *group.keys]))
+            started.append(exercise)
+    return started
+
+
+def plan(environment: Environment, wanted: Start) -> tuple[groups.Group, Scenario]:
+    """Who would play, and what they would fly."""
+    catalogue, known = scenarios.catalogue(environment), environment.directory()
     if wanted.scenario not in catalogue:
         raise InvalidInput(
             Phrase(
@@ -203,33 +264,13 @@ def launch(environment: Environment, caller: Caller, wanted: Start) -> Exercise:
                 catalogue=", ".join(catalogue),
             )
         )
-    group = _group(environment.directory(), wanted.participants)
+    if wanted.group and wanted.participants:
+        raise InvalidInput(Phrase("group: give a group or participants, and not both."))
+    group = groups.named(known, wanted.group) if wanted.group else groups.of_keys(known, wanted.participants)
     scenario = preparation.with_ground(catalogue[wanted.scenario].scenario)
-    scenario = (
-        fleet.under_operator(scenario, wanted.operator)
-        if wanted.operator
-        else preparation.for_group(scenario, group)
-    )
-    with environment.database.write() as connection:
-        if len(exercises.unfinished(connection)) >= _MOST_AT_ONCE:
-            raise Conflict(Phrase("{most} exercises are under way. Stop one first.", most=_MOST_AT_ONCE))
-        scenario = preparation.with_free_aircraft(environment, connection, scenario)
-        exercise = exercise_rules.begin(
-            str(uuid4()), wanted.scenario, scenario, wanted.speed, caller.user.name, now(), environment.rules
-        )
-        exercise = replace(exercise, participants=tuple(one.key for one in group), stand_ins=wanted.stand_ins)
-        exercises.save(connection, exercise)
-        detail = f"{exercise.name} ({exercise.id}) at speed {wanted.speed:g}"
-        audit.administration(
-            connection, caller, "EXERCISE started", " ".join([detail, *exercise.participants])
-        )
-    return exercise
-
-
-def _group(known: Directory, keys: tuple[str, ...]) -> list[Entity]:
-    if unknown := [key for key in keys if key not in known.entities]:
-        raise InvalidInput(Phrase("participants: there is no entity {unknown}.", unknown=", ".join(unknown)))
-    return [known.entities[key] for key in dict.fromkeys(keys)]
+    if wanted.operator:
+        return group, fleet.under_operator(scenario, wanted.operator)
+    return group, preparation.for_group(scenario, group.members)
 
 
 def _with_latecomers(
@@ -243,7 +284,7 @@ def _with_latecomers(
         raise Conflict(Phrase("This exercise already reaches everyone."))
     if not keys:
         raise InvalidInput(Phrase("participants: choose whom to add."))
-    group = tuple(one.key for one in _group(environment.directory(connection), exercise.participants + keys))
+    group = groups.of_keys(environment.directory(connection), exercise.participants + keys).keys
     events.set_participants(connection, exercise.id, group)
     changes.mark(connection, events.all_ids(connection, exercise.id))
     for event_id in events.all_ids(connection, exercise.id):
@@ -252,11 +293,7 @@ def _with_latecomers(
 
 
 def _apply_control(exercise: Exercise, order: Control, rules: Rules) -> Exercise:
-    statuses = {
-        "pause": ExerciseStatus.PAUSED,
-        "resume": ExerciseStatus.RUNNING,
-        "stop": ExerciseStatus.FINISHED,
-    }
+    statuses = {"pause": ExerciseStatus.PAUSED, "resume": ExerciseStatus.RUNNING}
     if order.action in statuses:
         return exercise.with_status(statuses[order.action], exercise.ticked)
     if order.action == "speed":

@@ -15,6 +15,7 @@ from ladr_lite.domain.notifications import passes_filters
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.records import Event
 from ladr_lite.domain.scenario import Briefing
+from ladr_lite.domain.stand_ins import STAND_INS
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
@@ -22,7 +23,7 @@ from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.viewing import event_actions
 from ladr_lite.services.viewing.timeline import CONTROL, ROLES_IN_WORDS
-from ladr_lite.services.workshop import exercises
+from ladr_lite.services.workshop import exercises, progress
 from ladr_lite.store import changes, events, injects, journal, search
 from ladr_lite.store.database import Connection
 
@@ -67,6 +68,13 @@ def send_timed(
     """To those of its role whom the flight concerns. Before its first report, that is all of them."""
     event = _latest_event(connection, exercise)
     recipients = concerned_of_role(environment, connection, exercise, briefing.to, event)
+    if exercise.stand_ins and briefing.passed_on:
+        duties = progress.state_of(environment, connection, event.id).duties.values() if event else ()
+        recipients += [
+            one
+            for one in STAND_INS
+            if one.profile is briefing.to and (not recipients or any(duty.is_held_by(one) for duty in duties))
+        ]
     _deliver(environment, connection, exercise, briefing.to, Phrase(briefing.text), recipients)
 
 

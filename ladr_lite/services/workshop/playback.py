@@ -48,16 +48,18 @@ def _step(environment: Environment, exercise_id: str) -> None:
             longest = min(_LONGEST_STEP_SECONDS, _LONGEST_STEP_FLIGHT_SECONDS / exercise.speed)
             until = max(exercise.elapsed, min(until, exercise.reach(time, longest)))
             reached = _send_reports(environment, connection, exercise, until, must_stop)
-            for briefing in exercise.scenario.briefings:
-                if exercise.elapsed <= briefing.minute * 60 < reached:
-                    injects.send_timed(environment, connection, exercise, briefing)
+            sit185_alerts.send_with_no_event(environment, connection, exercise, reached)
+            for briefing in exercise.briefings_until(reached):
+                injects.send_timed(environment, connection, exercise, briefing)
             is_done = reached >= until
             advanced = exercise.advanced_to(
                 reached, max(time, exercise.ticked) if is_done else exercise.ticked
             )
             exercises.save(connection, advanced)
             passing_time.in_exercise(environment, connection, exercise.clock, advanced)
-            if exercise.stand_ins and any(exercise.reports_until(reached, environment.rules)):
+            if exercise.stand_ins and (
+                exercise.briefings_until(reached) or any(exercise.reports_until(reached, environment.rules))
+            ):
                 exercises.set_stand_ins_due(connection, exercise.id, time)
             if advanced.status is ExerciseStatus.FINISHED:
                 events.touch(connection, events.all_ids(connection, exercise.id))

@@ -8,6 +8,7 @@ from ladr_lite.domain import fleet, flight
 from ladr_lite.domain.access import EVERYTHING
 from ladr_lite.domain.accounts import Entity, Profile
 from ladr_lite.domain.errors import Conflict
+from ladr_lite.domain.events import Validation
 from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.scenario import Ending, Scenario
@@ -38,7 +39,10 @@ def crashing_at(scenario: Scenario, seconds: float) -> Scenario:
         )
 
     impact = flight.impact_point(scenario, seconds, height(flight.state_at(scenario, seconds).position))
-    return flight.crashing(scenario, seconds, impact, height(impact))
+    # Whatever the script had in mind, a stand-in operator must not now report that all is normal.
+    return replace(
+        flight.crashing(scenario, seconds, impact, height(impact)), operator_finds=Validation.GENUINE
+    )
 
 
 def for_group(scenario: Scenario, group: Sequence[Entity]) -> Scenario:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from ladr_lite.domain import procedure, responsibility
+from ladr_lite.domain import conversation, procedure, responsibility
 from ladr_lite.domain.access import EVERYTHING
-from ladr_lite.domain.accounts import Entity
+from ladr_lite.domain.accounts import PLAYERS
 from ladr_lite.domain.airspace import Whereabouts
+from ladr_lite.domain.debrief import EventProgress, Step, Unit, UnitProgress
 from ladr_lite.domain.exercise import Exercise
 from ladr_lite.domain.journal import Entry
 from ladr_lite.domain.records import Event
@@ -29,32 +30,6 @@ class EventState:
     areas_entered: list[tuple[datetime, Whereabouts]]
 
 
-@dataclass(frozen=True, slots=True)
-class Step:
-    """Times are real seconds from when the entity became responsible, less the pauses."""
-
-    task: procedure.Task
-    is_done: bool
-    seconds: float  # that it took, or has been waiting
-    expected: float | None  # None for an entity that is informed only
-    is_owed: bool  # not done, and it was this entity's to do
-    note: str = ""  # of the entry that did it
-    contacted: tuple[str, ...] = ()  # the names of those that it wrote to
-
-    @property
-    def late_by(self) -> float:
-        counts = self.expected is not None and (self.is_done or self.is_owed)
-        return max(0, self.seconds - (self.expected or 0)) if counts else 0
-
-
-@dataclass(frozen=True, slots=True)
-class EntityProgress:
-    entity: Entity
-    notified: datetime | None
-    period: Period | None  # None if it was never responsible
-    steps: list[Step]
-
-
 def state_of(environment: Environment, connection: Connection, event_id: str) -> EventState:
     event = search.event(connection, EVERYTHING, event_id)
     assert event is not None
@@ -67,12 +42,23 @@ def state_of(environment: Environment, connection: Connection, event_id: str) ->
     return EventState(event, entries, concerned, duties, periods, entered)
 
 
-def of_entities(exercise: Exercise, state: EventState) -> list[EntityProgress]:
-    return [
-        EntityProgress(one.entity, one.notified, period, list(_steps(exercise, state, one, period)))
+def of_event(exercise: Exercise, state: EventState) -> EventProgress:
+    waiting = [one.to for one in conversation.messages(state.entries) if not one.read]
+    units = (
+        UnitProgress(
+            Unit.of(one.entity),
+            one.notified,
+            period,
+            tuple(_steps(exercise, state, one, period)),
+            waiting.count(one.entity.key),
+        )
         for one in state.stakeholders
         for period in [state.periods.get(one.entity.key)]
-    ]
+        if one.entity.profile in PLAYERS
+    )
+    unplayed = (role.in_words for role, duty in state.duties.items() if not duty.holders)
+    event = state.event
+    return EventProgress(event.id, event.summary.aircraft.label, event.phase, tuple(unplayed), tuple(units))
 
 
 def _steps(exercise: Exercise, state: EventState, one: Stakeholder, period: Period | None) -> Iterator[Step]:
@@ -82,14 +68,14 @@ def _steps(exercise: Exercise, state: EventState, one: Stakeholder, period: Peri
     for task, done in procedure.checklist(
         entity.profile, entity.key, state.entries, responsible=bool(period)
     ):
-        if task.action not in minutes:
+        if task.action not in minutes or (exercise.scenario.silences(entity.profile) and not done):
             continue
         expected, is_contact = minutes[task.action] * 60, task.action in procedure.CONTACTS
         # A unit that the aircraft left sooner than that had no time for the step. Its stay is
         # counted in the flight's time, or a fast run would excuse every unit but the last.
         had_time = period is not None and (period.end is None or held * exercise.speed >= expected)
         yield Step(
-            task,
+            task.action,
             is_done=done is not None,
             seconds=max(0, exercise.played_between(start, done.time)) if done else held,
             expected=expected if period else None,

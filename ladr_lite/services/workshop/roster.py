@@ -1,7 +1,8 @@
 """Making a workshop's entities and accounts from a roster: all of them, or none."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ladr_lite.domain.accounts import WATCHERS, Entity, Filters, Profile, Subscription, User
 from ladr_lite.domain.airspace import AreaIndex
@@ -13,7 +14,7 @@ from ladr_lite.formats.roster import Corrections, Participant, read_roster
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities, passwords, users
 from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.services.workshop import roster_plan
+from ladr_lite.services.workshop import groups, roster_plan
 from ladr_lite.services.workshop.roster_plan import Plan
 from ladr_lite.store import directory
 from ladr_lite.store.directory import Directory
@@ -84,8 +85,12 @@ def carry_out(
         for group in (group for group in plan.groups if not group.existing):
             form = entities.EntityForm(name=group.name, **group.settled)
             entities.save(environment, connection, caller, group.key, form, known=known)
+        saved = environment.directory(connection).entities
+        for key, names in plan.placed.items():
+            groups.set_groups(connection, saved[key], names)
         for row, (person, group) in plan.newcomers.items():
-            cards[row] = Card(person.username or "", secrets[row], group.entity, person.name)
+            entity = replace(group.entity, groups=plan.placed.get(group.key, group.entity.groups))
+            cards[row] = Card(person.username or "", secrets[row], entity, person.name)
             accounts.append(
                 {
                     "name": person.username,
@@ -133,14 +138,23 @@ def new_card(environment: Environment, caller: Caller, username: str) -> Card:
     user = next((one for one in people(environment, caller) if one.name == username), None)
     if user is None:
         raise NotFound(Phrase("Nobody of that name is on the roster."))
-    secret = passwords.generate()
-    password_hash = passwords.hashed(secret)
+    return new_cards(environment, caller, [user])[0]
+
+
+def new_cards(environment: Environment, caller: Caller, owners: Sequence[User]) -> list[Card]:
+    """For some of `people`."""
+    secrets = [passwords.generate() for _ in owners]
+    hashes = list(passwords.all_hashed(secrets))
     with environment.database.write() as connection:
-        directory.update_user(connection, user.id, password_hash=password_hash)
-        audit.administration(
-            connection, caller, "user changed", f"{user.name} of {user.entity.key}: password"
-        )
-    return Card(user.name, secret, user.entity, user.full_name)
+        for user, password_hash in zip(owners, hashes, strict=True):
+            directory.update_user(connection, user.id, password_hash=password_hash)
+            audit.administration(
+                connection, caller, "user changed", f"{user.name} of {user.entity.key}: password"
+            )
+    return [
+        Card(user.name, secret, user.entity, user.full_name)
+        for user, secret in zip(owners, secrets, strict=True)
+    ]
 
 
 def _plan(

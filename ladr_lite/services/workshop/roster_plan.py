@@ -6,12 +6,14 @@ from itertools import chain, count
 from typing import Any
 
 from ladr_lite.domain.accounts import PLAYERS, WATCHERS, Entity, Profile, User
-from ladr_lite.domain.phrase import Phrase, joined, labelled
+from ladr_lite.domain.phrase import Phrase, both, joined, labelled
 from ladr_lite.domain.report import NO_OPERATOR
 from ladr_lite.formats.area_names import AreaNames
 from ladr_lite.formats.roster import LABELS, ROLES, Participant, Roster
 from ladr_lite.formats.text import bare, unaccented
 from ladr_lite.services.accounts.entities import free_key
+from ladr_lite.services.workshop.groups import every as every_group
+from ladr_lite.services.workshop.groups import same_name
 from ladr_lite.store.directory import Directory
 
 _LISTS = ("designators", "firs", "srrs")
@@ -57,6 +59,10 @@ class Plan:
     roster: Roster  # with the errors, notes and guesses of the plan added
     groups: list[Group]
     accounts: dict[int, User] = field(default_factory=dict)  # by row, of those who have one already
+    placed: dict[str, tuple[str, ...]] = field(
+        default_factory=dict
+    )  # by entity key: the named groups that it joins
+    group_names: dict[int, str] = field(default_factory=dict)  # by row
 
     @property
     def newcomers(self) -> dict[int, tuple[Participant, Group]]:
@@ -83,7 +89,45 @@ def plan(roster: Roster, known: Directory, firs: AreaNames, importer: User) -> P
         if not group.existing:
             _complete(roster, group, firs, codes)
     _note_namesakes(roster, known, [group for group in planner.groups.values() if not group.existing])
-    return Plan(roster, list(planner.groups.values()), planner.accounts)
+    made = Plan(roster, list(planner.groups.values()), planner.accounts)
+    _place_in_named_groups(made, known)
+    return made
+
+
+def _place_in_named_groups(made: Plan, known: Directory) -> None:
+    """One that is in a group already stays there, so importing the file again undoes no change."""
+    roster, spellings = made.roster, {same_name(one.name): one.name for one in every_group(known)}
+    entities = {row: user.entity for row, user in made.accounts.items()}
+    entities |= {row: group.entity for row, (_, group) in made.newcomers.items() if row not in roster.errors}
+    wanted: dict[Entity, dict[str, None]] = {}
+    for row, entity in sorted(entities.items()):
+        if written := roster.rows[row].cells.get("group", "")[:200]:
+            made.group_names[row] = name = spellings.setdefault(same_name(written), written)
+            if entity.profile in PLAYERS:
+                wanted.setdefault(entity, {})[name] = None
+    for entity, names in wanted.items():
+        if not entity.groups:
+            made.placed[entity.key] = tuple(names)
+        if entity.groups and not names.keys() <= set(entity.groups):
+            stays = Phrase(
+                "{name} stays in group {groups}. To move it, go to Groups.",
+                name=entity.name,
+                groups=both(entity.groups),
+            )
+            roster.notes.append(stays)
+        elif not entity.groups and len(names) > 1:
+            roster.notes.append(
+                Phrase(
+                    "{name} is in the groups {groups}, so each of its people sees the flights of all of "
+                    "them. "
+                    "To keep them apart, give the organisation another name in each group.",
+                    name=entity.name,
+                    groups=both(names),
+                )
+            )
+    players = dict.fromkeys(one for one in entities.values() if one.profile in PLAYERS)
+    if wanted and (alone := [one.name for one in players if not (one.groups or one in wanted)]):
+        roster.notes.append(Phrase("In no group: {names}.", names=", ".join(alone)))
 
 
 class _Planner:

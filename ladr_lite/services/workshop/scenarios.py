@@ -1,9 +1,9 @@
 """The scenarios that come with LADR Lite, and those that facilitators add."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, reduce
-from operator import add
+from operator import add, or_
 
 from ladr_lite import resources
 from ladr_lite.domain import flight
@@ -13,9 +13,10 @@ from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.errors import Conflict, InvalidInput, NotFound
 from ladr_lite.domain.events import Summary
 from ladr_lite.domain.exercise import begin
+from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.notifications import due
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.scenario import Ending, Scenario
+from ladr_lite.domain.scenario import Ending, Relay, Scenario
 from ladr_lite.formats import text
 from ladr_lite.formats.countries import country_name
 from ladr_lite.formats.scenario import read_scenario
@@ -87,7 +88,9 @@ def save(environment: Environment, caller: Caller, data: bytes, file_name: str) 
     caller.require_exercise_control()
     scenario, (source, note) = read_scenario(data, file_name), text.decode(data, file_name)
     with environment.database.write() as connection:
-        name = entities.free_key(scenario.title, {"new", *built_in(), *exercises.saved_scenarios(connection)})
+        name = entities.free_key(
+            scenario.title, {"new", "import", *built_in(), *exercises.saved_scenarios(connection)}
+        )
         exercises.save_scenario(connection, name, source)
         audit.administration(connection, caller, "scenario saved", name)
     return ScenarioFile(name, source, scenario, built_in=False, note=note)
@@ -107,28 +110,30 @@ def coverage_of_sketch(environment: Environment, caller: Caller, sketch: Sketch)
 
 
 def coverage(environment: Environment, scenario: Scenario) -> Coverage:
-    airspace = environment.airspace()
-    flown = [
-        burst.seconds if burst.crashed_at is None else burst.crashed_at for burst in flight.bursts(scenario)
-    ]
+    flown = _positions(scenario)
     if not flown:
         raise InvalidInput(Phrase("The flight is too short for a single burst."))
-    entered: dict[str, None] = {}
-    reached = Whereabouts()
-    for seconds in dict.fromkeys(flown):
-        here = airspace.locate(flight.state_at(scenario, seconds).position)
-        entered |= dict.fromkeys(sorted(here.firs))
-        reached |= here
+    crossed = areas_crossed(environment, scenario)
+    reached = reduce(or_, crossed)
     return Coverage(
         flight.flight_seconds(scenario) / 60,
-        list(entered),
+        list(dict.fromkeys(fir for here in crossed for fir in sorted(here.firs))),
         sorted(reached.near_firs - reached.firs),
         _concerned(environment, scenario, reached),
         scenario.ground_ft if scenario.ending is Ending.CRASH else None,
         country_name(scenario.country),
         tuple(_contradictions(scenario)),
-        *(airports.place_in_words(flight.state_at(scenario, flown[end]).position) for end in (0, -1)),
+        *(airports.place_in_words(flown[end]) for end in (0, -1)),
     )
+
+
+def areas_crossed(environment: Environment, scenario: Scenario) -> list[Whereabouts]:
+    """In the order flown."""
+    return list(dict.fromkeys(map(environment.airspace().locate, _positions(scenario))))
+
+
+def _positions(scenario: Scenario) -> list[Position]:
+    return [flight.state_of(scenario, burst).position for burst in flight.bursts(scenario)]
 
 
 def _concerned(environment: Environment, scenario: Scenario, reached: Whereabouts) -> list[Entity]:
@@ -137,6 +142,7 @@ def _concerned(environment: Environment, scenario: Scenario, reached: Whereabout
     Every RCC sees it, so one that is far away counts only if it will be notified.
     """
     time, known = now(), environment.directory()
+    scenario = replace(scenario, relays=scenario.relays or (Relay(),))
     exercise = begin("preview", scenario.title, scenario, 1, "", time, environment.rules)
     # Only the place differs between one contributor's reports.
     sent = {

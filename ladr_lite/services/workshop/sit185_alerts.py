@@ -6,11 +6,11 @@ from ladr_lite.domain import flight
 from ladr_lite.domain.access import EVERYTHING
 from ladr_lite.domain.accounts import Entity, Profile
 from ladr_lite.domain.exercise import Exercise, Inject, InjectKind, sit185_subject
-from ladr_lite.domain.flight import Burst
+from ladr_lite.domain.flight import Burst, Transmission
 from ladr_lite.domain.geodesy import travel
 from ladr_lite.domain.message import Channel, Topic
 from ladr_lite.domain.records import Event, StoredReport
-from ladr_lite.domain.responsibility import Role
+from ladr_lite.domain.responsibility import Role, Units
 from ladr_lite.formats.sit185 import DOA_ERROR_NM, write_sit185
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
@@ -30,23 +30,59 @@ def kind_for(burst: Burst) -> InjectKind:
 def send_if_new(
     environment: Environment, connection: Connection, exercise: Exercise, burst: Burst, stored: StoredReport
 ) -> None:
-    """Each RCC gets each kind once for an event, whatever it subscribes to."""
-    kind, event = kind_for(burst), search.event(connection, EVERYTHING, stored.event_id)
+    event = search.event(connection, EVERYTHING, stored.event_id)
     assert event is not None
+    rccs = _addressees(environment, connection, exercise, event)
+    _send(environment, connection, exercise, burst, stored, event.summary.aircraft.label, rccs)
+
+
+def send_with_no_event(
+    environment: Environment, connection: Connection, exercise: Exercise, until: float
+) -> None:
+    """Where nothing reaches the LADR, the mission control centre still hears the beacon."""
+    scenario = exercise.scenario
+    for burst in () if scenario.relays else exercise.bursts_between(exercise.elapsed, until):
+        time, airspace = exercise.stamp(burst.seconds), environment.airspace(connection)
+        report = flight.report_of(scenario, Transmission(burst.seconds, burst, "", 0), "", time, time)
+        unstored = StoredReport(
+            id=round(burst.seconds) + 1,
+            event_id="",
+            report=report,
+            received=time,
+            cancels=burst.cancels,
+            activation_meaning=None,
+            historic=False,
+        )
+        rccs = concerned_of_role(environment, connection, exercise, Profile.RCC, None)
+        units = Units(rccs, not airspace.firs_stand_in_for_srrs, in_group=bool(exercise.participants))
+        rccs = units.holding(Profile.RCC, airspace.holding(report.position)) or rccs
+        _send(environment, connection, exercise, burst, unstored, scenario.address, rccs)
+
+
+def _send(
+    environment: Environment,
+    connection: Connection,
+    exercise: Exercise,
+    burst: Burst,
+    stored: StoredReport,
+    aircraft: str,
+    addressees: list[Entity],
+) -> None:
+    """Each RCC gets each kind once for an event, whatever it subscribes to."""
+    kind, event_id = kind_for(burst), stored.event_id or None
     told = {
         key
         for inject, keys in injects.of_exercise(connection, exercise.id).items()
-        if (inject.kind, inject.event_id) == (kind, event.id)
+        if (inject.kind, inject.event_id) == (kind, event_id)
         for key in keys
     }
-    rccs = [rcc for rcc in _addressees(environment, connection, exercise, event) if rcc.key not in told]
-    if not rccs:
+    if not (rccs := [rcc for rcc in addressees if rcc.key not in told]):
         return
     chance = Random(exercise.id)
     doa = travel(stored.position, chance.uniform(0, 360), chance.uniform(0.3, 0.9) * DOA_ERROR_NM)
     content = outgoing.OutgoingMessage(
         topic=Topic.SIT_185,
-        subject=sit185_subject(kind, event.summary.aircraft.label),
+        subject=sit185_subject(kind, aircraft),
         text=write_sit185(
             stored,
             stored.id,
@@ -54,16 +90,17 @@ def send_if_new(
             doa=doa if kind is InjectKind.CRASH_ALERT else None,
         ),
         exercise=True,
-        event_id=event.id,
-        tells_whole=True,
+        event_id=event_id,
+        exercise_id=exercise.id,
+        tells_whole=event_id is not None,
     )
     inject = Inject(
         id=new_id(),
         kind=kind,
         time=now(),
         to=None,
-        text=event.summary.aircraft.label,
-        event_id=event.id,
+        text=aircraft,
+        event_id=event_id,
         telegram=content.text,
     )
     injects.add(connection, exercise.id, inject, [rcc.key for rcc in rccs])

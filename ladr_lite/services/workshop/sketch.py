@@ -6,21 +6,23 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from ladr_lite.domain.flight import flight_seconds
 from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.phrase import Phrase, reason_of
 from ladr_lite.domain.scenario import Scenario
 from ladr_lite.formats import fields
 from ladr_lite.formats.positions import read_position
-from ladr_lite.formats.scenario import scenario_of, write_scenario
+from ladr_lite.formats.scenario import Trouble, scenario_of, with_trouble, write_scenario
 from ladr_lite.formats.text import quoted
 from ladr_lite.services.airspace import airports, ground
 
 _MOST_WAYPOINTS = 200
+_KML_CORNER = r"-?\d{1,3}\.\d{1,17},-?\d{1,3}\.\d{1,17},-?\d{1,5}(?:\.\d{1,17})?"
 
 
 def waypoints_in(typed: str) -> list[list[float]]:
     """One on each line: a position, perhaps with an altitude, or an airport's code. Raises ValueError."""
-    lines = [line.strip() for line in typed.splitlines() if line.strip()]
+    lines = [line.strip() for line in _from_kml(typed).splitlines() if line.strip()]
     if len(lines) > _MOST_WAYPOINTS:
         raise ValueError(Phrase("there may be {most}", most=_MOST_WAYPOINTS))
     points = []
@@ -40,6 +42,33 @@ def waypoints_in(typed: str) -> list[list[float]]:
             ) from None
         points.append([*(round(angle, 5) for angle in position), *([] if feet is None else [feet])])
     return points
+
+
+def _from_kml(typed: str) -> str:
+    """KML gives longitude, latitude and metres. It is known by its tags, or by several of those on a line."""
+    if not re.search(rf"<(gx:coord|coordinates)>|{_KML_CORNER}[ \t]+{_KML_CORNER}", typed):
+        return typed
+    pasted = re.findall(r"<(?:gx:coord|coordinates)>([^<]*)", typed) or [typed]
+    corners = (
+        one.split(",")
+        for part in pasted
+        for one in (part.split() if "," in part else [",".join(part.split())])
+    )
+    return "\n".join(
+        "; ".join([*one[1::-1], *(f"{metres.partition('.')[0]} m" for metres in one[2:3])]) for one in corners
+    )
+
+
+def doubt_about(typed: str) -> str | None:
+    """One bare corner of KML cannot be told from a latitude, a longitude and feet."""
+    if _from_kml(typed) == typed and (found := re.search(rf"(?m)^[ \t]*({_KML_CORNER})[ \t\r]*$", typed)):
+        return Phrase(
+            "{line} was read as latitude, longitude and feet. KML has the longitude first: if this is from "
+            "a KML "
+            "file, paste it with its tags, or import the file under Recorded flight.",
+            line=quoted(found[1]),
+        )
+    return None
 
 
 def _airport(code: str) -> Position:
@@ -74,6 +103,7 @@ class Sketch(fields.Form):
     # In a page, a field called `elements` would hide the form's own list of its fields.
     elements: fields.Name | None = Field(None, validation_alias="report_elements")
     operator_finds: fields.Name | None = None
+    trouble: Trouble | None = None
     messages: tuple[dict[str, str], ...] = ()
     flight_plan: dict[str, str] = Field(default_factory=dict)
     expected_minutes: dict[str, str] = Field(default_factory=dict)
@@ -90,6 +120,7 @@ class Sketch(fields.Form):
         ]
         tables["flight_plan"] = {name: getattr(scenario.flight_plan, name) for name in self.flight_plan}
         tables["expected_minutes"] = scenario.expected_minutes
+        tables = with_trouble(tables, self.trouble, flight_seconds(scenario) / 60)
         return write_scenario({name: table for name, table in tables.items() if table})
 
     def _tables(self) -> dict[str, Any]:

@@ -7,11 +7,11 @@ from ladr_lite.domain import facts, phase
 from ladr_lite.domain.accounts import Entity, Profile, User
 from ladr_lite.domain.conversation import MessageKind
 from ladr_lite.domain.events import Validation
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.exercise import Exercise, ExerciseStatus, InjectKind
 from ladr_lite.domain.journal import Action
 from ladr_lite.domain.phrase import Phrase, joined, labelled
 from ladr_lite.domain.scenario import FlightPlan
-from ladr_lite.domain.stand_ins import Move, Plan, Saying
+from ladr_lite.domain.stand_ins import Move, News, Plan, Saying
 from ladr_lite.formats.operator_report import OperatorReport, as_hhmm, write_report
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.viewing import alr_draft, event_actions, flight_facts, messages, steps
@@ -19,7 +19,7 @@ from ladr_lite.services.viewing.event_actions import Details
 from ladr_lite.services.viewing.messages import Draft
 from ladr_lite.services.workshop import progress
 from ladr_lite.services.workshop.progress import EventState
-from ladr_lite.store import events, exercises
+from ladr_lite.store import events, exercises, injects
 from ladr_lite.store.database import Connection
 
 _CONTACT_ATTEMPTS = {
@@ -64,19 +64,32 @@ def _make_next_move(environment: Environment, exercise_id: str) -> bool:
         else:
             draft = _draft(environment, connection, exercise, state, user, move)
             marks = {"saying": move.what.name} | ({"answers": move.message.id} if move.message else {})
+            marks |= {"news": move.news.id} if move.news else {}
             messages.deliver(environment, connection, user, state.event, draft, time, marks)
     return True
 
 
 def _is_playing(exercise: Exercise) -> bool:
-    """They go on after the flight has ended, as people do."""
-    return exercise.stand_ins and exercise.status is not ExerciseStatus.PAUSED and not exercise.was_stopped
+    """They go on after the flight has finished, as people do."""
+    is_over = exercise.ended or exercise.was_stopped
+    return exercise.stand_ins and exercise.status is not ExerciseStatus.PAUSED and not is_over
 
 
 def _moves(
     environment: Environment, connection: Connection, exercise: Exercise
 ) -> list[tuple[datetime, EventState, Entity, Move]]:
     """The earliest first."""
+    sent = injects.of_exercise(connection, exercise.id)
+
+    def script(state: EventState, entity: Entity) -> list[News]:
+        return [
+            News(one.id, one.time, one.words)
+            for one, keys in sent.items()
+            if entity.key in keys
+            and one.kind is InjectKind.MESSAGE
+            and one.event_id in (None, state.event.id)
+        ]
+
     states = (
         progress.state_of(environment, connection, one) for one in events.all_ids(connection, exercise.id)
     )
@@ -84,8 +97,10 @@ def _moves(
         (exercise.after_playing(move.after, move.seconds / exercise.speed), state, one.entity, move)
         for state in states
         for one in state.stakeholders
-        if one.entity.is_stand_in
-        for move in Plan(one.entity, state.duties, state.periods, state.entries).moves()
+        if one.entity.is_stand_in and not exercise.scenario.silences(one.entity.profile)
+        for move in Plan(
+            one.entity, state.duties, state.periods, state.entries, script(state, one.entity)
+        ).moves()
     ]
     return sorted(found, key=itemgetter(0))
 
@@ -124,6 +139,8 @@ def _draft(
             return Draft(
                 to, MessageKind.ALR, alr_draft.drafted(environment, connection, user, state.event).text
             )
+        case Saying.NEWS if move.news:
+            return Draft(to, MessageKind.TEXT, move.news.text)
         case Saying.NO_EMERGENCY:
             return Draft(to, MessageKind.TEXT, Phrase("The activation is false. We have declared no phase."))
         case Saying.QUESTION:

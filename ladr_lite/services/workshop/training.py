@@ -80,7 +80,7 @@ def start(environment: Environment, caller: Caller, chosen: Choice) -> tuple[Use
         )
     player = Caller(account, caller.source)
     for earlier in _flights_of(environment, account):
-        exercises.remove(environment, player, earlier.id)
+        exercises.remove(environment, player, earlier.id, debrief_too=True)
     wanted = exercises.Start(
         scenario=chosen.scenario or choice(_SCENARIOS),
         speed=SPEED,
@@ -101,8 +101,8 @@ def finish(environment: Environment, caller: Caller, exercise_id: str) -> None:
         exercise = exercises.existing(connection, exercise_id)
     if not is_own(caller.user, exercise):
         raise Forbidden(Phrase("Only the person who trains alone may end this flight."))
-    if exercise.status is not ExerciseStatus.FINISHED:
-        exercises.steer(environment, caller, exercise_id, exercises.Control(action="stop"))
+    if not (exercise.ended or exercise.cleared):
+        exercises.steer(environment, caller, exercise_id, exercises.Control(action="end"))
 
 
 def is_own(user: User, exercise: Exercise | None) -> bool:

@@ -7,10 +7,10 @@ import zipfile
 import pytest
 
 from ladr_lite.domain.hex_id import encode_second_generation
-from ladr_lite.services.environment import Caller
-from ladr_lite.services.workshop import debrief, playback, progress
+from ladr_lite.services.workshop import playback, progress
 from tests.support.calls import codes
 from tests.support.messages import OPEN_SEA, box, collection, report
+from tests.support.workshop import debrief
 
 AUSTRALIA = (-30.0, 135.0)
 # Ten miles inside Havana's FIR, and so in Miami's buffer; then across the border.
@@ -252,11 +252,9 @@ def test_only_responsible_roles_miss_steps_in_the_debrief(ladr, clock):
     exercise_id = ladr.must("POST", "/exercises", json={"scenario": "caribbean", "speed": 600})["id"]
     clock.shift(0.1)
     playback.play(ladr.environment)
-    admin = Caller(ladr.environment.directory().user_named("admin"), "")
-    _, (part,) = debrief.debrief(ladr.environment, admin, exercise_id)
-    missing = {one.entity.key for one in part.participants if one.missed}
-    assert missing == {"demo-operator", "demo-ansp-mexico", "demo-rcc"}
-    assert {"demo-ansp", "far"} < {one.entity.key for one in part.participants}
+    _, found = debrief(ladr, exercise_id)
+    assert {key for key in found if found[key]["missed"]} == {"demo-operator", "demo-ansp-mexico", "demo-rcc"}
+    assert {"demo-ansp", "far"} < set(found)
 
 
 def test_two_airlines_that_disagree_are_both_named_and_set_no_flag(ladr):

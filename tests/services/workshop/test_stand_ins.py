@@ -1,14 +1,26 @@
 import pytest
 
+from ladr_lite.services.workshop import scenarios
 from tests.support.workshop import control, debrief, events_of, play, say, start, under_way
+
+SCRIPTED = [one.text for file in scenarios.built_in().values() for one in file.scenario.briefings]
 
 
 def steps_of(timeline, entity):
     return [
         one["kind"]
         for one in timeline
-        if one["entity"] == entity and one["kind"] not in ("responsible", "read")
+        if one["entity"] == entity and one["kind"] not in ("responsible", "read") and not is_news(one)
     ]
+
+
+def is_news(message):
+    return any(words in message["text"] for words in SCRIPTED)
+
+
+def messages_to(ladr, event_id, user):
+    """Without the news that stand-ins pass on."""
+    return [one for one in ladr.items(f"/events/{event_id}/messages", user) if not is_news(one)]
 
 
 def test_one_rcc_trains_alone(ladr, clock):
@@ -22,7 +34,7 @@ def test_one_rcc_trains_alone(ladr, clock):
         "rcc": "alone",
     }
     assert (event["missing"], event["validation"], event["phase"]) == ([], "GENUINE", "DETRESFA")
-    (alr,) = ladr.items(f"/events/{event['id']}/messages", "alone")
+    (alr,) = messages_to(ladr, event["id"], "alone")
     assert (alr["from"], alr["kind"]) == ("stand-in:ats_unit", "alr") and "P/174" in alr["text"]
     timeline, found = debrief(ladr, exercise_id)
     assert steps_of(timeline, "stand-in:operator") == ["acknowledged", "validated", "message", "informed_ats"]
@@ -96,7 +108,7 @@ def test_stand_ins_raise_no_alert_for_a_false_activation(ladr, clock, scenario):
     play(ladr, clock, 6)
     event = events_of(ladr, exercise_id)[0]
     assert (event["validation"], event["phase"]) == ("FALSE_ACTIVATION", None)
-    assert [one["kind"] for one in ladr.items(f"/events/{event['id']}/messages", "alone")] == ["text"]
+    assert [one["kind"] for one in messages_to(ladr, event["id"], "alone")] == ["text"]
 
 
 def test_a_stand_in_does_not_call_off_a_phase_that_another_unit_has_declared(ladr, clock):
@@ -107,7 +119,7 @@ def test_a_stand_in_does_not_call_off_a_phase_that_another_unit_has_declared(lad
             "POST", f"/events/{event_id}/steps", "alone", json={"step": "declared_phase", "phase": declared}
         )
         play(ladr, clock, 400, step=20)
-        assert [one["kind"] for one in ladr.items(f"/events/{event_id}/messages", "alone")] == kinds
+        assert [one["kind"] for one in messages_to(ladr, event_id, "alone")] == kinds
         assert ladr.get(f"/events/{event_id}")["phase"] == (None if declared == "NONE" else declared)
 
 
@@ -118,7 +130,7 @@ def test_a_stand_in_sends_no_alr_once_the_rcc_has_closed_the_event(ladr, clock):
     assert ladr.get(f"/events/{event_id}")["phase"] == "DETRESFA"
     ladr.must("POST", f"/events/{event_id}/steps", "alone", json={"step": "declared_phase", "phase": "NONE"})
     play(ladr, clock, 200, step=20)
-    assert ladr.items(f"/events/{event_id}/messages", "alone") == []
+    assert messages_to(ladr, event_id, "alone") == []
 
 
 def test_the_first_flight_can_be_flown_alone(ladr):
@@ -127,4 +139,34 @@ def test_the_first_flight_can_be_flown_alone(ladr):
     assert sorted((one["participants"], one["stand_ins"]) for one in ladr.items("/exercises")) == [
         (["demo-ansp"], True),
         (["demo-rcc"], True),
+    ]
+
+
+def test_a_lone_rcc_gets_the_scripts_news_and_has_a_unit_to_hand_over_to_when_it_is_told_to(ladr, clock):
+    exercise_id = start(ladr, speed=60, participants=["demo-rcc"], stand_ins=True)
+    play(ladr, clock, 30.5)
+    (event,) = events_of(ladr, exercise_id)
+    assert (
+        "Agree who coordinates" in ladr.inbox("rcc", "exercise")[0]["body"] and event["current_fir"] == "MUFH"
+    )
+    assert [one["text"] for one in ladr.items(f"/events/{event['id']}/messages", "rcc") if is_news(one)] == [
+        "Stand-in operator reports: The crew does not answer on satellite phone or data link.",
+        "Radar shows the aircraft descending. There is no radio contact.",
+        "Stand-in operator reports: A short data link message from the crew: smoke in the cabin, diverting "
+        "north.",
+    ]
+    ladr.must(
+        "POST", f"/events/{event['id']}/steps", "rcc", json={"step": "offered_handover", "to": "stand-in:rcc"}
+    )
+    play(ladr, clock, 1.5)
+    assert events_of(ladr, exercise_id)[0]["responsible"]["rcc"] == "stand-in:rcc"
+
+
+def test_a_stand_in_passes_on_no_task_and_no_news_goes_round_in_a_circle(ladr, clock):
+    exercise_id = start(ladr, participants=["demo-operator"], stand_ins=True)
+    play(ladr, clock, 8)
+    news = [one for one in debrief(ladr, exercise_id)[0] if one["kind"] == "message" and is_news(one)]
+    assert sorted((one["entity"], *one["to"], "Radar" in one["text"]) for one in news) == [
+        ("stand-in:ats_unit", "demo-operator", True),
+        ("stand-in:ats_unit", "stand-in:rcc", True),
     ]

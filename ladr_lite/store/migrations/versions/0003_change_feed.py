@@ -1,4 +1,4 @@
-"""The change feed, its publication by AMQP, the inbox's wording, and forms that act once."""
+"""The change feed, its publication by AMQP, the inbox's wording, forms that act once, and debriefs."""
 
 import secrets
 
@@ -62,3 +62,18 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_sent_forms"),
     )
     op.create_index("ix_sent_forms_received", "sent_forms", ["received"])
+    op.create_table(
+        "debriefs",
+        sa.Column("exercise_id", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("debrief", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("exercise_id", name="pk_debriefs"),
+    )
+    op.create_table(
+        "observations",
+        sa.Column("number", NUMBER, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("exercise_id", sa.Text(), nullable=False),
+        sa.Column("observation", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("number", name="pk_observations"),
+    )
+    op.create_index("ix_observations_exercise_id", "observations", ["exercise_id"])

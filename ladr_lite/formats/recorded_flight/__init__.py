@@ -1,0 +1,1 @@
+"""Recorded flights, as tracking sites, receivers and spreadsheets save them."""

@@ -1,0 +1,71 @@
+"""Making a scenario of a recorded flight. Its timing and altitudes are kept, and all else is made up."""
+
+from dataclasses import astuple, dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from ladr_lite.domain import recording
+from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.recording import RecordedPosition
+from ladr_lite.domain.scenario import Ending
+from ladr_lite.formats import fields
+from ladr_lite.formats.recorded_flight.points import WHAT
+from ladr_lite.formats.recorded_flight.reader import read_recording
+from ladr_lite.formats.recorded_flight.table import Unit
+from ladr_lite.formats.scenario import MAX_MINUTES, Trouble, with_trouble, write_scenario
+from ladr_lite.services.environment import Caller, Environment
+from ladr_lite.services.workshop import scenarios
+from ladr_lite.services.workshop.scenarios import ScenarioFile
+
+_AIRCRAFT = {"operator": "XLD", "address": "D00701", "call_sign": "XLD701", "registration": "XLDREC"}
+_FLIGHT_PLAN = {
+    "aircraft_type": "A320",
+    "wake_category": "M",
+    "persons_on_board": 148,
+    "dangerous_goods": "None",
+}
+_MINUTES_OF_FUEL_LEFT = 120
+_MOST_SHOWN = 2000
+
+
+class Choices(fields.Form):
+    title: fields.Name | None = None
+    minutes: float = Field(20, gt=0, le=MAX_MINUTES, description="The distress is the last so many.")
+    ending: Annotated[Ending, fields.AnyCase] = Ending.SILENCE
+    altitude_unit: Annotated[Unit, fields.AnyCase] | None = Field(None, description="If a table names none.")
+    trouble: Trouble | None = Field(None, description="What goes wrong in the drill.")
+
+
+@dataclass(frozen=True, slots=True)
+class Preview:
+    positions: list[RecordedPosition]  # enough of them to draw
+    count: int
+    warnings: list[str]
+
+
+def preview(caller: Caller, data: bytes, unit: Unit | None) -> Preview:
+    caller.require_exercise_control()
+    positions, warnings = read_recording(data, unit)
+    return Preview(
+        [*positions[: -1 : len(positions) // _MOST_SHOWN + 1], positions[-1]], len(positions), warnings
+    )
+
+
+def save(
+    environment: Environment, caller: Caller, data: bytes, chosen: Choices
+) -> tuple[ScenarioFile, list[str]]:
+    """With the warnings."""
+    caller.require_exercise_control()
+    positions, warnings = read_recording(data, chosen.altitude_unit)
+    waypoints = recording.last_part(positions, chosen.minutes)
+    minutes = (waypoints[-1].seconds or 0) / 60
+    values = {
+        "title": chosen.title or Phrase("Recorded flight"),
+        "description": Phrase("The end of a recorded flight. The aircraft and its flight plan are made up."),
+        "aircraft": _AIRCRAFT,
+        "flight_plan": _FLIGHT_PLAN | {"endurance_minutes": round(minutes) + _MINUTES_OF_FUEL_LEFT},
+        "flight": {"ending": chosen.ending.value, "waypoints": [astuple(one) for one in waypoints]},
+    }
+    file = write_scenario(with_trouble(values, chosen.trouble, minutes))
+    return scenarios.save(environment, caller, file, WHAT), [*warnings, *recording.oddities(waypoints)]
