@@ -11,7 +11,19 @@ from statistics import median
 
 import psutil
 
-from benchmarks import feed, latency, long_jobs, parsers, roster, scale, uploads, viewer, workshop, world
+from benchmarks import (
+    feed,
+    latency,
+    long_jobs,
+    parsers,
+    report,
+    roster,
+    scale,
+    uploads,
+    viewer,
+    workshop,
+    world,
+)
 from benchmarks.world import Figure
 from ladr_lite.sandbox import Sandbox
 from tests.support.messages import message
@@ -28,6 +40,7 @@ PARTS = (
     "scale",
     "viewer",
     "workshop",
+    "report",
     "roster",
     "parsers",
 )
@@ -123,6 +136,8 @@ def figures(folder: Path, parts: list[str]) -> Iterator[Figure]:
         yield from viewer.viewer(folder)
     if "workshop" in parts:
         yield from workshop.workshop(folder)
+    if "report" in parts:
+        yield from report.report(folder)
     if "roster" in parts:
         yield roster.roster(folder)
     if "parsers" in parts:

@@ -53,12 +53,15 @@ def beside_long_jobs(server: Server) -> Iterator[Figure]:
     p95_and_worst = steady_uploads(server)
     alone, _ = p95_and_worst(lambda *_: None)
     for name, job in ((f"{EXERCISES} exercises at speed {FASTEST}", _exercises), ("imports", _imports)):
-        p95, worst = p95_and_worst(job)
-        value = (
-            f"p95 {p95 * 1000:.1f} ms against {alone * 1000:.1f} ms alone, {p95 / alone:.1f} times; "
-            f"the slowest {worst * 1000:,.0f} ms"
-        )
-        yield Figure(f"An upload beside {name}", value, "10, and no 503", p95 / alone <= 10)
+        yield figure(name, alone, *p95_and_worst(job))
+
+
+def figure(job: str, alone: float, p95: float, worst: float) -> Figure:
+    value = (
+        f"p95 {p95 * 1000:.1f} ms against {alone * 1000:.1f} ms alone, {p95 / alone:.1f} times; "
+        f"the slowest {worst * 1000:,.0f} ms"
+    )
+    return Figure(f"An upload beside {job}", value, "10, and no 503", p95 / alone <= 10)
 
 
 def _exercises(server: Server, finished: Event) -> None:

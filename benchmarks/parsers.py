@@ -7,6 +7,7 @@ import multiprocessing
 import resource
 import time
 from collections.abc import Callable, Iterator
+from datetime import UTC, datetime, timedelta
 from functools import partial
 
 import openpyxl
@@ -20,6 +21,7 @@ from ladr_lite.formats.activation_codes import read_activation_codes
 from ladr_lite.formats.areas.reader import read_areas
 from ladr_lite.formats.fixm.reader import read_upload
 from ladr_lite.formats.fixm.schema import UploadSchema
+from ladr_lite.formats.recorded_flight.reader import read_recording
 from ladr_lite.formats.roster import read_roster
 from ladr_lite.formats.scenario import read_scenario
 from ladr_lite.formats.sit185 import read_sit185
@@ -27,6 +29,12 @@ from tests.support.messages import edited, zipped
 
 CAP_MEGABYTES = 500
 _MOST_GROWTH = 15  # linear, with room for an unsteady machine
+
+
+_PLACEMARK = (
+    "<Placemark><TimeStamp><when>{0}</when></TimeStamp>"
+    "<Point><coordinates>{2},{1},9000</coordinates></Point></Placemark>"
+)
 
 
 def _ring(corners: int) -> list[list[float]]:
@@ -50,9 +58,17 @@ def _people(count: int) -> list[tuple[str, ...]]:
     ]
 
 
-def _workbook(count: int) -> bytes:
+def _flight(count: int) -> list[tuple[str, float, float]]:
+    start = datetime(2026, 3, 1, tzinfo=UTC)
+    return [
+        ((start + timedelta(seconds=n)).isoformat(), round(n / 5e3, 5), round(n / 600, 5))
+        for n in range(count)
+    ]
+
+
+def _workbook(rows: list[tuple]) -> bytes:
     book, saved = openpyxl.Workbook(), io.BytesIO()
-    for row in _people(count):
+    for row in rows:
         book.worksheets[0].append(row)
     book.save(saved)
     return saved.getvalue()
@@ -118,7 +134,7 @@ def _inputs() -> dict[str, tuple[Callable[[bytes], object], Callable[[int], byte
             lambda n: "\n".join(map(",".join, _people(n))).encode("cp1252"),
             300,
         ),
-        "A roster in xlsx, rows": (read_roster, _workbook, 300),
+        "A roster in xlsx, rows": (read_roster, lambda n: _workbook(_people(n)), 300),
         "Activation codes, rows": (
             read_activation_codes,
             lambda n: (
@@ -131,6 +147,21 @@ def _inputs() -> dict[str, tuple[Callable[[bytes], object], Callable[[int], byte
             partial(read_scenario, name="a.toml"),
             lambda n: scenario + '[[messages]]\nminute = 1\nto = "rcc"\ntext = "Words"\n' * n,
             9,
+        ),
+        "A recorded flight in CSV, rows": (
+            read_recording,
+            lambda n: "time,lat,lon,feet\n" + "".join(f"{t},{y},{x},35000\n" for t, y, x in _flight(n)),
+            10_000,
+        ),
+        "A recorded flight in KML, placemarks": (
+            read_recording,
+            lambda n: "<kml>" + "".join(_PLACEMARK.format(*one) for one in _flight(n)) + "</kml>",
+            10_000,
+        ),
+        "A recorded flight in xlsx, rows": (
+            read_recording,
+            lambda n: _workbook([("time", "lat", "lon"), *_flight(n)]),
+            10_000,
         ),
         "A SIT 185, lines": (
             lambda data: read_sit185(data.decode()),

@@ -58,6 +58,7 @@ EVERYDAY = (
     Term(Phrase("Inject"), Phrase("A message that exercise control sends to the players to move the story on, such as news from radar.")),
     Term(Phrase("Operator"), Phrase("The airline or other organisation that flies the aircraft. It finds out whether the activation is genuine or false.")),
     Term(Phrase("Silent"), Phrase("Positions have stopped, and no cancellation has come. The aircraft may have crashed, so the event still needs action.")),
+    Term(Phrase("Spoofing"), Phrase("False satellite signals that make a receiver give a wrong position.")),
     Term(Phrase("Stand-in"), Phrase("A role that LADR Lite plays in an exercise, because no person has taken it. Pages mark it as automatic.")),
     Term(Phrase("Verdict"), Phrase("A person's judgement of an activation: genuine, false or undetermined. The operator's verdict counts first.")),
 )  # fmt: skip

@@ -73,15 +73,16 @@ GUIDES = (
     Guide(
         "facilitator", Phrase("If you run a workshop"), (Profile.FACILITATOR, Profile.OBSERVER, Profile.ADMINISTRATOR),
         steps=(
-            Phrase("Open {exercises}, then {roster}. Import your list of participants, and print their sign-in cards.", exercises=_on_screen(Phrase("Exercises")), roster=_on_screen(Phrase("Roster"))),
+            Phrase("Open {exercises}, then {checklist}. It leads you from the list of participants to the report.", exercises=_on_screen(Phrase("Exercises")), checklist=_on_screen(Phrase("Checklist"))),
             Phrase("Show the {board} on the projector. It says who has signed in, and later how far each unit has come.", board=_on_screen(Phrase("Board"))),
-            Phrase("Under {control}, choose a scenario, tick one group's organisations and press {start}. Do that for each group.", control=_on_screen(Phrase("Exercise control")), start=_on_screen(Phrase("Start"))),
+            Phrase("Under {control}, choose a scenario for each group and press {start}.", control=_on_screen(Phrase("Exercise control")), start=_on_screen(Phrase("Start"))),
             Phrase("During the flight you can pause it, change its speed or send an inject."),
-            Phrase("When the flight is over, go through its {debrief} with the group. Print it before you clear the exercise.", debrief=_on_screen(Phrase("Debrief"))),
+            Phrase("When the group has done its steps, press {end}. Go through the {debrief} with the group.", end=_on_screen(Phrase("End the exercise")), debrief=_on_screen(Phrase("Debrief"))),
+            Phrase("Under {debriefs}, download the after-action report.", debriefs=_on_screen(Phrase("Debriefs"))),
         ),
         tips=(
             Phrase("Stand-ins can play the roles that nobody has taken."),
-            Phrase("An observer sees the events and the board, and changes nothing."),
+            Phrase("An observer sees the events and the board. Facilitators and observers write {observations} for the report.", observations=_on_screen(Phrase("Observations"))),
         ),
     ),
     Guide(

@@ -82,7 +82,7 @@ def test_every_word_that_looks_like_a_setting_is_one():
     assert set(named) - user_fields - set(Settings.model_fields) == set()
 
 
-@pytest.mark.parametrize("name", ["settings", "administrator", "channels", "deployment", "facilitator"])
+@pytest.mark.parametrize("name", ["settings", "administrator", "channels", "deployment"])
 def test_the_example_settings_load(name, tmp_path):
     assert examples(name, "toml")
     for example in examples(name, "toml"):

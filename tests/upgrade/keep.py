@@ -35,8 +35,12 @@ def fill(ladr):
     run = ladr.verify("contributor-002")["id"]
     scenario = (resources.SEEDS / "scenarios" / "cancellation.toml").read_text()
     ladr.must("POST", "/scenarios", data=scenario.replace('title = "', 'title = "Kept '))
-    exercise = ladr.must("POST", "/exercises", json={"scenario": "caribbean"})["id"]
+    exercise, ended = (
+        ladr.must("POST", "/exercises", json={"scenario": "caribbean"})["id"] for _ in range(2)
+    )
     playback.play(ladr.environment)
+    ladr.must("POST", f"/exercises/{ended}/observations", json={"kind": "action", "text": "Kept"})
+    ladr.must("DELETE", f"/exercises/{ended}/events")
     ladr.must("POST", f"/exercises/{exercise}/control", json={"action": "pause"})
     asked = {"profile": "rcc", "organisation": "R", "state": "S", "contact": "C", "focal_point": "F"}
     ladr.browser().post("/request", asked | {"email": "r@example.org", "username": "r", "password": PASSWORD})
@@ -46,6 +50,7 @@ def fill(ladr):
         "admin": [
             *(f"/events/{event}", f"/events/{event}/reports", "/audit/data", "/audit/admin"),
             *(f"/verification-runs/{run}", "/contributors/002/activation-codes", f"/exercises/{exercise}"),
+            *(f"/exercises/{ended}/debrief", f"/exercises/{ended}/observations"),
         ],
         "centre": ["/me", "/me/subscription", "/me/notifications", "/me/inbox", "/me/tokens"],
     }

@@ -42,3 +42,20 @@ def test_a_kept_database_opens_whole(name, tmp_path):
     event_id = ladr.send(address="D00123")
     assert ladr.items("/me/notifications", "centre")[0]["event_id"] == event_id
     ladr.close()
+
+
+@pytest.mark.parametrize("name", KEPT)
+def test_a_kept_exercise_has_its_debrief_and_can_be_ended_for_a_report(name, tmp_path):
+    (tmp_path / "integration.sqlite").write_bytes(
+        lzma.decompress((KEPT[name] / "integration.sqlite.xz").read_bytes())
+    )
+    ladr = InProcess(tmp_path)
+    path = f"/exercises/{ladr.items('/exercises')[0]['id']}"
+    before = ladr.get(f"{path}/debrief")
+    ladr.must("POST", f"{path}/control", json={"action": "end"})
+    assert before["provisional"] and "First position, in MMFR" in ladr.browser("admin").words(
+        f"{path}/debrief"
+    )
+    assert ladr.call("GET", f"{path}/report").content.startswith(b"PK")
+    assert any(one["title"].startswith("Kept") for one in ladr.items("/scenarios"))
+    ladr.close()
