@@ -1,6 +1,7 @@
 # make run    set up and serve the demo; pass options with ARGS="--port 8000"
 # make test   lint, types, layers and all tests, against real servers on loopback
 # make test-browsers  a short test in Firefox and WebKit
+# make test-neighbours  the manual's advice, on Postfix, Kannel, Caddy and others; it needs root
 # make bench  the figures in docs/measurements.md
 # make lock   renew requirements.lock; make test-oldest tries the lower bounds of pyproject.toml
 PYTHON ?= python3
@@ -10,6 +11,7 @@ SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 TEST_PACKAGES := chromium-headless-shell fonts-dejavu-core poppler-utils gdal-bin postgresql \
 	postgresql-postgis rabbitmq-server clamav-daemon nginx-light pgbouncer curl gcc python3-dev libssl-dev
 BROWSER_PACKAGES := firefox-esr webkit2gtk-driver xvfb xauth
+NEIGHBOUR_PACKAGES := postfix kannel kannel-extras glewlwyd caddy prometheus
 
 # Installs those of the Debian packages that are missing.
 define apt_install
@@ -18,7 +20,7 @@ missing=$$(for p in $(1); do dpkg-query -W -f='$${Status}' $$p 2>/dev/null | gre
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $$missing; }
 endef
 
-.PHONY: run test test-browsers test-oldest lint lock translations bench screenshot spatialite test-packages
+.PHONY: run test test-browsers test-neighbours test-oldest lint lock translations bench screenshot spatialite test-packages
 
 run: .venv/.installed
 	@$(MAKE) -s spatialite SUDO="$(SUDO:sudo=sudo -n)" 2>/dev/null || echo "Going on with plain SQLite."
@@ -36,6 +38,13 @@ test-browsers: .venv/.installed-dev spatialite
 		|| { echo "Put geckodriver on the PATH, or install micromamba, which fetches it."; exit 1; }
 	$(BIN)/pip install --quiet --constraint requirements.lock selenium
 	xvfb-run -a -s "-screen 0 1400x900x24" $(BIN)/python -m pytest -q tests/browser/smoke.py $(ARGS)
+
+# Debian has no Mailpit, Traefik or RabbitMQ 4.
+test-neighbours: export PATH := $(CURDIR)/.venv/neighbours/bin:$(PATH)
+test-neighbours: .venv/.installed-dev spatialite
+	@$(call apt_install,$(NEIGHBOUR_PACKAGES))
+	@[ -d .venv/neighbours ] || micromamba create -y -q -p $(CURDIR)/.venv/neighbours -c conda-forge mailpit traefik 'rabbitmq-server>=4'
+	$(BIN)/python -m pytest -q tests/system/real_neighbours.py $(ARGS)
 
 test-oldest: .venv/.installed-dev spatialite test-packages
 	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python .venv/oldest

@@ -49,7 +49,7 @@ def connect(settings: Settings) -> Iterator[Send]:
             **login,
         )
     except (proton.ProtonException, OSError) as failure:
-        raise _unusable(str(failure)) from None
+        raise _unusable(str(failure), has_virtual_host=bool(virtual_host)) from None
     except ValueError:
         remedy = "Check amqp_url. In its password, write / as %2F, ? as %3F and # as %23."
         raise SetUpError("The AMQP broker's address cannot be read", remedy) from None
@@ -121,8 +121,10 @@ def _rabbitmq_version(broker: Mapping[str, Any]) -> int:
     return int(major) if broker.get("product") == "RabbitMQ" and major.isdecimal() else 0
 
 
-def _unusable(words: str) -> DeliveryError:
+def _unusable(words: str, *, has_virtual_host: bool) -> DeliveryError:
     reason = f"The AMQP broker cannot be used: {words}"
     if any(sign in words for sign in _LOGIN_REFUSED):
         return SetUpError(reason, "Check the user, the password and the virtual host in amqp_url.")
+    if "connection aborted" in words and has_virtual_host:
+        reason += ". The broker may lack the virtual host in amqp_url"
     return trust.distrust("The AMQP broker", words) or DeliveryError(reason, permanent=False)

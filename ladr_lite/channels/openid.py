@@ -18,7 +18,10 @@ from ladr_lite.settings import Settings
 # For each request. A person is waiting, and can use a password instead.
 _SECONDS = 4
 _WHO = "The OpenID Connect provider"
-_CLIENT_REFUSED = ("invalid_client", "unauthorized_client")
+_CLIENT_REFUSED = {
+    "invalid_client": "Check oidc_client_id and oidc_client_secret.",
+    "unauthorized_client": "Check oidc_client_id, oidc_client_secret and the client's redirect URIs.",
+}
 _OWN_ISSUER = "Set oidc_issuer to the provider's own issuer. For Microsoft Entra, name your tenant in it."
 
 
@@ -71,7 +74,7 @@ def failures_sorted() -> Iterator[None]:
         said = f"{_WHO} or the browser gave {refusal.error}: {refusal.description}".removesuffix(": ")
         if refusal.error in _CLIENT_REFUSED:
             said = f"{_WHO} refused this client ({refusal.error})"
-            raise SetUpError(said, "Check oidc_client_id and oidc_client_secret.") from None
+            raise SetUpError(said, _CLIENT_REFUSED[refusal.error]) from None
         raise DeliveryError(said, permanent=True) from None
     except requests.HTTPError as refusal:
         said = f"{_WHO} answered {refusal.response.status_code} for {refusal.response.url}"
@@ -89,8 +92,8 @@ def failures_sorted() -> Iterator[None]:
         raise DeliveryError(said, permanent=False) from None
 
 
-def check(settings: Settings, redirect_uri: str) -> str:
-    """Goes as far as is possible with nobody signing in."""
+def check(settings: Settings, redirect_uri: str) -> str | None:
+    """Goes as far as is possible with nobody signing in. Gives the doubt that remains, if one does."""
     with failures_sorted():
         client = provider(Flask(__name__), settings)
         if "{" in (issuer := client.load_server_metadata()["issuer"]):
@@ -99,6 +102,10 @@ def check(settings: Settings, redirect_uri: str) -> str:
         try:
             client.fetch_access_token(redirect_uri, code="ladr-lite-doctor", code_verifier="0" * 43)
         except OAuthError as refusal:
+            if refusal.error == "unauthorized_client" and not settings.public_url:
+                return (
+                    f"It refused the secret, or the redirect URI {redirect_uri}. Set public_url to be sure."
+                )
             if refusal.error in _CLIENT_REFUSED:
                 raise
-    return "It answers, and does not refuse this client. Only a sign-in can try the redirect URIs."
+    return None

@@ -208,11 +208,13 @@ def pgbouncer(cluster):
 
 
 @contextmanager
-def rabbitmq(folder, port=None):
+def rabbitmq(folder, port=None, home="/usr/lib/rabbitmq/bin", more=""):
     """Started again on the same folder and port, it is the same broker."""
     port, mapper = port or free_port(), free_port()
     (folder / "plugins").write_text("[rabbitmq_amqp1_0].")
-    (folder / "rabbitmq.conf").write_text(f"listeners.tcp.1 = 127.0.0.1:{port}\ndefault_vhost = drills\n")
+    (folder / "rabbitmq.conf").write_text(
+        f"listeners.tcp.1 = 127.0.0.1:{port}\ndefault_vhost = drills\n{more}"
+    )
     (folder / "env.conf").touch()
     environment = os.environ | {
         "HOME": str(folder),
@@ -229,7 +231,7 @@ def rabbitmq(folder, port=None):
     }
     with (
         running([program("epmd")], mapper, folder, env=environment),
-        running([program("rabbitmq-server", "/usr/lib/rabbitmq/bin")], port, folder, env=environment),
+        running([program("rabbitmq-server", home)], port, folder, env=environment),
     ):
         yield port
 

@@ -28,7 +28,7 @@ def pems(tmp_path):
     authority, files = trustme.CA(), {}
     made = {
         "authority": authority.cert_pem,
-        "server": authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem,
+        "server": authority.issue_cert("127.0.0.1", "localhost").private_key_and_cert_chain_pem,
         "uplink": _client(authority, "uplink").private_key_and_cert_chain_pem,
         "unknown": _client(authority, "unknown").private_key_and_cert_chain_pem,
         "foreign": _client(trustme.CA(), "uplink").private_key_and_cert_chain_pem,
@@ -45,11 +45,11 @@ def _client(authority, name):
     )
 
 
-def _link_certificate(site):
+def link_certificate(site):
     site.add_user("uplink", "demo-contributor-001", certificate_subject="CN=uplink,OU=Test,O=Example")
 
 
-def _upload(site, **options):
+def upload_status(site, **options):
     return site.call("POST", "/messages", None, data=message(), **options).status_code
 
 
@@ -80,16 +80,20 @@ def test_a_workshop_certificate_serves_tls_1_2_or_later(serve, folder, tmp_path)
 def test_a_client_certificate_signs_in_the_user_it_is_mapped_to(serve, pems):
     tls = {"tls_certificate": pems["server"], "tls_key": pems["server"], "tls_client_ca": pems["authority"]}
     server = serve(verify=pems["authority"], **tls)
-    _link_certificate(server)
-    assert [_upload(server, cert=pems.get(name)) for name in ("uplink", "unknown", None)] == [201, 401, 401]
+    link_certificate(server)
+    assert [upload_status(server, cert=pems.get(name)) for name in ("uplink", "unknown", None)] == [
+        201,
+        401,
+        401,
+    ]
     with pytest.raises(requests.ConnectionError):
-        _upload(server, cert=pems["foreign"])
+        upload_status(server, cert=pems["foreign"])
 
 
 def test_forwarded_headers_are_ignored_unless_the_proxy_is_trusted(server):
-    _link_certificate(server)
+    link_certificate(server)
     forged = {"X-Forwarded-For": "192.0.2.9", "X-Client-Subject": "CN=uplink,OU=Test,O=Example"}
-    assert _upload(server, headers=forged) == 401
+    assert upload_status(server, headers=forged) == 401
     server.call("POST", "/messages", "contributor-001", data=message(), headers=forged)
     assert server.items("/audit/data")[0]["source"] == "127.0.0.1"
 
@@ -116,9 +120,9 @@ def test_the_manuals_nginx_block_gives_tls_certificates_and_a_prefix(serve, pems
     nginx = [peers.program("nginx"), "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"]
     with peers.running(nginx, port, tmp_path), chromium("--ignore-certificate-errors") as browser:
         site = Remote(f"https://127.0.0.1:{port}/ladr/integration", pems["authority"])
-        _link_certificate(site)
-        assert _upload(site, headers={"X-Client-Subject": "CN=uplink,OU=Test,O=Example"}) == 401
-        assert _upload(site, cert=pems["uplink"], headers={"X-Forwarded-For": "192.0.2.9"}) == 201
+        link_certificate(site)
+        assert upload_status(site, headers={"X-Client-Subject": "CN=uplink,OU=Test,O=Example"}) == 401
+        assert upload_status(site, cert=pems["uplink"], headers={"X-Forwarded-For": "192.0.2.9"}) == 201
         assert site.items("/audit/data")[0]["source"] == "127.0.0.1"
         assert (
             site.request("GET", "/ogc", cert=pems["uplink"]).json()["links"][0]["href"] == f"{site.url}/ogc"

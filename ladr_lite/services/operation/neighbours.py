@@ -47,10 +47,7 @@ def examine(environments: Collection[Environment], addresses: Collection[str]) -
             untried = opened.level == "ok" and _left_untried(settings, channel)
             yield Diagnosis(channel, "note", untried) if untried else opened
     if settings.oidc_issuer:
-        from ladr_lite.channels import openid  # slow to import, and most have no provider
-
-        check = partial(openid.check, settings, environment.link("/login/oidc/callback"))
-        yield _asked(settings, "OpenID Connect", check, "Check oidc_issuer and the provider.")
+        yield _provider(next(iter(environments)))
     if address := settings.clamd_address:
         mend = "Start clamd, or check clamd_address."
         yield tried("clamd", lambda: clamd.scan(address, b"test") or "It scans.", mend)
@@ -76,6 +73,17 @@ def _mail(settings: Settings, addresses: Collection[str]) -> Diagnosis:
     if by_domain:
         return failed
     return replace(failed, level="note", text=f"It takes no mail for other domains. {failed.text}")
+
+
+def _provider(environment: Environment) -> Diagnosis:
+    from ladr_lite.channels import openid  # slow to import, and most have no provider
+
+    settings, subject = environment.settings, "OpenID Connect"
+    try:
+        doubt = openid.check(settings, environment.link("/login/oidc/callback"))
+    except DeliveryError as failure:
+        return _failed(settings, subject, failure, "Check oidc_issuer and the provider.")
+    return Diagnosis(subject, "note" if doubt else "ok", doubt or "It answers, and accepts this client.")
 
 
 def _opens(connect: Connect) -> str:
