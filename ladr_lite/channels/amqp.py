@@ -61,6 +61,9 @@ def connect(settings: Settings) -> Iterator[Send]:
         def apply(self, link: Any) -> None:
             link.target.durability = proton.Terminus.DELIVERIES
             link.snd_settle_mode = proton.Link.SND_UNSETTLED
+            # Artemis would otherwise make a topic, and drop what comes while nobody listens.
+            if "artemis" in str(broker.get("product")).lower() and link.target.address.startswith("/queue/"):
+                link.target.capabilities.put_symbol("queue")
 
     # Links end with the connection. RabbitMQ 3 never confirms the closing of one, which would look like a
     # failed delivery and send the message again.

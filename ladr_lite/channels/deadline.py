@@ -5,8 +5,10 @@ A socket's own time-out starts again with each byte, so a server that trickles i
 
 import io
 import socket
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any
 
 
@@ -18,6 +20,22 @@ class Deadline:
         if (left := self._end - time.monotonic()) <= 0:
             raise TimeoutError("timed out")
         return left
+
+
+def within(seconds: float, exchange: Callable[[], None]) -> None:
+    """For a library that keeps its sockets to itself. After TimeoutError, the exchange ends alone."""
+    done = Future[None]()
+
+    def run() -> None:
+        try:
+            exchange()
+            done.set_result(None)
+        except Exception as failure:
+            done.set_exception(failure)
+
+    # A pool's thread would keep the server from stopping.
+    threading.Thread(target=run, daemon=True).start()
+    done.result(seconds)
 
 
 def reader(connection: socket.socket, seconds_left: Callable[[], float]) -> io.BufferedReader:

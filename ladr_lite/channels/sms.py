@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-from ladr_lite.channels import trust
+from ladr_lite.channels import deadline, trust
 from ladr_lite.channels.sender import Send
 from ladr_lite.domain.message import DeliveryError, Message, SetUpError
 from ladr_lite.formats import redaction
@@ -36,7 +36,7 @@ def connect(settings: Settings) -> Iterator[Send]:
 
     def gateway_for(number: str) -> apprise.Apprise:
         url = template.replace("{to}", quote(number))
-        gateway = apprise.Apprise()
+        gateway = apprise.Apprise(asset=apprise.AppriseAsset(async_mode=False, service_timeout=0))
         # A redirect to a sign-in page would end in a 200.
         gateway.add(f"{url}{'&' if '?' in url else '?'}cto={to_connect}&rto={to_answer}&redirect=no")
         for service in gateway:
@@ -51,8 +51,13 @@ def connect(settings: Settings) -> Iterator[Send]:
         if kept < 1:
             reason = f"Apprise does not take the number {message.address} for this gateway."
             raise DeliveryError(reason, permanent=True)
-        whole = to_connect + to_answer
-        with gateway.notify(body=message.body, timeout=whole, log_level=logging.DEBUG) as result:
+        try:
+            deadline.within(to_connect + to_answer, lambda: notify(gateway, message.body))
+        except TimeoutError:
+            raise _not_taken("timed out", template) from None
+
+    def notify(gateway: apprise.Apprise, body: str) -> None:
+        with gateway.notify(body=body, log_level=logging.DEBUG) as result:
             if not result:
                 said = " ".join(_cause(one.level, one.message) for one in result.logs()).strip()
                 raise _not_taken(said or "it did not answer", template)

@@ -16,6 +16,7 @@ from ladr_lite.formats.redaction import redacted
 from ladr_lite.services.notifying import delivery
 from ladr_lite.services.operation import doctor
 from tests.support import peers
+from tests.support.calls import eventually
 
 SMS = {"channels": ["sms"], "phone": "+15555550100"}
 
@@ -96,15 +97,23 @@ def test_a_reply_that_trickles_without_end_is_given_up(open_ladr, setting, value
     with peers.trickling_server(start, more) as port:
         chosen = {setting: value.format(port=port), "mail_server": "127.0.0.1" * (setting == "mail_port")}
         status, cause = sent_once(open_ladr(**chosen, delivery_timeout_seconds=0.3), **subscription or {})
-    assert status == "pending" and any(
-        words in cause.lower() for words in ("timed out", "timeout", "did not finish")
-    ), cause
+    assert status == "pending" and any(words in cause.lower() for words in ("timed out", "timeout")), cause
 
 
 def test_a_virus_scanner_that_trickles_is_down(monkeypatch):
     monkeypatch.setattr(clamd, "_TIMEOUT_SECONDS", 0.3)
     with peers.trickling_server(b"stream: ") as port, pytest.raises(Unavailable, match="timed out"):
         clamd.scan(f"127.0.0.1:{port}", b"text")
+
+
+def test_a_server_stops_although_an_sms_gateway_never_finishes_its_reply(serve):
+    with peers.trickling_server(b"HTTP/1.1 200 OK\r\nSlow: ") as port:
+        server = serve(sms_url=f"json://127.0.0.1:{port}/?:to={{to}}", delivery_timeout_seconds=0.3)
+        server.add("centre", "rcc", subscription=SMS)
+        server.send()
+        eventually(lambda: server.inbox("centre")[0]["attempts"])
+        server.stop()
+    assert server.process.poll() == 0
 
 
 def test_a_slow_sms_gateway_gets_one_copy(open_ladr):

@@ -167,9 +167,10 @@ def test_glewlwyd_signs_in_with_a_secret_that_has_a_plus(serve, open_ladr, stack
     server, admin, browser = serve(**chosen), requests.Session(), requests.Session()
     glewlwyd(stack, tmp_path, port)
     pem = serialization.Encoding.PEM
+    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
     plugin = {
         "iss": chosen["oidc_issuer"], "jwt-type": "rsa", "jwt-key-size": "256", "allow-non-oidc": False,
-        "key": key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()).decode(),
+        "key": private.decode(),
         "cert": key.public_key().public_bytes(pem, serialization.PublicFormat.SubjectPublicKeyInfo).decode(),
         "access-token-duration": 600, "refresh-token-duration": 600, "code-duration": 600, "jwks-show": True,
         "auth-type-code-enabled": True, "auth-type-refresh-enabled": True, "pkce-allowed": True,

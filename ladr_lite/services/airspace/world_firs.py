@@ -19,7 +19,7 @@ from ladr_lite.services.airspace.areas import Provenance
 
 _PROJECT, _VERSION = "orcestra", "0.0.33"
 _INDEX_VARIABLES = ("UV_DEFAULT_INDEX", "UV_INDEX_URL", "PIP_INDEX_URL")
-_TIMEOUT_SECONDS = 15
+_TIMEOUT_SECONDS, _WHOLE_SECONDS = 15, 90
 REQUIREMENT = f"{_PROJECT}=={_VERSION}"
 SHA256 = "77d8ca275589ce3b4a0848bd3f17af5cefb0aa2d889b57f81f9ce6bb9fb1ad57"
 PROVENANCE = Provenance(
@@ -36,16 +36,19 @@ def _from_the_index() -> bytes:
     import pypi_simple  # seldom needed
     import requests
 
+    from ladr_lite.channels import web_requests
+
     index = next(filter(None, map(os.environ.get, _INDEX_VARIABLES)), pypi_simple.PYPI_SIMPLE_ENDPOINT)
     index = re.sub(r"^[\w.-]+=", "", index.strip())  # uv lets a name stand before the URL
     try:
         with pypi_simple.PyPISimple(index) as client, tempfile.TemporaryDirectory() as folder:
+            web_requests.prepare(client.s, None)
             client.s.verify = os.environ.get("PIP_CERT") or os.environ.get("SSL_CERT_FILE") or True
             for package in client.get_project_page(_PROJECT, timeout=_TIMEOUT_SECONDS).packages:
                 if (package.version, package.package_type) == (_VERSION, "wheel"):
                     file = Path(folder) / "wheel"
                     # `read` checks it against a hash of its own.
-                    client.download_package(package, file, verify=False, timeout=_TIMEOUT_SECONDS)
+                    client.download_package(package, file, verify=False, timeout=_WHOLE_SECONDS)
                     return file.read_bytes()
         complaint = "the package index lacks that version"
     except (requests.RequestException, pypi_simple.NoSuchProjectError, OSError, ValueError) as failure:
@@ -67,7 +70,12 @@ def _by_pip() -> bytes:
         ]
         try:
             result = subprocess.run(
-                command, capture_output=True, encoding="utf-8", errors="replace", timeout=90, check=False
+                command,
+                capture_output=True,
+                encoding="utf-8",
+                errors="replace",
+                timeout=_WHOLE_SECONDS,
+                check=False,
             )
             complaint = (result.stderr.strip().splitlines() or ["no file came"])[-1]
         except subprocess.TimeoutExpired:
