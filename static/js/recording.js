@@ -4,7 +4,7 @@ import { fit, map, view } from "./map/base.js";
 import { distanceNm, unwrapped } from "./map/sphere.js";
 import { paint } from "./map/theme.js";
 
-const form = $("form.recording");
+const form = $(".recording form");
 const whole = paint(L.polyline([], { weight: 2, interactive: false }), "quiet").addTo(map);
 const distress = paint(L.polyline([], { weight: 4, interactive: false }), "red").addTo(map);
 const marker = paint(L.circleMarker([0, 0], { radius: 7, fillOpacity: 1, interactive: false }), "paper", "red");

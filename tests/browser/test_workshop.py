@@ -3,8 +3,10 @@
 import re
 import subprocess
 
+import docx
 from playwright.sync_api import expect
 
+from tests.browser import looks
 from tests.browser.driver import press, until
 from tests.support.calls import eventually
 from tests.support.messages import MEXICO
@@ -178,3 +180,53 @@ def test_an_alr_opened_before_the_scripts_have_come_is_drafted_and_no_press_is_l
     eventually(lambda: ats.wait_for_timeout(50) or held)[0].continue_()
     expect(write).to_be_visible()
     expect(ats.locator("#alr-text textarea")).to_have_value(re.compile("ALR-INCERFA"))
+
+
+def test_a_facilitator_goes_from_a_roster_and_a_recorded_flight_to_the_report(server, visit):
+    server.add("guide", "facilitator")
+    page = visit(server, "guide", "/workshop")
+    page.on("dialog", lambda question: question.accept())
+    page.locator(".checklist").get_by_role("link", name="Roster").click()
+    roster = (
+        "Name,Organisation,Role,FIR,Mesa\nAna,Centre,Lotse,MUFH,1\nBen,Rescue,RCC,,1\nCai,North,RCC,KZMA,2"
+    )
+    page.locator("[type=file]").set_input_files(
+        {"name": "a.csv", "mimeType": "text/csv", "buffer": roster.encode()}
+    )
+    press(page, "Preview")
+    page.get_by_label("Mesa").select_option("Group")
+    page.get_by_label("Lotse").select_option("ATS unit")
+    press(page, "Check again")
+    press(page, "Make 3 accounts")
+    expect(page.locator(".cards > div")).to_have_count(3)
+
+    page.get_by_role("link", name="Recorded flight").click()
+    rows = "".join(f"10:{n:02d}:00,{21 + n / 10},-81,{9000 - 500 * n}\n" for n in range(11))
+    flight = {"name": "a.csv", "mimeType": "text/csv", "buffer": f"time,lat,lon,altitude\n{rows}".encode()}
+    page.locator("[type=file]").set_input_files(flight)
+    press(page, "Show the track")
+    page.get_by_label("does not say the unit").select_option("Metres")
+    page.locator("#result").get_by_role("button", name="Show the track").click()
+    page.get_by_label("Where does the distress begin").fill("360")
+    expect(page.get_by_label("Minutes before the end")).to_have_value("4")
+    expect(page.locator("#at-the-beginning")).to_have_text(
+        "The distress begins at 19,675 ft, and lasts 4 min 0 s."
+    )
+    assert looks.layout_faults(page) + looks.axe_findings(page) == []
+    press(page, "Save the scenario")
+
+    page.locator("#start-all").get_by_label("Speed").fill("600")
+    press(page, "Start all groups")
+    expect(page.locator("#warnings-all")).to_contain_text("Group 2: The flight does not come near")
+    press(page, "Start anyway")
+    expect(page.locator(".exercise .is-finished")).to_have_count(2)
+    press(page, "End all")
+    expect(page.locator(".exercise .is-ended")).to_have_count(2)
+    page.get_by_role("link", name="Checklist").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="The workshop's report").click()
+    said = [one.text for one in docx.Document(str(download.value.path())).paragraphs]
+    assert (
+        "Exercise 1: Group 1, Recorded flight, XLD701" in said
+        and "After 4 min 0 s, the beacon stopped." in said
+    )

@@ -71,6 +71,9 @@ SAME_FLIGHT = {
         between=";",
     ),
     "thousands": table(feet=('"24,000"', '"23,000"', 900)),
+    "a spreadsheet's number formats": table(
+        places=("9.0,(80.0)", "9.03,(79.95)", "9.08,(79.86)"), feet=("2.4E+04", "2.3E+04", "9E+02")
+    ),
     "metres": table("time,lat,lon,baroaltitude", feet=(7315.2, 7010.4, 274.32)),
     "units in the cells": table("time,lat,lon,altitude", feet=("FL240", "7010 m", "900 ft")),
     "too high for metres": table("time,lat,lon,altitude"),

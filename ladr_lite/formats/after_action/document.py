@@ -7,7 +7,7 @@ from io import BytesIO
 import docx
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
-from docx.shared import Cm, Pt
+from docx.shared import Cm, Pt, RGBColor
 
 from ladr_lite.formats import languages, xml
 
@@ -26,6 +26,8 @@ class Document:
         about.created = about.modified = made
         font = self._document.styles["Normal"].font
         font.name, font.size = "Calibri", Pt(10)
+        caption = self._document.styles["Caption"].font
+        caption.bold, caption.size, caption.color.rgb = False, Pt(8), RGBColor(0x55, 0x55, 0x55)
         for default in self._document.styles.element.xpath("w:docDefaults//w:lang"):
             default.set(qn("w:val"), language)
         page.footer.paragraphs[0].text = f"{self.say(footer)} · "
@@ -68,7 +70,6 @@ class Document:
         for row in ([heading for heading, _ in columns], *rows):
             for cell, text in zip(table.add_row().cells, row, strict=True):
                 cell.paragraphs[0].add_run(self.say(text)).font.size = Pt(points)
-        self._document.add_paragraph().paragraph_format.space_after = Pt(0)
 
     def as_bytes(self) -> bytes:
         # python-docx has no words for these.

@@ -24,6 +24,7 @@ from ladr_lite.formats.after_action.document import Document
 # These keep the summary on one page.
 _MOST_IN_THE_SUMMARY = 3
 _LONGEST_IN_THE_SUMMARY = 170
+_SIDE_BY_SIDE = 4  # in one table
 _EMPTY_ACTIONS = 4
 _NOTHING = "–"
 _TITLES = {
@@ -85,6 +86,7 @@ def _summary(document: Document, flown: Sequence[Flown]) -> None:
     )
     players = [one for one in _attendees(flown) if one.entity.profile in PLAYERS]
     there = [one for one in players if one.took_part]
+    titles = dict.fromkeys(Phrase(one.exercise.scenario.title) for one in flown)
     days = sorted({one.exercise.started.date().isoformat() for one in flown})
     document.bullets(
         [
@@ -92,16 +94,24 @@ def _summary(document: Document, flown: Sequence[Flown]) -> None:
             labelled(Phrase("Exercises"), len(flown))
             if flown[1:]
             else labelled(Phrase("Exercise"), flown[0].name),
+            *(
+                [_in_short(document.say(labelled(Phrase("Scenarios"), joined("; ", titles))))]
+                if flown[1:]
+                else []
+            ),
             Phrase("People who took part: {count} of {total}", count=len(there), total=len(players)),
             labelled(Phrase("Organisations that took part"), len({one.entity.key for one in there})),
         ]
     )
-    steps = [step for one in flown for _, step in one.debrief.steps_of_people()]
-    if steps:
-        outcomes = Counter(step.outcome for step in steps)
+    taken = [pair for one in flown for pair in one.debrief.steps_of_people()]
+    steps = [step for _, step in taken]
+    if outcomes := Counter((unit.profile, step.outcome) for unit, step in taken):
         document.heading(Phrase("Steps against the time expected"), 2)
-        columns = [(Phrase("Steps"), 1.0), *((outcome.value, 1.0) for outcome in Outcome)]
-        document.table(columns, [[str(len(steps)), *(str(outcomes[outcome]) for outcome in Outcome)]])
+        roles = [role for role in PLAYERS if any(unit.profile is role for unit, _ in taken)]
+        document.table(
+            [(Phrase("Role"), 1.0), *((outcome.value, 1.0) for outcome in Outcome)],
+            ([role_in_words(role), *(str(outcomes[role, outcome]) for outcome in Outcome)] for role in roles),
+        )
     if slow := Counter(step.action for step in steps if step.late_by):
         document.heading(Phrase("Most often late or missed"), 2)
         document.bullets(
@@ -226,15 +236,19 @@ def _side_by_side(document: Document, flown: Sequence[Flown]) -> None:
             "No standard sets the times expected: they come from the scenario or from LADR Lite."
         )
     )
-    columns = [(Phrase("Exercise"), 2.0), *((name, 1.0) for name in procedure.STEP_NAMES.values())]
-    rows = []
-    for one in flown:
-        steps = [step for _, step in one.debrief.steps_of_people()]
-        name = joined(", ", (one.name, f"×{one.exercise.speed:g}"))
-        rows.append(
-            [name, *(_slowest([s for s in steps if s.action == action]) for action in procedure.STEP_NAMES)]
+    for start in range(0, len(flown), _SIDE_BY_SIDE):
+        some = flown[start : start + _SIDE_BY_SIDE]
+        steps = [[step for _, step in one.debrief.steps_of_people()] for one in some]
+        rows = [
+            [name, *(_slowest([step for step in own if step.action == action]) for own in steps)]
+            for action, name in procedure.STEP_NAMES.items()
+        ]
+        if start:
+            document.paragraph("")  # two tables that touch would become one
+        document.table(
+            [(Phrase("Step"), 1.0), *((one.name, 1.0) for one in some)],
+            [[Phrase("Speed"), *(f"×{one.exercise.speed:g}" for one in some)], *rows],
         )
-    document.table(columns, rows, points=7)
 
 
 def _slowest(steps: Sequence[Step]) -> str:
@@ -243,7 +257,7 @@ def _slowest(steps: Sequence[Step]) -> str:
     if not (slowest := max((one for one in steps if one.is_done), key=lambda one: one.seconds, default=None)):
         return _NOTHING
     minutes, seconds = divmod(round(slowest.seconds), 60)
-    return joined("\n", (f"{minutes}:{seconds:02d}", slowest.late_by and Outcome.LATE.value))
+    return joined(" · ", (f"{minutes}:{seconds:02d}", slowest.late_by and Outcome.LATE.value))
 
 
 def _observations(document: Document, flown: Sequence[Flown]) -> None:

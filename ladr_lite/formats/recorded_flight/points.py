@@ -11,6 +11,7 @@ WHAT = Phrase("The recorded flight")
 MAX_BYTES = 50 * 1024 * 1024
 # The longest flights take 20 hours: 72,000 positions at one a second, and as many rows without one.
 MAX_POINTS = 200_000
+_SIGNS = str.maketrans(",−(", ".--", ")")
 
 
 class Point(NamedTuple):
@@ -36,8 +37,10 @@ def require_few_enough(count: int) -> None:
 
 
 def number(text: str | None) -> float | None:
+    # A spreadsheet may write a negative number in brackets.
+    plain = (text or "").translate(_SIGNS)
     try:
-        value = float((text or "").replace(",", ".").replace("−", "-"))
+        value = float(plain)
     except ValueError:
         return None
     return value if math.isfinite(value) else None

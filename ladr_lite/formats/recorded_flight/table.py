@@ -39,7 +39,7 @@ _ABOUT = _set("accel acceleration rate per source selected mcp accuracy error fp
 _FEET_IN = {"ft": 1, "m": 1 / METRES_IN["FT"], "fl": 100}
 _HIGHEST_METRES = 16_000
 _MOST_TIME_COLUMNS = 4
-_ALTITUDE_CELL = re.compile(r"(fl)?\s*(-?[\d\s.,']*\d)\s*(ft|m)?")
+_ALTITUDE_CELL = re.compile(r"(fl)?\s*(-?[\d\s.,']*\d(?:e[+-]?\d+)?)\s*(ft|m)?")
 _GROUPED = re.compile(r"-?(\d{1,2}[.,])?\d{1,3}")
 
 

@@ -68,7 +68,8 @@ def send_timed(
     """To those of its role whom the flight concerns. Before its first report, that is all of them."""
     event = _latest_event(connection, exercise)
     recipients = concerned_of_role(environment, connection, exercise, briefing.to, event)
-    if exercise.stand_ins and briefing.passed_on:
+    # A stand-in acts only on an event.
+    if exercise.stand_ins and briefing.passed_on and exercise.scenario.relays:
         duties = progress.state_of(environment, connection, event.id).duties.values() if event else ()
         recipients += [
             one

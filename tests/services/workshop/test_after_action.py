@@ -99,7 +99,7 @@ def test_the_report_holds_each_units_times_the_observations_and_the_groups_side_
         assert row in rows(whole)
     assert len(whole.inline_shapes) == 2 and not any("Provisional" in one.text for one in whole.paragraphs)
     single = report(ladr, f"/exercises/{exercise_id}")
-    assert len(single.inline_shapes) == 1 and any(row[0].endswith("XLD102, ×600") for row in rows(single))
+    assert len(single.inline_shapes) == 1 and ["Acknowledge", "Missed", "Missed"] in rows(single)
 
 
 def test_the_report_is_in_the_facilitators_language(ladr, clock):
