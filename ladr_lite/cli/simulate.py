@@ -34,7 +34,7 @@ def simulate(
     shipped = scenarios.built_in()
     if scenario_name is None:
         for file in shipped.values():
-            click.echo(f"{file.name:<20}{file.minutes:3.0f} min  {file.scenario.description}")
+            click.echo(f"{file.name:<24}{file.minutes:3.0f} min  {file.scenario.description}")
         return
     if Path(scenario_name).is_file():
         scenario = read_scenario(Path(scenario_name).read_bytes(), scenario_name)
@@ -42,6 +42,10 @@ def simulate(
         scenario = shipped[scenario_name].scenario
     else:
         raise InvalidInput(f"{scenario_name} is neither a file nor one of: {', '.join(shipped)}.")
+    if not scenario.relays:
+        raise InvalidInput(
+            f"{scenario_name} uploads nothing. It is a drill in which an RCC gets only a SIT 185."
+        )
     if contributor and not re.fullmatch("[0-9]{3}", contributor):
         raise InvalidInput("--contributor takes a code of three digits, such as 001.")
 

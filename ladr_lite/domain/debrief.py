@@ -39,7 +39,7 @@ class Unit:
 class Outcome(Enum):
     IN_TIME = Phrase("In time")
     LATE = Phrase("Late")
-    MISSED = Phrase("Missed")
+    MISSED = Phrase("Not done")
     NOT_YET_DUE = Phrase("Not yet due")
 
 

@@ -2,7 +2,7 @@
 
 from enum import Enum
 
-from ladr_lite.domain.phrase import Phrase, as_json, in_lower_case, joined
+from ladr_lite.domain.phrase import Phrase, as_json, capitalised, in_lower_case, joined
 
 _CODES = {
     "operator": Phrase("Operator"),
@@ -35,7 +35,7 @@ _CODES = {
     "running": Phrase("Running"),
     "paused": Phrase("Paused"),
     "finished": Phrase("Finished"),
-    "ended": Phrase("Ended"),
+    "ended": capitalised(Phrase("ended")),  # "Ended" is the label of a time
     "strength": Phrase("Strength"),
     "improvement": Phrase("To improve"),
     "action": Phrase("Action"),

@@ -82,5 +82,6 @@ class Document:
             row.append(OxmlElement("w:tblHeader"))
         for picture, caption in zip(body.xpath(".//wp:docPr"), self._pictures, strict=True):
             picture.set("descr", caption)
+            picture.getparent().attrib.update({"distL": "0", "distR": "0"})
         self._document.save(written := BytesIO())
         return written.getvalue()

@@ -88,7 +88,7 @@ def test_the_report_holds_each_units_times_the_observations_and_the_groups_side_
     for row in (
         ["Demo Airways", "Acknowledge the notification", "30 s", "2 min 0 s", "In time"],
         ["Demo RCC South", "Acknowledge the notification", "2 min 30 s", "2 min 0 s", "Late"],
-        ["Demo ACC Mexico", "Acknowledge the notification", "–", "2 min 0 s", "Missed"],
+        ["Demo ACC Mexico", "Acknowledge the notification", "–", "2 min 0 s", "Not done"],
         ["Demo ACC Mexico", "Contact the RCC", "–", "10 min 0 s", "Not yet due"],
         ["rcc", "Demo RCC South", "RCC", "", "Yes"],
         ["ansp-mexico", "Demo ACC Mexico", "ATS unit", "", "No"],
@@ -99,7 +99,8 @@ def test_the_report_holds_each_units_times_the_observations_and_the_groups_side_
         assert row in rows(whole)
     assert len(whole.inline_shapes) == 2 and not any("Provisional" in one.text for one in whole.paragraphs)
     single = report(ladr, f"/exercises/{exercise_id}")
-    assert len(single.inline_shapes) == 1 and ["Acknowledge", "Missed", "Missed"] in rows(single)
+    assert len(single.inline_shapes) == 1 and ["Speed", "×1", "×600"] in rows(single)
+    assert ["Acknowledge", "Not done", "–"] in rows(single)
 
 
 def test_the_report_is_in_the_facilitators_language(ladr, clock):
