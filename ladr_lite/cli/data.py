@@ -93,7 +93,7 @@ def move(instance: Path, **urls: str | None) -> None:
         moved = backups.move_all({environments[name]: url for name, url in urls.items() if url})
     for environment, counts in moved.items():
         name = environment.name
-        known_databases.remember(environment, str(urls[name]))
+        known_databases.remember_move(environment, str(urls[name]))
         click.echo(f"{name}: copied {sum(counts.values()):,} rows, {counts['reports']:,} of them reports.")
         click.echo(f"  Now set LADR_{name.upper()}_DATABASE_URL to that URL. The old database is unchanged.")
 

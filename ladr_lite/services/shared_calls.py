@@ -24,7 +24,8 @@ class SharedCalls:
             raise TimeoutError
         try:
             if self._ended <= asked:
-                time.sleep(max(0, self._ended + _PAUSE_SECONDS - time.monotonic()))
+                # Not time.sleep, which fails under libfaketime, with which people try out a wrong clock.
+                threading.Event().wait(max(0, self._ended + _PAUSE_SECONDS - time.monotonic()))
                 self._value, self._ended = call(), time.monotonic()
             value: Value = self._value
             return value

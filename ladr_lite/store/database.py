@@ -156,14 +156,14 @@ class Database:
             lock = sa.func.pg_try_advisory_xact_lock(_WRITERS_LOCK, zlib.crc32(job.encode()) >> 1)
             yield bool(connection.scalar(sa.select(lock)))
 
-    def check(self) -> str:
+    def check(self, *, thorough: bool = False) -> str:
         """It reads the whole database. A line about it if it is sound; otherwise it raises."""
         began = time.monotonic()
         try:
             with self.connect() as connection:
                 if not self.is_sqlite and not soundness.has_postgis(connection):
                     raise InvalidInput(f"{self}: PostGIS is not installed")
-                if damage := soundness.damage(connection):
+                if damage := soundness.damage(connection, thorough=thorough):
                     raise self._noted(Outage(Cause.DAMAGED, damage))
         except Outage as outage:
             if outage.cause is Cause.DAMAGED:
@@ -177,7 +177,7 @@ class Database:
         """It may have been mended, or the disk may have misread only once."""
         if self._damage and time.monotonic() >= self._next_check:
             with suppress(Damaged):
-                self.check()
+                self.check(thorough=True)
                 # The connections may remember the damaged page.
                 self._writer.close()
                 self.engine.dispose()

@@ -5,11 +5,15 @@ import sqlalchemy as sa
 from ladr_lite.store.tables import metadata
 
 
-def damage(connection: sa.Connection) -> str | None:
-    """Some damage raises the driver's error instead. PostgreSQL's indexes are not read."""
+def damage(connection: sa.Connection, *, thorough: bool) -> str | None:
+    """Some damage raises the driver's error instead.
+
+    With `thorough`, SQLite also holds each index against its table. PostgreSQL's indexes are never read.
+    """
     if connection.dialect.name == "sqlite":
         connection.exec_driver_sql("PRAGMA shrink_memory")  # so that it reads the disk, not its cache
-        verdict = str(connection.exec_driver_sql("PRAGMA quick_check(1)").scalar())
+        pragma = "integrity_check" if thorough else "quick_check"
+        verdict = str(connection.exec_driver_sql(f"PRAGMA {pragma}(1)").scalar())
         return None if verdict == "ok" else verdict.splitlines()[-1]
     for name in metadata.tables.keys() & sa.inspect(connection).get_table_names():
         # No index holds a row's place, so this reads the table itself.

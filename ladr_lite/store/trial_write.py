@@ -4,7 +4,7 @@ import secrets
 
 from ladr_lite.store import revisions
 from ladr_lite.store.database import Connection, Database
-from ladr_lite.store.tables import memos
+from ladr_lite.store.tables import memos, metadata
 
 _NAME = "trial write"
 # A nearly full disk may take a small write and refuse an upload. This is more than an upload writes.
@@ -19,6 +19,8 @@ def commit(database: Database) -> None:
     outage = database.outage
     with database.write() as connection:
         _write(connection, _BYTES_AFTER_AN_OUTAGE if outage else 8)
+        if outage:
+            _try_every_table(connection)
     if outage:
         database.note_end_of(outage)
 
@@ -27,7 +29,14 @@ def roll_back(database: Database) -> None:
     """For a caller that must not change a byte of the database."""
     with database.write() as connection:
         _write(connection, _BYTES_WITH_NO_COMMIT)
+        _try_every_table(connection)
         connection.rollback()
+
+
+def _try_every_table(connection: Connection) -> None:
+    """One alone may be missing, or be closed to our user."""
+    for name in metadata.tables:
+        connection.exec_driver_sql(f'INSERT INTO "{name}" SELECT * FROM "{name}" WHERE false')
 
 
 def _write(connection: Connection, size: int) -> None:

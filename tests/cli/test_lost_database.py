@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import sqlite3
 from contextlib import closing
 from datetime import timedelta
 
@@ -85,6 +86,23 @@ def test_a_postgresql_database_that_was_made_again_is_not_served(ladr, postgres)
     command("restore", backup, "--instance", ladr.folder, integration_database_url=url).check_returncode()
     with closing(InProcess(ladr.folder, integration_database_url=url)) as restored:
         assert len(restored.items("/events")) == 1
+
+
+def test_a_start_that_forgets_the_move_says_so_once(folder, tmp_path, caplog):
+    command("move", "--instance", folder, "--preprod", f"sqlite:///{tmp_path}/new.sqlite").check_returncode()
+    for _ in range(2):
+        InProcess(folder).close()
+    assert caplog.text.count(f"{folder / 'preprod.sqlite'}, no longer {tmp_path / 'new.sqlite'}") == 1
+
+
+def test_doctor_finds_an_index_that_does_not_match_its_table(folder):
+    with closing(sqlite3.connect(folder / "preprod.sqlite", isolation_level=None)) as connection:
+        connection.execute("CREATE INDEX wrong ON audit (actor)")
+        connection.execute("PRAGMA writable_schema = ON")
+        connection.execute(
+            "UPDATE sqlite_master SET sql = replace(sql, 'actor', 'action') WHERE name = 'wrong'"
+        )
+    assert re.search("FAILED preprod database: .* is damaged", command("doctor", "--instance", folder).stdout)
 
 
 def test_starting_empty_takes_an_order_and_the_last_backup_outlives_the_rotation(open_ladr, clock):

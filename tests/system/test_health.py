@@ -138,6 +138,15 @@ def test_a_read_only_postgresql_is_told_everywhere(serve, postgres, demo_databas
     require_recovery(server)
 
 
+@pytest.mark.parametrize("database", ["sqlite", "postgresql"])
+def test_a_missing_table_that_an_upload_has_met_is_not_healthy_until_it_is_back(ladr):
+    for old, new, status, codes in (("uploads", "away", 503, ["lost"]), ("away", "uploads", 201, [])):
+        with ladr.environment.database.write() as connection:
+            connection.exec_driver_sql(f"ALTER TABLE {old} RENAME TO {new}")
+        assert upload(ladr).status_code == status
+        assert [one.code for one in health.problems(ladr.environment)] == codes
+
+
 def test_a_damaged_page_of_postgresql_is_told_everywhere(serve, postgres, demo_database):
     # Copied as files, so that no page of it is in the server's memory yet.
     name = (url := postgres.new_database(f"{demo_database} STRATEGY file_copy")).rpartition("/")[2]

@@ -69,7 +69,7 @@ def _database(environment: Environment) -> Generator[Diagnosis, None, bool]:
                     subject, "note", f"{database} does not exist yet. 'ladr-lite serve' makes it."
                 )
                 return False
-            verdict = database.check()
+            verdict = database.check(thorough=True)
             with database.read() as connection:
                 is_present = upgrade.revision(connection) == upgrade.HEAD
     except Refusal as failure:

@@ -1,5 +1,6 @@
 """The databases that an instance has had, so that a lost one is never taken for a new one."""
 
+import logging
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -12,24 +13,22 @@ from ladr_lite.store import upgrade
 from ladr_lite.store.database import Database
 
 _FILE = "known-databases.txt"
+_log = logging.getLogger(__name__)
 
 
-def remember(environment: Environment, url: str | None = None) -> None:
-    """Its own database, or the one that it has been moved to."""
-    known, line = (
-        _lines(environment),
-        _line(environment, Database(url, "off") if url else environment.database),
-    )
-    if line not in known:
-        file = environment.settings.instance / _FILE
-        unfinished = file.with_suffix(f".{os.getpid()}.part")
-        # A server with a full disk must still start. The next start tries again.
-        with suppress(OSError):
-            try:
-                unfinished.write_text("".join(f"{one}\n" for one in (*known, line)), encoding="utf-8")
-                make_durable(unfinished, file)
-            finally:
-                unfinished.unlink(missing_ok=True)
+def remember(environment: Environment) -> None:
+    """A start with a setting forgotten or mistyped serves other data than before, so that is logged."""
+    own, line = _own_lines(environment), _line(environment, environment.database)
+    if own and own[-1] != line:
+        last = own[-1].partition(" ")[2]
+        _log.warning(
+            "%s now uses the database %s, no longer %s.", environment.name, environment.database, last
+        )
+    _note_as_latest(environment, line)
+
+
+def remember_move(environment: Environment, url: str) -> None:
+    _note_as_latest(environment, _line(environment, Database(url, "off")))
 
 
 def require_not_lost(environment: Environment) -> None:
@@ -43,10 +42,29 @@ def require_not_lost(environment: Environment) -> None:
 
 
 def _has_had_it(environment: Environment) -> bool:
-    if known := [line for line in _lines(environment) if line.startswith(f"{environment.name} ")]:
-        return _line(environment, environment.database) in known
+    if own := _own_lines(environment):
+        return _line(environment, environment.database) in own
     # An earlier release kept no list, but its backups show that there was a database.
     return bool(backups.best_first(environment))
+
+
+def _note_as_latest(environment: Environment, line: str) -> None:
+    if _own_lines(environment)[-1:] == [line]:
+        return
+    file = environment.settings.instance / _FILE
+    lines = [*(one for one in _lines(environment) if one != line), line]
+    unfinished = file.with_suffix(f".{os.getpid()}.part")
+    # A server with a full disk must still start. The next start tries again.
+    with suppress(OSError):
+        try:
+            unfinished.write_text("".join(f"{one}\n" for one in lines), encoding="utf-8")
+            make_durable(unfinished, file)
+        finally:
+            unfinished.unlink(missing_ok=True)
+
+
+def _own_lines(environment: Environment) -> list[str]:
+    return [line for line in _lines(environment) if line.startswith(f"{environment.name} ")]
 
 
 def _lines(environment: Environment) -> list[str]:

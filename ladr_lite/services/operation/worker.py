@@ -137,9 +137,9 @@ def _upkeep(environment: Environment) -> bool:
 
 
 def _report(environment: Environment, name: str, failure: Exception) -> None:
-    outage = environment.database.outage
-    if isinstance(failure, Outage) and outage and outage.cause is failure.cause is not Cause.NOT_AVAILABLE:
-        # Every job fails alike, and the health tells of it once.
+    cause, outage = failure.cause if isinstance(failure, Outage) else None, environment.database.outage
+    if outage and cause is outage.cause and cause is not Cause.NOT_AVAILABLE:
+        # Every job fails alike, and the health tells of it once. An unknown cause may be this job's own.
         environment.metrics.job_failed(name, None)
         return
     reason = (
