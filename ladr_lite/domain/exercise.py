@@ -2,7 +2,7 @@
 
 Time stamps keep the real burst schedule, so a fast run starts its clock in the past, just far enough back to
 reach the present as it ends. If it is then sped up further, the stamps that remain are squeezed together.
-No stamp is ever in the future.
+No stamp is in the future, unless the real clock is put back. The exercise then goes on by its own.
 """
 
 from bisect import bisect_right
@@ -241,7 +241,8 @@ class Exercise:
         """How far the scenario has got by now. Time for which the server was down counts as a pause."""
         waited = min(max(0, (now - self.ticked).total_seconds()), longest_step_seconds)
         present = self.elapsed + max(0, (now - self.clock).total_seconds()) / self.stretches[-1].rate
-        return min(self.elapsed + waited * self.speed, present, self.length)
+        is_ahead = self.clock - now > _SECOND
+        return min(self.elapsed + waited * self.speed, self.length if is_ahead else present, self.length)
 
 
 def begin(

@@ -124,8 +124,9 @@ def _backup(ladr, turns):
 def _restore(ladr, turns):
     ladr.upload(early := report())
     backup = backups.take(ladr.environment, ladr.folder / "kept")
+    late = report(address="D00002")
     for turn in turns:
-        ladr.upload(late := report(address=f"D1{turn:04X}"))
+        assert ladr.upload(late).status_code in (201, 409)
         shutil.rmtree(replaced := ladr.folder / "backups" / "before-restore", ignore_errors=True)
         with turns.failing():
             backups.restore(ladr.environment, backup)

@@ -11,9 +11,11 @@ from ladr_lite.store import samples
 from tests.support.calls import PASSWORD
 from tests.support.messages import message
 from tests.support.peers import MailServer, web_server
+from tests.support.workshop import events_of, play, start
 
 HOUR, YEAR = timedelta(hours=1), timedelta(days=365)
 JUMPS = pytest.mark.parametrize("jump", [-HOUR, HOUR / 6, HOUR], ids=["back", "asleep", "ahead"])
+ON_BOTH_DATABASES = pytest.mark.parametrize("database", ["sqlite", "postgresql"])
 
 
 def subjects(ladr, words):
@@ -77,6 +79,7 @@ def test_backups_go_on_and_the_newest_are_kept(open_ladr, clock, jump):
 
 
 @JUMPS
+@ON_BOTH_DATABASES
 def test_a_retry_comes_within_a_minute_also_after_a_restart(open_ladr, clock, jump):
     mail = MailServer()
     ladr = open_ladr(**mail.settings)
@@ -103,6 +106,32 @@ def test_a_pause_that_a_peer_asks_for_ends_when_the_clock_is_put_back(open_ladr,
     assert counts == [counts[0], counts[0], 2 * counts[0], 2 * counts[0]] and asked
 
 
+@JUMPS
+@pytest.mark.parametrize("speed", [1, 60])
+def test_an_exercise_goes_on_where_it_was(ladr, clock, jump, speed):
+    exercise_id = start(ladr, speed=speed)
+    play(ladr, clock, 1)
+    (before,) = events_of(ladr, exercise_id)
+    clock.shift(jump)
+    play(ladr, clock, 12 if speed == 1 else 3, step=1)
+    (after,) = events_of(ladr, exercise_id)
+    assert ladr.get(f"/exercises/{exercise_id}")["elapsed"] == pytest.approx(12 if speed == 1 else 180)
+    assert after["report_count"] > before["report_count"] and ladr.items("/audit/validation") == []
+
+
+def test_stand_ins_go_on_after_the_clock_is_put_back(ladr, clock):
+    ladr.add("alone", "rcc", subscription={})
+    exercise_id = start(ladr, speed=60, participants=["alone"], stand_ins=True)
+    play(ladr, clock, 1)
+    clock.shift(-HOUR)
+    play(ladr, clock, 7)
+    (event,) = events_of(ladr, exercise_id)
+    assert (event["validation"], event["phase"]) == ("GENUINE", "DETRESFA")
+    assert [one["kind"] for one in ladr.items(f"/events/{event['id']}/messages", "alone")].count("alr") == 1
+    assert ladr.browser("admin").get(f"/exercises/{exercise_id}/debrief").status_code == 200
+
+
+@ON_BOTH_DATABASES
 def test_digests_and_test_messages_go_on_after_the_clock_is_put_back(ladr, clock):
     for _ in range(2):
         ladr.upload(b"junk")
@@ -147,6 +176,7 @@ def test_a_jump_during_an_upload_is_no_part_of_its_duration(ladr, clock, monkeyp
         assert 0 < ladr.metric(name) < 300
 
 
+@ON_BOTH_DATABASES
 def test_a_clock_that_is_years_ahead_for_a_moment_keeps_the_service_levels(ladr, clock):
     for step in [timedelta(minutes=1)] * 10 + [2 * YEAR]:
         clock.shift(step)

@@ -58,7 +58,7 @@ def _attendance(environment: Environment, connection: Connection) -> dict[str, A
         if user.entity.profile in PLAYERS and user.entity.accredited:
             one = found.setdefault(user.entity.key, Attendance(user.entity, [], []))
             last = environment.last_polls.get(user.id)
-            (one.present if last and now() - last < _PRESENT_FOR else one.absent).append(
+            (one.present if last and abs(now() - last) < _PRESENT_FOR else one.absent).append(
                 user.full_name or user.name
             )
     return dict(sorted(found.items(), key=lambda entry: in_order_of_roles(entry[1].entity)))

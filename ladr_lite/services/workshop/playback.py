@@ -69,6 +69,8 @@ def _step(environment: Environment, exercise_id: str) -> None:
 
 def _without_downtime(exercise: Exercise, time: datetime) -> Exercise:
     """So that it is no part of anyone's response time."""
+    if exercise.ticked - now() > timedelta(seconds=1):  # the clock has been put back
+        return replace(exercise, ticked=time)
     if time - exercise.ticked < _SERVER_WAS_DOWN:
         return exercise
     return replace(exercise, ticked=time, pauses=(*exercise.pauses, Pause(exercise.ticked, time)))
@@ -92,7 +94,9 @@ def _send_reports(
         sender = Sender(
             name="EXERCISE", source=SIMULATOR, contributor_code=report.contributor_code, simulated=simulated
         )
-        upload = Upload(body=body, length=len(body), received=now())
+        # After the real clock has been put back, the exercise's own is ahead of it.
+        received = max(now(), exercise.stamp(transmission.arrives))
+        upload = Upload(body=body, length=len(body), received=received)
         validated = ingest.examine(environment, sender, upload)
         if stored := ingest.record(environment, connection, [validated])[0].stored:
             areas = environment.airspace(connection).locate(stored.position)

@@ -50,7 +50,8 @@ def _make_next_move(environment: Environment, exercise_id: str) -> bool:
         exercise = exercises.one(connection, exercise_id)
         moves = _moves(environment, connection, exercise) if exercise and _is_playing(exercise) else []
         exercises.set_stand_ins_due(connection, exercise_id, moves[0][0] if moves else None)
-        if not (exercise and moves and moves[0][0] <= now()):
+        # What a move answers lies ahead only if the clock has been put back. The move does not wait for it.
+        if not (exercise and moves) or moves[0][3].after <= now() < moves[0][0]:
             return False
         time, state, entity, move = moves[0]
         user = User(id=entity.key, name="stand-in", entity=entity)
