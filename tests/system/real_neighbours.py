@@ -285,6 +285,7 @@ def test_rabbitmq_4_needs_no_queue_declared(open_ladr, tmp_path, pems):  # noqa:
         assert "Check amqp_address" in cause and "RabbitMQ 3" not in cause
         ladr = open_ladr(amqp_url=url)
         eventually(lambda: ladr.deliver() or ladr.inbox("centre")[0]["status"] == "delivered")
+    eventually(lambda: not peers.is_listening(port))
     with peers.rabbitmq(tmp_path, port, home=Path(shutil.which("rabbitmq-server")).parent):
         connection = BlockingConnection(url.removesuffix("/drills"), timeout=30, virtual_host="vhost:drills")
         assert connection.conn.remote_properties["version"].startswith("4.")
