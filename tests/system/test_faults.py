@@ -10,6 +10,7 @@ from contextlib import ExitStack, closing
 
 import psutil
 
+from ladr_lite.domain.errors import Unavailable
 from ladr_lite.services.operation.worker import Worker
 from tests.support.calls import PASSWORD, eventually
 from tests.support.messages import edited, message, report
@@ -140,6 +141,18 @@ def test_a_job_that_raises_is_run_again(ladr):
     worker.repeat(ladr.environment, "division", 0, job)
     assert (divisors, ladr.environment.metrics.failing_jobs) == ([], {})
     assert "ZeroDivisionError" in ladr.inbox("admin")[0]["body"]
+
+
+def test_a_job_that_keeps_failing_is_reported_once_whatever_file_it_names(ladr):
+    worker, files = Worker([]), ["second", "first"]
+
+    def job():
+        if len(files) == 1:
+            worker.stop()
+        raise Unavailable(f"The {files.pop()} file cannot be written.")
+
+    worker.repeat(ladr.environment, "copy", 0, job)
+    assert len(ladr.inbox("admin")) == 1 and "second" in ladr.environment.metrics.failing_jobs["copy"]
 
 
 def test_a_backup_taken_under_load_restores_whole(server, tmp_path):

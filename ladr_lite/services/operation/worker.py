@@ -145,7 +145,8 @@ def _report(environment: Environment, name: str, failure: Exception) -> None:
     reason = (
         str(failure) if isinstance(failure, Refusal) else f"{type(failure).__name__}: see the server's log"
     )
-    is_news = environment.metrics.failing_jobs.get(name) != reason
+    # Not at each new reason, which may only name another file.
+    is_news = name not in environment.metrics.failing_jobs
     environment.metrics.job_failed(name, reason)
     if is_news:
         trace = None if isinstance(failure, Refusal) else failure
