@@ -19,7 +19,7 @@ def fill(server):
     server.must(
         "POST", f"/events/{event}/messages", "operator", json={"to": "demo-rcc", "text": "174 on board"}
     )
-    noted = {"kind": "action", "text": "Train"}
+    noted = {"kind": "action", "text": "174 on board"}
     server.must("POST", f"/exercises/{exercise}/observations", json=noted)
     upload = server.items("/audit/validation")[0]["id"]
     return {
