@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -16,6 +17,23 @@ _UNKNOWN = "NOT KNOWN"
 _NO_CODE = "ZZZZ"
 _LINE = 69
 _INDICATORS = {"endurance": "E", "persons_on_board": "P"}
+# A telegram cannot carry these signs, and without them a quantity would be another one.
+_SIGNS = {
+    r"(?<![\w°])[-\u2013\u2212](?=\d[\d.,]* ?(?:[°º℃℉]|(?:deg\w*|C|F)\b))": "MINUS",
+    r"[°º](?= ?[CF]\b)|(?<=\d)°": "DEG",
+    "%": "PCT",
+    "≥|>=": "AT LEAST",
+    "≤|<=": "AT MOST",
+    r"(?<![-=])>(?= ?\d)": "MORE THAN",
+    r"<(?= ?\d)": "LESS THAN",
+    r"[~≈](?= ?\d)": "ABOUT",
+    r"\u00d7|(?<=\d) ?\*(?= ?\d)": "X",
+    r"\+": "PLUS",
+    "&": "AND",
+    "¼": "1/4",
+    "½": "1/2",
+    "¾": "3/4",
+}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -102,13 +120,28 @@ def phase_in(alr: str) -> str | None:
     return found[1] if found else None
 
 
-def gives(alr: str, name: str, value: int | str) -> bool:
-    """Whether an ALR, which may have been edited, gives this fact."""
+def gives(alr: str, name: str, value: int | str, earlier: Iterable[int | str] = ()) -> bool:
+    """Whether an ALR, which may have been edited, gives this fact and not one of its earlier values."""
     if name == "dangerous_goods":
-        # A line may end inside a long word, and the sender may punctuate otherwise.
-        return re.sub("[ ,]", "", _fact(name, value)) in re.sub("[ ,]", "", _text(alr))
+        # Remarks may follow the goods, so a list that was since shortened is known only by its old words.
+        length = _length_given(alr, _fact(name, value))
+        return length > 0 and all(_length_given(alr, _fact(name, old)) <= length for old in earlier)
     given = re.findall(rf"\b{_INDICATORS[name]}/ ?(\d{{1,4}})\b", _text(alr))
     return set(map(int, given)) == {int(value)}
+
+
+def _length_given(alr: str, words: str) -> int:
+    """0 if the ALR lacks them. A line may end inside a long word, and the sender may punctuate otherwise."""
+    wanted, text = (re.sub(r"(?<=\d),(?=\d)", ".", one) for one in (words, _text(_signs_in_words(alr))))
+    letters = re.sub("[ ,]", "", wanted).rstrip(".")
+    found = re.search("[ ,]*".join(map(re.escape, letters)) + r"(?![A-Z0-9]|(?<=\d)\.\d)", text)
+    return len(letters) if found else 0
+
+
+def _signs_in_words(text: str) -> str:
+    for sign, word in _SIGNS.items():
+        text = re.sub(sign, f" {word} ", text, flags=re.IGNORECASE)
+    return text
 
 
 def _fact(name: str, value: int | str) -> str:
@@ -117,8 +150,8 @@ def _fact(name: str, value: int | str) -> str:
     # A telegram cannot carry other scripts, and what is left of such words could mislead.
     is_latin = all(letter.isascii() for letter in unaccented(str(value)) if letter.isalpha())
     # With only a space between them, "(class 9) - 120 kg" would read as 9 120 kg.
-    parted = re.sub(r"(?<=\d)\s*[^\w\s.,/][^\w.,/]*(?=\d)", ", ", str(value))
-    return f"DANGEROUS GOODS {_text(parted) if is_latin else 'SEE OPERATOR REPORT'}"
+    parted = re.sub(r"(?<=\d)\s*[^\w\s.,/][^\w.,/]*(?=\d)", ", ", _signs_in_words(str(value)))
+    return f"DANGEROUS GOODS {_text(parted).replace(' ,', ',') if is_latin else 'ASK OPERATOR'}"
 
 
 def _place_and_time(stored: StoredReport) -> str:

@@ -79,7 +79,7 @@ def compare(environment: Environment, user: User, event_id: str, text: str) -> C
         entries = journal.of_event(connection, event.id)
         known = flight_facts.known_to(environment, connection, user.entity, event, entries)
     named = alr.phase_in(text)
-    found = [*_about_the_phase(event, entries, named), *_about_the_facts(known, text)]
+    found = [*_about_the_phase(event, entries, named), *_about_the_facts(known, entries, text)]
     return Comparison(found, named if named and phase.raises(user.entity.key, named, entries) else None)
 
 
@@ -107,9 +107,10 @@ def _about_the_phase(event: Event, entries: list[Entry], named: str | None) -> I
         )
 
 
-def _about_the_facts(known: Facts, text: str) -> Iterator[str]:
+def _about_the_facts(known: Facts, entries: list[Entry], text: str) -> Iterator[str]:
+    changes = [values for _, values in flight_facts.news_in(entries)]
     for name, one in known.stated.items():
-        if not alr.gives(text, name, one.value):
+        if not alr.gives(text, name, one.value, [values[name] for values in changes if name in values]):
             yield Phrase(
                 "The ALR does not give what {name} has stated. {fact}",
                 name=one.entry.author,

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from ladr_lite.services.viewing import event_view
+from ladr_lite.services.viewing import alr_draft, event_view
 from tests.services.viewing.test_responsibility import AUSTRALIA, IN_MIAMI, NEAR_MIAMI, declare, page, step
 from tests.support.messages import HAVANA, box, collection
 from tests.support.workshop import events_of, play, say, start, under_way
@@ -29,6 +29,13 @@ def who_sees(ladr, event_id, *users):
 
 def draft(ladr, event_id, user="ansp"):
     return ladr.get(f"/events/{event_id}/alr", user)["text"].replace("\n", " ")
+
+
+def disagreements(ladr, event_id, text):
+    environment = ladr.environment
+    return alr_draft.compare(
+        environment, environment.directory().user_named("ansp"), event_id, text
+    ).disagreements
 
 
 def gives_all(alr):
@@ -134,7 +141,7 @@ def test_the_draft_says_what_is_from_the_flight_plan_and_never_none_for_what_nob
 def test_goods_in_a_script_that_a_telegram_cannot_carry_are_not_left_blank(ladr):
     event_id = ladr.send()
     report(ladr, event_id, dangerous_goods="Литиевые батареи, 60 kg")
-    assert draft(ladr, event_id).endswith("DANGEROUS GOODS SEE OPERATOR REPORT)")
+    assert draft(ladr, event_id).endswith("DANGEROUS GOODS ASK OPERATOR)")
 
 
 def test_the_alr_explains_each_zzzz(ladr):
@@ -204,12 +211,42 @@ def test_a_correction_reaches_the_responsible_rcc_without_the_reports_words(ladr
 
 @pytest.mark.parametrize(
     ("stated", "sent"),
-    [("UN3480 (class 9) - 120 kg", "UN3480 CLASS 9, 120 KG"), ("UN-3480 1,5 kg", "UN 3480 1,5 KG")],
+    [
+        ("UN3480 (class 9) - 120 kg", "UN3480 CLASS 9, 120 KG"),
+        ("UN-3480 1,5 kg", "UN 3480 1,5 KG"),
+        ("Batteries (UN3480), 120 kg", "BATTERIES UN3480, 120 KG"),
+        ("Vaccine at -20°C", "VACCINE AT MINUS 20 DEG C"),
+        ("Dry ice -200 kg", "DRY ICE 200 KG"),
+        ("Peroxide ≥60%, <5 l", "PEROXIDE AT LEAST 60 PCT, LESS THAN 5 L"),
+        ("Paint 2*50 l + 1½ l", "PAINT 2 X 50 L PLUS 1 1/2 L"),
+    ],
 )
-def test_the_alr_does_not_run_two_numbers_of_the_goods_together(ladr, stated, sent):
+def test_the_alr_keeps_each_quantity_of_the_goods(ladr, stated, sent):
     event_id = ladr.send()
     report(ladr, event_id, dangerous_goods=stated)
     assert draft(ladr, event_id).endswith(f"DANGEROUS GOODS {sent})")
+    assert disagreements(ladr, event_id, draft(ladr, event_id)) == []
+    assert disagreements(ladr, event_id, f"(ALR-INCERFA\n-DANGEROUS GOODS {stated} CREW SAW SMOKE)") == []
+
+
+@pytest.mark.parametrize(
+    ("before", "now"),
+    [
+        ("Dry ice and fireworks", "Dry ice"),
+        ("Dry ice", "Dry ice and fireworks"),
+        ("Paint, 15 l", "Paint, 1,5 l"),
+        ("Class 9", "Class 9.1"),
+        (None, "No"),
+    ],
+)
+def test_a_draft_from_before_the_goods_were_corrected_is_warned_of(ladr, before, now):
+    event_id = ladr.send()
+    report(ladr, event_id, contact_attempts="HF", dangerous_goods=before)
+    old = draft(ladr, event_id)
+    report(ladr, event_id, dangerous_goods=now)
+    (warning,) = disagreements(ladr, event_id, old)
+    assert warning.endswith(f"Dangerous goods: {now}")
+    assert disagreements(ladr, event_id, draft(ladr, event_id)) == []
 
 
 def test_the_summary_gives_the_flight_plan_only_to_those_who_hold_it(ladr, clock):
