@@ -12,7 +12,7 @@ from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
 from ladr_lite.domain.message import Topic
 from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.verification.caveats import caveats
-from ladr_lite.domain.verification.run import DISCLAIMER, Run
+from ladr_lite.domain.verification.run import DISCLAIMER, Run, Subject
 from ladr_lite.formats import fields
 from ladr_lite.services import audit
 from ladr_lite.services.accreditation import evidence, monitored_period
@@ -214,6 +214,14 @@ def _step(
     return contributor
 
 
+def _system_tested(tested: Subject) -> str:
+    """The State may get only this notice, so it too must say if the reference contributor played the run."""
+    return (
+        f"The system that was tested, as the contributor states it: {tested.system_name or 'not stated'}. "
+        f"Its version: {tested.system_version or 'not stated'}."
+    )
+
+
 def _tell_state(
     environment: Environment,
     connection: Connection,
@@ -232,6 +240,7 @@ def _tell_state(
     paragraphs = (
         f"{name} has passed {f'a {run.kind.in_words}' if run else 'verification'}, and {system} is suitable "
         f"for contributor code {contributor.code}.{lacks}",
+        _system_tested(run.subject) if run and run.subject else None,
         remarks and f"Remarks: {remarks}",
         evidence.in_words(connection, run) if run else None,
         DISCLAIMER,

@@ -155,7 +155,7 @@ def test_the_certificate_gives_the_checksum_of_a_zip_that_outlives_the_archive(l
     for text in (certificate, ladr.inbox("admin")[0]["body"]):
         assert sha256(held).hexdigest() in text and f"evidence-{passed['id']}.zip" in text
         assert text.count("Appendix A asks for more") == 1
-    assert "reference contributor, acting lacks-address" in certificate
+        assert "reference contributor, acting lacks-address" in text
     index = json.loads(files_of(ladr, passed)["messages.json"])
     assert (len(index["items"]), index["missing"]) == (passed["uploads"], [])
     gone = f"At least {failed['uploads']} of the run's uploads are not here"
