@@ -3,6 +3,8 @@
 What must hold is kept here from what the players did and saw, and never worked out by the rules under test.
 """
 
+import csv
+import io
 import re
 from itertools import count
 
@@ -175,3 +177,61 @@ def test_nothing_false_is_told_in_whatever_order_people_act(ladr, clock):
     # Shrinking a failure would take minutes.
     limits = settings(max_examples=15, stateful_step_count=25, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Drill(ladr, clock, next(numbers)), settings=limits)
+
+
+def test_a_drill_with_spoofing_a_follow_up_and_hand_overs_tells_one_story_everywhere(ladr, clock):
+    def fly(positions):
+        for position in positions:
+            clock.shift(30)
+            event_id = ladr.send(position)
+        return event_id
+
+    def report(**fields):
+        clock.shift(1)
+        assert (
+            say(
+                ladr, event_id, "operator", "demo-ansp", None, kind="operator_report", report=fields
+            ).status_code
+            == 201
+        )
+
+    def step(unit, **body):
+        assert ladr.call("POST", f"{path}/steps", unit, json=body).status_code == 201
+
+    north = [(23.5 + number / 16, -81.0) for number in range(17)]
+    event_id = fly(north[:6])
+    path = f"/events/{event_id}"
+    report(persons_on_board=187, dangerous_goods="Lithium batteries")
+    fly((22.0, -84.0 + number / 100) for number in range(8))
+    report(contact_attempts="Called again")
+    step("ansp", step="declared_phase", phase="DETRESFA")
+    fly(north[14:])
+    for unit in ("ansp", "rcc"):
+        step(unit, step="offered_handover", to=f"demo-{neighbour(unit)}")
+        offer = ladr.inbox(neighbour(unit))[0]["body"]
+        assert "the trusted track ends at N24°30.0'" in offer and "DETRESFA" in offer
+        step(neighbour(unit), step="accepted_handover")
+    report(persons_on_board=189)
+
+    for unit in UNITS:
+        event = ladr.get(path, unit)
+        assert [item["event"] for item in ladr.get("/changes", unit)["items"]] == [event]
+        assert (event["phase"], event["current_fir"], event["rival_position"]["latitude"]) == (
+            "DETRESFA",
+            "KZMA",
+            22,
+        )
+        assert list(event["facts"].values()) == [189, None, "Lithium batteries"]
+        assert list(event["responsible"].values())[1:] == ["demo-ansp-miami", "demo-rcc-north"]
+        shown = ladr.browser(unit).words(path, "event-facts")
+        assert "189" in shown and "187" not in shown and "Lithium batteries" in shown
+    alr = ladr.get(f"{path}/alr", "ansp-miami")["text"].replace("\n", " ")
+    assert alr.startswith("(ALR-DETRESFA/") and alr.endswith("DANGEROUS GOODS LITHIUM BATTERIES)")
+    assert re.search(r"-P/189 .* 2430N08100W \d+ ADT TWO TRACKS DISAGREE OTHER TRACK 2200N08356W", alr)
+    rows = list(csv.DictReader(io.StringIO(ladr.call("GET", f"{path}/export?format=csv").text)))
+    assert [bool(row["doubt"]) for row in rows] == [False] * 6 + [True] * 8 + [False] * 3
+    assert {(row["status"], row["phase"], row["disagreement"]) for row in rows} == {
+        ("transmitting", "DETRESFA", "Two tracks disagree")
+    }
+    line = ladr.get(f"{path}/export")["features"][-1]["geometry"]["coordinates"]
+    assert {longitude for longitude, _ in line} == {-81}

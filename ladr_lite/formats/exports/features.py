@@ -35,6 +35,7 @@ REPORT_COLUMNS = (
     *_OF_FINDINGS,
     "disagreement",
     "rival_end",
+    "status",
 )
 EVENT_COLUMNS = (
     "event_id", "status", "operator", "address", "registration", "call_sign", "report_count", "first_time",
@@ -133,7 +134,11 @@ def _disagreement(event: Event) -> str | None:
 
 
 def report_feature(
-    stored: StoredReport, event: Event, doubt: str | None = None, findings: Properties | None = None
+    stored: StoredReport,
+    event: Event,
+    doubt: str | None = None,
+    findings: Properties | None = None,
+    status: Status | None = None,
 ) -> Feature:
     properties = report_properties(stored, exercise=event.exercise_id is not None, doubt=doubt)
     trusted = event.last_trusted_position
@@ -141,6 +146,7 @@ def report_feature(
     properties["last_trusted"] = trusted is not None and stored.id == trusted.id
     properties["disagreement"] = _disagreement(event)
     properties["rival_end"] = stored.id == event.summary.judged.rival_id
+    properties["status"] = status and str(status)
     properties |= findings or findings_properties(event, ())
     return Feature(
         f"report-{stored.id}", {name: properties[name] for name in REPORT_COLUMNS}, stored.position
@@ -150,7 +156,8 @@ def report_feature(
 def report_features(exported: Exported) -> Iterator[tuple[StoredReport, Feature]]:
     findings = findings_properties(exported.event, exported.annotations)
     for stored in exported.reports:
-        yield stored, report_feature(stored, exported.event, exported.doubts.get(stored.id), findings)
+        doubt = exported.doubts.get(stored.id)
+        yield stored, report_feature(stored, exported.event, doubt, findings, exported.status)
 
 
 def report_tables(exported: Exported) -> Iterator[list[Sequence[Any]]]:
@@ -163,6 +170,7 @@ def report_tables(exported: Exported) -> Iterator[list[Sequence[Any]]]:
     alike = findings_properties(event, exported.annotations)
     alike["marking"] = marking(exercise=event.exercise_id is not None)
     alike["disagreement"] = _disagreement(event)
+    alike["status"] = str(exported.status)
     last_id, trusted_id, rival_id = (
         event.last_position.id,
         trusted and trusted.id,

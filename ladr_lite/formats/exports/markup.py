@@ -61,6 +61,7 @@ def _what_it_is(report: Properties) -> str:
         "end of the other track": report["rival_end"],
     }
     name = next((name for name, applies in names.items() if applies), report["time"][11:19])
+    name = f"{name} (cancellation)" if report["cancels"] else name
     name = f"{name} (doubtful)" if report["doubt"] else name
     return f"{name}. {report['disagreement']}" if report["disagreement"] and any(names.values()) else name
 

@@ -109,7 +109,7 @@ def test_the_recorded_spoofing_is_told_everywhere_with_the_end_of_each_track(lad
     assert {row["disagreement"] for row in rows} == {DISAGREE}
     assert [row["longitude"] for row in rows if row["rival_end"] == "true"] == ["29.57203"]
     sheet = list(openpyxl.load_workbook(io.BytesIO(export("xlsx").content)).active.values)
-    assert (sheet[0][-2:], sheet[45][-2:]) == (("disagreement", "rival_end"), (DISAGREE, True))
+    assert (sheet[0][-3:-1], sheet[45][-3:-1]) == (("disagreement", "rival_end"), (DISAGREE, True))
     assert export("geojson").json()["features"][-1]["properties"]["rival_longitude"] == 29.57203
     assert "<ll:rival_longitude>29.57203<" in export("gml").text
     assert f"(doubtful). {DISAGREE}</name>" in export("kml").text

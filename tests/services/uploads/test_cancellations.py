@@ -1,11 +1,15 @@
 """A cancellation may carry an old position, with its old time."""
 
+import csv
+import io
+import zipfile
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import permutations
 
 import pytest
 
+from ladr_lite.formats.fixm.retime import peek, shifted_to
 from ladr_lite.services.judgement import stored_events
 from ladr_lite.store import events, revisions
 from tests.support.calls import codes
@@ -100,3 +104,48 @@ def test_one_that_an_earlier_release_passed_over_cancels_now_and_nobody_is_notif
     stored_events.bring_up_to_date(ladr.environment)
     assert [event["id"] for event in ladr.items("/events", status="cancelled")] == [event_id]
     assert len(ladr.rows()["outbox"]) == sent
+
+
+def exported(ladr, event_id, kind):
+    return ladr.call("GET", f"/events/{event_id}/export", params={"format": kind})
+
+
+def messages_of(ladr, event_id):
+    packed = zipfile.ZipFile(io.BytesIO(exported(ladr, event_id, "fixm").content))
+    return [packed.read(name) for name in packed.namelist()]
+
+
+def test_every_list_of_the_reports_shows_that_one_in_their_midst_has_cancelled(ladr, made, now):
+    for one in (made(50), made(20), made(40, 5, activation_code=CANCELS)):
+        event_id = event_of(ladr, one)
+    rows = csv.DictReader(io.StringIO(exported(ladr, event_id, "csv").text))
+    assert [(row["cancels"], row["status"]) for row in rows] == [
+        (cancels, "cancelled") for cancels in ("false", "true", "false")
+    ]
+    features = exported(ladr, event_id, "geojson").json()["features"]
+    assert {one["properties"]["status"] for one in features} == {"cancelled"}
+    assert exported(ladr, event_id, "kml").text.count("(cancellation)</name>") == 1
+    assert b"status: cancelled" in messages_of(ladr, event_id)[-1]
+    page = ladr.browser("rcc").get(f"/events/{event_id}/reports").text
+    assert f"Cancellation, sent at {now - timedelta(seconds=5):%H:%M:%S}" in page
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_an_export_that_is_replayed_in_the_present_is_still_cancelled(ladr, made, now, restarts):
+    age = 7200
+    reports = [made(age + 90), made(age + 60, age + 55), made(age + 80, age + 40, activation_code=CANCELS)]
+    reports += [made(age, contributor_code="002")] * restarts
+    ids = dict.fromkeys(event_of(ladr, one) for one in reports)
+    replayed = {}
+    for body in shifted_to(now, [body for one in ids for body in messages_of(ladr, one)]):
+        assert datetime.fromisoformat(peek(body, "timestamp")) < now + timedelta(seconds=1)
+        replayed[ladr.upload(body, f"contributor-{peek(body, 'contributorCode')}").json()["event_id"]] = None
+    found = {(event := ladr.get(f"/events/{one}"))["id"]: event["status"] for one in replayed}
+    assert list(found.values()) == ["cancelled", *["transmitting"] * restarts]
+
+
+def test_messages_that_were_sent_in_the_order_of_their_positions_are_replayed_as_sent_now(ladr, made, now):
+    for one in (made(7260), made(7200)):
+        event_id = event_of(ladr, one)
+    bodies = shifted_to(now, messages_of(ladr, event_id))
+    assert {datetime.fromisoformat(peek(body, "timestamp")) for body in bodies} == {now}
