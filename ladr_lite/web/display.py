@@ -1,5 +1,6 @@
 """Values in the words and units that pages use."""
 
+import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import partial
@@ -120,6 +121,11 @@ def _clock(time: datetime) -> str:
     return f"{time:%H:%M:%S} UTC"
 
 
+def _css_name(text: str) -> str:
+    """HTMX puts an id in a selector unescaped, and an entity's key may hold a colon or a dot."""
+    return re.sub(r"[^\w-]", lambda sign: f"_{ord(sign[0]):x}_", text)
+
+
 FILTERS: dict[str, Callable[..., Any]] = {
     "word": word,
     "lower_word": lower_case_word,
@@ -145,4 +151,5 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "fact": facts.in_words,
     "fact_label": facts.LABELS.get,
     "role": role_in_words,
+    "css_name": _css_name,
 }

@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 
 from tests.browser import looks
 from tests.browser.driver import press
-from tests.support.calls import PASSWORD
+from tests.support.calls import PASSWORD, eventually
+from tests.support.workshop import events_of, start
 
 
 def test_a_newcomer_goes_from_the_sign_in_to_a_debrief_in_another_role(server, visit):
@@ -45,3 +46,17 @@ def test_on_a_phone_the_order_is_status_next_step_timeline_map_details(server, v
     tops = [page.locator(part).bounding_box()["y"] for part in parts]
     assert tops == sorted(tops)
     expect(page.locator("#next-step .primary")).to_be_in_viewport(ratio=1)
+
+
+def test_the_page_stays_live_through_a_hand_over_to_a_stand_in(server, visit):
+    exercise = start(server, participants=["demo-rcc"], stand_ins=True)
+    (event,) = eventually(lambda: events_of(server, exercise))
+    page = visit(server, "rcc", f"/events/{event['id']}")
+    expect(page.locator("#next-unit")).to_contain_text("Stand-in RCC")
+    page.reload()
+    press(page, "Acknowledge")
+    expect(page.locator(".moments")).to_contain_text("Demo RCC South (rcc)")
+    page.get_by_text("Phase and hand-over", exact=True).last.click()
+    page.get_by_label("RCC to hand over to").select_option("stand-in:rcc")
+    press(page, "Hand over")
+    expect(page.locator("[data-role=rcc]")).to_contain_text("took over")
