@@ -83,10 +83,16 @@ class Database:
             return Outage(Cause.BUSY, detail)
         if isinstance(error, driver.Error) and (cause := cause_of(error)):
             return Outage(cause, detail)
+        # SQLite has many words for damage. Its drivers give every other failure a narrower class.
+        if self.is_sqlite and type(error) is driver.DatabaseError:
+            return Outage(Cause.DAMAGED, detail)
         is_down = isinstance(error, driver.OperationalError | driver.InterfaceError)
         return Outage(Cause.NOT_AVAILABLE, detail) if is_down else None
 
     def _noted(self, outage: Outage) -> Outage:
+        # To a connection that is already open, an emptied file looks damaged.
+        if self._own_file and (change := self._own_file.change()):
+            outage = Outage(Cause.LOST, change)
         if self.outage is None or self.outage.cause is not outage.cause:
             _log.warning("%s: %s", self, outage.for_the_administrator)
         # A copy, as the one that is raised holds on to its callers' data.

@@ -67,10 +67,6 @@ _OF_SQLITE = {
     "disk I/O error": Cause.DISK_ERROR,
     "unable to open database file": Cause.DISK_ERROR,
     "attempt to write a readonly database": Cause.READ_ONLY,
-    "database disk image is malformed": Cause.DAMAGED,
-    "file is not a database": Cause.DAMAGED,
-    "malformed database schema": Cause.DAMAGED,
-    "fts5: corrupt": Cause.DAMAGED,
     "no such table": Cause.LOST,
     "database is locked": Cause.BUSY,
 }

@@ -67,10 +67,10 @@ def overwritten(file, place, size):
         opened.write(kept)
 
 
-def page_of_reports(file):
+def first_page(file, table):
     with closing(sqlite3.connect(file)) as connection:
         query = "SELECT (rootpage - 1) * page_size, page_size FROM sqlite_master, pragma_page_size"
-        return connection.execute(f"{query} WHERE name = 'reports'").fetchone()
+        return connection.execute(f"{query} WHERE name = ?", [table]).fetchone()
 
 
 def test_a_disk_with_room_for_a_small_write_but_not_for_an_upload_is_not_healthy(serve):
@@ -107,7 +107,7 @@ def test_a_mail_that_has_gone_as_the_disk_fills_is_not_sent_again_nor_is_any_oth
 
 def test_a_damaged_page_is_found_before_any_upload_and_stops_all_writing(folder, serve):
     backup = command("backup", "--env", "integration", "--instance", folder).stdout.strip()
-    with overwritten(file := folder / "integration.sqlite", *page_of_reports(file)):
+    with overwritten(file := folder / "integration.sqlite", *first_page(file, "reports")):
         server = serve(check_health=False)
         eventually(lambda: asked(server).status_code == 503)
         require_told_everywhere(server, "damaged", "database is damaged")
@@ -213,3 +213,24 @@ def test_a_series_is_there_at_0_before_its_outcome_has_occurred(serve, mail):
         'ladr_problem{code="disk_full"}',
     ):
         assert f"{series} 0.0\n" in text
+
+
+def test_a_file_that_is_emptied_under_the_server_is_told_once_and_as_lost(server):
+    server.send()
+    (server.folder / "integration.sqlite").write_bytes(b"")
+    for _ in range(3):
+        assert (server.call("GET", "/events").status_code, upload(server).status_code) in (
+            (200, 503),
+            (503, 503),
+        )
+        told = asked(server)
+        assert (told.status_code, told.json()["problems"][0]["code"]) == (503, "lost")
+    assert re.findall(r"The database (?:is|has been) (\w+)", server.output) == ["removed"]
+
+
+def test_damage_to_the_word_index_is_damage_whatever_sqlite_calls_it(folder, serve):
+    with overwritten(file := folder / "integration.sqlite", *first_page(file, "upload_words_config")):
+        server = serve(check_health=False)
+        eventually(lambda: asked(server).status_code == 503)
+        assert asked(server).json()["problems"][0]["code"] == "damaged"
+        assert "is damaged" in diagnosis(server) and "Traceback" not in server.output
