@@ -88,7 +88,9 @@ def _cause(level: str, words: str) -> str:
     """Apprise logs the gateway's own words only for debugging, beside the request with its keys."""
     if words.startswith("Socket Exception"):
         return re.sub(r"Max retries exceeded with url: \S*", "", words)
-    if level in ("DEBUG", "INFO") and not words.startswith("Response Details"):
+    if words.startswith("Response Details"):
+        return re.sub(r"""^Response Details:\s*(b(?=['"]))?""", "It said: ", words)
+    if level in ("DEBUG", "INFO"):
         return ""
     return re.sub(r"^Failed to send .*?: ", "", words)
 

@@ -99,6 +99,9 @@ def failures_sorted() -> Iterator[None]:
         raise SetUpError(f"The mail server cannot be used: {failure}", _SIGN_IN) from None
     except OSError as failure:
         reason = f"The mail server cannot be used: {failure}"
+        # smtplib words a time-out as if the server had hung up.
+        if any(isinstance(cause, TimeoutError) for cause in trust.causes(failure)):
+            reason = "The mail server does not answer: timed out"
         if isinstance(failure, ssl.SSLError) and "WRONG_VERSION_NUMBER" in reason:
             raise SetUpError(reason, "That port does not begin with TLS. Check mail_security.") from None
         raise trust.distrust("The mail server", reason) or DeliveryError(reason, permanent=False) from None

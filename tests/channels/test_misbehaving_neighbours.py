@@ -13,6 +13,7 @@ import trustme
 from ladr_lite.channels import clamd, smtp
 from ladr_lite.domain.errors import Unavailable
 from ladr_lite.formats.redaction import redacted
+from ladr_lite.services.accreditation import client
 from ladr_lite.services.notifying import delivery
 from ladr_lite.services.operation import doctor
 from tests.support import peers
@@ -98,6 +99,28 @@ def test_a_reply_that_trickles_without_end_is_given_up(open_ladr, setting, value
         chosen = {setting: value.format(port=port), "mail_server": "127.0.0.1" * (setting == "mail_port")}
         status, cause = sent_once(open_ladr(**chosen, delivery_timeout_seconds=0.3), **subscription or {})
     assert status == "pending" and any(words in cause.lower() for words in ("timed out", "timeout")), cause
+
+
+@pytest.mark.parametrize("start", [b"HTTP/1.1 200 OK\r\nSlow: ", b"HTTP/1.1 200 OK\r\n\r\n"])
+def test_the_commands_give_up_a_server_that_trickles(monkeypatch, start):
+    monkeypatch.setattr(client, "_TIMEOUT_SECONDS", 0.3)
+    with peers.trickling_server(start) as port:
+        caller = client.Client(client.Access(url=f"http://127.0.0.1:{port}"))
+        for exchange in (lambda: caller.upload(b"<message/>"), lambda: caller.changes("")):
+            with pytest.raises(Unavailable, match="does not answer"):
+                exchange()
+
+
+def test_doctor_does_not_say_that_a_slow_mail_server_has_hung_up(open_ladr):
+    with peers.trickling_server(b"220 ") as port:
+        ladr = open_ladr(mail_server="127.0.0.1", mail_port=port, delivery_timeout_seconds=0.3)
+        assert diagnosis(ladr, "email")[1].startswith("The mail server does not answer: timed out.")
+
+
+def test_a_gateways_own_words_are_given_as_text(open_ladr):
+    with peers.web_server(lambda *_: (500, {}, b"No credit")) as port:
+        _, cause = sent_once(open_ladr(sms_url=f"json://127.0.0.1:{port}/?:to={{to}}"), **SMS)
+    assert cause.endswith("It said: 'No credit'")
 
 
 def test_a_virus_scanner_that_trickles_is_down(monkeypatch):

@@ -8,11 +8,12 @@ from urllib.parse import urlsplit
 
 import requests
 
+from ladr_lite.channels import web_requests
 from ladr_lite.domain.errors import CannotContinue, Forbidden, InvalidInput, Unavailable
 from ladr_lite.formats.fixm.retime import peek
 from ladr_lite.formats.text import one_line
 
-_TIMEOUT_SECONDS = 30
+_TIMEOUT_SECONDS = 30  # to connect, and again for the whole reply
 _ATTEMPTS = 6  # enough to outlast a flight test's outage
 _LONGEST_WAIT_SECONDS = 10
 _TRY_LATER = (429, 500, 502, 503, 504)
@@ -50,6 +51,7 @@ class Client:
         self._upload_url = f"{self.environment_url}/api/v1/messages" if is_lite else access.url
         self._access = access
         self._session = requests.Session()
+        web_requests.prepare(self._session, None)
         self._session.headers["Accept"] = "application/json, application/xml;q=0.9"
         if access.user:
             self._session.auth = (access.user.encode(), (access.secret or "").encode())  # type: ignore[assignment]
