@@ -52,7 +52,8 @@ def time_errors(time: datetime, received: datetime, rules: Rules) -> Iterator[Fi
         yield error(
             Code.POSITION_IN_FUTURE,
             f"The position time {times.iso(time)} is in the future, {times.duration(ahead)} after receipt at "
-            f"{times.iso(received)}; the limit is {rules.future_tolerance_minutes:g} minutes. {advice}",
+            f"{times.iso(received)}; the limit is {rules.future_tolerance_minutes:g} minutes. {advice} "
+            "If the position time is right, the receiver's clock is behind: tell its administrator.",
             "timeAtPosition",
         )
 

@@ -6,10 +6,11 @@ import pytest
 
 from ladr_lite.api import uploads
 from ladr_lite.services.accreditation import absences
+from ladr_lite.services.environment import now
 from ladr_lite.services.operation import admin_alerts, backups, service_levels
 from ladr_lite.store import samples
 from tests.support.calls import PASSWORD
-from tests.support.messages import message
+from tests.support.messages import message, report
 from tests.support.peers import MailServer, web_server
 from tests.support.workshop import events_of, play, start
 
@@ -183,3 +184,16 @@ def test_a_clock_that_is_years_ahead_for_a_moment_keeps_the_service_levels(ladr,
         service_levels.take_sample(ladr.environment)
     with ladr.environment.database.read() as connection:
         assert len(samples.since(connection, ladr.environment.started)) == 9
+
+
+def test_a_clock_that_is_put_back_is_not_blamed_on_the_contributor_alone(ladr, clock, caplog):
+    live = report(at=now())
+    for jump in (0, -2 * HOUR, 2 * HOUR, -2 * HOUR):  # as two machines that differ would take turns
+        clock.shift(jump)
+        absences.note_awake(ladr.environment)
+    refused = ladr.upload(live)
+    assert (refused.status_code, "the receiver's clock is behind" in refused.text) == (400, True)
+    assert len(subjects(ladr, "clock has been put back")) == 1
+    assert caplog.text.count("are missing") == 1
+    clock.shift(2 * HOUR)
+    assert ladr.upload(live).status_code == 201

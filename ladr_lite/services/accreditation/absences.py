@@ -6,18 +6,21 @@ is put back makes an absence that ends before it starts.
 """
 
 import logging
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from ladr_lite.domain import times
+from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.verification.run import LONGEST_PAUSE, Absence
-from ladr_lite.services.environment import Environment, now
-from ladr_lite.store import heartbeats, verification
+from ladr_lite.services.environment import Environment, around_now, now
+from ladr_lite.services.notifying import outgoing
+from ladr_lite.store import heartbeats, revisions, verification
 from ladr_lite.store.database import Connection
 from ladr_lite.store.heartbeats import Awake
 
 NOTE_EVERY_SECONDS = 5
 _PUT_BACK = "%s: The clock has been put back by about %s."
 _AWAY = "%s: About %s are missing. The server was asleep or could not write, or the clock has jumped ahead."
+_TOLD = "last notice of the clock"
 _log = logging.getLogger(__name__)
 
 
@@ -27,12 +30,32 @@ def note_awake(environment: Environment) -> None:
             for code in environment.directory(connection).verifying:
                 if run := verification.running(connection, code):
                     verification.save(connection, run.after(absence, environment.rules))
+            if absence.start - absence.end > timedelta(minutes=environment.rules.future_tolerance_minutes):
+                _tell_administrators(environment, connection, absence)
         time = now()
-        # After the clock has been put back a little, `since` could lie in the future.
+        # After the clock has been put back, these two beginnings could lie in the future.
+        environment.started = min(environment.started, time)
         heartbeats.save_awake(connection, Awake(min(awake_since(environment, connection), time), time))
     if absence and (absence.is_backwards or absence.start >= environment.started):
         words = _PUT_BACK if absence.is_backwards else _AWAY
         _log.warning(words, environment.name, times.duration(absence.end - absence.start))
+
+
+def _tell_administrators(environment: Environment, connection: Connection, absence: Absence) -> None:
+    """Not each time: two machines whose clocks differ would put it back at every note."""
+    told = revisions.get_value(connection, _TOLD)
+    earliest, latest = around_now(environment.settings.digest_minutes)
+    if told and earliest < datetime.fromisoformat(told) < latest:
+        return
+    text = Phrase(
+        "It went from {before} to {after}. If it is now wrong, live positions are rejected as being in the "
+        "future. In that case, correct the clock and ask the contributors to send those positions again.",
+        before=times.plain(absence.start),
+        after=times.plain(absence.end),
+    )
+    subject = Phrase("This server's clock has been put back")
+    outgoing.to_administrators(environment, connection, subject, text, "/audit/validation")
+    revisions.set_value(connection, _TOLD, times.iso(now()))
 
 
 def unnoted(connection: Connection) -> Absence | None:
