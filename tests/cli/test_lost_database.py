@@ -95,6 +95,15 @@ def test_a_start_that_forgets_the_move_says_so_once(folder, tmp_path, caplog):
     assert caplog.text.count(f"{folder / 'preprod.sqlite'}, no longer {tmp_path / 'new.sqlite'}") == 1
 
 
+def test_doctor_finds_a_backup_that_was_damaged_after_it_was_taken(ladr):
+    backup = backed_up(ladr)
+    LOSSES["cut short"](backup)
+    said = command("doctor", "--instance", ladr.folder).stdout
+    assert f"FAILED integration backup: {backup} is not a sound" in said
+    command("backup", "--instance", ladr.folder).check_returncode()
+    assert re.search("ok +integration backup", command("doctor", "--instance", ladr.folder).stdout)
+
+
 def test_doctor_finds_an_index_that_does_not_match_its_table(folder):
     with closing(sqlite3.connect(folder / "preprod.sqlite", isolation_level=None)) as connection:
         connection.execute("CREATE INDEX wrong ON audit (actor)")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Generator, Iterator
+from functools import partial
 from pathlib import Path
 
 from ladr_lite.domain.airspace import AreaKind
@@ -9,10 +10,10 @@ from ladr_lite.domain.errors import Refusal
 from ladr_lite.services.accounts import entities
 from ladr_lite.services.airspace import areas
 from ladr_lite.services.environment import Environment
-from ladr_lite.services.operation import health, instance, known_databases, neighbours
+from ladr_lite.services.operation import backups, health, instance, known_databases, neighbours
 from ladr_lite.services.operation.diagnosis import Diagnosis, tried
 from ladr_lite.settings import Settings
-from ladr_lite.store import spatialite, trial_write, upgrade
+from ladr_lite.store import snapshots, spatialite, trial_write, upgrade
 
 
 def examine(settings: Settings) -> Iterator[Diagnosis]:
@@ -23,6 +24,7 @@ def examine(settings: Settings) -> Iterator[Diagnosis]:
     environments, mail_addresses = instance.environments(settings).values(), list[str]()
     for environment in environments:
         yield from _environment(environment, mail_addresses)
+        yield from _newest_backup(environment)
         environment.database.close()
     yield from neighbours.examine(environments, mail_addresses)
 
@@ -84,6 +86,18 @@ def _database(environment: Environment) -> Generator[Diagnosis, None, bool]:
     if not is_present:
         yield Diagnosis(subject, "note", "Its format is not the present one. 'ladr-lite serve' upgrades it.")
     return is_present
+
+
+def _newest_backup(environment: Environment) -> Iterator[Diagnosis]:
+    """It was checked when it was taken, but may have been damaged since."""
+
+    def check(file: Path) -> str:
+        snapshots.verify(file)
+        return f"The newest, {file}, is sound."
+
+    for file in backups.best_first(environment)[:1]:
+        mend = "Check its disk. If the database is sound, run: ladr-lite backup"
+        yield tried(f"{environment.name} backup", partial(check, file), mend)
 
 
 def _environment(environment: Environment, mail_addresses: list[str]) -> Iterator[Diagnosis]:
