@@ -57,6 +57,7 @@ EVERYDAY = (
     Term(Phrase("Heartbeat"), Phrase("A short request that a contributor's system sends regularly, to show that it is still connected.")),
     Term(Phrase("Inject"), Phrase("A message that exercise control sends to the players to move the story on, such as news from radar.")),
     Term(Phrase("Operator"), Phrase("The airline or other organisation that flies the aircraft. It finds out whether the activation is genuine or false.")),
+    Term(Phrase("Phase"), Phrase("How serious the emergency is. The ATS unit or the RCC declares it: INCERFA (uncertainty), ALERFA (alert) or DETRESFA (distress).")),
     Term(Phrase("Silent"), Phrase("Positions have stopped, and no cancellation has come. The aircraft may have crashed, so the event still needs action.")),
     Term(Phrase("Spoofing"), Phrase("False satellite signals that make a receiver give a wrong position.")),
     Term(Phrase("Stand-in"), Phrase("A role that LADR Lite plays in an exercise, because no person has taken it. Pages mark it as automatic.")),

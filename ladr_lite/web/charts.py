@@ -78,5 +78,11 @@ def altitude_chart(
     return plot, descents[-1] if descents else None
 
 
+def closing_descent(profile: Sequence[tuple[datetime, float | None, float | None]]) -> Descent | None:
+    """The steep descent that the aircraft was still in at its last position, if any."""
+    descents = steep_descents([(time, feet) for time, feet, _ in profile if feet is not None])
+    return descents[-1] if descents and descents[-1].end == profile[-1][0] else None
+
+
 def _short(value: float) -> str:
     return Phrase("{value:,.0f}", value=value) if 100 <= abs(value) < 1e7 else f"{value:.3g}"

@@ -121,6 +121,14 @@ def _clock(time: datetime) -> str:
     return f"{time:%H:%M:%S} UTC"
 
 
+def _fact(name: str, value: int | str) -> str:
+    """Beside a time of day, an endurance of 02:46 would read as another."""
+    if name != "endurance":
+        return facts.in_words(name, value)
+    hours, minutes = divmod(int(value), 100)
+    return f"{hours} h {minutes:02} min"
+
+
 def _css_name(text: str) -> str:
     """HTMX puts an id in a selector unescaped, and an entity's key may hold a colon or a dot."""
     return re.sub(r"[^\w-]", lambda sign: f"_{ord(sign[0]):x}_", text)
@@ -148,7 +156,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "field": field,
     "action": procedure.describe,
     "step": procedure.STEP_NAMES.get,
-    "fact": facts.in_words,
+    "fact": _fact,
     "fact_label": facts.LABELS.get,
     "role": role_in_words,
     "css_name": _css_name,

@@ -30,7 +30,7 @@ def set_up(app: Flask) -> None:
     language.set_up(app)
     terms.set_up(app)
     app.jinja_env.filters.update(display.FILTERS)
-    app.jinja_env.filters["altitude_chart"] = charts.altitude_chart
+    app.jinja_env.filters.update(altitude_chart=charts.altitude_chart, closing_descent=charts.closing_descent)
     app.jinja_env.globals["fields_of_the_page"] = _page_fields
     app.jinja_env.filters["fingerprint"] = forms.fingerprint
     app.jinja_env.globals["exercise_of_page"] = exercise_time.exercise_of_page

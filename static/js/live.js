@@ -1,11 +1,13 @@
 // Asks the server what has changed, once a second, and says so when it cannot.
-import { $, _, clock, ticks } from "./common.js";
+import { $, _, ticks } from "./common.js";
 
 const LOST_AFTER_MS = 5000;
 const poller = $("#live");
 const banner = $("#connection");
 const position = { cursor: 0, epoch: "" };
-let lastHeard = { time: Date.now(), tick: ticks() };
+// By the header's clock, which may show exercise time.
+const thisMoment = () => ({ time: $("#utc").textContent, tick: ticks() });
+let lastHeard = thisMoment();
 let refusal = null; // why the server last refused, if that was for who is signed in
 
 // "ask" lets a listener add parameters; "update" carries the changes, and "unread" a count; "tick" comes every second.
@@ -16,7 +18,7 @@ export const poll = () => window.htmx?.trigger(poller, "poll");
 function showConnection(lost) {
   $("#starting")?.remove();
   const waiting = window.htmx ? _("Trying again.") : _("A part of the page did not load.");
-  const words = refusal?.words ?? [_("Nothing here has been updated since {time}.", { time: clock(lastHeard.time / 1000) }), waiting].join(" ");
+  const words = refusal?.words ?? [_("Nothing here has been updated since {time}.", { time: lastHeard.time }), waiting].join(" ");
   if (lost && banner.querySelector("span").textContent !== words) banner.querySelector("span").textContent = words;
   banner.querySelector(".sign-in").hidden = refusal?.status !== 401;
   banner.querySelector(".reload").hidden = refusal?.status !== 409 && Boolean(window.htmx);
@@ -45,7 +47,7 @@ poller.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
   // Should this page's own user come back, all is asked for afresh.
   if (refusal?.status === 409) Object.assign(position, { cursor: 0, epoch: "" });
   if (![200, 204].includes(xhr.status) || !isOurs(xhr)) return;
-  lastHeard = { time: Date.now(), tick: ticks() };
+  lastHeard = thisMoment();
   showConnection(false);
   if (xhr.getResponseHeader("LADR-Unread")) announce("unread", xhr.getResponseHeader("LADR-Unread"));
   if (xhr.status === 204) {

@@ -35,8 +35,10 @@ function dismiss(notices) {
 async function follow(notice, address) {
   const isHere = notice.event ? notice.event === openEvent() : document.getElementById(notice.about);
   const told = dismiss([notice]);
-  if (isHere) announce("follow", notice.about);
-  else told.then(() => location.assign(address));
+  if (!isHere) return told.then(() => location.assign(address));
+  // Back must then return to this page, and not leave it.
+  history.pushState(history.state, "");
+  announce("follow", notice.about);
 }
 
 const button = (text, notices) => Object.assign(element("button", "small", text), { type: "button", onclick: () => dismiss(notices) });

@@ -18,6 +18,11 @@ on("htmx:oobBeforeSwap", ({ detail }) => {
   for (const details of detail.fragment.querySelectorAll("details[id]")) details.open ||= document.getElementById(details.id)?.open;
 });
 
+// HTMX gives the focus back only to what has an id. A term has none, as it may stand in several places.
+let focusedTerm;
+on("htmx:oobBeforeSwap", ({ detail: { target } }) => (focusedTerm = target.querySelector(".term:focus")?.getAttribute("popovertarget")));
+on("htmx:oobAfterSwap", ({ detail: { target } }) => focusedTerm && target.querySelector(`[popovertarget="${focusedTerm}"]`)?.focus({ preventScroll: true }), true);
+
 // A preview is of what the form held then.
 on("input", ({ target }) => {
   if (!target.closest("[data-preview]")) target.form?.querySelector("[data-preview]")?.replaceChildren();

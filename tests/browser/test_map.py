@@ -241,3 +241,18 @@ def test_a_layer_that_a_busy_server_refuses_is_asked_for_again(server, visit):
     expect(page.locator("#map-note")).to_have_text("Still loading: FIRs.")
     page.unroute("**/layers/firs*")
     expect(page.locator("#map-note")).to_be_hidden()
+
+
+def test_the_view_moves_on_before_the_aircraft_is_under_a_button(server, visit):
+    page = visit(server, "rcc", f"/events/{server.send(ago=9)}")
+    expect(page.locator("#map_ladr")).to_have_attribute("aria-busy", "false")
+    until(page, f"{LAND} > 0")
+    button = page.locator(".leaflet-control-zoom-out").bounding_box()
+    at = f"{{clientX: {button['x'] + 10}, clientY: {button['y'] + 10}}}"
+    under = page.evaluate(f"ladrMap.map.mouseEventToLatLng({at})")
+    server.send((round(under["lat"], 3), round(under["lng"], 3)))
+    expect(page.locator("#all-reports")).to_contain_text("2 since")
+    expect(page.locator("#doubtful-position")).to_have_count(0)
+    # A click waits until nothing covers its target.
+    page.locator(".last-position.selected").click()
+    expect(page.locator(".leaflet-popup")).to_contain_text("last known position")

@@ -47,7 +47,7 @@ def test_the_five_second_test_needs_no_scrolling_on_a_small_laptop(server, visit
     for selector, words in {
         "#panel h1": "XLD101",
         "#doubtful-position": "Doubtful",
-        "#place": "in MUFH",
+        "#place": "in the MUFH FIR",
         ".position.transmitting": " old",
         "#motion": "Was moving",
         "#event-phase": "ALERFA",
@@ -166,3 +166,26 @@ def test_a_message_on_screen_is_read_once_someone_is_there_and_an_alr_once_it_is
     expect(page.locator("[data-unread]")).to_have_count(0)
     expect(page.locator(".moments p.code")).to_be_visible()
     expect(page.locator("#notices")).not_to_contain_text("ALR")
+
+
+def test_back_after_a_notice_stays_on_the_event(server, visit):
+    event = server.send()
+    page = visit(server, "rcc", f"/events/{event}", width=390, height=844)
+    press(page, "Acknowledge")
+    expect(page.locator("#next-step")).to_contain_text("2 of")
+    step(server, event, "ansp", "declared_phase", phase="ALERFA")
+    page.locator("#notices a", has_text="ALERFA").click()
+    expect(page.locator(".moments .grave")).to_be_focused()
+    page.go_back()
+    expect(page).to_have_url(f"{server.url}/events/{event}")
+
+
+def test_a_term_in_the_summary_keeps_the_focus_when_a_position_arrives(server, visit):
+    page = visit(server, "rcc", f"/events/{server.send(ago=1)}")
+    term = page.locator("#place").get_by_role("button", name="FIR")
+    term.focus()
+    server.send((21.5, -79.9))
+    expect(page.locator("#all-reports")).to_contain_text("2 since")
+    expect(term).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.locator("#term-fir")).to_be_visible()

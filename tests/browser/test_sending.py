@@ -224,3 +224,22 @@ def test_a_services_refusal_stands_beside_its_field_too(server, visit):
     expect(page.get_by_label("Current password")).to_have_accessible_description(
         "The current password is wrong."
     )
+
+
+def test_an_alr_that_is_opened_with_no_network_is_drafted_once_that_is_back(server, visit):
+    page = visit(server, "ansp", f"/events/{server.send()}")
+    page.context.set_offline(True)
+    with page.expect_event("requestfailed", lambda request: request.url.endswith("/alr")):
+        page.locator("summary", has_text="ALR to the RCC").click()
+    page.context.set_offline(False)
+    expect(page.locator("#alr-text textarea")).not_to_have_value("")
+
+
+def test_the_second_half_of_a_double_click_opens_no_form(server, visit):
+    page = visit(server, "rcc", f"/events/{server.send()}")
+    press(page, "Acknowledge")
+    press(page, "Position checked")
+    page.locator("#next-step [data-compose]").hover()
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    expect(page.locator("#compose-text textarea")).to_be_hidden()

@@ -1,6 +1,7 @@
 """The demo's first five minutes."""
 
 import re
+from datetime import datetime
 
 from playwright.sync_api import expect
 
@@ -33,6 +34,15 @@ def test_a_newcomer_goes_from_the_sign_in_to_a_debrief_in_another_role(server, v
     expect(page.locator("#sent")).to_have_text("Sent to Stand-in RCC.")
     expect(page.locator("#next-step")).to_contain_text("Your steps are done")
     assert looks.axe_findings(page) == []
+    page.context.set_offline(True)
+    expect(page.locator("#connection")).to_be_visible()
+    # Exercise time starts many minutes before the real time.
+    since, shown = (
+        datetime.fromisoformat("2026-01-01 " + re.search(r"[\d:]{8}", page.locator(part).inner_text())[0])
+        for part in ("#connection", "#utc")
+    )
+    assert (shown - since).seconds < 600
+    page.context.set_offline(False)
     press(page, "End the flight and read the debrief")
 
     expect(page.get_by_role("heading", name="Debrief: Ditching off Cuba")).to_be_visible()
@@ -56,7 +66,7 @@ def test_the_page_stays_live_through_a_hand_over_to_a_stand_in(server, visit):
     page.reload()
     press(page, "Acknowledge")
     expect(page.locator(".moments")).to_contain_text("Demo RCC South (rcc)")
-    page.get_by_text("Phase and hand-over", exact=True).last.click()
+    page.locator("#unit summary").click()
     page.get_by_label("RCC to hand over to").select_option("stand-in:rcc")
     press(page, "Hand over")
     expect(page.locator("[data-role=rcc]")).to_contain_text("took over")

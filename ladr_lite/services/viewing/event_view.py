@@ -165,7 +165,13 @@ def load(environment: Environment, user: User, event_id: str) -> EventView:
 def _planned(user: User, event: Event, exercise: Exercise | None) -> Values:
     """Where the user must first find the right flight plan, the summary does not give the answer away."""
     is_given = exercise is not None and exercise.scenario.elements is not Elements.REAL
-    return alr.planned(event, plans[0]) if is_given and (plans := flight_plans(user, exercise)) else {}
+    if not (is_given and (plans := flight_plans(user, exercise))):
+        return {}
+    planned, plan = alr.planned(event, plans[0]), plans[0].flight_plan
+    # Others wait for the operator's word that there are no goods. The operator has it from its own plan.
+    if user.entity.profile is Profile.OPERATOR and plan and plan.dangerous_goods:
+        planned["dangerous_goods"] = plan.dangerous_goods
+    return planned
 
 
 def flight_plans(user: User, exercise: Exercise | None) -> list[Scenario]:

@@ -2,6 +2,7 @@
 import { $, on, request } from "../common.js";
 
 const TYPING_PAUSE_MS = 300;
+const RETRY_MS = 2000;
 const chosen = new Map(); // by list: the recipient that the user picked
 
 function open(kind, to) {
@@ -12,7 +13,9 @@ function open(kind, to) {
   details.querySelector("input:not([type=hidden]), textarea").focus({ preventScroll: true });
 }
 
-on("click", ({ target }) => {
+on("click", ({ target, detail: clicks }) => {
+  // The first half of a double click may have done the step before.
+  if (clicks > 1) return;
   if (target.matches("[data-compose]")) open(target.dataset.compose);
   if (target.matches("[data-reply]")) open("text", target.dataset.reply);
 });
@@ -22,6 +25,7 @@ function draftAgain() {
   const text = $("#alr-text textarea");
   if ($("#compose-alr")?.open && text.value === text.defaultValue) $("#draft-alr").click();
 }
+on("htmx:sendError", ({ target }) => target.id === "draft-alr" && setTimeout(draftAgain, RETRY_MS));
 on("toggle", ({ target }) => {
   if (target.matches(".compose [open]")) $("#sent").replaceChildren();
   if (target.id === "compose-alr") draftAgain(), compareAlr();

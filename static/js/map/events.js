@@ -2,7 +2,7 @@
 import { request, root } from "../common.js";
 import { fit, lettering, map, view } from "./base.js";
 import { EventOnMap } from "./event.js";
-import { placeLabels } from "./labels.js";
+import { isUnderControl, placeLabels } from "./labels.js";
 import { middleOf, near } from "./sphere.js";
 
 const TRACKS_AT_ONCE = 40;
@@ -49,7 +49,8 @@ export class Events {
     if (ids.length) lettering.redrawSoon();
     if (view.isUsers || !this.inFocus().length) return;
     const inside = map.getBounds().pad(-0.02);
-    if (!this.fitted || this.inFocus().some(({ anchor }) => !inside.contains(anchor))) fit();
+    const isHidden = ({ anchor, isSelected }) => !inside.contains(anchor) || (isSelected && isUnderControl(anchor));
+    if (!this.fitted || this.inFocus().some(isHidden)) fit();
     this.fitted = true;
   }
 

@@ -15,10 +15,20 @@ function boxAt(point, [east, south], { width, height }) {
   return { left, top, right: left + width, bottom: top + height };
 }
 
+function controlBoxes() {
+  const frame = map.getContainer().getBoundingClientRect();
+  return [...document.querySelectorAll(".map .leaflet-control, .map-tools")].map((control) => {
+    const { left, top, right, bottom } = control.getBoundingClientRect();
+    return { left: left - frame.left, top: top - frame.top, right: right - frame.left, bottom: bottom - frame.top };
+  });
+}
+
+const around = ({ x, y }, reach) => ({ left: x - reach, top: y - reach, right: x + reach, bottom: y + reach });
+export const isUnderControl = (at) => controlBoxes().some((box) => overlap(box, around(map.latLngToContainerPoint(at), MARKER / 2)));
+
 // `markers` are { symbol, at, heading, always }, the most important first. One with no room shows on hover.
 export function placeLabels(markers) {
   const size = map.getSize();
-  const frame = map.getContainer().getBoundingClientRect();
   const inView = markers
     .map((marker) => ({ ...marker, point: map.latLngToContainerPoint(marker.at) }))
     .filter(({ point }) => point.x >= 0 && point.y >= 0 && point.x <= size.x && point.y <= size.y);
@@ -26,13 +36,8 @@ export function placeLabels(markers) {
     const { offsetWidth: width, offsetHeight: height } = marker.symbol.querySelector(".name");
     return { ...marker, label: { width, height } };
   });
-  const controls = [...document.querySelectorAll(".map .leaflet-control, .map-tools")].map((control) => {
-    const { left, top, right, bottom } = control.getBoundingClientRect();
-    return { left: left - frame.left, top: top - frame.top, right: right - frame.left, bottom: bottom - frame.top };
-  });
-  const taken = [...controls];
-  const reach = MARKER / 2 - 4;
-  const symbols = labelled.map(({ point: { x, y } }) => ({ left: x - reach, top: y - reach, right: x + reach, bottom: y + reach }));
+  const taken = controlBoxes();
+  const symbols = labelled.map(({ point }) => around(point, MARKER / 2 - 4));
   const chosen = new Map();
   for (const { symbol, point, heading, always, label } of labelled) {
     // First where neither the track nor the heading arrow is.

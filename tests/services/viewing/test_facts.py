@@ -61,7 +61,7 @@ def test_each_fact_keeps_its_latest_value_with_who_stated_it_and_when(ladr, cloc
     assert found.values == STATED | {"persons_on_board": 183}
     assert (found.persons_on_board.entry.time - found.endurance.entry.time).total_seconds() == 60
     shown = page(ladr, event_id, "rcc")
-    assert re.search(r"Endurance 03:05 Demo Airways, \d\d:", shown)
+    assert re.search(r"Endurance 3 h 05 min Demo Airways, \d\d:", shown)
     assert "unwell" not in shown
 
 
@@ -128,9 +128,9 @@ def test_the_draft_says_what_is_from_the_flight_plan_and_never_none_for_what_nob
     sources = [
         " ".join(re.sub("<.*?>", "", one).split()) for one in re.findall("<dd.*?</dd>", shown, re.DOTALL)
     ]
-    assert (sources[0], sources[1][:18], sources[2]) == (
+    assert (sources[0], sources[1][:23], sources[2]) == (
         "174 from the flight plan",
-        "03:05 Demo Airways",
+        "3 h 05 min Demo Airways",
         "not known",
     )
     assert draft(ladr, event_id, "ansp-mexico").endswith("DANGEROUS GOODS NOT KNOWN)")
@@ -256,3 +256,26 @@ def test_the_summary_gives_the_flight_plan_only_to_those_who_hold_it(ladr, clock
         for user in ("ansp-mexico", "rcc")
     }
     assert "174 from the flight plan" in shown["ansp-mexico"] and "174" not in shown["rcc"]
+
+
+def test_only_the_operator_has_it_from_the_flight_plan_that_there_are_no_goods(ladr, clock):
+    _, event_id = under_way(ladr, clock)
+    for user, goods in (("operator", "None from the flight plan"), ("ansp-mexico", "not known")):
+        assert f"Dangerous goods {goods}" in ladr.browser(user).words(f"/events/{event_id}", "event-facts")
+
+
+def test_the_end_of_a_phase_is_not_shown_as_grave(ladr):
+    event_id = ladr.send()
+    for phase in ("ALERFA", "NONE"):
+        step(ladr, event_id, "ansp", "declared_phase", phase=phase)
+    assert ladr.browser("rcc").get(f"/events/{event_id}").text.count(' grave"') == 1
+    assert "Phase No phase" in ladr.browser("rcc").words(f"/events/{event_id}", "event-facts")
+
+
+def test_a_unit_whose_steps_are_done_is_told_where_to_hand_over(ladr):
+    event_id = ladr.send(NEAR_MIAMI)
+    ladr.must("POST", f"/events/{event_id}/acknowledgement", "rcc")
+    for done in ("checked_position", "contacted_ats", "prepared_sar"):
+        assert "should take over" not in ladr.browser("rcc").words(f"/events/{event_id}", "next-step")
+        step(ladr, event_id, "rcc", done)
+    assert "should take over" in ladr.browser("rcc").words(f"/events/{event_id}", "next-step")
