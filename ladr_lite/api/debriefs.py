@@ -21,7 +21,7 @@ class MomentReply(Reply):
     time: Time
     entity: str | None = Field(description="Null for the flight and for exercise control.")
     kind: str = Field(
-        description="flight, pause, inject, sit185, notified, responsible, message, read or a step."
+        description="flight, pause, speed, inject, sit185, notified, responsible, message, read or a step."
     )
     text: str
     to: list[str] = Field(description="Who got a message, an inject or a SIT 185.")

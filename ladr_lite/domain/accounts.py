@@ -40,12 +40,15 @@ WATCHERS = (Profile.FACILITATOR, Profile.OBSERVER)
 # No entity's key can hold a colon.
 STAND_IN_KEY = "stand-in:"
 DEMO_KEY = "demo-"
+CONTROL_KEY = "exercise-control"  # of the facilitator that `ladr-lite workshop` makes
 FILTER_KINDS = ("operators", "firs", "srrs")
 
 
 def shown_name(entity_key: str, text: str) -> str:
     """The name or contact of an entity that LADR Lite itself made up is a phrase."""
-    is_ours = entity_key in ("", "administrator") or entity_key.startswith((STAND_IN_KEY, DEMO_KEY))
+    is_ours = entity_key in ("", "administrator", CONTROL_KEY) or entity_key.startswith(
+        (STAND_IN_KEY, DEMO_KEY)
+    )
     return Phrase(text) if is_ours else text
 
 

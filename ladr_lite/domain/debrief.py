@@ -1,6 +1,6 @@
 """What an exercise leaves behind. A debrief needs nothing else, so it outlives the exercise's events."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, StrEnum
@@ -10,8 +10,9 @@ from pydantic import PlainSerializer, PlainValidator
 
 from ladr_lite.domain import phrase, procedure
 from ladr_lite.domain.accounts import PLAYERS, STAND_IN_KEY, Entity, Profile
+from ladr_lite.domain.exercise import Exercise
 from ladr_lite.domain.journal import Action
-from ladr_lite.domain.phrase import Phrase, both
+from ladr_lite.domain.phrase import Phrase, both, joined
 from ladr_lite.domain.responsibility import Period
 from ladr_lite.domain.words import for_storage
 
@@ -106,7 +107,7 @@ class TimelineEntry:
     time: datetime
     who: Translatable
     what: Translatable
-    kind: str  # flight, pause, inject, sit185, notified, responsible, message, read, or a step's name
+    kind: str  # flight, pause, speed, inject, sit185, notified, responsible, message, read, or a step
     entity: Unit | None  # None for the flight and exercise control
     words: Translatable  # of a message or an inject
     to: tuple[str, ...]  # the keys of those that got it
@@ -181,3 +182,20 @@ class Observation:
     entity: Unit | None  # that it is about
     author: str
     author_id: str
+
+
+@dataclass(frozen=True, slots=True)
+class Flown:
+    """An exercise, with all that its report needs."""
+
+    exercise: Exercise
+    debrief: Debrief
+    observations: Sequence[Observation] = ()
+    map_png: bytes | None = None
+
+    @property
+    def name(self) -> str:
+        exercise = self.exercise
+        group = exercise.group and Phrase("Group {name}", name=exercise.group)
+        aircraft = exercise.scenario.call_sign or exercise.scenario.address
+        return joined(", ", (group, Phrase(exercise.scenario.title), aircraft))

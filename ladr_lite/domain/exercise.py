@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
 from hashlib import blake2b
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 from uuid import UUID
@@ -98,6 +98,12 @@ class Pause(NamedTuple):
     end: datetime | None
 
 
+class SpeedChange(NamedTuple):
+    time: datetime  # real
+    before: float
+    after: float
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Exercise:
     id: str
@@ -120,6 +126,7 @@ class Exercise:
     group: str | None = None  # the name of the group that its participants came from
     # Its flight may have finished long before. From this time its debrief never changes.
     ended: datetime | None = None
+    speed_changes: tuple[SpeedChange, ...] = ()
 
     def reaches(self, entity_key: str) -> bool:
         return not self.participants or entity_key in self.participants
@@ -137,6 +144,27 @@ class Exercise:
         """Real seconds, less the pauses."""
         paused = (min(end, pause.end or end) - max(start, pause.start) for pause in self.pauses)
         return (end - start).total_seconds() - sum(max(0, span.total_seconds()) for span in paused)
+
+    def flown_between(self, start: datetime, end: datetime) -> float:
+        """Seconds of the scenario."""
+        edges = [start, *(min(max(start, change.time), end) for change in self.speed_changes), end]
+        return sum(
+            self.played_between(*span) * speed
+            for span, speed in zip(pairwise(edges), self.speeds, strict=True)
+        )
+
+    @property
+    def speeds(self) -> list[float]:
+        """In turn."""
+        return [*(change.before for change in self.speed_changes), self.speed]
+
+    @property
+    def speeds_in_words(self) -> str:
+        return ", ".join(f"×{speed:g}" for speed in dict.fromkeys(self.speeds))
+
+    def at_speed(self, speed: float, now: datetime) -> "Exercise":
+        changes = [SpeedChange(now, self.speed, speed)] if speed != self.speed else []
+        return replace(self, speed=speed, speed_changes=(*self.speed_changes, *changes)).replanned(now)
 
     def after_playing(self, start: datetime, seconds: float) -> datetime:
         """When that many real seconds will have been played, counting only the pauses that have ended."""

@@ -1,9 +1,10 @@
 """A recorded flight, and the part of it that a scenario flies."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from itertools import pairwise, takewhile
+from operator import attrgetter
 from typing import NamedTuple
 
 from ladr_lite.domain import flight, times
@@ -20,6 +21,14 @@ class RecordedPosition(NamedTuple):
     seconds: float
     position: Position
     altitude_ft: float
+
+
+def without_its_end(recording: Sequence[RecordedPosition], minutes: float) -> Sequence[RecordedPosition]:
+    """A flight that landed safely is cut where its distress is to end."""
+    end = round(recording[-1].seconds - minutes * 60, 3)
+    if (count := bisect_right(recording, end, key=attrgetter("seconds"))) < 2:
+        raise InvalidInput(Phrase("cut_minutes: nothing of the flight would be left. Choose fewer."))
+    return recording[:count]
 
 
 def last_part(recording: Sequence[RecordedPosition], minutes: float) -> list[Waypoint]:

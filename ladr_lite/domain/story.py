@@ -103,9 +103,9 @@ def good_handling(exercise: Exercise) -> Iterator[str]:
 def _ending(seconds: float, ending: Ending) -> str:
     span = _span(seconds)
     return {
-        Ending.SILENCE: Phrase("After {span}, the beacon stopped.", span=span),
-        Ending.CRASH: Phrase("After {span}, the aircraft crashed. Its beacon went on.", span=span),
-        Ending.CANCELLATION: Phrase("After {span}, the beacon cancelled.", span=span),
+        Ending.SILENCE: Phrase("After {span} of flight, the beacon stopped.", span=span),
+        Ending.CRASH: Phrase("After {span} of flight, the aircraft crashed. Its beacon went on.", span=span),
+        Ending.CANCELLATION: Phrase("After {span} of flight, the beacon cancelled.", span=span),
     }[ending]
 
 

@@ -88,6 +88,7 @@ _FIELDS = {
     "contributor_code": Phrase("Contributor code"),
     "count": Phrase("Count"),
     "current_password": Phrase("Current password"),
+    "cut_minutes": Phrase("Minutes to leave out at the end"),
     "dangerous_goods": Phrase("Dangerous goods"),
     "departure": Phrase("Departure"),
     "description": Phrase("Description"),

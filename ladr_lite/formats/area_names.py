@@ -93,7 +93,8 @@ class AreaNames:
         """A name in another spelling, as Havana or La Habana for Habana. A code must be exact."""
         name = "".join(word for word in words if word not in ("la", "le", "el"))
         close = get_close_matches(name, self._by_name, 2, _LIKE_ENOUGH) if len(name) > 4 else []
-        return self._exactly(close) if len(close) == 1 else None
+        # Uganda is no other spelling of Luanda.
+        return self._exactly(close) if len(close) == 1 and close[0][0] == name[0] else None
 
     def _nearest(self, words: list[str]) -> list[str]:
         typed = "".join(words)

@@ -47,6 +47,7 @@ MEANINGS = {
     "mobile": Phrase("Mobile telephone"),
 } | LABELS
 _OF_UNITS = ("operator", "ansp", "rcc", "state")
+LEFT_OUT = "left_out"  # among a row's corrections: "true" or "false"
 Cells = dict[str, str]  # by column
 
 
@@ -96,6 +97,7 @@ class Roster:
     # To ask once: each heading and each word for a role that is not known, with the answer so far.
     unknown_headings: dict[str, str] = field(default_factory=dict)
     unknown_roles: dict[str, str] = field(default_factory=dict)
+    left_out: dict[int, Row] = field(default_factory=dict)
 
 
 def read_roster(
@@ -103,7 +105,13 @@ def read_roster(
 ) -> Roster:
     """`areas` are the known ones, for the columns firs and srrs. Without them, codes are taken as written."""
     said = corrections or Corrections()
-    table = tables.read_table(data, Phrase("The roster"), roster_words.COLUMNS, ("entity",), said.columns)
+    try:
+        table = tables.read_table(data, Phrase("The roster"), roster_words.COLUMNS, ("entity",), said.columns)
+    except tables.NoHeader as refusal:
+        if "entity" not in refusal.headings.values():
+            advice = Phrase("The entity is the person's organisation: head its column Organisation.")
+            refusal.args = (joined(" ", (reason_of(refusal), advice)),)
+        raise
     if not table.rows:
         raise InvalidInput(Phrase("The roster has a header but no participants."))
     roster = Roster({}, {}, table.notes, unknown_headings=table.unknown)
@@ -111,7 +119,13 @@ def read_roster(
         cells = _tidied(written)
         key = f"{bare(cells.get('username') or cells.get('name', ''))} {bare(cells.get('entity', ''))}"
         cells = _tidied(cells | said.cells.get(number, {}))
-        roster.rows[number] = Row(table.place(number), key, cells, is_on_a_later_sheet=number in table.places)
+        is_total = roster_words.is_total(list(written.values()))
+        is_left_out = cells.pop(LEFT_OUT, str(is_total)).lower() == "true"
+        row = Row(table.place(number), key, cells, is_on_a_later_sheet=number in table.places)
+        (roster.left_out if is_left_out else roster.rows)[number] = row
+    if roster.left_out:
+        places = joined(", ", (row.place for row in roster.left_out.values()))
+        roster.notes.append(Phrase("Left out: {rows}.", rows=places))
     roles = _Roles(roster, said.roles)
     for number, row in roster.rows.items():
         problems = [*roles.understand(row), *_understand_areas(row, areas or {})]
@@ -172,6 +186,14 @@ class _Roles:
             role = self._of_organisations.get(bare(organisation)) or roster_words.role_in(organisation)
         else:
             written = written or title
+        # An airline has controllers too.
+        if (
+            role in ("ansp", "rcc")
+            and "designators" in row.cells
+            and not row.cells.keys() & {"firs", "srrs"}
+            and bare(written) not in (role, bare(ROLES[role]), *self._answers)
+        ):
+            role = "state" if roster_words.role_in(organisation) == "state" else "operator"
         word = written or title
         if word and not roster_words.role_in(word) and (role is None or bare(word) in self._answers):
             first = next((one for one in self._unknown if bare(one) == bare(word)), word)

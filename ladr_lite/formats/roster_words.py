@@ -62,6 +62,7 @@ _ROLES = {
     "observer": "observer, observador, observadora, observateur, observatrice",
     "facilitator": """facilitator, instructor, exercise control, facilitador, facilitadora, instructora,
         animateur, animatrice, facilitateur, facilitatrice, instrutor, instrutora""",
+    "inspector": "inspector, inspectora, inspecteur, inspectrice, inspetor, inspetora",
     "rcc": """rcc, arcc, mrcc, jrcc, rsc, sar, smc, ccs, ccr, cross, salvaero, salvamar, rescue, salvamento,
         rescate, sauvetage, resgate""",
     "ansp": """ansp, ats, atsu, atc, atco, acc, app, twr, fic, air traffic, air navigation, area control,
@@ -94,11 +95,17 @@ _NOTHING = {
 
 def role_in(typed: str) -> str | None:
     words = f" {' '.join(re.findall(r'[a-z]+', unaccented(typed).lower().replace('.', '')))} "
-    return next(
-        (role for role, names in _ROLES.items() if any(f" {name} " in words for name in _listed(names))), None
-    )
+    found = (role for role, names in _ROLES.items() if any(f" {name} " in words for name in _listed(names)))
+    role = next(found, None)
+    # A "SAR inspector" oversees the RCC, and is not of it.
+    return "state" if role == "inspector" else role
 
 
 def means_nothing(typed: str) -> bool:
     """As a dash or "n/a" does."""
     return bare(typed) in _NOTHING
+
+
+def is_total(cells: list[str]) -> bool:
+    """As the last row of a list may be: "Total: 13"."""
+    return bool(re.fullmatch(r"tota(l|les|ux)\d*(participant\w*)?\d*", bare("".join(cells))))

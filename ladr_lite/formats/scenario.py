@@ -32,6 +32,10 @@ MOST_WAYPOINTS = 1000
 LOWEST_FT, HIGHEST_FT = -1500, 60000
 _COUNTRY_OF_A_RESERVED_ADDRESS = 316
 
+_DO_NOT_ANSWER = Phrase(
+    "In this drill your office cannot be reached. Record nothing and answer no message. Watch what the "
+    "others do."
+)
 Trouble = Literal["no_answer", "spoofing", "nothing_in_ladr"]
 _Minute = Annotated[float, Field(ge=0, le=MAX_MINUTES)]
 _FlightMinutes = Annotated[float, Field(ge=0, le=24 * 60)]
@@ -251,7 +255,13 @@ def with_trouble(values: dict[str, Any], trouble: Trouble | None, minutes: float
         "spoofing": {"spoofed_minutes": [[round(minutes * 0.35, 2), round(minutes * 0.6, 2)]]},
         "nothing_in_ladr": {"reaches_ladr": False},
     }
-    return values | {"flight": values["flight"] | settings.get(trouble, {})}
+    changed = values | {"flight": values["flight"] | settings.get(trouble, {})}
+    if trouble == "no_answer":
+        changed["messages"] = [
+            {"minute": 0, "to": "operator", "text": _DO_NOT_ANSWER},
+            *values.get("messages", ()),
+        ]
+    return changed
 
 
 def write_scenario(values: dict[str, Any]) -> bytes:

@@ -43,6 +43,11 @@ def parse_or_refuse(data: bytes) -> Element:
     except DoctypeFound:
         raise InvalidInput(Phrase("The XML has a DOCTYPE, which is never processed. Remove it.")) from None
     except etree.XMLSyntaxError as failure:
+        root = re.search(rb"<([\w:]+)", data[:2000])
+        if root and b"</" + root[1] not in data:
+            raise InvalidInput(
+                Phrase("The file is not well-formed XML: its end is missing. Download it again.")
+            ) from None
         raise InvalidInput(Phrase("The file is not well-formed XML: {reason}.", reason=failure.msg)) from None
 
 

@@ -1,14 +1,14 @@
 """What uvicorn lacks for a connection.
 
-That is the client's certificate, a time limit for a request's head, and a reply to a client that has closed
-its own side.
+That is the client's certificate, a time limit for a request's head, a reply to a client that has closed
+its own side, and a prompt end when the server stops.
 """
 
 import asyncio
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, cast
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
@@ -16,6 +16,7 @@ from ladr_lite.server.request_heads import EndlessHead, RequestHeads
 
 CONNECTION = "ladr.connection"  # its key in the ASGI scope's state
 HEAD_SECONDS = 30
+_SECONDS_TO_CLOSE = 1
 
 
 class Connection:
@@ -55,6 +56,19 @@ class Connection:
         if self._transport:
             self._transport.close()
 
+    def drop_when_idle(self) -> None:
+        """To close with TLS is to wait for the client's answer, which a phone that sleeps never gives."""
+
+        def look() -> None:
+            transport = cast(asyncio.Transport, self._transport)
+            if self._requests or transport.get_write_buffer_size():
+                self.drop_when_idle()
+            else:
+                transport.abort()
+
+        self.stop_timer()
+        self._timer = asyncio.get_running_loop().call_later(_SECONDS_TO_CLOSE, look)
+
     def stop_timer(self) -> None:
         if self._timer:
             self._timer.cancel()
@@ -91,6 +105,10 @@ class Protocol(HttpToolsProtocol):
 
     def eof_received(self) -> bool:  # type: ignore[override]
         return self.client_connection.stays_open_for(self.request_heads.whole_requests)
+
+    def shutdown(self) -> None:
+        super().shutdown()
+        self.client_connection.drop_when_idle()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.client_connection.stop_timer()

@@ -71,7 +71,7 @@ def import_recording() -> Response | str:
         saved, warnings = recordings.save(environment(), caller(), data, chosen)
         return _saved(saved, *warnings)
     try:
-        found = recordings.preview(caller(), data, chosen.altitude_unit)
+        found = recordings.preview(environment(), caller(), data, chosen)
     except UnknownUnit:
         found = None
     return fragment(

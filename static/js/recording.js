@@ -13,24 +13,28 @@ let line = [];
 view.points = () => line;
 
 const length = () => track.at(-1)[0];
+const end = () => Math.max(0, length() - form.elements.cut_minutes.value * 60);
 
 function show() {
-  const seconds = Math.max(0, length() - form.elements.minutes.value * 60);
+  const seconds = Math.max(0, end() - form.elements.minutes.value * 60);
   const first = Math.max(0, track.findIndex(([time]) => time >= seconds - 0.001));
-  distress.setLatLngs(line.slice(first));
+  const last = Math.max(first, track.findLastIndex(([time]) => time <= end() + 0.001));
+  distress.setLatLngs(line.slice(first, last + 1));
   marker.setLatLng(line[first]).addTo(map);
   $("#distress-begins").value = seconds;
   $(".profile rect").setAttribute("x", (1000 * seconds) / length());
-  $(".profile rect").setAttribute("width", 1000);
-  const values = { span: duration(length() - track[first][0]), feet: track[first][2].toLocaleString(document.documentElement.lang) };
+  $(".profile rect").setAttribute("width", (1000 * (end() - seconds)) / length());
+  const values = { span: duration(track[last][0] - track[first][0]), feet: track[first][2].toLocaleString(document.documentElement.lang) };
   $("#at-the-beginning").textContent = _("The distress begins at {feet} ft, and lasts {span}.", values);
 }
 
-function beginAt(seconds) {
+function choose(minutes) {
   const field = form.elements.minutes;
-  field.value = Math.min(field.max, Math.max(field.min, Math.ceil((length() - seconds) / 6) / 10));
+  if (minutes !== undefined) field.value = Math.min(field.max, Math.max(field.min, Math.ceil(minutes * 10) / 10));
+  $("#reach").replaceChildren(); // it was of another part
   show();
 }
+const beginAt = (seconds) => choose((end() - seconds) / 60);
 
 on("htmx:afterSettle", ({ target }) => {
   if (target.id !== "result" || !$("#distress-begins")) return;
@@ -44,7 +48,7 @@ on("htmx:afterSettle", ({ target }) => {
 form.addEventListener("input", ({ target }) => {
   if (target.type === "file") $("#result").replaceChildren();
   else if (target.id === "distress-begins") beginAt(Number(target.value));
-  else if (target.name === "minutes") show();
+  else if (target.name.endsWith("minutes")) choose();
 });
 map.on("click", ({ latlng }) => {
   const miles = line.map((place) => distanceNm(place, [latlng.lat, latlng.lng]));

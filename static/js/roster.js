@@ -1,12 +1,14 @@
 // The roster's preview: what the facilitator corrects in it is sent with the file.
-import { $, request, root } from "./common.js";
+import { $, recall, remember, request, root } from "./common.js";
 
+const ANSWERS = "roster answers";
 const form = $("form.roster");
 let corrections = {};
 
 form.addEventListener("input", ({ target }) => {
   const { row, column } = target.dataset;
-  if (row) (corrections[row] ??= {})[column] = target.value;
+  if (row) (corrections[row] ??= {})[column] = target.type === "checkbox" ? String(target.checked) : target.value;
+  if ("answer" in target.dataset) remember(ANSWERS, { ...recall(ANSWERS, {}), [target.name]: target.value });
   if (target.type === "file") {
     corrections = {};
     $("#result").replaceChildren();
@@ -15,6 +17,11 @@ form.addEventListener("input", ({ target }) => {
     $("#make-accounts")?.remove();
   }
   form.elements.corrections.value = JSON.stringify(corrections);
+});
+
+// What a heading or a word means is asked once, even if the file comes again for a latecomer.
+form.addEventListener("htmx:configRequest", ({ detail: { formData } }) => {
+  for (const [name, answer] of Object.entries(recall(ANSWERS, {}))) if (!formData.has(name)) formData.append(name, answer);
 });
 
 // Each account costs a password hash, so a long roster takes some seconds.

@@ -187,18 +187,24 @@ def test_a_facilitator_goes_from_a_roster_and_a_recorded_flight_to_the_report(se
     page = visit(server, "guide", "/workshop")
     page.on("dialog", lambda question: question.accept())
     page.locator(".checklist").get_by_role("link", name="Roster").click()
-    roster = (
-        "Name,Organisation,Role,FIR,Mesa\nAna,Centre,Lotse,MUFH,1\nBen,Rescue,RCC,,1\nCai,North,RCC,KZMA,2"
-    )
+    roster = "Name,Organisation,Role,FIR,Mesa\n"
+    roster += "Ana,Centre,Lotse,MUFH,1\nBen,Rescue,RCC,,1\nCai,North,RCC,KZMA,2\nLunch"
     page.locator("[type=file]").set_input_files(
         {"name": "a.csv", "mimeType": "text/csv", "buffer": roster.encode()}
     )
     press(page, "Preview")
     page.get_by_label("Mesa").select_option("Group")
     page.get_by_label("Lotse").select_option("ATS unit")
+    page.get_by_label("Leave out, row 5").check()
     press(page, "Check again")
     press(page, "Make 3 accounts")
     expect(page.locator(".cards > div")).to_have_count(3)
+    page.reload()
+    page.locator("[type=file]").set_input_files(
+        {"name": "a.csv", "mimeType": "text/csv", "buffer": roster.encode()}
+    )
+    press(page, "Preview")
+    expect(page.get_by_label("Mesa")).to_have_value("group")
 
     page.get_by_role("link", name="Recorded flight").click()
     rows = "".join(f"10:{n:02d}:00,{21 + n / 10},-81,{9000 - 500 * n}\n" for n in range(11))
@@ -208,10 +214,12 @@ def test_a_facilitator_goes_from_a_roster_and_a_recorded_flight_to_the_report(se
     page.get_by_label("does not say the unit").select_option("Metres")
     page.locator("#result").get_by_role("button", name="Show the track").click()
     page.get_by_label("Where does the distress begin").fill("360")
-    expect(page.get_by_label("Minutes before the end")).to_have_value("4")
+    expect(page.get_by_label("Minutes of distress")).to_have_value("4")
     expect(page.locator("#at-the-beginning")).to_have_text(
         "The distress begins at 19,675 ft, and lasts 4 min 0 s."
     )
+    press(page, "Check whom it reaches")
+    expect(page.locator("#reach")).to_contain_text("MUFH")
     assert looks.layout_faults(page) + looks.axe_findings(page) == []
     press(page, "Save the scenario")
 
@@ -228,5 +236,19 @@ def test_a_facilitator_goes_from_a_roster_and_a_recorded_flight_to_the_report(se
     said = [one.text for one in docx.Document(str(download.value.path())).paragraphs]
     assert (
         "Exercise 1: Group 1, Recorded flight, XLD701" in said
-        and "After 4 min 0 s, the beacon stopped." in said
+        and "After 4 min 0 s of flight, the beacon stopped." in said
     )
+
+
+def test_the_page_stays_live_beside_a_stand_in_neighbour_and_the_board_drops_what_has_ended(server, visit):
+    wanted = {"scenario": "caribbean", "participants": ["demo-ansp-mexico"], "stand_ins": True}
+    ats, board = visit(server, "ansp-mexico", "/inbox"), visit(server, "admin", "/board")
+    exercise_id = server.must("POST", "/exercises", json=wanted)["id"]
+    _open_event(ats)
+    expect(ats.locator("option[value='stand-in:ats_unit']").first).to_be_attached()
+    ats.locator("#phase").select_option("ALERFA")
+    press(ats, "Record phase")
+    expect(ats.locator("#event-phase")).to_contain_text("ALERFA")
+    expect(board.locator(".last-position")).to_have_count(1)
+    server.must("POST", f"/exercises/{exercise_id}/control", json={"action": "end"})
+    expect(board.locator(".last-position")).to_have_count(0)

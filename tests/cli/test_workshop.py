@@ -2,8 +2,11 @@
 
 import re
 import signal
+import socket
+import ssl
 from contextlib import contextmanager
 from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import click
 import pytest
@@ -57,9 +60,15 @@ def test_it_starts_with_no_internet_and_keeps_its_data_on_another_network(tmp_pa
         roster = b"name,organisation,role,FIR,group\nAna,Centre,RCC,MUFH,A"
         assert first.session.post(f"{first.url}api/v1/roster", roster, auth=auth).status_code == 201
     with running(tmp_path, "127.0.0.3") as second:
+        # Like a phone that sleeps, it will not answer when the server closes.
+        trust = ssl.create_default_context(cafile=second.session.verify)
+        address = ("127.0.0.3", urlsplit(second.url).port)
+        asleep = trust.wrap_socket(socket.create_connection(address), server_hostname=address[0])
         assert second.url.startswith("https://127.0.0.3:") and second.password == first.password
         wanted = {"scenario": "caribbean", "group": "A"}
         assert second.session.post(f"{second.url}api/v1/exercises", json=wanted, auth=auth).status_code == 201
+    asleep.close()
+    assert "ERROR" not in (tmp_path / "127.0.0.3.log").read_text()
 
 
 def test_it_refuses_the_demos_folder_and_an_address_that_nobody_can_open(folder, world_wheel, tmp_path):

@@ -126,6 +126,7 @@ def test_the_four_layouts_of_tracking_sites_give_one_scenario_zipped_or_not():
         ),
         (b"name,role\nAna,RCC", "no header row with Latitude"),
         (b'{"trace": []}', "is JSON"),
+        (gpx()[:200], "its end is missing"),
         (b"<html/>", "neither KML nor GPX"),
         (b"<!DOCTYPE a><kml/>", "DOCTYPE"),
         (zipped({"a.pdf": "x"}), "holds no CSV"),

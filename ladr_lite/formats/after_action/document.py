@@ -53,10 +53,13 @@ class Document:
         for item in items:
             self._document.add_paragraph(self.say(item), "List Bullet")
 
+    def caption(self, text: str) -> None:
+        self._document.add_paragraph(self.say(text), "Caption")
+
     def picture(self, png: bytes, caption: str) -> None:
         self._document.add_picture(BytesIO(png), Cm(_WIDTH_CM))
         self._document.paragraphs[-1].paragraph_format.keep_with_next = True
-        self._document.add_paragraph(self.say(caption), "Caption")
+        self.caption(caption)
         self._pictures.append(self.say(caption))
 
     def table(

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from ladr_lite.domain import procedure, times
@@ -10,20 +9,20 @@ from ladr_lite.domain.accounts import PLAYERS
 from ladr_lite.domain.debrief import (
     Attendee,
     Debrief,
+    Flown,
     Observation,
     ObservationKind,
     Outcome,
     Step,
     in_order_of_roles,
 )
-from ladr_lite.domain.exercise import Exercise
 from ladr_lite.domain.phrase import Phrase, joined, labelled
 from ladr_lite.domain.words import role_in_words
 from ladr_lite.formats.after_action.document import Document
 
 # These keep the summary on one page.
 _MOST_IN_THE_SUMMARY = 3
-_LONGEST_IN_THE_SUMMARY = 170
+_LONGEST_IN_THE_SUMMARY = 160
 _SIDE_BY_SIDE = 4  # in one table
 _EMPTY_ACTIONS = 4
 _NOTHING = "–"
@@ -34,34 +33,25 @@ _TITLES = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Flown:
-    exercise: Exercise
-    debrief: Debrief
-    observations: Sequence[Observation] = ()
-    map_png: bytes | None = None
-
-    @property
-    def name(self) -> str:
-        exercise = self.exercise
-        group = exercise.group and Phrase("Group {name}", name=exercise.group)
-        aircraft = exercise.scenario.call_sign or exercise.scenario.address
-        return joined(", ", (group, Phrase(exercise.scenario.title), aircraft))
-
-
-def write_report(flown: Sequence[Flown], compared: Sequence[Flown], language: str, made: datetime) -> bytes:
-    """`compared` are those that stand side by side."""
+def write_report(
+    flown: Sequence[Flown],
+    compared: Sequence[Flown],
+    invited: Sequence[Attendee],
+    language: str,
+    made: datetime,
+) -> bytes:
+    """`compared` are those that stand side by side. The attendance lists all the `invited`."""
+    attendees = _each_once([*invited, *(person for one in flown for person in one.debrief.attendance)])
     title = Phrase("After-action report")
     document = Document(
         title, Phrase("EXERCISE. LADR Lite is a test system, not for real distress."), language, made
     )
-    _summary(document, flown)
+    document.paragraph(Phrase("Workshop: {dots}  Place: {dots}  Facilitator: {dots}", dots="…" * 7))
+    _summary(document, flown, attendees)
     document.new_page()
-    _attendance(document, flown)
+    _attendance(document, flown, attendees)
     for number, one in enumerate(flown, start=1):
-        document.new_page()
         _exercise(document, number, one)
-    document.new_page()
     _side_by_side(document, compared)
     _observations(document, flown)
     _actions(document, flown)
@@ -70,7 +60,7 @@ def write_report(flown: Sequence[Flown], compared: Sequence[Flown], language: st
     return document.as_bytes()
 
 
-def _summary(document: Document, flown: Sequence[Flown]) -> None:
+def _summary(document: Document, flown: Sequence[Flown], attendees: Sequence[Attendee]) -> None:
     document.heading(Phrase("Summary"))
     if not all(one.exercise.ended for one in flown):
         document.paragraph(
@@ -84,7 +74,7 @@ def _summary(document: Document, flown: Sequence[Flown]) -> None:
             "Aircraft in Distress Repository (LADR). Every flight was simulated."
         )
     )
-    players = [one for one in _attendees(flown) if one.entity.profile in PLAYERS]
+    players = [one for one in attendees if one.entity.profile in PLAYERS]
     there = [one for one in players if one.took_part]
     titles = dict.fromkeys(Phrase(one.exercise.scenario.title) for one in flown)
     days = sorted({one.exercise.started.date().isoformat() for one in flown})
@@ -99,18 +89,25 @@ def _summary(document: Document, flown: Sequence[Flown]) -> None:
                 if flown[1:]
                 else []
             ),
-            Phrase("People who took part: {count} of {total}", count=len(there), total=len(players)),
+            Phrase("Players who took part: {count} of {total}", count=len(there), total=len(players)),
             labelled(Phrase("Organisations that took part"), len({one.entity.key for one in there})),
         ]
     )
     taken = [pair for one in flown for pair in one.debrief.steps_of_people()]
-    steps = [step for _, step in taken]
+    steps = [step for _, step in taken if step.outcome is not Outcome.NOT_YET_DUE]
     if outcomes := Counter((unit.profile, step.outcome) for unit, step in taken):
         document.heading(Phrase("Steps against the time expected"), 2)
         roles = [role for role in PLAYERS if any(unit.profile is role for unit, _ in taken)]
         document.table(
             [(Phrase("Role"), 1.0), *((outcome.value, 1.0) for outcome in Outcome)],
             ([role_in_words(role), *(str(outcomes[role, outcome]) for outcome in Outcome)] for role in roles),
+        )
+    if len(steps) < len(taken):
+        document.caption(
+            Phrase(
+                "Not yet due: the exercise ended, or the aircraft left the unit's area, before the unit "
+                "had had the time expected."
+            )
         )
     if slow := Counter(step.action for step in steps if step.late_by):
         document.heading(Phrase("Most often late or missed"), 2)
@@ -133,7 +130,7 @@ def _summary(document: Document, flown: Sequence[Flown]) -> None:
             document.bullets(_in_short(document.say(_with_its_unit(one))) for one in shown)
 
 
-def _attendance(document: Document, flown: Sequence[Flown]) -> None:
+def _attendance(document: Document, flown: Sequence[Flown], attendees: Sequence[Attendee]) -> None:
     document.heading(Phrase("Attendance"))
     document.paragraph(
         Phrase("A person took part if they had a page open during an exercise, or recorded a step.")
@@ -158,7 +155,7 @@ def _attendance(document: Document, flown: Sequence[Flown]) -> None:
                 joined(", ", groups.get(one.entity.key, ())),
                 Phrase("Yes") if one.took_part else Phrase("No"),
             ]
-            for one in _attendees(flown)
+            for one in attendees
         ),
     )
 
@@ -174,7 +171,9 @@ def _exercise(document: Document, number: int, flown: Flown) -> None:
     }
     facts = (
         Phrase(
-            "Started: {time}. Speed: ×{speed:g}.", time=times.plain(exercise.started), speed=exercise.speed
+            "Started: {time}. Speed: {speeds}.",
+            time=times.plain(exercise.started),
+            speeds=exercise.speeds_in_words,
         ),
         exercise.ended and Phrase("Ended: {time}.", time=times.plain(exercise.ended)),
         stand_ins and Phrase("Played by LADR Lite: {names}.", names=joined(", ", stand_ins)),
@@ -207,6 +206,8 @@ def _exercise(document: Document, number: int, flown: Flown) -> None:
             (Phrase("Result"), 1.9),
         ]
         document.table(columns, rows)
+    else:
+        document.paragraph(Phrase("No person had a step to do, so there are no times."))
 
 
 def _steps(debrief: Debrief) -> Iterator[list[str]]:
@@ -247,7 +248,7 @@ def _side_by_side(document: Document, flown: Sequence[Flown]) -> None:
             document.paragraph("")  # two tables that touch would become one
         document.table(
             [(Phrase("Step"), 1.0), *((one.name, 1.0) for one in some)],
-            [[Phrase("Speed"), *(f"×{one.exercise.speed:g}" for one in some)], *rows],
+            [[Phrase("Speed"), *(one.exercise.speeds_in_words for one in some)], *rows],
         )
 
 
@@ -307,11 +308,9 @@ def _timelines(document: Document, flown: Sequence[Flown]) -> None:
         )
 
 
-def _attendees(flown: Sequence[Flown]) -> list[Attendee]:
-    """Each once. Taking part in any exercise counts."""
-    everyone = sorted(
-        (person for one in flown for person in one.debrief.attendance), key=lambda one: one.took_part
-    )
+def _each_once(listed: Sequence[Attendee]) -> list[Attendee]:
+    """Taking part in any exercise counts."""
+    everyone = sorted(listed, key=lambda one: one.took_part)
     by_name = {one.username: one for one in everyone}
     return sorted(by_name.values(), key=lambda one: (*in_order_of_roles(one.entity), one.name))
 

@@ -3,9 +3,7 @@
 import re
 from itertools import islice
 
-from lxml import etree
-
-from ladr_lite.domain.errors import InvalidInput, TooLarge
+from ladr_lite.domain.errors import TooLarge
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats import xml
 from ladr_lite.formats.areas.feature import MAX_CORNERS, too_many_corners
@@ -23,12 +21,7 @@ def parse(data: bytes) -> xml.Element:
                 most=MAX_TAGS_AND_ATTRIBUTES,
             )
         )
-    try:
-        return xml.parse(data)
-    except xml.DoctypeFound:
-        raise InvalidInput(Phrase("The XML has a DOCTYPE, which is never processed. Remove it.")) from None
-    except etree.XMLSyntaxError as failure:
-        raise InvalidInput(Phrase("The file is not well-formed XML: {reason}.", reason=failure.msg)) from None
+    return xml.parse_or_refuse(data)
 
 
 class Words:

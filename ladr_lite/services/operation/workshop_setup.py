@@ -8,7 +8,7 @@ from pathlib import Path
 
 import ifaddr
 
-from ladr_lite.domain.accounts import Profile
+from ladr_lite.domain.accounts import CONTROL_KEY, Profile
 from ladr_lite.domain.errors import Conflict, InvalidInput
 from ladr_lite.formats.text import quoted
 from ladr_lite.services.accounts import certificates, entities, passwords, users
@@ -83,7 +83,7 @@ def facilitator_password(environment: Environment) -> str | None:
         if user := known.user_named(FACILITATOR):
             kept = file.read_text(encoding="utf-8").strip() if file.exists() else ""
             return kept if passwords.matches(known.credentials[user.id].password_hash, kept) else None
-        password, key = passwords.generate(), entities.free_key("exercise-control", known.entities)
+        password, key = passwords.generate(), entities.free_key(CONTROL_KEY, known.entities)
         form = entities.EntityForm(name="Exercise control", profile=Profile.FACILITATOR)
         entities.save(environment, connection, None, key, form)
         account = {"password_hash": passwords.hashed(password), "super_user": True}

@@ -31,6 +31,7 @@ class Group:
     rows: list[UnitProgress]
     entities: list[Entity]  # that can be sent an inject
     number: int  # in the order of starting
+    event_ids: list[str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +49,7 @@ def load(environment: Environment, caller: Caller) -> Board:
             if one.status is not ExerciseStatus.FINISHED or now() - one.ticked < _FINISHED_SHOWN_FOR
         ]
         groups = [_group(environment, connection, one, number) for number, one in enumerate(shown, start=1)]
-        groups.sort(key=lambda one: one.exercise.stage)
+        groups.sort(key=lambda one: (one.exercise.stage, -one.number if one.exercise.ended else one.number))
         return Board(groups, _attendance(environment, connection))
 
 
@@ -66,11 +67,12 @@ def _attendance(environment: Environment, connection: Connection) -> dict[str, A
 
 def _group(environment: Environment, connection: Connection, exercise: Exercise, number: int) -> Group:
     entities, event = injects.group_of(environment, connection, exercise), None
+    ids = events.all_ids(connection, exercise.id)
     if exercise.ended and (kept := debriefs.one(connection, exercise.id)):
         entities, members, event = [], kept.group, next(reversed(kept.events), None)
     else:
         members = tuple(map(Unit.of, entities))
-        if ids := events.all_ids(connection, exercise.id):
+        if ids:
             event = progress.of_event(exercise, progress.state_of(environment, connection, ids[-1]))
     reached = event.units if event else ()
     rows = [one for one in reached if one.period or (one.notified and not one.entity.is_stand_in)]
@@ -79,4 +81,4 @@ def _group(environment: Environment, connection: Connection, exercise: Exercise,
         keys = {one.entity.key for one in rows}
         rows += [UnitProgress(unit, None, None) for unit in members if unit.key not in keys]
     rows.sort(key=lambda one: (PLAYERS.index(one.entity.profile), one.period is None))
-    return Group(exercise, event, rows, entities, number)
+    return Group(exercise, event, rows, entities, number, ids)

@@ -45,6 +45,10 @@ def as_of_now(environment: Environment, connection: Connection, exercise: Exerci
     for start, end in exercise.pauses:
         what = Phrase("Paused for {span}", span=times.duration((end or now()) - start))
         moments.append(Moment(start, CONTROL, what, "pause"))
+    for change in exercise.speed_changes:
+        moments.append(
+            Moment(change.time, CONTROL, Phrase("Set the speed to ×{speed:g}", speed=change.after), "speed")
+        )
     moments += timeline.of_injects(environment, connection, exercise, entries)
     firs = dict.fromkeys(fir for place in exercise.flown() for fir in sorted(airspace.holding(place).firs))
     keys = exercise.participants or dict.fromkeys(key for moment in moments for key in moment.to)

@@ -299,7 +299,7 @@ def _apply_control(exercise: Exercise, order: Control, rules: Rules) -> Exercise
     if order.action == "speed":
         if order.speed is None:
             raise InvalidInput(Phrase("speed: give a number from 1 to {fastest}.", fastest=FASTEST))
-        return replace(exercise, speed=order.speed).replanned(exercise.ticked)
+        return exercise.at_speed(order.speed, exercise.ticked)
     _require_in_time(exercise, ending := Ending(order.action))
     return _forced(exercise, exercise.elapsed, ending, rules)
 

@@ -73,7 +73,7 @@ def of_keys(known: Directory, keys: Iterable[str]) -> Group:
 
 
 def save(environment: Environment, caller: Caller, form: GroupForm) -> None:
-    """An exercise that has started keeps those with whom it started."""
+    """An organisation that joins it leaves its other groups. An exercise that has started keeps its own."""
     caller.require_exercise_control()
     name = text.one_line(form.name)
     with environment.database.write() as connection:
@@ -85,8 +85,10 @@ def save(environment: Environment, caller: Caller, form: GroupForm) -> None:
         if not chosen:
             raise InvalidInput(Phrase("Tick at least one organisation."))
         for entity in known.entities.values():
-            kept = (one for one in entity.groups if one not in (was, name))
-            set_groups(connection, entity, (*kept, name) if entity.key in chosen else tuple(kept))
+            kept = tuple(one for one in entity.groups if one not in (was, name))
+            if entity.key in chosen:
+                kept = (*kept, name) if was in entity.groups else (name,)
+            set_groups(connection, entity, kept)
         audit.administration(connection, caller, "group saved", " ".join([f"{name}:", *chosen]))
 
 

@@ -21,6 +21,7 @@ from ladr_lite.store.uploads import SIMULATOR
 _LONGEST_STEP_SECONDS = 5
 _LONGEST_STEP_FLIGHT_SECONDS = 300
 _SERVER_WAS_DOWN = timedelta(seconds=60)
+_SERVER_WAS_RESTARTED = timedelta(seconds=_LONGEST_STEP_SECONDS)
 
 
 def play(environment: Environment) -> None:
@@ -44,7 +45,7 @@ def _step(environment: Environment, exercise_id: str) -> None:
             exercise = exercises.one(connection, exercise_id)
             if exercise is None or exercise.status is not ExerciseStatus.RUNNING:
                 return
-            exercise = _without_downtime(exercise, time)
+            exercise = _without_downtime(exercise, time, environment.started)
             longest = min(_LONGEST_STEP_SECONDS, _LONGEST_STEP_FLIGHT_SECONDS / exercise.speed)
             until = max(exercise.elapsed, min(until, exercise.reach(time, longest)))
             reached = _send_reports(environment, connection, exercise, until, must_stop)
@@ -67,11 +68,13 @@ def _step(environment: Environment, exercise_id: str) -> None:
             return
 
 
-def _without_downtime(exercise: Exercise, time: datetime) -> Exercise:
-    """So that it is no part of anyone's response time."""
+def _without_downtime(exercise: Exercise, time: datetime, started: datetime) -> Exercise:
+    """So that it is no part of anyone's response time. `started` is when this server did."""
     if exercise.ticked - now() > timedelta(seconds=1):  # the clock has been put back
         return replace(exercise, ticked=time)
-    if time - exercise.ticked < _SERVER_WAS_DOWN:
+    if time - exercise.ticked < (
+        _SERVER_WAS_RESTARTED if exercise.ticked < started <= time else _SERVER_WAS_DOWN
+    ):
         return exercise
     return replace(exercise, ticked=time, pauses=(*exercise.pauses, Pause(exercise.ticked, time)))
 

@@ -73,7 +73,9 @@ def _steps(exercise: Exercise, state: EventState, one: Stakeholder, period: Peri
         expected, is_contact = minutes[task.action] * 60, task.action in procedure.CONTACTS
         # A unit that the aircraft left sooner than that had no time for the step. Its stay is
         # counted in the flight's time, or a fast run would excuse every unit but the last.
-        had_time = period is not None and (period.end is None or held * exercise.speed >= expected)
+        had_time = period is not None and (
+            period.end is None or exercise.flown_between(start, period.end) >= expected
+        )
         yield Step(
             task.action,
             is_done=done is not None,

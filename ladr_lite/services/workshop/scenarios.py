@@ -169,6 +169,8 @@ def _contradictions(scenario: Scenario) -> Iterator[str]:
     last = max((one.minute for one in scenario.briefings), default=0)
     if last > minutes + scenario.minutes_after_crash:
         yield Phrase("The exercise will run on until its last message, at minute {minute:g}.", minute=last)
+    if scenario.operator_answers and not any(one.to is Profile.OPERATOR for one in scenario.briefings):
+        yield Phrase("No timed message gives the operator news of the crew. Add one, or send an inject.")
     if scenario.flight_plan and scenario.flight_plan.endurance_after(minutes) == 0:
         yield Phrase("The fuel runs out before the route ends. The endurance is that at departure.")
 

@@ -123,3 +123,23 @@ def test_a_lone_trainee_ends_its_exercise_after_the_flight_has_finished(ladr, cl
     assert ladr.get(f"/exercises/{exercise_id}")["ended"]
     pages.post("/train", {"role": "rcc"})
     assert exercise_id not in pages.get("/debriefs").text
+
+
+def test_a_restart_of_under_a_minute_is_a_pause(open_ladr, clock):
+    exercise_id, event_id = under_way(open_ladr(), clock)
+    clock.shift(50)
+    play(restarted := open_ladr(), clock, 0.5)
+    restarted.must("POST", f"/events/{event_id}/acknowledgement", "operator")
+    timeline, _ = debrief(restarted, exercise_id)
+    assert timeline[-1]["seconds"] == 0.5 and "Paused for 50 s" in [one["text"] for one in timeline]
+
+
+def test_the_debrief_has_each_speed_and_judges_a_stay_by_the_speed_of_that_time(ladr, clock):
+    """The aircraft is in MMFR for four minutes, whatever the speed is later."""
+    exercise_id = start(ladr, speed=60)
+    play(ladr, clock, 6)
+    control(ladr, exercise_id, "speed", speed=600)
+    timeline, found = debrief(ladr, exercise_id)
+    assert found["demo-ansp-mexico"]["missed"] == ["acknowledged"]
+    assert "Set the speed to ×600" in [one["text"] for one in timeline]
+    assert "Speed: ×60, ×600." in ladr.browser("admin").words(f"/exercises/{exercise_id}/debrief")

@@ -2,6 +2,9 @@ import io
 import re
 from pathlib import Path
 
+import pytest
+
+from ladr_lite.formats.area_names import AreaNames
 from tests.support.workshop import control
 
 FILES = Path(__file__).parents[2] / "files"
@@ -59,7 +62,9 @@ def test_a_group_is_made_and_removed_on_the_page_and_its_name_stays_text(ladr):
     pages.post("/groups", {"name": name, "participants": "demo-rcc"})
     assert pages.post("/groups", {"name": name.upper(), "participants": "demo-ansp"}).status_code == 409
     assert f"Group {name}" in pages.words("/exercises")
-    pages.post("/groups/remove", {"name": name})
+    pages.post("/groups", {"name": "B", "participants": ["demo-rcc", "demo-ansp"]})
+    assert groups(ladr) == {"demo-ansp": ("B",), "demo-rcc": ("B",)}
+    pages.post("/groups/remove", {"name": "B"})
     assert groups(ladr) == {}
 
 
@@ -170,3 +175,17 @@ def test_the_preview_asks_once_what_a_heading_or_a_role_means(ladr):
     )
     assert "2 cards" in send("import", role_Lotse="ansp", **headings)
     assert groups(ladr) == {"nord": ("1",), "sud": ("2",)}
+
+
+def test_a_job_title_does_not_outweigh_an_airline_code_and_a_total_is_no_person(ladr):
+    rows = "Ana,Air Uno,Ops controller,XLE\nBen,Uno CAA,SAR Inspector,XLE\nTotal: 2,,,"
+    made = load(ladr, f"Name,Organisation,Role,Airline code\n{rows}")
+    assert [one["profile"] for one in made["participants"]] == ["operator", "state"]
+    assert "Left out: Row 4." in made["warnings"]
+
+
+def test_a_name_that_only_rhymes_with_an_fir_is_not_taken_for_it():
+    names = AreaNames("FIR", {"FNAN": "Luanda FIR", "MUFH": "Habana FIR"})
+    assert names.find("Havana") == ("MUFH",)
+    with pytest.raises(ValueError, match="there is no FIR 'Uganda'"):
+        names.find("Uganda")

@@ -64,3 +64,15 @@ def test_coordinates_that_are_pasted_from_kml_keep_their_axes(ladr):
         "/scenarios/reach", sketch | {"waypoints": "-80.0,9.0,7315\n-79.5,9.5,0"}
     )
     assert "KML has the longitude first" in doubted.text
+
+
+def test_a_safe_landing_can_be_left_out_and_the_operator_gets_news_of_the_crew(ladr, clock):
+    exercise_id = start(
+        ladr, imported(ladr, minutes=3, cut_minutes=5)["name"], participants=["demo-operator"]
+    )
+    play(ladr, clock, 2)
+    reports = flown(ladr, exercise_id)
+    assert reports[0]["latitude"] == 9.106 and {one["altitude_ft"] for one in reports.values()} == {24000}
+    assert "The crew does not answer" in ladr.inbox("operator", "exercise")[0]["body"]
+    refused = ladr.call("POST", "/scenarios/import", data=RECORDED, params={"cut_minutes": 10})
+    assert "nothing of the flight would be left" in refused.json()["detail"]
