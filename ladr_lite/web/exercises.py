@@ -53,8 +53,9 @@ def _start(wanted: list[exercises.Start]) -> Response | str:
         )
     first, *others = exercises.start_all(environment(), caller(), wanted)
     words = Phrase("{title} has started.", title=Phrase(first.scenario.title))
+    # The next organisations to be ticked most often fly the same. A group has its own suggestions.
     return go_to(
-        url_for(".index"),
+        url_for(".index", scenario=None if first.group else first.name),
         Phrase("{count} exercises have started.", count=1 + len(others)) if others else words,
     )
 
