@@ -98,7 +98,13 @@ class Duty:
         if left is None or self.is_held_by(entity):
             return False
         later = {key for key, (start, end) in self.periods.items() if not end or end > left or start >= left}
-        aware = {e.entity_key for e in journal if e.deed in (Action.ACKNOWLEDGED, *procedure.TAKING_OVER)}
+        # A stand-in acknowledges within seconds, which would take the step from a person who is learning it.
+        aware = {
+            entry.entity_key
+            for entry in journal
+            if entry.deed in procedure.TAKING_OVER
+            or (entry.deed is Action.ACKNOWLEDGED and not entry.by_stand_in)
+        }
         return aware.isdisjoint(later - {entity.key})
 
 

@@ -90,14 +90,17 @@ def test_an_ats_unit_gets_the_report_when_the_flight_reaches_it_and_its_alr_is_a
     )
 
 
-def test_a_stand_in_accepts_a_handover(ladr, clock):
+def test_a_stand_in_waits_for_a_handover_and_accepts_it(ladr, clock):
     exercise_id = start(ladr, participants=["demo-rcc"], stand_ins=True)
     play(ladr, clock, 5)
     event_id = events_of(ladr, exercise_id)[0]["id"]
+    assert "acknowledged" in steps_of(debrief(ladr, exercise_id)[0], "stand-in:rcc")
+    assert "Hand over to the next unit" in ladr.browser("rcc").words(f"/events/{event_id}")
     ladr.must(
         "POST", f"/events/{event_id}/steps", "rcc", json={"step": "offered_handover", "to": "stand-in:rcc"}
     )
     play(ladr, clock, 1)
+    assert "Hand over to the next unit" not in ladr.browser("rcc").words(f"/events/{event_id}")
     assert ladr.get(f"/events/{event_id}")["history"][-1]["deed"] == "accepted_handover"
 
 
