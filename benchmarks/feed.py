@@ -9,7 +9,7 @@ from threading import Event
 
 from benchmarks import load, long_jobs, world
 from benchmarks.world import Figure
-from ladr_lite.domain.report import Report
+from ladr_lite.domain.reports.report import Report
 from tests.support.server import Server
 
 IDLE_POLLS = 300

@@ -6,15 +6,17 @@ from operator import add
 from pathlib import Path
 
 from benchmarks import world
-from ladr_lite.domain.events import Summary
-from ladr_lite.domain.records import WHOLE
+from ladr_lite.domain.tracking.events import Summary
+from ladr_lite.domain.tracking.records import WHOLE
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.judgement import tracks
 from ladr_lite.services.operation import instance
 from ladr_lite.services.uploads import ingest
 from ladr_lite.services.uploads.types import Sender, Upload
 from ladr_lite.settings import load_settings
-from ladr_lite.store import events, reports, tables, uploads
+from ladr_lite.store import tables
+from ladr_lite.store.logs import uploads
+from ladr_lite.store.tracking import events, reports
 
 
 def fill(folder: Path, aircraft: list[world.Aircraft], reports_each: int) -> None:

@@ -11,7 +11,7 @@ import requests
 
 from benchmarks import load, world
 from benchmarks.world import Figure
-from ladr_lite.domain.exercise import FASTEST
+from ladr_lite.domain.exercises.exercise import FASTEST
 from tests.support.calls import csrf_token
 from tests.support.server import Server
 

@@ -21,10 +21,10 @@ from ladr_lite.formats.activation_codes import read_activation_codes
 from ladr_lite.formats.areas.reader import read_areas
 from ladr_lite.formats.fixm.reader import read_upload
 from ladr_lite.formats.fixm.schema import UploadSchema
-from ladr_lite.formats.recorded_flight.reader import read_recording
-from ladr_lite.formats.roster import read_roster
-from ladr_lite.formats.scenario import read_scenario
-from ladr_lite.formats.sit185 import read_sit185
+from ladr_lite.formats.telegrams.sit185 import read_sit185
+from ladr_lite.formats.workshop.recorded_flight.reader import read_recording
+from ladr_lite.formats.workshop.roster import read_roster
+from ladr_lite.formats.workshop.scenario import read_scenario
 from tests.support.messages import edited, zipped
 
 CAP_MEGABYTES = 500

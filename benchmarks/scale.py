@@ -16,7 +16,7 @@ import psutil
 from benchmarks import feed, load, world
 from benchmarks.fill import fill
 from benchmarks.world import Figure
-from ladr_lite.store import reports
+from ladr_lite.store.tracking import reports
 from tests.support.calls import PASSWORD
 from tests.support.server import Server
 

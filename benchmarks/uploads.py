@@ -10,7 +10,7 @@ from statistics import median
 from benchmarks import load, world
 from benchmarks.world import Figure
 from ladr_lite.domain.geodesy import travel
-from ladr_lite.domain.report import Report
+from ladr_lite.domain.reports.report import Report
 from tests.support import peers
 from tests.support.calls import PASSWORD
 from tests.support.server import Server

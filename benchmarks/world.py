@@ -15,8 +15,8 @@ from shapely.geometry import mapping
 from benchmarks import load
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.geodesy import Position, travel
-from ladr_lite.domain.hex_id import encode_first_generation
-from ladr_lite.domain.report import Measure, Report
+from ladr_lite.domain.reports.hex_id import encode_first_generation
+from ladr_lite.domain.reports.report import Measure, Report
 from ladr_lite.formats.areas.reader import AreaFile
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.airspace import airports, areas, world_firs

@@ -12,8 +12,9 @@ from pydantic import AfterValidator, Field, IPvAnyNetwork, SecretStr, create_mod
 
 from ladr_lite import resources
 from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.domain.rules import Rules
-from ladr_lite.formats import fields, redaction, toml
+from ladr_lite.domain.thresholds import Rules
+from ladr_lite.formats import redaction
+from ladr_lite.formats.reading import fields, toml
 
 ENVIRONMENTS = ("integration", "preprod")
 SpatialiteUse = Literal["auto", "off", "required"]

@@ -4,9 +4,9 @@ from pydantic import Field
 
 from ladr_lite.api.replies import Reply
 from ladr_lite.api.routing import route
-from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.errors import NotFound
-from ladr_lite.domain.message import Channel
+from ladr_lite.domain.people.accounts import Profile
+from ladr_lite.domain.people.outgoing_message import Channel
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.accounts import entities, users
 

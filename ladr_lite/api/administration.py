@@ -16,8 +16,8 @@ from ladr_lite.services import audit
 from ladr_lite.services.airspace import areas
 from ladr_lite.services.operation import service_levels
 from ladr_lite.services.paging import Paging
-from ladr_lite.store.audit import AuditRecord
-from ladr_lite.store.uploads import UploadRecord
+from ladr_lite.store.logs.audit import AuditRecord
+from ladr_lite.store.logs.uploads import UploadRecord
 
 
 class AreaImport(areas.Provenance):

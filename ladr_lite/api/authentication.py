@@ -3,12 +3,12 @@
 from base64 import b64decode
 from wsgiref.types import WSGIEnvironment
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Forbidden
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.http.environ import CERTIFICATE_SUBJECT, source_of
 from ladr_lite.services.accounts import sign_in
 from ladr_lite.services.environment import Environment
-from ladr_lite.store.directory import Directory
+from ladr_lite.store.people.directory import Directory
 
 READS = ("GET", "HEAD", "OPTIONS")
 

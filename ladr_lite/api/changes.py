@@ -9,15 +9,15 @@ from pydantic import Field
 from ladr_lite.api.event_replies import EventDetail, event_detail
 from ladr_lite.api.replies import Reply
 from ladr_lite.api.routing import route
-from ladr_lite.domain.access import EVERYTHING, scope_of
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import NotFound
-from ladr_lite.domain.records import WHOLE
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.people.access import EVERYTHING, scope_of
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.thresholds import Rules
+from ladr_lite.domain.tracking.records import WHOLE
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.viewing import event_view, events, feed
-from ladr_lite.store.changes import Change
+from ladr_lite.store.tracking.changes import Change
 
 # Many readers ask for a new item at the same moment, and each would make it before the first is done.
 _MAKING = threading.Lock()

@@ -4,8 +4,8 @@ from pydantic import Field
 
 from ladr_lite.api.replies import Items, Reply, Time
 from ladr_lite.api.routing import route
-from ladr_lite.domain.accounts import Standing
-from ladr_lite.formats import tables
+from ladr_lite.domain.people.accounts import Standing
+from ladr_lite.formats.reading import tables
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.accreditation import activation_codes, contributors, monitoring

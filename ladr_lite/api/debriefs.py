@@ -5,10 +5,11 @@ from pydantic import Field
 
 from ladr_lite.api.replies import Items, Reply, Time, attachment
 from ladr_lite.api.routing import route
-from ladr_lite.domain.accounts import Profile
-from ladr_lite.domain.debrief import Observation, ObservationKind
-from ladr_lite.domain.journal import Action
-from ladr_lite.formats import fields, languages
+from ladr_lite.domain.exercises.debrief import Observation, ObservationKind
+from ladr_lite.domain.people.accounts import Profile
+from ladr_lite.domain.response.journal import Action
+from ladr_lite.formats import languages
+from ladr_lite.formats.reading import fields
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.workshop import after_action, debrief, observations

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from ladr_lite.api.replies import Items, Reply, Time
 from ladr_lite.api.routing import route
-from ladr_lite.domain.conversation import EventMessage, MessageKind
+from ladr_lite.domain.response.conversation import EventMessage, MessageKind
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import alr_draft, messages

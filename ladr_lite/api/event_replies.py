@@ -3,15 +3,16 @@
 from pydantic import Field
 
 from ladr_lite.api.replies import Reply, Time
-from ladr_lite.domain import hex_id, journal, phase
-from ladr_lite.domain.accounts import Profile
-from ladr_lite.domain.events import Status, Validation
-from ladr_lite.domain.facts import Facts
-from ladr_lite.domain.journal import Action
-from ladr_lite.domain.message import Delivery
-from ladr_lite.domain.motion import Motion, MotionState
-from ladr_lite.domain.records import StoredReport
-from ladr_lite.domain.responsibility import Role
+from ladr_lite.domain.people.accounts import Profile
+from ladr_lite.domain.people.outgoing_message import Delivery
+from ladr_lite.domain.reports import hex_id
+from ladr_lite.domain.response import journal, phase
+from ladr_lite.domain.response.facts import Facts
+from ladr_lite.domain.response.journal import Action
+from ladr_lite.domain.response.responsibility import Role
+from ladr_lite.domain.tracking.events import Status, Validation
+from ladr_lite.domain.tracking.motion import Motion, MotionState
+from ladr_lite.domain.tracking.records import StoredReport
 from ladr_lite.formats.exports.features import marking
 from ladr_lite.services.viewing import event_view, responsible
 from ladr_lite.services.viewing.events import Listed, Relatives

@@ -12,7 +12,7 @@ from ladr_lite.api.event_replies import (
 )
 from ladr_lite.api.replies import Items, attachment
 from ladr_lite.api.routing import route
-from ladr_lite.domain.access import scope_of
+from ladr_lite.domain.people.access import scope_of
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.viewing import event_actions, events, exports, feed, steps
 

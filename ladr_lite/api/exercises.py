@@ -4,10 +4,10 @@ from pydantic import Field
 
 from ladr_lite.api.replies import Items, Reply, Time
 from ladr_lite.api.routing import route
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus
-from ladr_lite.domain.scenario import Ending
-from ladr_lite.formats import toml
-from ladr_lite.formats.recorded_flight import points
+from ladr_lite.domain.exercises.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.exercises.scenario import Ending
+from ladr_lite.formats.reading import toml
+from ladr_lite.formats.workshop.recorded_flight import points
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.paging import Paging

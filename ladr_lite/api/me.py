@@ -5,9 +5,9 @@ from pydantic import Field
 from ladr_lite.api.accounts import EntityReply
 from ladr_lite.api.replies import Items, Reply, Time
 from ladr_lite.api.routing import route
-from ladr_lite.domain.accounts import User
-from ladr_lite.domain.message import Channel, Delivery, Envelope, Topic
-from ladr_lite.domain.notifications import Notification
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.people.notifications import Notification
+from ladr_lite.domain.people.outgoing_message import Channel, Delivery, Envelope, Topic
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.accounts import language, tokens
 from ladr_lite.services.notifying import subscriptions

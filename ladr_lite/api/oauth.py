@@ -11,7 +11,7 @@ from ladr_lite.api.replies import Reply
 from ladr_lite.api.routing import route
 from ladr_lite.http import context
 from ladr_lite.services.accounts import sign_in, tokens
-from ladr_lite.store.directory import Token
+from ladr_lite.store.people.directory import Token
 
 _FORM = "application/x-www-form-urlencoded"
 _ADVICE = {

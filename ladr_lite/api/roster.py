@@ -4,9 +4,9 @@ from pydantic import Field
 
 from ladr_lite.api.replies import Reply
 from ladr_lite.api.routing import route
-from ladr_lite.domain.accounts import Entity, Profile
-from ladr_lite.formats import fields, tables
-from ladr_lite.formats.roster import LABELS
+from ladr_lite.domain.people.accounts import Entity, Profile
+from ladr_lite.formats.reading import fields, tables
+from ladr_lite.formats.workshop.roster import LABELS
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.workshop import roster

@@ -10,9 +10,9 @@ from werkzeug.http import parse_accept_header
 
 from ladr_lite.domain.errors import InvalidInput, TooLarge
 from ladr_lite.domain.findings import Code, Finding, error, warning
-from ladr_lite.domain.rules import Rules
-from ladr_lite.formats import fields
-from ladr_lite.formats.text import quoted
+from ladr_lite.domain.thresholds import Rules
+from ladr_lite.formats.reading import fields
+from ladr_lite.formats.reading.text import quoted
 from ladr_lite.http.bodies import read_body
 from ladr_lite.http.context import query_values
 from ladr_lite.http.environ import receipt_tick, receipt_time

@@ -25,7 +25,7 @@ from ladr_lite.services.accounts.sign_in import AccreditationWithdrawn
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.uploads import ingest, upload_log
 from ladr_lite.services.uploads.types import Sender, Upload, UploadResult, ValidatedUpload
-from ladr_lite.store.directory import Directory
+from ladr_lite.store.people.directory import Directory
 
 PATH = "/api/v1/messages"
 

@@ -8,9 +8,9 @@ from ladr_lite.api.routing import route
 from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.verification.run import CheckStatus, Lack, Run, RunKind, RunStatus
 from ladr_lite.domain.verification.truth import BeaconState, TruePoint, truth_of
-from ladr_lite.formats import truth
-from ladr_lite.formats.junit import write_junit
-from ladr_lite.formats.run_report import report_of
+from ladr_lite.formats.verification import truth
+from ladr_lite.formats.verification.junit import write_junit
+from ladr_lite.formats.verification.run_report import report_of
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.accreditation import evidence, verification
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ladr_lite import files
 from ladr_lite.channels.sender import Send
-from ladr_lite.domain.message import Message, SetUpError
-from ladr_lite.formats.aftn import parts_of
+from ladr_lite.domain.people.outgoing_message import Message, SetUpError
+from ladr_lite.formats.telegrams.aftn import parts_of
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from urllib.parse import quote, unquote, urlsplit
 
 from ladr_lite.channels import trust
 from ladr_lite.channels.sender import Send
-from ladr_lite.domain.message import DeliveryError, Message, SetUpError
+from ladr_lite.domain.people.outgoing_message import DeliveryError, Message, SetUpError
 from ladr_lite.settings import Settings
 
 _IF_A_LINK_HANGS = "RabbitMQ 3 does not answer if that queue exists and is not durable: then delete it."

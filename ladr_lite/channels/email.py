@@ -15,8 +15,8 @@ import flask_mail
 
 from ladr_lite.channels import smtp
 from ladr_lite.channels.sender import Send
-from ladr_lite.domain.message import DeliveryError, Message, SetUpError
-from ladr_lite.formats.text import one_line
+from ladr_lite.domain.people.outgoing_message import DeliveryError, Message, SetUpError
+from ladr_lite.formats.reading.text import one_line
 from ladr_lite.settings import Settings
 
 _ON_THE_WIRE = compat32.clone(linesep="\r\n")

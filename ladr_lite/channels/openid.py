@@ -12,7 +12,7 @@ from authlib.integrations.requests_client import OAuth2Session
 from flask import Flask
 
 from ladr_lite.channels import web_requests
-from ladr_lite.domain.message import DeliveryError, SetUpError
+from ladr_lite.domain.people.outgoing_message import DeliveryError, SetUpError
 from ladr_lite.settings import Settings
 
 # For each request. A person is waiting, and can use a password instead.

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from ladr_lite.channels.sender import Send
 from ladr_lite.domain.findings import DIFFERS
-from ladr_lite.domain.message import DeliveryError, Message, SetUpError
+from ladr_lite.domain.people.outgoing_message import DeliveryError, Message, SetUpError
 from ladr_lite.formats.redaction import split_login
 
 _MOST_READ = 16 * 1024

@@ -11,7 +11,7 @@ from urllib.parse import quote, unquote
 
 from ladr_lite.channels import deadline, trust
 from ladr_lite.channels.sender import Send
-from ladr_lite.domain.message import DeliveryError, Message, SetUpError
+from ladr_lite.domain.people.outgoing_message import DeliveryError, Message, SetUpError
 from ladr_lite.formats import redaction
 from ladr_lite.settings import Settings
 

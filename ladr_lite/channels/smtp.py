@@ -10,7 +10,7 @@ from typing import Any
 
 from ladr_lite.channels import trust
 from ladr_lite.channels.deadline import Deadline, reader
-from ladr_lite.domain.message import DeliveryError, SetUpError
+from ladr_lite.domain.people.outgoing_message import DeliveryError, SetUpError
 from ladr_lite.settings import Settings
 
 # RFC 5321, 4.5.3.2. To give up on the second too early is to send a copy of a mail that has been taken.

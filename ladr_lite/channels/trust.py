@@ -4,7 +4,7 @@ import ssl
 from collections.abc import Iterator
 from pathlib import Path
 
-from ladr_lite.domain.message import SetUpError
+from ladr_lite.domain.people.outgoing_message import SetUpError
 
 
 def tls_context(trusted_ca: Path | None) -> ssl.SSLContext:

@@ -10,7 +10,7 @@ from requests.adapters import HTTPAdapter
 
 from ladr_lite.channels import trust
 from ladr_lite.channels.deadline import Deadline, reader
-from ladr_lite.domain.message import DeliveryError
+from ladr_lite.domain.people.outgoing_message import DeliveryError
 
 
 def prepare(session: requests.Session, trusted_ca: Path | None) -> None:

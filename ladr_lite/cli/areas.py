@@ -67,8 +67,8 @@ def import_(
     If a file cannot be used, the old set stays.
     """
     from ladr_lite.domain.airspace import AreaKind
-    from ladr_lite.formats import fields, text
     from ladr_lite.formats.areas.feature import MAX_BYTES
+    from ladr_lite.formats.reading import fields, text
     from ladr_lite.services.airspace import areas as service
 
     what = "The total of the files" if files[1:] else str(files[0])

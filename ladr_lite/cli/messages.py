@@ -10,7 +10,7 @@ import click
 
 from ladr_lite.cli.options import verdict_lines
 from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.formats import text, zips
+from ladr_lite.formats.reading import text, zips
 
 if TYPE_CHECKING:
     from ladr_lite.services.accreditation.client import Answer

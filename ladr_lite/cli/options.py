@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import click
 
 from ladr_lite.domain.errors import InvalidInput
-from ladr_lite.formats.text import one_line
+from ladr_lite.formats.reading.text import one_line
 from ladr_lite.resources import DEMO_PASSWORD_FILE
 
 if TYPE_CHECKING:

@@ -26,9 +26,9 @@ def simulate(
     SCENARIO is a TOML file or the name of one that comes with LADR Lite; leave it out to list those.
     A --url that does not end in /integration or /preprod is taken as another LADR's upload address.
     """
-    from ladr_lite.domain import flight
-    from ladr_lite.domain.rules import Rules
-    from ladr_lite.formats.scenario import read_scenario
+    from ladr_lite.domain.exercises import simulator
+    from ladr_lite.domain.thresholds import Rules
+    from ladr_lite.formats.workshop.scenario import read_scenario
     from ladr_lite.services.workshop import scenarios, simulation
 
     shipped = scenarios.built_in()
@@ -65,4 +65,4 @@ def simulate(
         Named(f"message {number}", body)
         for number, body in enumerate(simulation.as_they_fall_due(scenario, speed, Rules()), 1)
     )
-    send_all(due, len(flight.transmissions(scenario, Rules())), client.upload, quiet=True)
+    send_all(due, len(simulator.transmissions(scenario, Rules())), client.upload, quiet=True)

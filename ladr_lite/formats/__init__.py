@@ -1,1 +1,1 @@
-"""Bytes to domain values and back."""
+"""Bytes to domain values and back. Nothing here reads the database or asks who the caller is."""

@@ -6,11 +6,11 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator
 
-from ladr_lite.domain.activation import ActivationCode
 from ladr_lite.domain.errors import InvalidInput, TooLarge
 from ladr_lite.domain.phrase import Phrase, reason_of
-from ladr_lite.formats import fields, json_text, tables, text, zips
+from ladr_lite.domain.reports.activation import ActivationCode
 from ladr_lite.formats.fixm.names import DATA_SOURCES
+from ladr_lite.formats.reading import fields, json_text, tables, text, zips
 
 _WHAT = Phrase("The table of activation codes")
 _COLUMNS = {

@@ -1,6 +1,6 @@
 """Countries, by a beacon's Maritime Identification Digits (MID) and by an aircraft's address."""
 
-from ladr_lite.domain.flag_state import flag_state
+from ladr_lite.domain.reports.flag_state import flag_state
 
 # The first digits of these States are those of Alaska and of the Azores.
 _MAINLAND = {"US": 366, "PT": 263}

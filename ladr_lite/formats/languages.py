@@ -10,8 +10,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator
 
 from ladr_lite import resources
+from ladr_lite.domain.labels import lower_case_word
 from ladr_lite.domain.phrase import Counted, Phrase, in_case
-from ladr_lite.domain.words import lower_case_word
 from ladr_lite.formats.countries import CountryName
 
 ENGLISH = "en"

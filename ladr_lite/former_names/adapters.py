@@ -3,33 +3,33 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
-from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.airspace import Whereabouts
-from ladr_lite.domain.checks import neighbour_warnings
 from ladr_lite.domain.findings import Finding
-from ladr_lite.domain.journal import Action, Entry
-from ladr_lite.domain.motion import Motion, motion_of
-from ladr_lite.domain.procedure import handover_steps, latest
-from ladr_lite.domain.records import WHOLE, StoredReport
-from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.track import Fix, TrackReport, bursts_of, judge
+from ladr_lite.domain.people.accounts import Profile
+from ladr_lite.domain.response.journal import Action, Entry
+from ladr_lite.domain.response.procedure import handover_steps, latest
+from ladr_lite.domain.thresholds import Rules
+from ladr_lite.domain.tracking.motion import Motion, motion_of
+from ladr_lite.domain.tracking.records import WHOLE, StoredReport
+from ladr_lite.domain.tracking.report_checks import neighbour_warnings
+from ladr_lite.domain.tracking.track import Fix, TrackReport, bursts_of, judge
 from ladr_lite.domain.verification.faults import Attempt
 from ladr_lite.domain.verification.run import Fault
 from ladr_lite.services.accreditation.faults import take_for_run
 from ladr_lite.services.environment import now
 from ladr_lite.services.ids import new_id
-from ladr_lite.services.notifying.notify import of_report
+from ladr_lite.services.notifying.notify import notify_for_report
 from ladr_lite.services.uploads.types import IngestContext
-from ladr_lite.store.database import Connection
-from ladr_lite.store.events import EventScope, Summaries
-from ladr_lite.store.tracks import neighbours
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking.events import EventScope, Summaries
+from ladr_lite.store.tracking.tracks import neighbours
 
 
 def notify(
     sitting: IngestContext, realm: EventScope, stored: StoredReport, summaries: Summaries, here: Whereabouts
 ) -> None:
     environment, connection, directory, stamp, _ = sitting
-    of_report(environment, connection, directory, stamp, realm, stored, summaries, here)
+    notify_for_report(environment, connection, directory, stamp, realm, stored, summaries, here)
 
 
 def doubts(track: Iterable[Fix], rules: Rules) -> list[str | None]:

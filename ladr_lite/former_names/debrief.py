@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from ladr_lite.domain import procedure
-from ladr_lite.domain.accounts import Entity
-from ladr_lite.domain.exercise import Exercise
-from ladr_lite.domain.journal import Action, Entry
-from ladr_lite.domain.records import WHOLE, Event, StoredReport
+from ladr_lite.domain.exercises.exercise import Exercise
+from ladr_lite.domain.people.accounts import Entity
+from ladr_lite.domain.response import procedure
+from ladr_lite.domain.response.journal import Action, Entry
+from ladr_lite.domain.tracking.records import WHOLE, Event, StoredReport
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.viewing.timeline import Moment
 from ladr_lite.services.workshop import debrief_making, progress
 from ladr_lite.services.workshop.debrief import readable
-from ladr_lite.store import events, reports
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import events, reports
 
 
 @dataclass(frozen=True, slots=True)

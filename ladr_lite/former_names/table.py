@@ -1,6 +1,37 @@
 """Every released name that has changed. Module names leave out `ladr_lite.`"""
 
 MODULES = {
+    "domain.access": "domain.people.access",
+    "domain.accounts": "domain.people.accounts",
+    "domain.accreditation": "domain.contributors.accreditation",
+    "domain.activation": "domain.reports.activation",
+    "domain.checks": "domain.tracking.report_checks",
+    "domain.events": "domain.tracking.events",
+    "domain.exercise": "domain.exercises.exercise",
+    "domain.flight": "domain.exercises.simulator",
+    "domain.hex_id": "domain.reports.hex_id",
+    "domain.identity": "domain.reports.identity",
+    "domain.journal": "domain.response.journal",
+    "domain.message": "domain.people.outgoing_message",
+    "domain.notifications": "domain.people.notifications",
+    "domain.procedure": "domain.response.procedure",
+    "domain.records": "domain.tracking.records",
+    "domain.report": "domain.reports.report",
+    "domain.rules": "domain.thresholds",
+    "domain.scenario": "domain.exercises.scenario",
+    "domain.track": "domain.tracking.track",
+    "formats.aftn": "formats.telegrams.aftn",
+    "formats.fields": "formats.reading.fields",
+    "formats.json_text": "formats.reading.json_text",
+    "formats.junit": "formats.verification.junit",
+    "formats.roster": "formats.workshop.roster",
+    "formats.scenario": "formats.workshop.scenario",
+    "formats.sit185": "formats.telegrams.sit185",
+    "formats.tables": "formats.reading.tables",
+    "formats.text": "formats.reading.text",
+    "formats.toml": "formats.reading.toml",
+    "formats.xml": "formats.reading.xml",
+    "formats.zips": "formats.reading.zips",
     "services.account": "services.accounts.own_password",
     "services.activation_codes": "services.accreditation.activation_codes",
     "services.admission": "services.uploads.check_stored",
@@ -57,7 +88,29 @@ MODULES = {
     "services.watch": "services.operation.admin_alerts",
     "services.worker": "services.operation.worker",
     "services.world_firs": "services.airspace.world_firs",
-    "store.desk": "store.admin_queue",
+    "store.areas": "store.tracking.areas",
+    "store.audit": "store.logs.audit",
+    "store.database": "store.engine.database",
+    "store.desk": "store.people.admin_queue",
+    "store.directory": "store.people.directory",
+    "store.events": "store.tracking.events",
+    "store.exercises": "store.workshop.exercises",
+    "store.heartbeats": "store.accreditation.heartbeats",
+    "store.journal": "store.tracking.journal",
+    "store.notifications": "store.notifying.notifications",
+    "store.outbox": "store.notifying.outbox",
+    "store.prepared": "store.engine.prepared",
+    "store.reports": "store.tracking.reports",
+    "store.retention": "store.upkeep.retention",
+    "store.rows": "store.upkeep.table_copy",
+    "store.samples": "store.upkeep.service_samples",
+    "store.search": "store.tracking.search",
+    "store.snapshots": "store.upkeep.backup_files",
+    "store.spatial": "store.tracking.spatial",
+    "store.spatialite": "store.engine.spatialite",
+    "store.upgrade": "store.upkeep.upgrade",
+    "store.uploads": "store.logs.uploads",
+    "store.verification": "store.accreditation.verification",
 }
 
 # Under each module's present name:
@@ -65,18 +118,18 @@ MODULES = {
 #   "Class.former": "present"
 #   "function(former)": "present", for a parameter
 NAMES: dict[str, dict[str, str]] = {
-    "domain.checks": {"track_warnings": "former_names.adapters:track_warnings"},
-    "domain.events": {"Mark": "TimeMark", "Sightings": "IdentityHistory"},
-    "domain.exercise": {"Progress": "ExerciseStatus", "Stretch": "ClockSegment"},
-    "domain.flight": {"Turn": "TimedEnding"},
-    "domain.journal": {"Deed": "Action"},
-    "domain.procedure": {
+    "domain.exercises.exercise": {"Progress": "ExerciseStatus", "Stretch": "ClockSegment"},
+    "domain.exercises.simulator": {"Turn": "TimedEnding"},
+    "domain.response.journal": {"Deed": "Action"},
+    "domain.response.procedure": {
         "coordinator": "former_names.adapters:coordinator",
         "Task.deed": "action",
         "Task.__init__(deed)": "action",
     },
-    "domain.track": {
-        "Motion": "domain.motion:Motion",
+    "domain.tracking.events": {"Mark": "TimeMark", "Sightings": "IdentityHistory"},
+    "domain.tracking.report_checks": {"track_warnings": "former_names.adapters:track_warnings"},
+    "domain.tracking.track": {
+        "Motion": "domain.tracking.motion:Motion",
         "doubts": "former_names.adapters:doubts",
         "motion": "former_names.adapters:motion",
     },
@@ -88,6 +141,10 @@ NAMES: dict[str, dict[str, str]] = {
         "dossier": "details",
         "ContributorDetails.pulse": "heard",
         "ContributorDetails.__init__(pulse)": "heard",
+    },
+    "services.accreditation.verification": {
+        "fault_for_next_message": "former_names.adapters:fault_for_next_message",
+        "finish_abandoned": "finish_expired",
     },
     "services.airspace.areas": {"match_stored_events": "services.judgement.stored_events:bring_up_to_date"},
     "services.environment": {"Environment.limits": "rate_limits", "Environment.meter": "metrics"},
@@ -119,9 +176,6 @@ NAMES: dict[str, dict[str, str]] = {
         "open_case": "start",
         "start(sitting)": "context",
         "start(arrival)": "validated",
-    },
-    "services.accreditation.verification": {
-        "fault_for_next_message": "former_names.adapters:fault_for_next_message"
     },
     "services.uploads.ingest": {
         "ActedFailure": "SimulatedFailure",
@@ -158,23 +212,23 @@ NAMES: dict[str, dict[str, str]] = {
         "Reach": "Coverage",
         "reach_of_sketch": "coverage_of_sketch",
     },
-    "store.database": {
+    "store.accreditation.heartbeats": {"Pulse": "Heartbeat", "pulses": "latest"},
+    "store.engine.database": {
         "Database.glance": "quick_read",
         "Database.remembered": "write_cache",
         "Database.sole_turn": "exclusive_job",
     },
-    "store.events": {
+    "store.notifying.notifications": {"first_told": "first_notified", "told": "notified_firs"},
+    "store.notifying.outbox": {"troubles": "recent_failures"},
+    "store.revisions": {"recall": "get_value", "remember": "set_value", "restamp": "mark_changed"},
+    "store.tracking.events": {
         "BELONGINGS": "EVENT_TABLES",
         "Realm": "EventScope",
         "candidates(realm)": "event_scope",
         "create(realm)": "event_scope",
     },
-    "store.heartbeats": {"Pulse": "Heartbeat", "pulses": "latest"},
-    "store.notifications": {"first_told": "first_notified", "told": "notified_firs"},
-    "store.outbox": {"troubles": "recent_failures"},
-    "store.reports": {"fixes_up_to": "former_names.adapters:fixes_up_to"},
-    "store.revisions": {"recall": "get_value", "remember": "set_value", "restamp": "mark_changed"},
-    "store.search": {
+    "store.tracking.reports": {"fixes_up_to": "former_names.adapters:fixes_up_to"},
+    "store.tracking.search": {
         "Present": "Clocks",
         "event_query(present)": "clocks",
         "find(present)": "clocks",

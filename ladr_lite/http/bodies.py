@@ -10,7 +10,7 @@ from werkzeug.wsgi import get_content_length, get_input_stream
 
 from ladr_lite.domain.errors import InvalidInput, TooLarge
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats.text import quoted
+from ladr_lite.formats.reading.text import quoted
 
 
 class Body(NamedTuple):

@@ -8,10 +8,10 @@ from urllib.parse import parse_qsl, urlencode
 from flask import current_app, g, request
 from werkzeug.datastructures import MultiDict
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields, json_text, text
+from ladr_lite.formats.reading import fields, json_text, text
 from ladr_lite.http.bodies import read_body
 from ladr_lite.http.environ import receipt_time, source_of
 from ladr_lite.http.failures import NotSignedIn

@@ -9,7 +9,7 @@ from flask import Flask, Request, request, session
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from itsdangerous import URLSafeTimedSerializer
 
-from ladr_lite.domain.accounts import User
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.http import context
 from ladr_lite.services.accounts import sign_in
 from ladr_lite.services.environment import Environment

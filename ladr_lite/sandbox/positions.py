@@ -7,11 +7,11 @@ from uuid import uuid4
 from pydantic import Field
 
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.exercises.simulator import CANCELLATION_CODE
 from ladr_lite.domain.findings import Severity
-from ladr_lite.domain.flight import CANCELLATION_CODE
-from ladr_lite.domain.report import NO_OPERATOR, Measure, Report
-from ladr_lite.formats import fields
+from ladr_lite.domain.reports.report import NO_OPERATOR, Measure, Report
 from ladr_lite.formats.fixm.writer import write_upload
+from ladr_lite.formats.reading import fields
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.uploads import ingest
 from ladr_lite.services.uploads.types import Sender, Upload

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from ladr_lite.api.me import notification_reply
-from ladr_lite.domain.accounts import DEMO_KEY
 from ladr_lite.domain.errors import InvalidInput, Refusal
+from ladr_lite.domain.people.accounts import DEMO_KEY
 from ladr_lite.sandbox import positions
 from ladr_lite.server import run
 from ladr_lite.services.accounts import passwords, tokens, users

@@ -19,9 +19,9 @@ from ladr_lite.api import routes as api
 from ladr_lite.api.problems import problem
 from ladr_lite.domain.errors import TooLarge, TryLater, Unavailable
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import tables
 from ladr_lite.formats.areas import feature
-from ladr_lite.formats.recorded_flight import points
+from ladr_lite.formats.reading import tables
+from ladr_lite.formats.workshop.recorded_flight import points
 from ladr_lite.http import context, headers, session
 from ladr_lite.http.environ import note_receipt, require_whole_and_in_time, seconds_since_receipt
 from ladr_lite.http.failures import failure_of

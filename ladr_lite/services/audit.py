@@ -6,17 +6,17 @@ from typing import Literal
 
 from pydantic import Field
 
-from ladr_lite.domain.access import speaks_for_contributor
 from ladr_lite.domain.errors import Forbidden, NotFound, Unavailable
+from ladr_lite.domain.people.access import speaks_for_contributor
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields
-from ladr_lite.formats.text import one_line
+from ladr_lite.formats.reading import fields
+from ladr_lite.formats.reading.text import one_line
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.paging import Page, Paging, page
-from ladr_lite.store import audit, uploads
-from ladr_lite.store.audit import AuditRecord
-from ladr_lite.store.database import Connection
-from ladr_lite.store.uploads import LogFilter, UploadRecord
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.logs import audit, uploads
+from ladr_lite.store.logs.audit import AuditRecord
+from ladr_lite.store.logs.uploads import LogFilter, UploadRecord
 
 UPLOAD_LOGS = ("data", "validation")
 LOGS = (*UPLOAD_LOGS, "security", "admin")

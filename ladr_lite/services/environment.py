@@ -11,9 +11,9 @@ from typing import Generic, TypeVar
 
 from itsdangerous import URLSafeTimedSerializer
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import Airspace, AreaKind
 from ladr_lite.domain.errors import Forbidden
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.services.metrics import Metrics
@@ -22,10 +22,12 @@ from ladr_lite.services.shared_calls import SharedCalls
 from ladr_lite.services.signatures import Signer
 from ladr_lite.services.unlogged_uploads import UnloggedUploads
 from ladr_lite.settings import Settings
-from ladr_lite.store import areas, directory, revisions
-from ladr_lite.store.database import Connection, Database
-from ladr_lite.store.directory import Directory
+from ladr_lite.store import revisions
+from ladr_lite.store.engine.database import Connection, Database
+from ladr_lite.store.people import directory
+from ladr_lite.store.people.directory import Directory
 from ladr_lite.store.revisions import Revision
+from ladr_lite.store.tracking import areas
 
 TITLES = {"integration": Phrase("Integration"), "preprod": Phrase("Pre-production")}
 

@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from prometheus_client import CollectorRegistry, Counter, Histogram
 
 from ladr_lite.domain.findings import NoVerdict, Outcome
-from ladr_lite.domain.message import Delivery
-from ladr_lite.store.samples import Sample
+from ladr_lite.domain.people.outgoing_message import Delivery
+from ladr_lite.store.upkeep.service_samples import Sample
 
 # The last two before infinity are the limits of 3.2.9 and 3.2.10.
 _BUCKETS = (0.005, 0.025, 0.1, 0.5, 1, 3, 30)

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from pydantic import Field
 
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 
 Item = TypeVar("Item")
 

@@ -4,8 +4,8 @@ import math
 import threading
 import time
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Throttled
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.settings import Settings
 

@@ -12,7 +12,7 @@ from cryptography.fernet import Fernet
 from ladr_lite.domain.errors import Conflict, TryLater
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.store import sent_forms
+from ladr_lite.store.people import sent_forms
 
 # Longer than a browser keeps a draft, from which the form may be sent again.
 _KEPT = timedelta(hours=24)

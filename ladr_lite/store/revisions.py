@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
 
-from ladr_lite.store.database import Connection
-from ladr_lite.store.prepared import Prepared
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.engine.prepared import Prepared
 from ladr_lite.store.tables import memos, revisions
 
 

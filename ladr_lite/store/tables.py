@@ -5,15 +5,15 @@ from typing import Any
 from geoalchemy2 import Geometry
 from sqlalchemy import Boolean, Column, Double, Index, Integer, LargeBinary, MetaData, Table, false, text
 
-from ladr_lite.domain.accounts import Block, Entity, Subscription
-from ladr_lite.domain.accreditation import Contributor, Step
-from ladr_lite.domain.activation import ActivationCode
-from ladr_lite.domain.audience import Audience
-from ladr_lite.domain.debrief import Debrief, Observation
-from ladr_lite.domain.events import Summary
-from ladr_lite.domain.exercise import Exercise, Inject
+from ladr_lite.domain.contributors.accreditation import Contributor, Step
+from ladr_lite.domain.exercises.debrief import Debrief, Observation
+from ladr_lite.domain.exercises.exercise import Exercise, Inject
 from ladr_lite.domain.findings import Finding
-from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.people.accounts import Block, Entity, Subscription
+from ladr_lite.domain.people.audience import Audience
+from ladr_lite.domain.reports.activation import ActivationCode
+from ladr_lite.domain.response.journal import Entry
+from ladr_lite.domain.tracking.events import Summary
 from ladr_lite.domain.verification.faults import OrderedFault
 from ladr_lite.domain.verification.run import Run
 from ladr_lite.store.columns import Document, Number, SharedDocument, Time, Words

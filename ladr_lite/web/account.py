@@ -7,7 +7,7 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http import context, session
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.accounts import language, own_password, tokens
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)

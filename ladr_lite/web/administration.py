@@ -6,9 +6,9 @@ from flask import render_template, request, url_for
 from pydantic import Field
 from werkzeug import Response
 
-from ladr_lite.domain.accreditation import REQUIREMENTS
+from ladr_lite.domain.contributors.accreditation import REQUIREMENTS
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.accounts import enrolment
@@ -21,8 +21,8 @@ from ladr_lite.services.operation.service_levels import (
     Period,
 )
 from ladr_lite.services.viewing import feedback
-from ladr_lite.web.access import pages
 from ladr_lite.web.charts import chart
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)

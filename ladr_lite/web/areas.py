@@ -9,7 +9,7 @@ from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.airspace import areas
 from ladr_lite.web import area_map, forms
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)

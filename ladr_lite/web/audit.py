@@ -5,8 +5,8 @@ from flask import render_template
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services import audit
-from ladr_lite.web.access import pages
-from ladr_lite.web.listing import listing
+from ladr_lite.web.annotated_xml import listing
+from ladr_lite.web.guards import pages
 
 blueprint = pages(__name__)
 

@@ -6,7 +6,7 @@ from htmx_flask import request as htmx_request
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
 from ladr_lite.services.workshop import board
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 
 blueprint = pages(__name__)
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from ladr_lite.domain.descents import Descent, steep_descents
 from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.tracking.descents import Descent, steep_descents
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 354, 8, 66
 _MOST_POINTS = 300

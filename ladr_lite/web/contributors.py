@@ -3,7 +3,7 @@
 from flask import render_template, url_for
 from werkzeug import Response
 
-from ladr_lite.domain.accreditation import NEXT_STEPS
+from ladr_lite.domain.contributors.accreditation import NEXT_STEPS
 from ladr_lite.domain.phrase import Counted, Phrase, joined
 from ladr_lite.domain.verification.caveats import caveats
 from ladr_lite.domain.verification.run import DISCLAIMER
@@ -12,7 +12,7 @@ from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import tokens
 from ladr_lite.services.accreditation import activation_codes, contributors, evidence, faults, monitoring
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)

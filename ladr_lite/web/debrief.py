@@ -11,7 +11,7 @@ from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
 from ladr_lite.services.workshop import debrief, observations, training
 from ladr_lite.web import exercise_time, forms
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)

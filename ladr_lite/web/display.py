@@ -6,13 +6,15 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
-from ladr_lite.domain import facts, hex_id, procedure, times
+from ladr_lite.domain import times
 from ladr_lite.domain.geodesy import Position, degrees_and_minutes
+from ladr_lite.domain.labels import lower_case_word, role_in_words, word
 from ladr_lite.domain.phrase import Phrase, both, either, joined, labelled
-from ladr_lite.domain.records import StoredReport
-from ladr_lite.domain.words import lower_case_word, role_in_words, word
+from ladr_lite.domain.reports import hex_id
+from ladr_lite.domain.response import facts, procedure
+from ladr_lite.domain.tracking.records import StoredReport
 from ladr_lite.formats.countries import country_name
-from ladr_lite.store.inbox import MOST_COUNTED
+from ladr_lite.store.notifying.inbox import MOST_COUNTED
 from ladr_lite.web.exercise_time import happened
 
 

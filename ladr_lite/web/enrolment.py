@@ -3,12 +3,12 @@
 from flask import render_template, request, url_for
 from werkzeug import Response
 
-from ladr_lite.domain.accounts import DATA_USERS
+from ladr_lite.domain.people.accounts import DATA_USERS
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http import context, session
 from ladr_lite.http.context import environment, source
 from ladr_lite.services.accounts import enrolment, sign_in
-from ladr_lite.web.access import pages, public
+from ladr_lite.web.guards import pages, public
 from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)

@@ -3,15 +3,15 @@
 from flask import render_template, request, url_for
 from werkzeug import Response
 
-from ladr_lite.domain.accounts import FILTER_KINDS, Entity, Profile, User
-from ladr_lite.domain.message import Channel
+from ladr_lite.domain.people.accounts import FILTER_KINDS, Entity, Profile, User
+from ladr_lite.domain.people.outgoing_message import Channel
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.accounts import entities, users
-from ladr_lite.store.directory import Credentials
+from ladr_lite.store.people.directory import Credentials
 from ladr_lite.web import forms
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)

@@ -5,18 +5,18 @@ from typing import Any
 from flask import redirect, render_template, request, url_for
 from werkzeug import Response
 
-from ladr_lite.domain import journal, phase, procedure
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.response import journal, phase, procedure
 from ladr_lite.http import context
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import event_actions, event_view, events, steps
 from ladr_lite.services.workshop import training
 from ladr_lite.web import exercise_time, viewer
-from ladr_lite.web.access import pages
 from ladr_lite.web.charts import chart
 from ladr_lite.web.display import REPORT_FIELDS, USUAL_FIELDS
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)

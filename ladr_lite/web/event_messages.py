@@ -3,16 +3,16 @@
 from flask import render_template, request
 from werkzeug import Response
 
-from ladr_lite.domain.conversation import MessageKind
 from ladr_lite.domain.errors import Conflict
 from ladr_lite.domain.phrase import Phrase, joined
-from ladr_lite.formats import alr
-from ladr_lite.formats.operator_report import OperatorReport
+from ladr_lite.domain.response.conversation import MessageKind
+from ladr_lite.formats.telegrams import alr
+from ladr_lite.formats.telegrams.operator_report import OperatorReport
 from ladr_lite.http import context
 from ladr_lite.http.context import environment, user
 from ladr_lite.services.viewing import alr_draft, event_view, events, messages
 from ladr_lite.web import exercise_time
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import stay
 
 blueprint = pages(__name__)

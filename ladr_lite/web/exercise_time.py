@@ -4,7 +4,7 @@ from datetime import datetime
 
 from flask import g
 
-from ladr_lite.domain.exercise import Exercise
+from ladr_lite.domain.exercises.exercise import Exercise
 
 
 def follow(exercise: Exercise | None) -> None:

@@ -5,12 +5,12 @@ from htmx_flask import request as htmx_request
 from werkzeug import Response
 
 from ladr_lite.domain.phrase import Phrase, joined
-from ladr_lite.formats.text import in_counting_order
+from ladr_lite.formats.reading.text import in_counting_order
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.workshop import exercises, group_starts, groups, injects, scenarios
 from ladr_lite.web import forms
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import fragment, go_to, stay
 
 blueprint = pages(__name__)

@@ -8,8 +8,8 @@ from flask import current_app, render_template, request, url_for
 from flask_wtf.csrf import CSRFError
 from htmx_flask import request as htmx_request
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Conflict, InvalidInput
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.http.context import PAGE_FIELDS
 

@@ -5,10 +5,10 @@ import re
 from flask import render_template, request
 from markupsafe import Markup, escape
 
-from ladr_lite.domain import guides
+from ladr_lite.domain.people import guides
 from ladr_lite.http import context
 from ladr_lite.web import language
-from ladr_lite.web.access import pages, public
+from ladr_lite.web.guards import pages, public
 
 blueprint = pages(__name__)
 

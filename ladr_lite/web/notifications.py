@@ -6,17 +6,17 @@ from flask import render_template, request, url_for
 from pydantic import Field
 from werkzeug import Response
 
-from ladr_lite.domain.accounts import FILTER_KINDS
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.people.accounts import FILTER_KINDS
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.notifying import outgoing, subscriptions
 from ladr_lite.services.notifying.inbox import entries
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import feedback
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)

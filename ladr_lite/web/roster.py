@@ -10,13 +10,13 @@ from werkzeug import Response
 
 from ladr_lite import resources
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields
-from ladr_lite.formats.roster import LABELS, MEANINGS, ROLES, Corrections, Roster
-from ladr_lite.formats.tables import NoHeader
+from ladr_lite.formats.reading import fields
+from ladr_lite.formats.reading.tables import NoHeader
+from ladr_lite.formats.workshop.roster import LABELS, MEANINGS, ROLES, Corrections, Roster
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.workshop import checklist, roster
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)

@@ -6,11 +6,11 @@ from werkzeug import Response
 
 from ladr_lite.domain.verification.caveats import caveats
 from ladr_lite.domain.verification.run import DISCLAIMER, RunKind, RunStatus
-from ladr_lite.formats.run_drawings import drawings_of
+from ladr_lite.formats.verification.run_drawings import drawings_of
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.accreditation import evidence, verification
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)

@@ -3,17 +3,17 @@
 from flask import jsonify, render_template, request, url_for
 from werkzeug import Response
 
-from ladr_lite.domain import procedure
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.phrase import Phrase, joined, reason_of
-from ladr_lite.formats.recorded_flight.points import UnknownUnit
-from ladr_lite.formats.scenario import MAX_MINUTES
+from ladr_lite.domain.response import procedure
+from ladr_lite.formats.workshop.recorded_flight.points import UnknownUnit
+from ladr_lite.formats.workshop.scenario import MAX_MINUTES
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
 from ladr_lite.services.workshop import recordings, scenarios
 from ladr_lite.services.workshop.sketch import Sketch, doubt_about, waypoints_in
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import fragment, go_to
 
 blueprint = pages(__name__)

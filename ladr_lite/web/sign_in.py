@@ -9,9 +9,9 @@ from flask import current_app, redirect, render_template, request, url_for
 from flask import session as cookie
 from werkzeug import Response
 
-from ladr_lite.domain.accounts import Profile, User
 from ladr_lite.domain.errors import Forbidden, NotFound, Throttled
-from ladr_lite.domain.message import DeliveryError
+from ladr_lite.domain.people.accounts import Profile, User
+from ladr_lite.domain.people.outgoing_message import DeliveryError
 from ladr_lite.domain.phrase import Phrase, reason_of
 from ladr_lite.http import context, session
 from ladr_lite.http.context import environment, source
@@ -20,8 +20,8 @@ from ladr_lite.services.accounts.language import note_sign_in
 from ladr_lite.services.notifying import failures
 from ladr_lite.services.workshop import training
 from ladr_lite.web import language
-from ladr_lite.web.access import pages, public
 from ladr_lite.web.forms import is_local_path
+from ladr_lite.web.guards import pages, public
 from ladr_lite.web.responses import go_to, stay
 
 blueprint = pages(__name__)

@@ -8,7 +8,7 @@ from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.accounts.language import note_sign_in
 from ladr_lite.services.workshop import training
 from ladr_lite.web import language
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import go_to
 
 blueprint = pages(__name__)

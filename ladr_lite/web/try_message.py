@@ -5,14 +5,14 @@ from flask import render_template, request
 from ladr_lite import resources
 from ladr_lite.domain.findings import Verdict
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import xml
 from ladr_lite.formats.fixm.retime import shifted_to
+from ladr_lite.formats.reading import xml
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.uploads import ingest, validate
 from ladr_lite.services.uploads.types import Upload
-from ladr_lite.web.access import pages
-from ladr_lite.web.listing import listing
+from ladr_lite.web.annotated_xml import listing
+from ladr_lite.web.guards import pages
 from ladr_lite.web.responses import fragment
 
 blueprint = pages(__name__)

@@ -12,11 +12,11 @@ from pydantic import Field
 from pydantic_core import to_json
 from werkzeug import Response
 
-from ladr_lite.domain.events import Status
-from ladr_lite.domain.notices import Notice, of_inject
+from ladr_lite.domain.labels import lower_case_word
 from ladr_lite.domain.phrase import Phrase, joined
-from ladr_lite.domain.words import lower_case_word
-from ladr_lite.formats import fields
+from ladr_lite.domain.response.notices import Notice
+from ladr_lite.domain.tracking.events import Status
+from ladr_lite.formats.reading import fields
 from ladr_lite.http import context
 from ladr_lite.http.context import caller, environment, user
 from ladr_lite.services.airspace import layers
@@ -24,10 +24,10 @@ from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import event_actions, events, exports, live, sit185_lookup
 from ladr_lite.services.viewing.snapshots import Row, Snapshot
 from ladr_lite.services.workshop import exercises
-from ladr_lite.store.reports import TrackPoint
+from ladr_lite.store.tracking.reports import TrackPoint
 from ladr_lite.web import language
-from ladr_lite.web.access import pages
 from ladr_lite.web.display import unread_in_words
+from ladr_lite.web.guards import pages
 from ladr_lite.web.language import say
 from ladr_lite.web.responses import fragment, go_to
 
@@ -111,7 +111,7 @@ def poll() -> Response:
         "notices": {
             event_id: [_notice(one) for one in notices] for event_id, notices in update.notices.items()
         },
-        "injects": [_notice(of_inject(one)) for one in update.injects or ()],
+        "injects": [_notice(one.notice) for one in update.injects or ()],
         "older": update.older,
         "events": {row.event.id: _marker(row) for row in update.rows},
         "points": [[point.event_id, *_point(point, None)] for point in update.points],

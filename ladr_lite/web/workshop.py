@@ -5,7 +5,7 @@ from htmx_flask import request as htmx_request
 
 from ladr_lite.http.context import caller, environment
 from ladr_lite.services.workshop import checklist as service
-from ladr_lite.web.access import pages
+from ladr_lite.web.guards import pages
 from ladr_lite.web.roster import address_for_the_room
 
 blueprint = pages(__name__)

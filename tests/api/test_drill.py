@@ -17,7 +17,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from ladr_lite.domain.journal import Action
+from ladr_lite.domain.response.journal import Action
 from ladr_lite.services.viewing import event_view
 from tests.support.workshop import say
 

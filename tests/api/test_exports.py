@@ -13,7 +13,7 @@ import requests
 from owslib.ogcapi.features import Features
 from owslib.util import Authentication
 
-from ladr_lite.domain.report import Measure
+from ladr_lite.domain.reports.report import Measure
 from ladr_lite.services.viewing import events
 from tests.support.calls import PASSWORD
 from tests.support.messages import CANCELS, MIAMI, full_report

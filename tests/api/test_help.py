@@ -3,7 +3,8 @@
 import pytest
 from lxml import html
 
-from ladr_lite.domain import glossary, guides
+from ladr_lite.domain import glossary
+from ladr_lite.domain.people import guides
 
 EVERY_GUIDE = [one.key for one in guides.GUIDES]
 

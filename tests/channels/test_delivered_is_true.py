@@ -7,7 +7,7 @@ import pytest
 import time_machine
 from aiosmtpd.smtp import AuthResult
 
-from ladr_lite.formats.aftn import aftn_message, parts_of, readdressed
+from ladr_lite.formats.telegrams.aftn import aftn_message, parts_of, readdressed
 from tests.support import peers
 from tests.support.calls import eventually
 from tests.support.messages import report

@@ -11,7 +11,7 @@ import pytest
 
 from ladr_lite.domain.errors import InvalidInput, Unavailable
 from ladr_lite.services.operation import backups, instance
-from ladr_lite.store import snapshots
+from ladr_lite.store.upkeep import backup_files
 from tests.support.in_process import InProcess
 from tests.support.server import command
 
@@ -137,14 +137,14 @@ def test_an_old_copy_put_in_the_databases_place_does_not_rotate_the_newer_data_a
 
 def test_no_backup_goes_while_the_new_ones_are_unsound_or_have_no_room(open_ladr, clock, monkeypatch):
     backup = backed_up(ladr := open_ladr(backups_kept=1))
-    usage, copy = shutil.disk_usage(ladr.folder), snapshots._copy_file  # noqa: SLF001
+    usage, copy = shutil.disk_usage(ladr.folder), backup_files._copy_file  # noqa: SLF001
 
     def copy_half(source, target):
         copy(source, target)
         target.write_bytes(target.read_bytes()[: target.stat().st_size // 2])
 
     for fault, complaint in (
-        ((snapshots, "_copy_file", copy_half), "not a sound"),
+        ((backup_files, "_copy_file", copy_half), "not a sound"),
         ((shutil, "disk_usage", lambda _: usage._replace(free=10**7)), "no room"),
     ):
         with monkeypatch.context() as patch, pytest.raises((InvalidInput, Unavailable), match=complaint):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ladr_lite.domain import guides
+from ladr_lite.domain.people import guides
 from ladr_lite.formats import languages
 from ladr_lite.web import terms
 

@@ -13,7 +13,7 @@ from ladr_lite.api.routing import OPERATIONS
 from ladr_lite.cli.main import main
 from ladr_lite.domain.findings import Code, NoVerdict, Outcome
 from ladr_lite.domain.verification.mistakes import FLIGHT_MISTAKES, MISTAKES, RIGHT_SYSTEMS
-from ladr_lite.formats.scenario import read_scenario
+from ladr_lite.formats.workshop.scenario import read_scenario
 from ladr_lite.services.workshop import scenarios
 from ladr_lite.settings import Settings, load_settings
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ladr_lite.domain import guides
+from ladr_lite.domain.people import guides
 from tests.docs import quick_guides
 from tests.languages import update
 
@@ -18,4 +18,7 @@ def test_each_button_and_heading_that_a_guide_names_is_on_a_page():
     sentences = [one for guide in guides.GUIDES for one in guide.steps + guide.tips]
     labels = {bold.values["label"] for one in sentences for bold in one.values.values()}
     assert "Hand over" in labels
-    assert sorted(label for label in labels if list(marked[label]) == ["ladr_lite/domain/guides.py"]) == []
+    assert (
+        sorted(label for label in labels if list(marked[label]) == ["ladr_lite/domain/people/guides.py"])
+        == []
+    )

@@ -17,26 +17,27 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from ladr_lite import resources
-from ladr_lite.domain import flight
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.exercises import simulator
+from ladr_lite.domain.exercises.recording import last_part
 from ladr_lite.domain.findings import Outcome
-from ladr_lite.domain.recording import last_part
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.thresholds import Rules
 from ladr_lite.formats.activation_codes import read_activation_codes
 from ladr_lite.formats.areas.reader import read_areas
 from ladr_lite.formats.fixm.reader import read_upload
 from ladr_lite.formats.fixm.reply import json_reply, xml_reply
 from ladr_lite.formats.fixm.retime import shifted_to
 from ladr_lite.formats.fixm.writer import write_upload
-from ladr_lite.formats.recorded_flight.reader import read_recording
-from ladr_lite.formats.roster import read_roster
-from ladr_lite.formats.scenario import read_scenario, scenario_of
-from ladr_lite.formats.sit185 import read_sit185
+from ladr_lite.formats.telegrams.sit185 import read_sit185
+from ladr_lite.formats.workshop.recorded_flight.reader import read_recording
+from ladr_lite.formats.workshop.roster import read_roster
+from ladr_lite.formats.workshop.scenario import read_scenario, scenario_of
 from ladr_lite.services.uploads.validate import check_alone
 from ladr_lite.settings import load_settings
-from tests.formats import test_aixm, test_areas, test_tables
-from tests.formats.test_fixm import SCHEMA
+from tests.formats.areas import test_aixm, test_areas
+from tests.formats.fixm.test_fixm import SCHEMA
+from tests.formats.reading import test_tables
 
 MESSAGE = (resources.SEEDS / "example-message.xml").read_bytes()
 REPLY_SCHEMA = etree.XMLSchema(file=str(resources.SCHEMAS / "reply.xsd"))
@@ -118,7 +119,7 @@ def flyable(data):
     waypoints = last_part(read_recording(data).positions, 20)
     values = tomllib.loads((resources.SEEDS / "scenarios" / "cancellation.toml").read_text())
     values["flight"]["waypoints"] = [list(astuple(one)) for one in waypoints]
-    return flight.transmissions(scenario_of(values, str), Rules())
+    return simulator.transmissions(scenario_of(values, str), Rules())
 
 
 READERS = {
@@ -148,7 +149,7 @@ READERS = {
     "xlsx": (test_tables.workbook(["user", "entity", "role"], ["a", "b", "rcc"]), read_roster),
     "scenario": (
         (resources.SEEDS / "scenarios" / "two-contributors.toml").read_bytes(),
-        lambda data: flight.transmissions(read_scenario(data, "a.toml"), Rules()),
+        lambda data: simulator.transmissions(read_scenario(data, "a.toml"), Rules()),
     ),
     **{
         file.name: (file.read_bytes(), flyable)

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from ladr_lite.formats import languages, roster
+from ladr_lite.formats import languages
+from ladr_lite.formats.workshop import roster
 from tests.support.calls import PASSWORD
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from ladr_lite.domain.words import word
+from ladr_lite.domain.labels import word
 from ladr_lite.formats import languages
 from tests.languages import update
 

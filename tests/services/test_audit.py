@@ -1,6 +1,6 @@
 from datetime import UTC, datetime
 
-from ladr_lite.store import uploads
+from ladr_lite.store.logs import uploads
 from tests.support.messages import edited, report
 
 

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from ladr_lite.services.operation import archives
 from ladr_lite.services.workshop import playback
-from ladr_lite.store import priority
+from ladr_lite.store.engine import priority
 
 
 @contextmanager

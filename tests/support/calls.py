@@ -3,7 +3,7 @@
 import re
 import time
 
-from ladr_lite.domain.report import Report
+from ladr_lite.domain.reports.report import Report
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.accreditation.client import Answer
 from ladr_lite.services.accreditation.reference_contributor import ReferenceContributor

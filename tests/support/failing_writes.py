@@ -16,8 +16,8 @@ import time_machine
 from ladr_lite.domain.errors import Refusal
 from ladr_lite.formats import archive
 from ladr_lite.services.operation import archives, backups, health
-from ladr_lite.store import snapshots, upgrade
-from ladr_lite.store.database import Database
+from ladr_lite.store.engine.database import Database
+from ladr_lite.store.upkeep import backup_files, upgrade
 from tests.support.in_process import InProcess
 from tests.support.messages import report
 from tests.system.traffic import identifiers, stored_and_notified
@@ -116,7 +116,7 @@ def _backup(ladr, turns):
                 backups.take_if_due(ladr.environment)
             assert backups.existing(ladr.environment) and _unfinished(ladr) == [], turn
             for file in backups.existing(ladr.environment):
-                snapshots.verify(file)
+                backup_files.verify(file)
                 assert _messages_in(file) == {sent.message_id}, turn
         assert len(backups.existing(ladr.environment)) == 1
 

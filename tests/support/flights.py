@@ -11,9 +11,9 @@ from typing import NamedTuple
 from uuid import UUID
 
 from ladr_lite.domain.geodesy import Position, bearing_and_distance_nm, travel
-from ladr_lite.domain.records import track_report
-from ladr_lite.domain.report import Measure, Report
-from ladr_lite.domain.track import Fix, TrackReport
+from ladr_lite.domain.reports.report import Measure, Report
+from ladr_lite.domain.tracking.records import track_report
+from ladr_lite.domain.tracking.track import Fix, TrackReport
 from tests.support.messages import report
 
 

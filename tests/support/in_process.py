@@ -14,8 +14,8 @@ from ladr_lite.server.factory import create_app
 from ladr_lite.services.notifying import delivery
 from ladr_lite.services.operation import instance
 from ladr_lite.settings import load_settings
-from ladr_lite.store import rows
 from ladr_lite.store.tables import metadata
+from ladr_lite.store.upkeep import table_copy
 from tests.support.calls import PASSWORD, Calls, csrf_token
 
 FIRST_PASSWORDS = {"LADR_ADMIN_PASSWORD": PASSWORD, "LADR_DEMO_PASSWORD": PASSWORD}
@@ -93,7 +93,7 @@ class InProcess(Calls):
         """All that the database holds, by table."""
         with self.environment.database.read() as connection:
             return {
-                table.name: [row for batch in rows.read(connection, table) for row in batch]
+                table.name: [row for batch in table_copy.read(connection, table) for row in batch]
                 for table in metadata.sorted_tables
             }
 

@@ -6,7 +6,7 @@ from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.judgement.tracks import Judge
 from ladr_lite.services.uploads import ingest
 from ladr_lite.services.uploads.types import Sender, Upload
-from ladr_lite.store import events, tracks
+from ladr_lite.store.tracking import events, tracks
 
 
 def store(ladr, sent):

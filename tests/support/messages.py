@@ -5,7 +5,7 @@ import zipfile
 from datetime import UTC, datetime, timedelta
 from uuid import uuid4
 
-from ladr_lite.domain.report import Measure, Report
+from ladr_lite.domain.reports.report import Measure, Report
 from ladr_lite.formats.fixm.writer import write_upload
 
 # Points in the demo's schematic FIRs and in the real ones, each more than 80 NM from the other two.

@@ -8,7 +8,7 @@ from ladr_lite.api import uploads
 from ladr_lite.services.accreditation import absences
 from ladr_lite.services.environment import now
 from ladr_lite.services.operation import admin_alerts, backups, service_levels
-from ladr_lite.store import samples
+from ladr_lite.store.upkeep import service_samples
 from tests.support.calls import PASSWORD
 from tests.support.messages import message, report
 from tests.support.peers import MailServer, web_server
@@ -183,7 +183,7 @@ def test_a_clock_that_is_years_ahead_for_a_moment_keeps_the_service_levels(ladr,
         clock.shift(step)
         service_levels.take_sample(ladr.environment)
     with ladr.environment.database.read() as connection:
-        assert len(samples.since(connection, ladr.environment.started)) == 9
+        assert len(service_samples.since(connection, ladr.environment.started)) == 9
 
 
 def test_a_clock_that_is_put_back_is_not_blamed_on_the_contributor_alone(ladr, clock, caplog):

@@ -15,7 +15,7 @@ from proton.utils import BlockingConnection
 
 from ladr_lite.api import amqp_bodies
 from ladr_lite.domain.errors import Unavailable
-from ladr_lite.domain.message import DeliveryError
+from ladr_lite.domain.people.outgoing_message import DeliveryError
 from ladr_lite.services.viewing.publication import Publisher
 from ladr_lite.services.workshop import scenarios
 from tests.docs.test_manual import examples

@@ -4,7 +4,7 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
-from ladr_lite.store.database import Database
+from ladr_lite.store.engine.database import Database
 from tests.support.calls import eventually
 from tests.support.messages import report
 from tests.support.peers import Postgres, Relay, free_port, pgbouncer

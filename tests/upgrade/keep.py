@@ -11,7 +11,7 @@ from pathlib import Path
 from ladr_lite import resources
 from ladr_lite.services.operation import backups, instance, service_levels
 from ladr_lite.services.workshop import playback
-from ladr_lite.store import upgrade
+from ladr_lite.store.upkeep import upgrade
 from tests.api.route_table import UNTIL
 from tests.support.calls import PASSWORD
 from tests.support.in_process import InProcess

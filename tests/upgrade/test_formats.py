@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ladr_lite.store import upgrade
+from ladr_lite.store.upkeep import upgrade
 from tests.support.in_process import InProcess
 
 KEPT = {file.parent.name: file.parent for file in Path(__file__).parent.glob("*/expected.json")}

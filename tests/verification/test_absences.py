@@ -45,7 +45,7 @@ def test_a_run_is_void_also_if_it_is_finished_before_the_worker_has_woken(ladr, 
     absences.note_awake(ladr.environment)
     path = start(ladr, kind="flight", minutes=3)
     clock.shift(3600)
-    verification.finish_abandoned(ladr.environment)
+    verification.finish_expired(ladr.environment)
     assert ladr.get(path)["status"] == ladr.must("DELETE", path)["status"] == "void"
 
 

@@ -11,7 +11,7 @@ import pynmea2
 import pytest
 
 from ladr_lite.domain.geodesy import Position, bearing_and_distance_nm, distance_nm
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.thresholds import Rules
 from ladr_lite.domain.verification.truth import random_flight, truth_of
 from tests.support.flights import angle_between
 

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from ladr_lite.domain.report import Measure
+from ladr_lite.domain.reports.report import Measure
 from ladr_lite.domain.verification.mistakes import FLIGHT_MISTAKES, MISTAKES, RIGHT_SYSTEMS
 from ladr_lite.services.accreditation import verification
 from tests.support.messages import CANCELS, message, report
@@ -162,7 +162,7 @@ def test_a_flight_test_that_is_finished_early_fails_and_one_that_is_left_finishe
     run = start()
     for seconds, status in ((290, "running"), (15, "failed")):
         clock.shift(seconds)
-        verification.finish_abandoned(ladr.environment)
+        verification.finish_expired(ladr.environment)
         assert ladr.get(f"/verification-runs/{run['id']}")["status"] == status
 
 

@@ -9,10 +9,10 @@ from statistics import median
 import numpy as np
 
 from ladr_lite.domain import times
+from ladr_lite.domain.exercises.simulator import ALTITUDE_BANDS_M
 from ladr_lite.domain.findings import Code
-from ladr_lite.domain.flight import ALTITUDE_BANDS_M
 from ladr_lite.domain.geodesy import Position, direction_of, directions, distance_nm, travel
-from ladr_lite.domain.report import METRES_IN, Report
+from ladr_lite.domain.reports.report import METRES_IN, Report
 from ladr_lite.domain.verification.card import mistaken_forms
 from ladr_lite.domain.verification.message_checks import CUT_TO_MINUTES, on_whole_minutes
 from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, Observed, Result, Sent

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from ladr_lite.domain import times
-from ladr_lite.domain.identity import identify, same_aircraft
+from ladr_lite.domain.reports.identity import identify, same_aircraft
 from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, SKIPPED, Observed, Result, Sent
 
 _DECLARED = Result(SKIPPED, "The system is declared never to send a cancellation, and sent none.")

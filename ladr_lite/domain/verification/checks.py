@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ladr_lite.domain.findings import Severity
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.thresholds import Rules
 from ladr_lite.domain.verification import (
     accuracy,
     cancellation_checks,

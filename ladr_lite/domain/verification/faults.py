@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from ladr_lite.domain.findings import Code, Finding, error
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.thresholds import Rules
 from ladr_lite.domain.verification.run import Fault, Run
 
 OUTAGE_RETRY_SECONDS = 5
@@ -19,7 +19,7 @@ class Attempt(NamedTuple):
     cancels: bool = False
 
 
-class PutOn(NamedTuple):
+class InjectedFault(NamedTuple):
     fault: Fault
     seconds: float = 0  # of Retry-After, or by which a slow reply is held back
 
@@ -34,7 +34,7 @@ class OrderedFault:
     on: Literal["uploads", "reads"] = "uploads"
 
 
-def for_run(run: Run, attempt: Attempt, rules: Rules) -> tuple[Run, PutOn | None]:
+def for_run(run: Run, attempt: Attempt, rules: Rules) -> tuple[Run, InjectedFault | None]:
     """Also the run as it is afterwards."""
     return _in_flight_test(run, attempt, rules) if run.flight else _in_quick_run(run, attempt)
 
@@ -48,32 +48,34 @@ def refusal(fault: Fault) -> Finding:
     )
 
 
-def _in_quick_run(run: Run, attempt: Attempt) -> tuple[Run, PutOn | None]:
+def _in_quick_run(run: Run, attempt: Attempt) -> tuple[Run, InjectedFault | None]:
     if not attempt.is_storable:
         return run, None
     # Twice running, so that a system that sends everything twice does not get it through unawares.
     refusals = run.given(Fault.UNAVAILABLE).count(attempt.message_id)
     fault = {0: run.next_fault, 1: Fault.UNAVAILABLE}.get(refusals)
     run = replace(run, valid_messages=run.valid_messages + 1)
-    return (_noting(run, fault, attempt), PutOn(fault, _QUICK_RETRY_SECONDS)) if fault else (run, None)
+    return (
+        (_noting(run, fault, attempt), InjectedFault(fault, _QUICK_RETRY_SECONDS)) if fault else (run, None)
+    )
 
 
-def _in_flight_test(run: Run, attempt: Attempt, rules: Rules) -> tuple[Run, PutOn | None]:
+def _in_flight_test(run: Run, attempt: Attempt, rules: Rules) -> tuple[Run, InjectedFault | None]:
     assert run.flight
     if run.outage_began is None:
         if not attempt.is_storable or attempt.received < run.flight.at(run.flight.outage_at):
             return run, None
         begun = replace(_noting(run, Fault.LOST_REPLY, attempt), outage_began=attempt.received)
-        return begun, PutOn(Fault.LOST_REPLY, OUTAGE_RETRY_SECONDS)
+        return begun, InjectedFault(Fault.LOST_REPLY, OUTAGE_RETRY_SECONDS)
     if (attempt.received - run.outage_began).total_seconds() < rules.outage_seconds:
-        return run, PutOn(Fault.UNAVAILABLE, OUTAGE_RETRY_SECONDS)
+        return run, InjectedFault(Fault.UNAVAILABLE, OUTAGE_RETRY_SECONDS)
     for fault in (Fault.REJECTED, Fault.INCOMPLETE):
         # The same answer again, or a system that loops would get through at its second try, unseen.
         if attempt.message_id in run.given(fault):
-            return run, PutOn(fault)
+            return run, InjectedFault(fault)
         # Never a cancellation, which is judged by what it did to the event.
         if attempt.is_storable and not attempt.cancels and not run.given(fault):
-            return _noting(run, fault, attempt), PutOn(fault)
+            return _noting(run, fault, attempt), InjectedFault(fault)
     return run, None
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ladr_lite.domain import times
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.thresholds import Rules
 
 # A timer that is set to exactly the limit runs a little over it.
 _JITTER = timedelta(seconds=0.5)

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import combinations, product
 
 from ladr_lite.domain.findings import Code
-from ladr_lite.domain.identity import Identity, identify, names_an_operator, same_aircraft
 from ladr_lite.domain.phrase import both
-from ladr_lite.domain.report import NO_OPERATOR, Report
+from ladr_lite.domain.reports.identity import Identity, identify, names_an_operator, same_aircraft
+from ladr_lite.domain.reports.report import NO_OPERATOR, Report
 from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, Observed, Result, Sent
 from ladr_lite.domain.verification.truth import FlightPlan
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from ladr_lite.domain import hex_id, times
+from ladr_lite.domain import times
 from ladr_lite.domain.findings import Code, Outcome, Severity, judge
-from ladr_lite.domain.report import METRES_IN
+from ladr_lite.domain.reports import hex_id
+from ladr_lite.domain.reports.report import METRES_IN
 from ladr_lite.domain.verification.observed import FAILED, PASSED, PENDING, SKIPPED, Observed, Result, Sent
 from ladr_lite.domain.verification.run import Lack
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ladr_lite.domain.findings import Outcome
-from ladr_lite.domain.report import Report
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.reports.report import Report
+from ladr_lite.domain.thresholds import Rules
 from ladr_lite.domain.verification.run import CheckStatus, Evidence, Lack, Run
 from ladr_lite.domain.verification.truth import FlightPlan
 

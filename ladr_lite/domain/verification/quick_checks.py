@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from ladr_lite.domain import times
 from ladr_lite.domain.geodesy import Position, degrees_and_minutes, distance_nm
-from ladr_lite.domain.identity import Identity, identify, same_aircraft
-from ladr_lite.domain.records import track_report
-from ladr_lite.domain.track import Fix, reaches
+from ladr_lite.domain.reports.identity import Identity, identify, same_aircraft
+from ladr_lite.domain.tracking.records import track_report
+from ladr_lite.domain.tracking.track import Fix, reaches
 from ladr_lite.domain.verification import gaps
 from ladr_lite.domain.verification.card import common_mistake, diagnose
 from ladr_lite.domain.verification.identity_checks import changed_identity, misused_identifier, named_by

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from ladr_lite.domain import times
 from ladr_lite.domain.findings import Code, Finding, Outcome
 from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.labels import lower_case_word
 from ladr_lite.domain.phrase import Phrase, joined
-from ladr_lite.domain.report import Report
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.reports.report import Report
+from ladr_lite.domain.thresholds import Rules
 from ladr_lite.domain.verification.truth import FlightPlan
-from ladr_lite.domain.words import lower_case_word
 
 DISCLAIMER = Phrase(
     "These checks are LADR Lite's reading of Doc 10150. Passing them is not an ICAO accreditation."

@@ -8,9 +8,9 @@ from functools import lru_cache
 from random import Random
 from typing import NamedTuple
 
-from ladr_lite.domain import hex_id
 from ladr_lite.domain.geodesy import Position, travel
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.reports import hex_id
+from ladr_lite.domain.thresholds import Rules
 
 TEST_OPERATOR = "XLT"
 _TURN_DEGREES_A_SECOND = 1.5

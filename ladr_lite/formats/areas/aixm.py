@@ -11,13 +11,13 @@ from ladr_lite.domain import shapes
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import InvalidInput, TooLarge
 from ladr_lite.domain.phrase import Phrase, either, reason_of
-from ladr_lite.formats import text, xml
 from ladr_lite.formats.areas.aixm_curves import Curves, refers_to_itself
 from ladr_lite.formats.areas.aixm_features import Features, value
 from ladr_lite.formats.areas.feature import RawFeature
 from ladr_lite.formats.areas.foreign import NoBoundaries
 from ladr_lite.formats.areas.markup import HREF
 from ladr_lite.formats.areas.repair import repaired
+from ladr_lite.formats.reading import text, xml
 
 TYPES = {AreaKind.FIR: ("FIR", "FIR_UIR"), AreaKind.SRR: ("SRR",), AreaKind.SECTOR: ("SECTOR", "SECTOR_C")}
 _NAMESPACE = "{http://www.aixm.aero/schema/5"

@@ -11,10 +11,10 @@ from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.geodesy import METRES_PER_NM, WGS84
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.shapes import Corner
-from ladr_lite.formats import text, xml
 from ladr_lite.formats.areas import gml, markup
 from ladr_lite.formats.areas.aixm_features import Features, value
 from ladr_lite.formats.areas.feature import MAX_CORNERS, Polygons, too_many_corners
+from ladr_lite.formats.reading import text, xml
 
 _LONGEST_PIECE_NM = 20
 _ARC_STEP_DEGREES = 2

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import text, xml
 from ladr_lite.formats.areas.markup import HREF
+from ladr_lite.formats.reading import text, xml
 
 _TITLE = "{http://www.w3.org/1999/xlink}title"
 _ID = "{http://www.opengis.net/gml/3.2}id"

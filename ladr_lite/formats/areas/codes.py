@@ -6,7 +6,7 @@ from hashlib import sha256
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import text
+from ladr_lite.formats.reading import text
 
 Row = dict[str, str]  # by bare name
 

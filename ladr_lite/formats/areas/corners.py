@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.phrase import Phrase, reason_of
-from ladr_lite.formats import positions, tables, text, xml, zips
 from ladr_lite.formats.areas import foreign
 from ladr_lite.formats.areas.feature import RawFeature
+from ladr_lite.formats.reading import positions, tables, text, xml, zips
 
 _COLUMNS = {
     "code": ("designator", "ident", "FIR", "SRR", "sector", "código", "indicatif"),

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.phrase import Phrase, joined
-from ladr_lite.formats import xml
+from ladr_lite.formats.reading import xml
 
 _CONVERT = Phrase("Convert it to GeoJSON, for example with QGIS or ogr2ogr.")
 _UNPACK = Phrase("Unpack it, and load the files in it or a ZIP of them.")

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import text, xml
 from ladr_lite.formats.areas import markup
 from ladr_lite.formats.areas.feature import Polygons, RawFeature, closed
+from ladr_lite.formats.reading import text, xml
 
 _MEMBERS = ("{*}featureMember", "{*}featureMembers", "{*}member", "{*}hasMember")
 _POLYGONS = ("{*}Polygon", "{*}PolygonPatch")

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ladr_lite.formats import xml
 from ladr_lite.formats.areas import markup
 from ladr_lite.formats.areas.feature import RawFeature, closed
+from ladr_lite.formats.reading import xml
 
 ROOTS = ("kml", "Document", "Folder", "Placemark")
 

@@ -5,8 +5,8 @@ from itertools import islice
 
 from ladr_lite.domain.errors import TooLarge
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import xml
 from ladr_lite.formats.areas.feature import MAX_CORNERS, too_many_corners
+from ladr_lite.formats.reading import xml
 
 HREF = "{http://www.w3.org/1999/xlink}href"
 # Counted before parsing, which takes some 200 bytes for each.

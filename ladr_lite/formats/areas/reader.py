@@ -10,11 +10,11 @@ import shapely
 from ladr_lite.domain.airspace import Area, AreaKind
 from ladr_lite.domain.errors import InvalidInput, TooLarge
 from ladr_lite.domain.phrase import Phrase, joined, labelled, reason_of
-from ladr_lite.formats import text
 from ladr_lite.formats.areas import aixm, codes
 from ladr_lite.formats.areas.feature import MAX_CORNERS, MAX_FEATURES, RawFeature, too_many_corners
 from ladr_lite.formats.areas.repair import repaired
 from ladr_lite.formats.areas.sources import WHAT, features_in
+from ladr_lite.formats.reading import text
 
 _OTHER_LAYERS = r"states?|countr(y|ies)|land|coast\w*|ne\d+m\w+|admin\w*|(uir|tma|ctr|cta|uta)s?"
 

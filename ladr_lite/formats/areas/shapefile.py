@@ -11,9 +11,9 @@ import shapefile
 
 from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import code_pages, text
 from ladr_lite.formats.areas.feature import RawFeature
 from ladr_lite.formats.areas.geojson import areas_in
+from ladr_lite.formats.reading import code_pages, text
 
 # It warns of wrongly wound rings, which it then handles.
 logging.getLogger("shapefile").setLevel(logging.ERROR)

@@ -7,7 +7,6 @@ from pathlib import PurePosixPath
 
 from ladr_lite.domain.errors import InvalidInput, TooLarge
 from ladr_lite.domain.phrase import Phrase, joined, labelled, reason_of
-from ladr_lite.formats import json_text, text, xml, zips
 from ladr_lite.formats.areas import aixm, foreign, gml, kml, markup
 from ladr_lite.formats.areas.corners import corner_features
 from ladr_lite.formats.areas.feature import (
@@ -19,6 +18,7 @@ from ladr_lite.formats.areas.feature import (
 )
 from ladr_lite.formats.areas.foreign import NoBoundaries
 from ladr_lite.formats.areas.geojson import json_features
+from ladr_lite.formats.reading import json_text, text, xml, zips
 
 WHAT = Phrase("The boundary file")
 _SECTION = re.compile(r"\[[A-Z ]+\]")

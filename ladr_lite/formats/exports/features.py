@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ladr_lite.domain import journal, times
-from ladr_lite.domain.events import Status
+from ladr_lite.domain import times
 from ladr_lite.domain.geodesy import Position
-from ladr_lite.domain.journal import Entry
-from ladr_lite.domain.records import Event, StoredReport
+from ladr_lite.domain.response import journal
+from ladr_lite.domain.response.journal import Entry
 from ladr_lite.domain.shapes import Corner, track_lines
-from ladr_lite.domain.track import TRACKS_DISAGREE
+from ladr_lite.domain.tracking.events import Status
+from ladr_lite.domain.tracking.records import Event, StoredReport
+from ladr_lite.domain.tracking.track import TRACKS_DISAGREE
 
 Properties = dict[str, Any]
 

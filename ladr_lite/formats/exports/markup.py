@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape, quoteattr
 from ladr_lite.formats.exports.features import Exported, Feature, Properties, features
 from ladr_lite.formats.exports.schemas import NAMESPACE
 from ladr_lite.formats.fixm.names import XSI
-from ladr_lite.formats.xml import legal
+from ladr_lite.formats.reading.xml import legal
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 # With this name the axes are latitude, then longitude.

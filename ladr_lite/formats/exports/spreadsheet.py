@@ -7,7 +7,7 @@ from io import StringIO
 from itertools import chain, islice
 
 from ladr_lite.formats.exports.features import REPORT_COLUMNS, Exported, report_tables
-from ladr_lite.formats.xml import legal
+from ladr_lite.formats.reading.xml import legal
 
 _ROWS_ON_A_SHEET = 1_000_000
 

@@ -14,8 +14,8 @@ from lxml import etree
 from ladr_lite.domain.findings import Code, Finding
 from ladr_lite.formats.fixm.hints import expected_form, likely_cause
 from ladr_lite.formats.fixm.names import ROOT, XSI, error_at, namespace_of, prefixed
-from ladr_lite.formats.text import quoted
-from ladr_lite.formats.xml import Element, local_name
+from ladr_lite.formats.reading.text import quoted
+from ladr_lite.formats.reading.xml import Element, local_name
 
 # xmlschema's components are a wide family of classes, of which this reads a few common attributes.
 Component = Any

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 
 from ladr_lite.domain import times
-from ladr_lite.formats.text import quoted
+from ladr_lite.formats.reading.text import quoted
 
 _TIME = "a UTC time such as 2026-03-01T10:00:00Z"
 _FORMS = {

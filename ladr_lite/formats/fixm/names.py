@@ -3,7 +3,7 @@
 from lxml import etree
 
 from ladr_lite.domain.findings import Code, Finding, Severity
-from ladr_lite.formats.xml import Element
+from ladr_lite.formats.reading.xml import Element
 
 LADR = "http://www.eurocontrol.int/nm/fixm/app/ladr/1.0"
 FX = "http://www.fixm.aero/flight/4.2"

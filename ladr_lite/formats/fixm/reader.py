@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from itertools import chain
 
-from ladr_lite.domain import checks
 from ladr_lite.domain.findings import Code, Finding, error, has_errors, warning
-from ladr_lite.domain.report import METRES_IN, Measure, Report
+from ladr_lite.domain.reports.report import METRES_IN, Measure, Report
+from ladr_lite.domain.tracking import report_checks
 from ladr_lite.formats.fixm.names import ROOT, path_of
 from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.formats.fixm.syntax import parse_or_explain
-from ladr_lite.formats.text import quoted
-from ladr_lite.formats.xml import Element, local_name
+from ladr_lite.formats.reading.text import quoted
+from ladr_lite.formats.reading.xml import Element, local_name
 
 _UUID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}")
 _TIME = re.compile(r"(-?\d{4,9})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d)(?:\.(\d+))?Z")
@@ -68,9 +68,9 @@ def read_upload(body: bytes, schema: UploadSchema, *, fast_only: bool = False) -
     reading.contributor_code = code if re.fullmatch(r"[0-9]{3}", code) else None
     reading.report = _report(reading)
     if reading.report:
-        reading.findings += checks.report_findings(reading.report)
+        reading.findings += report_checks.report_findings(reading.report)
     elif "flight" in reading.elements and not _names_an_aircraft(reading):
-        reading.findings.append(checks.no_identity())
+        reading.findings.append(report_checks.no_identity())
     return reading
 
 
@@ -181,7 +181,7 @@ def _position(reading: Reading, *, schema_valid: bool) -> tuple[float, float] | 
         reading.findings.append(error(Code.POSITION_INCOMPLETE, message, "pos"))
     if len(words) != 2 or numbers[0] is None or numbers[1] is None:
         return None
-    reading.findings += checks.position_errors(numbers[0], numbers[1])
+    reading.findings += report_checks.position_errors(numbers[0], numbers[1])
     return numbers[0], numbers[1]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from ladr_lite.domain import times
 from ladr_lite.domain.findings import Finding, Outcome, Verdict
 from ladr_lite.formats.fixm.names import LADR
-from ladr_lite.formats.xml import comment_text
+from ladr_lite.formats.reading.xml import comment_text
 
 UNREADABLE = "00000000-0000-4000-8000-000000000000"
 

@@ -8,8 +8,8 @@ from uuid import uuid4
 from lxml import etree
 
 from ladr_lite.domain import times
-from ladr_lite.formats import xml
 from ladr_lite.formats.fixm.reader import IDENTIFIERS, parse_time
+from ladr_lite.formats.reading import xml
 
 
 def peek(body: bytes, name: str) -> str | None:

@@ -12,8 +12,8 @@ from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.domain.findings import Code, Finding, error
 from ladr_lite.formats.fixm.explain import explain
 from ladr_lite.formats.fixm.names import ROOT, error_at
-from ladr_lite.formats.text import one_line
-from ladr_lite.formats.xml import Element
+from ladr_lite.formats.reading.text import one_line
+from ladr_lite.formats.reading.xml import Element
 
 MOST_FINDINGS = 100
 _MOST_NODES_FOR_A_VALIDATOR = 500  # a message has some 60

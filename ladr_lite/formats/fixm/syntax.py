@@ -5,8 +5,8 @@ import re
 from lxml import etree
 
 from ladr_lite.domain.findings import Code, Finding, Severity
-from ladr_lite.formats import xml
-from ladr_lite.formats.text import marked_encoding, one_line, quoted
+from ladr_lite.formats.reading import xml
+from ladr_lite.formats.reading.text import marked_encoding, one_line, quoted
 
 # With short options only, as it may be shown in an XML comment, which cannot hold two hyphens in a row.
 _CURL = 'curl -u "$LADR_USER:$LADR_TOKEN" -X POST -T message.xml "$LADR_URL/api/v1/messages"'

@@ -5,9 +5,9 @@ import re
 from lxml import etree
 
 from ladr_lite.domain import times
-from ladr_lite.domain.report import Measure, Report
+from ladr_lite.domain.reports.report import Measure, Report
 from ladr_lite.formats.fixm.names import DATA_SOURCES, LADR, NAMESPACES, ROOT, XSI, serialize
-from ladr_lite.formats.xml import Element, comment_text
+from ladr_lite.formats.reading.xml import Element, comment_text
 
 
 def add(parent: Element, path: str, text: str | None = None, **attributes: str | None) -> Element:

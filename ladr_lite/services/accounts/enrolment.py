@@ -6,19 +6,19 @@ from uuid import uuid4
 
 from pydantic import model_validator
 
-from ladr_lite.domain.accounts import Profile
-from ladr_lite.domain.accreditation import REQUIREMENTS, Sponsorship
+from ladr_lite.domain.contributors.accreditation import REQUIREMENTS, Sponsorship
 from ladr_lite.domain.errors import Conflict, InvalidInput, NotFound, Throttled
-from ladr_lite.domain.message import Topic
+from ladr_lite.domain.people.accounts import Profile
+from ladr_lite.domain.people.outgoing_message import Topic
 from ladr_lite.domain.phrase import Phrase, both, joined
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities, passwords, users
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
-from ladr_lite.store import admin_queue
-from ladr_lite.store.admin_queue import AccessRequest
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.people import admin_queue
+from ladr_lite.store.people.admin_queue import AccessRequest
 
 _MOST_OPEN = 200
 _MOST_OPEN_FROM_A_SOURCE = 20

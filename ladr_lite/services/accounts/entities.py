@@ -8,22 +8,22 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from ladr_lite.domain.access import manages_users_of
-from ladr_lite.domain.accounts import Entity, Limits, Options, Profile
-from ladr_lite.domain.accreditation import Sponsorship
 from ladr_lite.domain.airspace import Airspace
+from ladr_lite.domain.contributors.accreditation import Sponsorship
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
-from ladr_lite.domain.message import Channel
+from ladr_lite.domain.people.access import manages_users_of
+from ladr_lite.domain.people.accounts import Entity, Limits, Options, Profile
+from ladr_lite.domain.people.outgoing_message import Channel
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.report import NO_OPERATOR
-from ladr_lite.formats import fields
-from ladr_lite.formats.text import unaccented
+from ladr_lite.domain.reports.report import NO_OPERATOR
+from ladr_lite.formats.reading import fields
+from ladr_lite.formats.reading.text import unaccented
 from ladr_lite.services import audit
 from ladr_lite.services.accreditation import contributors
 from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.store import directory
-from ladr_lite.store.database import Connection
-from ladr_lite.store.directory import Directory
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.people import directory
+from ladr_lite.store.people.directory import Directory
 
 
 def _as_text(contact: object) -> object:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import TryLater
-from ladr_lite.formats import fields
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.formats.languages import ENGLISH, Language
+from ladr_lite.formats.reading import fields
 from ladr_lite.services.environment import Environment
-from ladr_lite.store import directory
+from ladr_lite.store.people import directory
 
 
 class LanguageChoice(fields.Form):

@@ -2,17 +2,17 @@
 
 from itsdangerous import BadData
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import InvalidInput, NotFound
-from ladr_lite.domain.message import Channel, Topic
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.people.outgoing_message import Channel, Topic
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import passwords, sign_in, throttle
 from ladr_lite.services.environment import Caller, Environment, around_now
 from ladr_lite.services.notifying import outgoing
-from ladr_lite.store import audit as audit_store
-from ladr_lite.store import directory
+from ladr_lite.store.logs import audit as audit_store
+from ladr_lite.store.people import directory
 
 _PURPOSE = "password reset"
 _RESET_MINUTES = 30

@@ -8,15 +8,15 @@ import hashlib
 import hmac
 from typing import Literal, NamedTuple
 
-from ladr_lite.domain.accounts import MACHINES, User
 from ladr_lite.domain.errors import Forbidden
+from ladr_lite.domain.people.accounts import MACHINES, User
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.distinguished_names import is_same
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import passwords, throttle, tokens
 from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.store import admin_queue
-from ladr_lite.store.directory import Directory, Token
+from ladr_lite.store.people import admin_queue
+from ladr_lite.store.people.directory import Directory, Token
 
 # Keyed digests of passwords that have been verified. A program sends its password with every request, and
 # Argon2 for each would allow some forty a second.

@@ -5,15 +5,15 @@ An account is never locked, so an outsider cannot shut a contributor out.
 
 from collections import Counter
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Throttled
-from ladr_lite.domain.message import Topic
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.people.outgoing_message import Topic
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, around_now
 from ladr_lite.services.notifying import outgoing
-from ladr_lite.store import audit as audit_store
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.logs import audit as audit_store
 
 
 def failed(environment: Environment, user: User | None, actor: str, source: str, detail: str) -> None:

@@ -5,15 +5,15 @@ import secrets
 
 from itsdangerous import BadData
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Conflict, NotFound
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
-from ladr_lite.store import directory
-from ladr_lite.store.database import Connection
-from ladr_lite.store.directory import Directory, Token
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.people import directory
+from ladr_lite.store.people.directory import Directory, Token
 
 ACCESS_SECONDS = 3600
 _PURPOSE = "access token"

@@ -7,17 +7,18 @@ from uuid import uuid4
 
 from pydantic import Field
 
-from ladr_lite.domain.access import manages_users_of
-from ladr_lite.domain.accounts import Profile, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
+from ladr_lite.domain.people.access import manages_users_of
+from ladr_lite.domain.people.accounts import Profile, User
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import distinguished_names, fields
+from ladr_lite.formats import distinguished_names
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities, passwords
 from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.store import directory
-from ladr_lite.store.database import Connection
-from ladr_lite.store.directory import Credentials, Directory
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.people import directory
+from ladr_lite.store.people.directory import Credentials, Directory
 
 # Each with the way in which two are compared.
 _OUTSIDE_IDENTITIES = {"oidc_subject": operator.eq, "certificate_subject": distinguished_names.is_same}

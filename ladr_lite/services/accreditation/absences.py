@@ -13,9 +13,10 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.domain.verification.run import LONGEST_PAUSE, Absence
 from ladr_lite.services.environment import Environment, around_now, now
 from ladr_lite.services.notifying import outgoing
-from ladr_lite.store import heartbeats, revisions, verification
-from ladr_lite.store.database import Connection
-from ladr_lite.store.heartbeats import Awake
+from ladr_lite.store import revisions
+from ladr_lite.store.accreditation import heartbeats, verification
+from ladr_lite.store.accreditation.heartbeats import Awake
+from ladr_lite.store.engine.database import Connection
 
 NOTE_EVERY_SECONDS = 5
 _PUT_BACK = "%s: The clock has been put back by about %s."

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from functools import cache
 
 from ladr_lite import resources
-from ladr_lite.domain.activation import ActivationCode
-from ladr_lite.domain.report import Report
+from ladr_lite.domain.reports.activation import ActivationCode
+from ladr_lite.domain.reports.report import Report
 from ladr_lite.formats.activation_codes import read_activation_codes
 from ladr_lite.services import audit
 from ladr_lite.services.accreditation import contributors
 from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.store import directory
+from ladr_lite.store.people import directory
 
 Table = Mapping[tuple[str, str], ActivationCode]
 

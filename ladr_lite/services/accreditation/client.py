@@ -11,7 +11,7 @@ import requests
 from ladr_lite.channels import web_requests
 from ladr_lite.domain.errors import CannotContinue, Forbidden, InvalidInput, Unavailable
 from ladr_lite.formats.fixm.retime import peek
-from ladr_lite.formats.text import one_line
+from ladr_lite.formats.reading.text import one_line
 
 _TIMEOUT_SECONDS = 30  # to connect, and again for the whole reply
 _ATTEMPTS = 6  # enough to outlast a flight test's outage

@@ -5,23 +5,24 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Annotated
 
-from ladr_lite.domain.access import speaks_for_contributor
-from ladr_lite.domain.accounts import Entity, Standing
-from ladr_lite.domain.accreditation import Contributor, Sponsorship, Step, require_earned
+from ladr_lite.domain.contributors.accreditation import Contributor, Sponsorship, Step, require_earned
 from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
-from ladr_lite.domain.message import Topic
+from ladr_lite.domain.people.access import speaks_for_contributor
+from ladr_lite.domain.people.accounts import Entity, Standing
+from ladr_lite.domain.people.outgoing_message import Topic
 from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.verification.caveats import caveats
 from ladr_lite.domain.verification.run import DISCLAIMER, Run, Subject
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.accreditation import evidence, monitored_period
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
-from ladr_lite.store import directory, heartbeats, verification
-from ladr_lite.store.database import Connection
-from ladr_lite.store.directory import Directory
-from ladr_lite.store.heartbeats import Heartbeat
+from ladr_lite.store.accreditation import heartbeats, verification
+from ladr_lite.store.accreditation.heartbeats import Heartbeat
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.people import directory
+from ladr_lite.store.people.directory import Directory
 
 _RUNS_SHOWN = 20
 

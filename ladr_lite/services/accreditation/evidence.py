@@ -1,10 +1,11 @@
 """The evidence of a run, for the State that approves the system."""
 
 from ladr_lite.domain.verification.run import Run, RunStatus
-from ladr_lite.formats.evidence import Exchange, checksum, write_evidence
+from ladr_lite.formats.verification.evidence import Exchange, checksum, write_evidence
 from ladr_lite.services.environment import Environment
-from ladr_lite.store import evidence, uploads
-from ladr_lite.store.database import Connection
+from ladr_lite.store.accreditation import evidence
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.logs import uploads
 
 # More than the longest flight test judges.
 MOST_UPLOADS = 20_000

@@ -5,17 +5,17 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Conflict, Forbidden
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.verification.faults import Attempt, OrderedFault, PutOn, for_run
+from ladr_lite.domain.thresholds import Rules
+from ladr_lite.domain.verification.faults import Attempt, InjectedFault, OrderedFault, for_run
 from ladr_lite.domain.verification.run import Fault
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.store import verification
-from ladr_lite.store.database import Connection
+from ladr_lite.store.accreditation import verification
+from ladr_lite.store.engine.database import Connection
 
 
 class FaultOrder(fields.Form):
@@ -58,22 +58,22 @@ def remaining(environment: Environment, caller: Caller) -> OrderedFault | None:
         return verification.ordered_fault(connection, caller.user.id)
 
 
-def take_for_read(environment: Environment, user: User) -> PutOn | None:
+def take_for_read(environment: Environment, user: User) -> InjectedFault | None:
     if user.name not in environment.directory().faulted:
         return None
     with environment.database.write() as connection:
         return take_ordered(connection, user.id, "reads")
 
 
-def take_ordered(connection: Connection, user_id: str, on: str = "uploads") -> PutOn | None:
+def take_ordered(connection: Connection, user_id: str, on: str = "uploads") -> InjectedFault | None:
     if (fault := verification.ordered_fault(connection, user_id)) is None or fault.on != on:
         return None
     left = replace(fault, count=fault.count - 1)
     verification.save_ordered_fault(connection, user_id, left if left.count else None)
-    return PutOn(fault.kind, fault.seconds)
+    return InjectedFault(fault.kind, fault.seconds)
 
 
-def take_for_run(connection: Connection, code: str, attempt: Attempt, rules: Rules) -> PutOn | None:
+def take_for_run(connection: Connection, code: str, attempt: Attempt, rules: Rules) -> InjectedFault | None:
     if (run := verification.running(connection, code)) is None:
         return None
     after, put_on = for_run(run, attempt, rules)

@@ -2,12 +2,12 @@
 
 from datetime import timedelta
 
-from ladr_lite.domain.accreditation import Contributor
-from ladr_lite.domain.monitoring import Monitoring, delays_of, gap_seconds
+from ladr_lite.domain.contributors.accreditation import Contributor
+from ladr_lite.domain.contributors.monitoring import Monitoring, delays_of, gap_seconds
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.store import monitoring, verification
-from ladr_lite.store.database import Connection
+from ladr_lite.store.accreditation import monitoring, verification
+from ladr_lite.store.engine.database import Connection
 
 _MOST_POSITIONS = 50_000
 # SQLite takes 1,000 conditions in a query.

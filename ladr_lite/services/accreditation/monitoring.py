@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from ladr_lite.domain.accounts import Standing
-from ladr_lite.domain.monitoring import Monitoring
+from ladr_lite.domain.contributors.monitoring import Monitoring
+from ladr_lite.domain.people.accounts import Standing
 from ladr_lite.formats.fixm.retime import peek
 from ladr_lite.services import audit
 from ladr_lite.services.accreditation import contributors, monitored_period
 from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.store import directory
-from ladr_lite.store.uploads import UploadRecord
+from ladr_lite.store.logs.uploads import UploadRecord
+from ladr_lite.store.people import directory
 
 _LATEST = 10
 _AIRCRAFT_NAMES = ("aircraftIdentification", "registration", "aircraftAddress", "carriedEltHexIdentifier")

@@ -8,7 +8,7 @@ from itertools import groupby
 from uuid import uuid4
 
 from ladr_lite.domain.errors import Unavailable
-from ladr_lite.domain.report import Report
+from ladr_lite.domain.reports.report import Report
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.accreditation.client import Answer, Client
 from ladr_lite.services.accreditation.reference_reports import CANCELLATION, Burst

@@ -9,10 +9,10 @@ from random import SystemRandom
 from typing import Any, NamedTuple
 from uuid import uuid4
 
-from ladr_lite.domain import hex_id
-from ladr_lite.domain.flight import ALTITUDE_BANDS_M, in_flight_schedule
+from ladr_lite.domain.exercises.simulator import ALTITUDE_BANDS_M, in_flight_schedule
 from ladr_lite.domain.geodesy import Position, travel
-from ladr_lite.domain.report import METRES_IN, NO_OPERATOR, Measure, Report
+from ladr_lite.domain.reports import hex_id
+from ladr_lite.domain.reports.report import METRES_IN, NO_OPERATOR, Measure, Report
 from ladr_lite.domain.verification.card import minutes_as_decimals
 from ladr_lite.domain.verification.truth import TEST_OPERATOR, BeaconState, spare_address
 

@@ -9,13 +9,13 @@ from uuid import uuid4
 
 from pydantic import Field, model_validator
 
-from ladr_lite.domain.access import speaks_for_contributor
-from ladr_lite.domain.accounts import Standing
 from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
-from ladr_lite.domain.events import Status
 from ladr_lite.domain.findings import Outcome
+from ladr_lite.domain.people.access import speaks_for_contributor
+from ladr_lite.domain.people.accounts import Standing
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.records import WHOLE
+from ladr_lite.domain.tracking.events import Status
+from ladr_lite.domain.tracking.records import WHOLE
 from ladr_lite.domain.verification import card, checks, truth
 from ladr_lite.domain.verification.run import (
     CheckStatus,
@@ -27,15 +27,18 @@ from ladr_lite.domain.verification.run import (
     RunStatus,
     Subject,
 )
-from ladr_lite.formats import fields
 from ladr_lite.formats.fixm.reader import read_upload
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.accreditation import absences, activation_codes, evidence
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.paging import Page, Paging
-from ladr_lite.store import events, monitoring, reports, revisions, uploads, verification
-from ladr_lite.store.database import Connection
+from ladr_lite.store import revisions
+from ladr_lite.store.accreditation import monitoring, verification
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.logs import uploads
+from ladr_lite.store.tracking import events, reports
 
 MOST_UPLOADS = 1000
 _MORE_FOR_A_SECOND_OF_FLIGHT = 3
@@ -156,7 +159,7 @@ def abandon(environment: Environment, caller: Caller, run_id: str) -> Run:
     return run
 
 
-def finish_abandoned(environment: Environment) -> None:
+def finish_expired(environment: Environment) -> None:
     """In preprod a run quarantines its contributor, which must not last for ever."""
     for code in environment.directory().verifying:
         with environment.database.read() as connection:

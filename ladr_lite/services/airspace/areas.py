@@ -7,16 +7,16 @@ from typing import NamedTuple
 from pydantic import Field
 
 from ladr_lite import resources
-from ladr_lite.domain.accounts import Entity, Profile
 from ladr_lite.domain.airspace import AreaKind
+from ladr_lite.domain.people.accounts import Entity, Profile
 from ladr_lite.domain.phrase import Counted, Phrase
-from ladr_lite.formats import fields
 from ladr_lite.formats.areas.reader import AreaFile, read_areas, read_files
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.judgement import stored_events
-from ladr_lite.store import areas
-from ladr_lite.store.areas import AreaSet
+from ladr_lite.store.tracking import areas
+from ladr_lite.store.tracking.areas import AreaSet
 
 _CODES_NAMED = 30
 

@@ -14,15 +14,15 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import AreaIndex, AreaKind
 from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.shapes import edges_on_antimeridian, geodesic_buffer, polygons_of
 from ladr_lite.services.airspace import airports, areas, cities, countries
 from ladr_lite.services.environment import Environment
-from ladr_lite.store.areas import AreaSet
+from ladr_lite.store.tracking.areas import AreaSet
 
 _DISCLAIMER = Phrase("Boundaries are for orientation only and imply no opinion on any territory's status.")
 _FILES_KEPT = 60

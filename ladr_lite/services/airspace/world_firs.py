@@ -12,9 +12,9 @@ from pathlib import Path
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import InvalidInput, Unavailable
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import zips
 from ladr_lite.formats.areas.feature import MAX_UNPACKED_BYTES
 from ladr_lite.formats.areas.reader import AreaFile, read_areas
+from ladr_lite.formats.reading import zips
 from ladr_lite.services.airspace.areas import Provenance
 
 _PROJECT, _VERSION = "orcestra", "0.0.33"

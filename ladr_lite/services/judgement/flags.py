@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from ladr_lite.domain import journal as journal_rules
-from ladr_lite.domain import phase
-from ladr_lite.domain.records import WHOLE
-from ladr_lite.store import events, journal, revisions
-from ladr_lite.store.database import Connection
+from ladr_lite.domain.response import journal as journal_rules
+from ladr_lite.domain.response import phase
+from ladr_lite.domain.tracking.records import WHOLE
+from ladr_lite.store import revisions
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import events, journal
 
 
 def refresh_findings(connection: Connection, event_id: str) -> None:

@@ -8,13 +8,14 @@ from functools import reduce
 from operator import or_
 
 from ladr_lite.domain.airspace import Airspace, Whereabouts
-from ladr_lite.domain.records import WHOLE
+from ladr_lite.domain.tracking.records import WHOLE
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.judgement import flags, tracks
-from ladr_lite.store import events, reports, revisions
-from ladr_lite.store.database import Connection
-from ladr_lite.store.events import Summaries
-from ladr_lite.store.tracks import doubts_of, reports_of
+from ladr_lite.store import revisions
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import events, reports
+from ladr_lite.store.tracking.events import Summaries
+from ladr_lite.store.tracking.tracks import doubts_of, reports_of
 
 # Its value is the stamp of the areas, then what else the judgement depends on.
 _DONE_FOR = "events matched to areas"

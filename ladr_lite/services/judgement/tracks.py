@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
-from ladr_lite.domain import checks, track_update
 from ladr_lite.domain.airspace import Airspace, Whereabouts
-from ladr_lite.domain.events import Summary
 from ladr_lite.domain.findings import Finding
-from ladr_lite.domain.paths import TIME_ROUNDING_SECONDS
-from ladr_lite.domain.records import WHOLE
-from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.track import Doubt, FirEntry, Judgement, Track, TrackReport, judge, same_time
-from ladr_lite.store import changes, tracks
-from ladr_lite.store.database import Connection
-from ladr_lite.store.events import Summaries
-from ladr_lite.store.tracks import Neighbour
+from ladr_lite.domain.thresholds import Rules
+from ladr_lite.domain.tracking import report_checks, track_update
+from ladr_lite.domain.tracking.events import Summary
+from ladr_lite.domain.tracking.paths import TIME_ROUNDING_SECONDS
+from ladr_lite.domain.tracking.records import WHOLE
+from ladr_lite.domain.tracking.track import Doubt, FirEntry, Judgement, Track, TrackReport, judge, same_time
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import changes, tracks
+from ladr_lite.store.tracking.events import Summaries
+from ladr_lite.store.tracking.tracks import Neighbour
 
 _ONE_SECOND = timedelta(seconds=1)
 _BEFORE_ALL = datetime(1, 1, 2, tzinfo=UTC)
@@ -54,7 +54,9 @@ class Judge:
         # Where the report merges events, it merges other contributors' views too.
         judged |= {source: self.afresh(views(source), source) for source in others if len(views(source)) > 1}
         own = {one.id for one in near if one.contributor_code == code}
-        return judged, list(checks.neighbour_warnings(new, whole.doubts.get(new.id), near, own, self.rules))
+        return judged, list(
+            report_checks.neighbour_warnings(new, whole.doubts.get(new.id), near, own, self.rules)
+        )
 
     def afresh(
         self, views: Mapping[str, Summary], source: str, *new: TrackReport, firs: frozenset[str] = frozenset()

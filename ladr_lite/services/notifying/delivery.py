@@ -10,12 +10,21 @@ from time import monotonic
 
 from ladr_lite.channels import aftn, amqp, email, peer, sms
 from ladr_lite.channels.sender import Connect
-from ladr_lite.domain.message import Channel, Delivery, DeliveryError, Envelope, SetUpError, Topic
-from ladr_lite.domain.records import WHOLE
+from ladr_lite.domain.people.outgoing_message import (
+    Channel,
+    Delivery,
+    DeliveryError,
+    Envelope,
+    SetUpError,
+    Topic,
+)
+from ladr_lite.domain.tracking.records import WHOLE
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.notifying import failures, outgoing, recipients
-from ladr_lite.store import changes, outbox, trial_write
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.notifying import outbox
+from ladr_lite.store.tracking import changes
+from ladr_lite.store.upkeep import trial_write
 
 _BATCH = 100
 # What has been sent is recorded when its batch ends, so a slow server gets smaller batches.

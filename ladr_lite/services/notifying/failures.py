@@ -4,14 +4,14 @@ import logging
 from datetime import datetime, timedelta
 
 from ladr_lite.domain import times
-from ladr_lite.domain.message import DeliveryError, SetUpError
+from ladr_lite.domain.people.outgoing_message import DeliveryError, SetUpError
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats.text import one_line
+from ladr_lite.formats.reading.text import one_line
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.settings import Settings
 from ladr_lite.store import revisions
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
 
 _LONGEST_CAUSE = 350
 # A success proves nothing: a mail server that will not relay may still deliver the notice itself.

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-from ladr_lite.domain.message import Envelope
+from ladr_lite.domain.people.outgoing_message import Envelope
 from ladr_lite.domain.phrase import from_json
 
 

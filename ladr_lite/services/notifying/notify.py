@@ -4,18 +4,19 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cache
 
-from ladr_lite.domain.access import EVERYTHING, Scope, scope_of, tags_of
 from ladr_lite.domain.airspace import Whereabouts
-from ladr_lite.domain.message import Envelope
-from ladr_lite.domain.notifications import Due, Notification, due
-from ladr_lite.domain.records import WHOLE, Event, StoredReport
+from ladr_lite.domain.people.access import EVERYTHING, Scope, scope_of, tags_of
+from ladr_lite.domain.people.notifications import Due, Notification, due
+from ladr_lite.domain.people.outgoing_message import Envelope
+from ladr_lite.domain.tracking.records import WHOLE, Event, StoredReport
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying import outgoing, wording
-from ladr_lite.store import notifications, outbox, search, tracks
-from ladr_lite.store.database import Connection
-from ladr_lite.store.directory import Directory
-from ladr_lite.store.events import EventScope, Summaries
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.notifying import notifications, outbox
+from ladr_lite.store.people.directory import Directory
+from ladr_lite.store.tracking import search, tracks
+from ladr_lite.store.tracking.events import EventScope, Summaries
 
 _STATES_KEPT = 2000
 _NEVER = datetime.max.replace(tzinfo=UTC)
@@ -33,7 +34,7 @@ class _Occasion:
     time: datetime
 
 
-def of_report(
+def notify_for_report(
     environment: Environment,
     connection: Connection,
     directory: Directory,

@@ -5,20 +5,22 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ladr_lite.domain.accounts import User
-from ladr_lite.domain.message import Channel, Delivery, Envelope, Message, Topic
+from ladr_lite.domain.labels import for_storage
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.people.outgoing_message import Channel, Delivery, Envelope, Message, Topic
 from ladr_lite.domain.phrase import Phrase, joined
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.words import for_storage
-from ladr_lite.formats import sms_text
-from ladr_lite.formats.aftn import aftn_message, parts_of
+from ladr_lite.domain.tracking.records import Event
 from ladr_lite.formats.languages import ENGLISH, translated
-from ladr_lite.formats.text import one_line
+from ladr_lite.formats.reading.text import one_line
+from ladr_lite.formats.telegrams import sms_text
+from ladr_lite.formats.telegrams.aftn import aftn_message, parts_of
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.settings import Settings
-from ladr_lite.store import exercises, outbox, revisions
-from ladr_lite.store.database import Connection
+from ladr_lite.store import revisions
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.notifying import outbox
+from ladr_lite.store.workshop import exercises
 
 NO_ADDRESS = Phrase("The account has no address for this channel.")
 _EXERCISE = Phrase("EXERCISE")

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ladr_lite.domain.access import scope_of
-from ladr_lite.domain.accounts import User
-from ladr_lite.domain.message import Channel, Delivery, Envelope
+from ladr_lite.domain.people.access import scope_of
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.people.outgoing_message import Channel, Delivery, Envelope
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats.aftn import readdressed
+from ladr_lite.formats.telegrams.aftn import readdressed
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.notifying import outgoing
-from ladr_lite.store import outbox
+from ladr_lite.store.notifying import outbox
 
 
 def as_of_now(environment: Environment, envelope: Envelope) -> Envelope:

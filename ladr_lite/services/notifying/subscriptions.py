@@ -8,20 +8,29 @@ from uuid import uuid4
 
 from pydantic import Field
 
-from ladr_lite.domain.access import scope_of
-from ladr_lite.domain.accounts import FILTER_KINDS, MACHINES, Block, Filters, Profile, Subscription, User
 from ladr_lite.domain.airspace import Airspace
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound, TryLater
-from ladr_lite.domain.message import Channel, Envelope, Topic
-from ladr_lite.domain.notifications import Notification
+from ladr_lite.domain.people.access import scope_of
+from ladr_lite.domain.people.accounts import (
+    FILTER_KINDS,
+    MACHINES,
+    Block,
+    Filters,
+    Profile,
+    Subscription,
+    User,
+)
+from ladr_lite.domain.people.notifications import Notification
+from ladr_lite.domain.people.outgoing_message import Channel, Envelope, Topic
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.paging import Page, Paging, page
-from ladr_lite.store import directory, notifications, outbox, publications
-from ladr_lite.store import inbox as inbox_store
+from ladr_lite.store.notifying import inbox as inbox_store
+from ladr_lite.store.notifying import notifications, outbox, publications
+from ladr_lite.store.people import directory
 
 _MOST_BLOCKS = 100
 _SECONDS_BETWEEN_TESTS = 5

@@ -5,11 +5,11 @@ from typing import Any
 
 from ladr_lite.domain import times
 from ladr_lite.domain.geodesy import degrees_and_minutes
-from ladr_lite.domain.message import Topic
-from ladr_lite.domain.notifications import Due
+from ladr_lite.domain.people.notifications import Due
+from ladr_lite.domain.people.outgoing_message import Topic
 from ladr_lite.domain.phrase import Phrase, both, joined, labelled
-from ladr_lite.domain.records import Event, StoredReport
-from ladr_lite.domain.track import TRACKS_DISAGREE
+from ladr_lite.domain.tracking.records import Event, StoredReport
+from ladr_lite.domain.tracking.track import TRACKS_DISAGREE
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.notifying.outgoing import OutgoingMessage
 

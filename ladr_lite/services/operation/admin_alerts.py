@@ -4,17 +4,19 @@ from collections import Counter
 from datetime import datetime, timedelta
 
 from ladr_lite.domain import times
-from ladr_lite.domain.accounts import Standing
+from ladr_lite.domain.labels import lower_case_word
+from ladr_lite.domain.people.accounts import Standing
 from ladr_lite.domain.phrase import Phrase, joined
 from ladr_lite.domain.verification.run import LONGEST_PAUSE
-from ladr_lite.domain.words import lower_case_word
 from ladr_lite.services import audit
 from ladr_lite.services.accreditation import absences
 from ladr_lite.services.environment import Environment, around_now, now
 from ladr_lite.services.notifying import outgoing
-from ladr_lite.store import audit as audit_store
-from ladr_lite.store import heartbeats, revisions, uploads
-from ladr_lite.store.database import Connection
+from ladr_lite.store import revisions
+from ladr_lite.store.accreditation import heartbeats
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.logs import audit as audit_store
+from ladr_lite.store.logs import uploads
 
 _DIGEST = "last digest"
 _CAUSES_LISTED = 15

@@ -16,7 +16,8 @@ from ladr_lite.files import make_durable
 from ladr_lite.formats import archive
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.store import outbox, retention
+from ladr_lite.store.notifying import outbox
+from ladr_lite.store.upkeep import retention
 
 
 def folder(environment: Environment) -> Path:

@@ -14,9 +14,12 @@ from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.judgement import stored_events
 from ladr_lite.settings import ENVIRONMENTS
-from ladr_lite.store import directory, events, histories, revisions, rows, snapshots
-from ladr_lite.store.database import Database
-from ladr_lite.store.upgrade import is_empty, upgrade
+from ladr_lite.store import revisions
+from ladr_lite.store.engine.database import Database
+from ladr_lite.store.people import directory
+from ladr_lite.store.tracking import events, histories
+from ladr_lite.store.upkeep import backup_files, table_copy
+from ladr_lite.store.upkeep.upgrade import is_empty, upgrade
 
 _STAMP = "%Y%m%dT%H%M%S.%fZ"
 _COPIED_FROM = "copied from"
@@ -51,7 +54,7 @@ def advice(environment: Environment) -> str:
     """For a database that is lost or damaged. It names a backup only after checking it."""
     for file in best_first(environment):
         with suppress(InvalidInput):
-            snapshots.verify(file)
+            backup_files.verify(file)
             instance = environment.settings.instance
             return f'Restore its newest sound backup with: ladr-lite restore "{file}" --instance "{instance}"'
     return f"{folder(environment)} has no sound backup. If you have a copy, run: ladr-lite restore FILE"
@@ -69,13 +72,13 @@ def take(environment: Environment, into: Path) -> Path:
     unfinished = file.with_suffix(".part")
     try:
         into.mkdir(mode=0o700, parents=True, exist_ok=True)
-        snapshots.take(environment.database, unfinished)
+        backup_files.take(environment.database, unfinished)
         unfinished.chmod(0o600)
         make_durable(unfinished, file)
     except OSError as failure:
         raise Unavailable(f"The backup cannot be written to {into}: {failure.strerror}.") from None
     finally:
-        for suffix in ("", "-journal", *snapshots.SIDE_FILES):
+        for suffix in ("", "-journal", *backup_files.SIDE_FILES):
             with suppress(OSError):
                 Path(f"{unfinished}{suffix}").unlink()
     return file
@@ -128,9 +131,9 @@ def _set_aside_what_is_not_replaced(earlier: Mapping[Path, datetime], new: Path)
     """
     in_order = [file for file in earlier if file < new]
     reasons = {file: "its time lies in the future" for file in earlier if file > new}
-    following = snapshots.origin(new)
+    following = backup_files.origin(new)
     for file in reversed(in_order):
-        if origin := snapshots.origin(file):
+        if origin := backup_files.origin(file):
             if not (following and following.continues(origin)):
                 reasons[file] = "the later backups lack some of its data"
             following = origin
@@ -146,10 +149,10 @@ def environment_of(file: Path) -> str | None:
 
 def restore(environment: Environment, file: Path) -> Path | None:
     """Returns where what was replaced is kept. If it cannot be kept, nothing is restored."""
-    snapshots.verify(file)
+    backup_files.verify(file)
     try:
         replaced = keep_what_is_replaced(environment)
-        snapshots.restore(file, environment.database)
+        backup_files.restore(file, environment.database)
     except OSError as failure:
         raise Unavailable(f"The restore could not be finished: {failure.strerror}. Repeat it.") from None
     with environment.database.write() as connection:
@@ -161,8 +164,8 @@ def restore(environment: Environment, file: Path) -> Path | None:
 
 def restore_while_serving(environment: Environment, file: Path) -> None:
     """In one transaction. The backup must be of the present format. What it replaces is not kept."""
-    with closing(snapshots.beside(environment.database, file)) as source:
-        snapshots.copy(source, environment.database)
+    with closing(backup_files.beside(environment.database, file)) as source:
+        backup_files.copy(source, environment.database)
 
 
 def move(environment: Environment, url: str) -> dict[str, int]:
@@ -191,7 +194,7 @@ def move_all(urls: Mapping[Environment, str]) -> dict[Environment, dict[str, int
         counts = {}
         for source, target in targets.items():
             with source.database.read() as reading, target.write() as writing:
-                counts[source] = rows.copy_all(reading, writing)
+                counts[source] = table_copy.copy_all(reading, writing)
                 revisions.set_value(writing, _COPIED_FROM, str(source.database))
         for target in targets.values():
             mark_as_in_use(target)
@@ -219,7 +222,7 @@ def keep_what_is_replaced(environment: Environment) -> Path | None:
     # It is damaged, emptied, or from a later release. Its bytes and those of its log may still be of use.
     database.close()
     kept, copies = into / f"{environment.name}-{now():{_STAMP}}.unreadable", []
-    for suffix in ("", *snapshots.SIDE_FILES) if database.file else ():
+    for suffix in ("", *backup_files.SIDE_FILES) if database.file else ():
         if (part := Path(f"{database.file}{suffix}")).exists() and part.stat().st_size:
             into.mkdir(mode=0o700, parents=True, exist_ok=True)
             unfinished = kept.with_suffix(".part")

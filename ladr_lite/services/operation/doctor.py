@@ -13,7 +13,8 @@ from ladr_lite.services.environment import Environment
 from ladr_lite.services.operation import backups, health, instance, known_databases, neighbours
 from ladr_lite.services.operation.diagnosis import Diagnosis, tried
 from ladr_lite.settings import Settings
-from ladr_lite.store import snapshots, spatialite, trial_write, upgrade
+from ladr_lite.store.engine import spatialite
+from ladr_lite.store.upkeep import backup_files, trial_write, upgrade
 
 
 def examine(settings: Settings) -> Iterator[Diagnosis]:
@@ -92,7 +93,7 @@ def _newest_backup(environment: Environment) -> Iterator[Diagnosis]:
     """It was checked when it was taken, but may have been damaged since."""
 
     def check(file: Path) -> str:
-        snapshots.verify(file)
+        backup_files.verify(file)
         return f"The newest, {file}, is sound."
 
     for file in backups.best_first(environment)[:1]:

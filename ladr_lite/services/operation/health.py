@@ -12,10 +12,10 @@ from ladr_lite.services.environment import Environment
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.operation import backups
 from ladr_lite.services.uploads import validate
-from ladr_lite.store import trial_write
-from ladr_lite.store.database import Database
-from ladr_lite.store.engines import WAIT_SECONDS
-from ladr_lite.store.outages import Cause, Outage
+from ladr_lite.store.engine.database import Database
+from ladr_lite.store.engine.engines import WAIT_SECONDS
+from ladr_lite.store.engine.outages import Cause, Outage
+from ladr_lite.store.upkeep import trial_write
 
 _DISK_LOW, _SCANNER_DOWN = "disk_low", "scanner_down"
 CODES = (*Cause, _SCANNER_DOWN, _DISK_LOW)

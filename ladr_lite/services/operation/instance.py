@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Protocol
 
 from ladr_lite import resources
-from ladr_lite.domain.accounts import DEMO_KEY, Profile, Standing, Subscription
-from ladr_lite.domain.accreditation import Step
+from ladr_lite.domain.contributors.accreditation import Step
 from ladr_lite.domain.errors import Conflict, InvalidInput, Unavailable
+from ladr_lite.domain.people.accounts import DEMO_KEY, Profile, Standing, Subscription
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.services.accounts import entities, passwords, users
@@ -20,10 +20,11 @@ from ladr_lite.services.environment import Environment, Site, now
 from ladr_lite.services.judgement import stored_events
 from ladr_lite.services.operation import backups, known_databases
 from ladr_lite.settings import ENVIRONMENTS, Settings
-from ladr_lite.store import directory, file_lock
-from ladr_lite.store.database import Connection
-from ladr_lite.store.outages import Damaged, Outage
-from ladr_lite.store.upgrade import is_empty, upgrade
+from ladr_lite.store.engine import file_lock
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.engine.outages import Damaged, Outage
+from ladr_lite.store.people import directory
+from ladr_lite.store.upkeep.upgrade import is_empty, upgrade
 
 ADMIN = "admin"
 DEFAULT_PORT = 10150

@@ -9,8 +9,8 @@ from ladr_lite.domain.errors import InvalidInput
 from ladr_lite.files import make_durable
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.operation import backups
-from ladr_lite.store import upgrade
-from ladr_lite.store.database import Database
+from ladr_lite.store.engine.database import Database
+from ladr_lite.store.upkeep import upgrade
 
 _FILE = "known-databases.txt"
 _log = logging.getLogger(__name__)

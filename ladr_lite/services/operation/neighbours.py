@@ -6,7 +6,7 @@ from functools import partial
 
 from ladr_lite.channels import clamd, email, trust
 from ladr_lite.channels.sender import Connect
-from ladr_lite.domain.message import Channel, DeliveryError
+from ladr_lite.domain.people.outgoing_message import Channel, DeliveryError
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.notifying import delivery, failures
 from ladr_lite.services.operation import tls

@@ -5,7 +5,12 @@ from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.operation import backups
-from ladr_lite.store import directory, evidence, histories, revisions, rows, uploads
+from ladr_lite.store import revisions
+from ladr_lite.store.accreditation import evidence
+from ladr_lite.store.logs import uploads
+from ladr_lite.store.people import directory
+from ladr_lite.store.tracking import histories
+from ladr_lite.store.upkeep import table_copy
 
 # The security and administration logs stay, so a reset hides nothing.
 _KEPT = (
@@ -33,7 +38,7 @@ def reset(environment: Environment, caller: Caller, *, accounts_too: bool) -> No
     backup = backups.take(environment, backups.folder(environment) / "before-reset")
     with environment.database.write() as connection:
         known = environment.directory(connection)
-        rows.empty(connection, _KEPT)
+        table_copy.empty(connection, _KEPT)
         uploads.clear_index(connection)
         evidence.remove_all(connection)
         if accounts_too:

@@ -9,14 +9,16 @@ from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from ladr_lite.domain.accounts import Profile
 from ladr_lite.domain.errors import Unavailable
-from ladr_lite.domain.message import Envelope
+from ladr_lite.domain.people.accounts import Profile
+from ladr_lite.domain.people.outgoing_message import Envelope
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import delivery
 from ladr_lite.services.operation import backups, health
-from ladr_lite.store import heartbeats, outbox, samples
-from ladr_lite.store.samples import Sample
+from ladr_lite.store.accreditation import heartbeats
+from ladr_lite.store.notifying import outbox
+from ladr_lite.store.upkeep import service_samples
+from ladr_lite.store.upkeep.service_samples import Sample
 
 AVAILABILITY_PERCENT = 99.9
 FIRST_BYTE_SECONDS = 3
@@ -54,16 +56,16 @@ def take_sample(environment: Environment) -> None:
     sample = environment.metrics.take_sample(now().replace(second=0, microsecond=0))
     with environment.database.write() as connection:
         sample.backlog = sum(outbox.backlog(connection).values())
-        samples.add(connection, sample)
-        samples.forget_before(connection, sample.minute - timedelta(days=400))
+        service_samples.add(connection, sample)
+        service_samples.forget_before(connection, sample.minute - timedelta(days=400))
 
 
 def levels(environment: Environment, caller: Caller, hours: int) -> Levels:
     caller.require_administrator()
     end = now().replace(second=0, microsecond=0)
     with environment.database.read() as connection:
-        start = max(end - timedelta(hours=hours), samples.first_minute(connection) or end)
-        measured = {sample.minute: sample for sample in samples.since(connection, start)}
+        start = max(end - timedelta(hours=hours), service_samples.first_minute(connection) or end)
+        measured = {sample.minute: sample for sample in service_samples.since(connection, start)}
         backlog, recent_failures = outbox.backlog(connection), outbox.recent_failures(connection, 200)
     # The present minute counts only once it has a sample: it is not over.
     minutes = [start + _MINUTE * step for step in range((end - start) // _MINUTE + (end in measured))]

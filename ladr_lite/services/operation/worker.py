@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from ladr_lite.domain.errors import Refusal, TryLater
-from ladr_lite.domain.message import Channel
+from ladr_lite.domain.people.outgoing_message import Channel
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services.accreditation import absences, verification
 from ladr_lite.services.environment import Environment
@@ -18,8 +18,9 @@ from ladr_lite.services.operation import admin_alerts, archives, backups, health
 from ladr_lite.services.uploads import upload_log
 from ladr_lite.services.viewing import passing_time, publication
 from ladr_lite.services.workshop import playback
-from ladr_lite.store import histories, uploads
-from ladr_lite.store.outages import Cause, Damaged, Outage
+from ladr_lite.store.engine.outages import Cause, Damaged, Outage
+from ladr_lite.store.logs import uploads
+from ladr_lite.store.tracking import histories
 
 # A job returns something true when it has more to do at once.
 Job = Callable[[], object]
@@ -122,7 +123,7 @@ def _watch(environment: Environment) -> None:
     admin_alerts.digest_failures(environment)
     admin_alerts.report_misused_codes(environment)
     admin_alerts.watch_heartbeats(environment)
-    verification.finish_abandoned(environment)
+    verification.finish_expired(environment)
 
 
 def _upkeep(environment: Environment) -> bool:

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import ifaddr
 
-from ladr_lite.domain.accounts import CONTROL_KEY, Profile
 from ladr_lite.domain.errors import Conflict, InvalidInput
-from ladr_lite.formats.text import quoted
+from ladr_lite.domain.people.accounts import CONTROL_KEY, Profile
+from ladr_lite.formats.reading.text import quoted
 from ladr_lite.services.accounts import certificates, entities, passwords, users
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.operation.instance import keep_private

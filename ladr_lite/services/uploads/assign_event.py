@@ -7,14 +7,14 @@ from functools import reduce
 from operator import add
 from uuid import uuid4
 
-from ladr_lite.domain.events import Summary, events_joined
-from ladr_lite.domain.records import WHOLE
-from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.track import Track
+from ladr_lite.domain.thresholds import Rules
+from ladr_lite.domain.tracking.events import Summary, events_joined
+from ladr_lite.domain.tracking.records import WHOLE
+from ladr_lite.domain.tracking.track import Track
 from ladr_lite.services.judgement import flags
-from ladr_lite.store import events, journal
-from ladr_lite.store.database import Connection
-from ladr_lite.store.events import EventScope, Summaries
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import events, journal
+from ladr_lite.store.tracking.events import EventScope, Summaries
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,20 +3,20 @@
 from functools import reduce
 from operator import add
 
-from ladr_lite.domain import checks
-from ladr_lite.domain.accounts import Standing
-from ladr_lite.domain.events import Summary
 from ladr_lite.domain.findings import DIFFERS, Code, Finding, error, has_errors
-from ladr_lite.domain.records import WHOLE, track_report
-from ladr_lite.domain.report import Report
-from ladr_lite.domain.track import Fix
+from ladr_lite.domain.people.accounts import Standing
+from ladr_lite.domain.reports.report import Report
+from ladr_lite.domain.tracking import report_checks
+from ladr_lite.domain.tracking.events import Summary
+from ladr_lite.domain.tracking.records import WHOLE, track_report
+from ladr_lite.domain.tracking.track import Fix
 from ladr_lite.services.accreditation import activation_codes
 from ladr_lite.services.judgement.tracks import Judge
 from ladr_lite.services.uploads import assign_event
 from ladr_lite.services.uploads.types import IngestContext, PendingUpload, Sender, ValidatedUpload
-from ladr_lite.store import reports
-from ladr_lite.store.directory import Directory
-from ladr_lite.store.events import EventScope
+from ladr_lite.store.people.directory import Directory
+from ladr_lite.store.tracking import reports
+from ladr_lite.store.tracking.events import EventScope
 
 
 def start(context: IngestContext, upload_id: int, validated: ValidatedUpload) -> PendingUpload:
@@ -35,11 +35,13 @@ def _read_code_and_age(context: IngestContext, pending: PendingUpload, report: R
     tables = {} if sender.simulated else context.directory.activation_codes
     pending.activation = activation_codes.look_up(tables.get(report.contributor_code, {}), report)
     if report.activation_code and not pending.activation:
-        pending.findings.append(checks.unknown_activation_code(report))
+        pending.findings.append(report_checks.unknown_activation_code(report))
     # An exercise that was paused overnight is still live.
-    is_old = not sender.simulated and checks.is_old(report.time, upload.received, context.environment.rules)
+    is_old = not sender.simulated and report_checks.is_old(
+        report.time, upload.received, context.environment.rules
+    )
     if is_old:
-        pending.findings.append(checks.age_warning(report.time, upload.received))
+        pending.findings.append(report_checks.age_warning(report.time, upload.received))
     pending.historic = is_old or upload.historic
 
 
@@ -64,7 +66,9 @@ def _check_cancellation(context: IngestContext, pending: PendingUpload, report: 
     if pending.cancels:
         event = reduce(add, (parts[WHOLE] for parts in pending.plan.joined.values()), pending.plan.newcomer)
         if event.first.cancels or not event.last.cancels:
-            pending.findings.append(checks.cancellation_without_effect(has_distress=not event.first.cancels))
+            pending.findings.append(
+                report_checks.cancellation_without_effect(has_distress=not event.first.cancels)
+            )
 
 
 def _check_track(context: IngestContext, pending: PendingUpload, report: Report) -> None:

@@ -1,13 +1,13 @@
 """Queueing a report for each peer LADR (3.1.2.2)."""
 
 from ladr_lite.channels.peer import public_address
-from ladr_lite.domain.message import Delivery, Envelope, Message, Topic
-from ladr_lite.domain.records import StoredReport
+from ladr_lite.domain.people.outgoing_message import Delivery, Envelope, Message, Topic
+from ladr_lite.domain.tracking.records import StoredReport
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.ids import new_id
-from ladr_lite.store import outbox
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.notifying import outbox
 
 
 def forward(environment: Environment, connection: Connection, stored: StoredReport) -> None:

@@ -4,11 +4,11 @@ import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 
-from ladr_lite.domain import checks
 from ladr_lite.domain.errors import Throttled, TryLater, Unavailable
 from ladr_lite.domain.findings import Code, Outcome, Severity, Verdict, has_errors
-from ladr_lite.domain.records import StoredReport
-from ladr_lite.domain.report import Report
+from ladr_lite.domain.reports.report import Report
+from ladr_lite.domain.tracking import report_checks
+from ladr_lite.domain.tracking.records import StoredReport
 from ladr_lite.domain.verification.faults import Attempt, refusal
 from ladr_lite.domain.verification.run import Fault
 from ladr_lite.formats.fixm.reader import Reading
@@ -27,8 +27,9 @@ from ladr_lite.services.uploads.types import (
     UploadResult,
     ValidatedUpload,
 )
-from ladr_lite.store import reports, revisions
-from ladr_lite.store.database import Connection
+from ladr_lite.store import revisions
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import reports
 
 _Step = Callable[[IngestContext, PendingUpload, Report], None]
 
@@ -186,7 +187,7 @@ def _store(context: IngestContext, pending: PendingUpload, report: Report) -> No
         activation_meaning=pending.activation.meaning if pending.activation else None,
         historic=pending.historic,
         flight_seconds=pending.validated.sender.flight_seconds,
-        impossible=tuple(checks.impossible_measures(report, context.environment.rules)),
+        impossible=tuple(report_checks.impossible_measures(report, context.environment.rules)),
     )
     reports.add(context.connection, pending.stored)
 
@@ -194,7 +195,7 @@ def _store(context: IngestContext, pending: PendingUpload, report: Report) -> No
 def _notify(context: IngestContext, pending: PendingUpload, report: Report) -> None:
     assert pending.plan and pending.stored
     if not pending.historic:
-        notify.of_report(
+        notify.notify_for_report(
             context.environment,
             context.connection,
             context.directory,

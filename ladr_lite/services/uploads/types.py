@@ -5,22 +5,22 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple, Self
 
-from ladr_lite.domain.accounts import Profile
-from ladr_lite.domain.activation import ActivationCode
 from ladr_lite.domain.airspace import Airspace, Whereabouts
 from ladr_lite.domain.findings import Finding, Verdict
-from ladr_lite.domain.identity import identify
-from ladr_lite.domain.records import StoredReport
-from ladr_lite.domain.report import Report
+from ladr_lite.domain.people.accounts import Profile
+from ladr_lite.domain.reports.activation import ActivationCode
+from ladr_lite.domain.reports.identity import identify
+from ladr_lite.domain.reports.report import Report
+from ladr_lite.domain.tracking.records import StoredReport
 from ladr_lite.domain.verification.run import Fault
 from ladr_lite.formats.fixm.reader import Reading
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.judgement.tracks import Judged
 from ladr_lite.services.uploads.assign_event import EventAssignment
-from ladr_lite.store.database import Connection
-from ladr_lite.store.directory import Directory
-from ladr_lite.store.events import Summaries
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.people.directory import Directory
 from ladr_lite.store.revisions import Revision
+from ladr_lite.store.tracking.events import Summaries
 
 _NOWHERE = Whereabouts()
 

@@ -3,17 +3,18 @@
 from ladr_lite.domain import times
 from ladr_lite.domain.errors import Unavailable
 from ladr_lite.domain.findings import Code, NoVerdict, Outcome, error
-from ladr_lite.domain.identity import identify
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.reports.identity import identify
+from ladr_lite.domain.thresholds import Rules
 from ladr_lite.domain.verification.run import Fault
-from ladr_lite.formats import xml
+from ladr_lite.formats.reading import xml
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.unlogged_uploads import RefusedUpload
 from ladr_lite.services.uploads.types import Sender, Upload, UploadResult, ValidatedUpload
-from ladr_lite.store import revisions, uploads
-from ladr_lite.store.database import Connection
-from ladr_lite.store.uploads import UploadRecord
+from ladr_lite.store import revisions
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.logs import uploads
+from ladr_lite.store.logs.uploads import UploadRecord
 
 _INTRUSIONS = (Code.WRONG_CONTRIBUTOR_CODE, Code.NOT_A_CONTRIBUTOR)
 

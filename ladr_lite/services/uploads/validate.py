@@ -3,10 +3,10 @@
 from datetime import datetime
 
 from ladr_lite.channels import clamd
-from ladr_lite.domain import checks
 from ladr_lite.domain.errors import Unavailable
 from ladr_lite.domain.findings import Code, Finding, Verdict, error, has_errors, warning
-from ladr_lite.domain.rules import Rules
+from ladr_lite.domain.thresholds import Rules
+from ladr_lite.domain.tracking import report_checks
 from ladr_lite.formats.fixm.reader import Reading, read_upload
 from ladr_lite.formats.fixm.schema import UploadSchema
 from ladr_lite.services.accreditation import activation_codes
@@ -31,10 +31,10 @@ def examine(
         return Reading([error(Code.TOO_LARGE, message)])
     reading = read_upload(body, schema, fast_only=fast_only)
     if reading.time:
-        reading.findings += checks.time_errors(reading.time, received, rules)
+        reading.findings += report_checks.time_errors(reading.time, received, rules)
     if reading.report:
-        reading.findings += checks.impossible_measures(reading.report, rules).values()
-        reading.findings += checks.accuracy_warnings(reading.report, rules)
+        reading.findings += report_checks.impossible_measures(reading.report, rules).values()
+        reading.findings += report_checks.accuracy_warnings(reading.report, rules)
     return reading
 
 
@@ -62,8 +62,8 @@ def check_alone(body: bytes, schema: UploadSchema, rules: Rules) -> Verdict:
     reading = examine(body, len(body), received, schema, rules)
     if reading.report and not has_errors(reading.findings):
         report = reading.report
-        if checks.is_old(report.time, received, rules):
-            reading.findings.append(checks.age_warning(report.time, received))
+        if report_checks.is_old(report.time, received, rules):
+            reading.findings.append(report_checks.age_warning(report.time, received))
         if report.activation_code and not activation_codes.look_up({}, report):
-            reading.findings.append(checks.unknown_activation_code(report))
+            reading.findings.append(report_checks.unknown_activation_code(report))
     return Verdict(reading.located(reading.findings), reading.message_id, None, reading.contributor_code)

@@ -4,20 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from hashlib import sha256
 
-from ladr_lite.domain import facts, phase
-from ladr_lite.domain import journal as journal_rules
-from ladr_lite.domain.accounts import Profile, User
 from ladr_lite.domain.errors import Forbidden
-from ladr_lite.domain.events import Status
-from ladr_lite.domain.facts import Facts
-from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.people.accounts import Profile, User
 from ladr_lite.domain.phrase import Phrase, labelled
-from ladr_lite.domain.records import Event
-from ladr_lite.formats import alr
+from ladr_lite.domain.response import facts, phase
+from ladr_lite.domain.response import journal as journal_rules
+from ladr_lite.domain.response.facts import Facts
+from ladr_lite.domain.response.journal import Entry
+from ladr_lite.domain.tracking.events import Status
+from ladr_lite.domain.tracking.records import Event
+from ladr_lite.formats.telegrams import alr
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.viewing import events, flight_facts
-from ladr_lite.store import exercises, journal
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import journal
+from ladr_lite.store.workshop import exercises
 
 _NATURES = {
     Status.TRANSMITTING: "ADT ACTIVATED",

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from datetime import datetime
 from itertools import accumulate, groupby
 
-from ladr_lite.domain import responsibility
-from ladr_lite.domain.accounts import Entity
 from ladr_lite.domain.airspace import Whereabouts
-from ladr_lite.domain.journal import Entry
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.responsibility import Units
-from ladr_lite.domain.track import judge
+from ladr_lite.domain.people.accounts import Entity
+from ladr_lite.domain.response import responsibility
+from ladr_lite.domain.response.journal import Entry
+from ladr_lite.domain.response.responsibility import Units
+from ladr_lite.domain.tracking.records import Event
+from ladr_lite.domain.tracking.track import judge
 from ladr_lite.services.environment import Environment
-from ladr_lite.store import reports, tracks
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import reports, tracks
 
 
 def entered(

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 
-from ladr_lite.domain import notices as notice_rules
-from ladr_lite.domain.accounts import User
-from ladr_lite.domain.events import Status
-from ladr_lite.domain.notices import Notice
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.domain.phrase import Phrase
+from ladr_lite.domain.response import notices as notice_rules
+from ladr_lite.domain.response.notices import Notice
+from ladr_lite.domain.tracking.events import Status
 from ladr_lite.services.viewing.snapshots import Snapshot, row_of
-from ladr_lite.store import journal
-from ladr_lite.store.database import Connection
-from ladr_lite.store.search import Clocks
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import journal
+from ladr_lite.store.tracking.search import Clocks
 
 
 @dataclass(slots=True)

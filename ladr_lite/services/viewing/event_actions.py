@@ -7,22 +7,24 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from ladr_lite.domain import conversation
-from ladr_lite.domain.accounts import WATCHERS, Profile, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
-from ladr_lite.domain.events import Validation
-from ladr_lite.domain.identity import names_an_operator
-from ladr_lite.domain.journal import Action, Entry, phrases_in
+from ladr_lite.domain.people.accounts import WATCHERS, Profile, User
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.records import WHOLE, Event
-from ladr_lite.formats import fields
+from ladr_lite.domain.reports.identity import names_an_operator
+from ladr_lite.domain.response import conversation
+from ladr_lite.domain.response.journal import Action, Entry, phrases_in
+from ladr_lite.domain.tracking.events import Validation
+from ladr_lite.domain.tracking.records import WHOLE, Event
+from ladr_lite.formats.reading import fields
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.judgement import flags
 from ladr_lite.services.notifying import notify
 from ladr_lite.services.viewing import events
-from ladr_lite.store import changes, exercises, journal, notifications
-from ladr_lite.store import events as event_store
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.notifying import notifications
+from ladr_lite.store.tracking import changes, journal
+from ladr_lite.store.tracking import events as event_store
+from ladr_lite.store.workshop import exercises
 
 _BlankIsNone = BeforeValidator(lambda value: value if value != "" else None)
 

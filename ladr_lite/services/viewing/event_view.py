@@ -4,21 +4,23 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Annotated, NamedTuple
 
-from ladr_lite.domain import conversation, fleet, procedure
-from ladr_lite.domain import journal as journal_rules
-from ladr_lite.domain.access import EVERYTHING, scope_of, those_who_see
-from ladr_lite.domain.accounts import Block, Entity, Profile, User
-from ladr_lite.domain.conversation import EventMessage
 from ladr_lite.domain.errors import NotFound
-from ladr_lite.domain.exercise import Exercise
-from ladr_lite.domain.facts import Facts, Values
-from ladr_lite.domain.journal import Entry
-from ladr_lite.domain.motion import Flight, Motion, flight_of
+from ladr_lite.domain.exercises import fleet
+from ladr_lite.domain.exercises.exercise import Exercise
+from ladr_lite.domain.exercises.scenario import Elements, Scenario
+from ladr_lite.domain.people.access import EVERYTHING, scope_of, those_who_see
+from ladr_lite.domain.people.accounts import Block, Entity, Profile, User
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.records import Event, StoredReport
-from ladr_lite.domain.responsibility import Duty, Role
-from ladr_lite.domain.scenario import Elements, Scenario
-from ladr_lite.formats import alr, fields
+from ladr_lite.domain.response import conversation, procedure
+from ladr_lite.domain.response import journal as journal_rules
+from ladr_lite.domain.response.conversation import EventMessage
+from ladr_lite.domain.response.facts import Facts, Values
+from ladr_lite.domain.response.journal import Entry
+from ladr_lite.domain.response.responsibility import Duty, Role
+from ladr_lite.domain.tracking.motion import Flight, Motion, flight_of
+from ladr_lite.domain.tracking.records import Event, StoredReport
+from ladr_lite.formats.reading import fields
+from ladr_lite.formats.telegrams import alr
 from ladr_lite.services.airspace import airports
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.viewing import (
@@ -35,9 +37,12 @@ from ladr_lite.services.viewing.responsible import Responsible
 from ladr_lite.services.viewing.snapshots import Row, row_of, snapshots_of
 from ladr_lite.services.viewing.stakeholders import Stakeholder
 from ladr_lite.services.viewing.timeline import Moment
-from ladr_lite.store import directory, exercises, journal, notifications, reports, search, tracks
-from ladr_lite.store.database import Connection
-from ladr_lite.store.search import Criteria
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.notifying import notifications
+from ladr_lite.store.people import directory
+from ladr_lite.store.tracking import journal, reports, search, tracks
+from ladr_lite.store.tracking.search import Criteria
+from ladr_lite.store.workshop import exercises
 
 _OTHER_EVENTS = 10
 _SAME_FLIGHT = timedelta(hours=1)

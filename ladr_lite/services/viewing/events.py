@@ -7,20 +7,21 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
-from ladr_lite.domain.access import Scope, scope_of
-from ladr_lite.domain.accounts import MACHINES, User
 from ladr_lite.domain.errors import Forbidden, NotFound
-from ladr_lite.domain.events import Status, restarts
-from ladr_lite.domain.identity import plain_identifier
-from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.people.access import Scope, scope_of
+from ladr_lite.domain.people.accounts import MACHINES, User
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.records import Event, StoredReport
-from ladr_lite.formats import fields
+from ladr_lite.domain.reports.identity import plain_identifier
+from ladr_lite.domain.response.journal import Entry
+from ladr_lite.domain.tracking.events import Status, restarts
+from ladr_lite.domain.tracking.records import Event, StoredReport
+from ladr_lite.formats.reading import fields
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.paging import Page, Paging, page
-from ladr_lite.store import exercises, journal, related, reports, search, tracks
-from ladr_lite.store.database import Connection
-from ladr_lite.store.search import Clocks, Criteria
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import journal, related, reports, search, tracks
+from ladr_lite.store.tracking.search import Clocks, Criteria
+from ladr_lite.store.workshop import exercises
 
 _BATCH = 500
 

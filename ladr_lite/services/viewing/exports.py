@@ -6,10 +6,10 @@ from functools import partial
 from itertools import islice
 from typing import Annotated, Literal, NamedTuple
 
-from ladr_lite.domain.accounts import User
-from ladr_lite.formats import fields
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.formats.exports import fixm, geojson, markup, spreadsheet
 from ladr_lite.formats.exports.features import Exported, marking
+from ladr_lite.formats.reading import fields
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.viewing import events
 

@@ -7,20 +7,20 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
-from ladr_lite.domain.access import scope_of
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import touches, widened
 from ladr_lite.domain.errors import NotFound
-from ladr_lite.domain.journal import Entry
-from ladr_lite.formats import fields
+from ladr_lite.domain.people.access import scope_of
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.response.journal import Entry
 from ladr_lite.formats.exports import features
 from ladr_lite.formats.exports.features import Feature
 from ladr_lite.formats.exports.schemas import FeatureType
+from ladr_lite.formats.reading import fields
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.paging import Page, Paging, page
 from ladr_lite.services.viewing import events
-from ladr_lite.store import reports, search
-from ladr_lite.store.search import Criteria
+from ladr_lite.store.tracking import reports, search
+from ladr_lite.store.tracking.search import Criteria
 
 COLLECTIONS = {
     "last-positions": "The last known position of each event",

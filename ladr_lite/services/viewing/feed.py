@@ -8,20 +8,21 @@ from itertools import islice
 from pydantic import Field, model_validator
 from pydantic_core import to_json
 
-from ladr_lite.domain.access import scope_of
-from ladr_lite.domain.accounts import Entity, User
 from ladr_lite.domain.errors import CannotContinue
-from ladr_lite.domain.records import Event, StoredReport
-from ladr_lite.domain.rules import Rules
-from ladr_lite.formats import fields
+from ladr_lite.domain.people.access import scope_of
+from ladr_lite.domain.people.accounts import Entity, User
+from ladr_lite.domain.thresholds import Rules
+from ladr_lite.domain.tracking.records import Event, StoredReport
 from ladr_lite.formats.cursor import Cursor, read_cursor, write_cursor
+from ladr_lite.formats.reading import fields
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.paging import Page, Paging, page
 from ladr_lite.services.viewing import events
-from ladr_lite.store import changes, histories, revisions
-from ladr_lite.store.changes import Change
-from ladr_lite.store.database import Connection
+from ladr_lite.store import revisions
+from ladr_lite.store.engine.database import Connection
 from ladr_lite.store.revisions import Revision
+from ladr_lite.store.tracking import changes, histories
+from ladr_lite.store.tracking.changes import Change
 
 _START_AGAIN = "Drop every event that you hold, and call GET /changes with no `after`."
 

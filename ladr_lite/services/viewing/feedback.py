@@ -4,13 +4,13 @@ from uuid import uuid4
 
 from ladr_lite.domain.errors import NotFound
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.viewing import events
-from ladr_lite.store import admin_queue
-from ladr_lite.store.admin_queue import Feedback
+from ladr_lite.store.people import admin_queue
+from ladr_lite.store.people.admin_queue import Feedback
 
 
 class FeedbackForm(fields.Form):

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from ladr_lite.domain import conversation, facts
-from ladr_lite.domain.access import sees_facts, those_who_see
-from ladr_lite.domain.accounts import Entity
-from ladr_lite.domain.audience import Audience
-from ladr_lite.domain.conversation import EventMessage, MessageKind
-from ladr_lite.domain.facts import Facts
-from ladr_lite.domain.journal import Entry
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.responsibility import ROLE_OF, Role
-from ladr_lite.formats.operator_report import OperatorReport, facts_in
+from ladr_lite.domain.people.access import sees_facts, those_who_see
+from ladr_lite.domain.people.accounts import Entity
+from ladr_lite.domain.people.audience import Audience
+from ladr_lite.domain.response import conversation, facts
+from ladr_lite.domain.response.conversation import EventMessage, MessageKind
+from ladr_lite.domain.response.facts import Facts
+from ladr_lite.domain.response.journal import Entry
+from ladr_lite.domain.response.responsibility import ROLE_OF, Role
+from ladr_lite.domain.tracking.records import Event
+from ladr_lite.formats.telegrams.operator_report import OperatorReport, facts_in
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.viewing import areas_flown, responsible, stakeholders
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
 
 
 def of_journal(entries: Iterable[Entry]) -> Facts:

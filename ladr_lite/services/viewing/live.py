@@ -4,20 +4,23 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
-from ladr_lite.domain.access import scope_of
-from ladr_lite.domain.accounts import User
-from ladr_lite.domain.exercise import Inject
-from ladr_lite.domain.notices import Notice
-from ladr_lite.domain.records import WHOLE, Event
+from ladr_lite.domain.exercises.exercise import Inject
+from ladr_lite.domain.people.access import scope_of
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.response.notices import Notice
+from ladr_lite.domain.tracking.records import WHOLE, Event
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.viewing import attention, events
 from ladr_lite.services.viewing.snapshots import Row, Snapshot, row_of, snapshots_of
-from ladr_lite.store import inbox, injects, reports, revisions, search
-from ladr_lite.store import tracks as track_store
-from ladr_lite.store.database import Connection
-from ladr_lite.store.reports import TrackPoint
+from ladr_lite.store import revisions
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.notifying import inbox
 from ladr_lite.store.revisions import Revision
-from ladr_lite.store.search import Criteria, Version
+from ladr_lite.store.tracking import reports, search
+from ladr_lite.store.tracking import tracks as track_store
+from ladr_lite.store.tracking.reports import TrackPoint
+from ladr_lite.store.tracking.search import Criteria, Version
+from ladr_lite.store.workshop import injects
 
 MOST_PROMINENT = 500
 OTHERS_ON_A_PAGE = 100

@@ -8,17 +8,18 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ladr_lite.domain import conversation, facts, notices, phase, procedure
-from ladr_lite.domain.accounts import PLAYERS, Entity, User
-from ladr_lite.domain.conversation import EventMessage, MessageKind
 from ladr_lite.domain.errors import Forbidden, InvalidInput, TryLater
-from ladr_lite.domain.journal import Action, Entry
-from ladr_lite.domain.message import Topic
+from ladr_lite.domain.people.accounts import PLAYERS, Entity, User
+from ladr_lite.domain.people.outgoing_message import Topic
 from ladr_lite.domain.phrase import Phrase, labelled
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.responsibility import ROLE_OF, Role
-from ladr_lite.formats import alr, fields
-from ladr_lite.formats.operator_report import OperatorReport, write_report
+from ladr_lite.domain.response import conversation, facts, notices, phase, procedure
+from ladr_lite.domain.response.conversation import EventMessage, MessageKind
+from ladr_lite.domain.response.journal import Action, Entry
+from ladr_lite.domain.response.responsibility import ROLE_OF, Role
+from ladr_lite.domain.tracking.records import Event
+from ladr_lite.formats.reading import fields
+from ladr_lite.formats.telegrams import alr
+from ladr_lite.formats.telegrams.operator_report import OperatorReport, write_report
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying import outgoing
@@ -26,8 +27,8 @@ from ladr_lite.services.viewing import event_actions, events, flight_facts, resp
 from ladr_lite.services.viewing.event_actions import Details
 from ladr_lite.services.viewing.responsible import Responsible
 from ladr_lite.services.viewing.stakeholders import Stakeholder
-from ladr_lite.store import changes, journal
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import changes, journal
 
 _NOT_RESPONSIBLE = Phrase("went to a unit that was not responsible")
 

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from datetime import datetime, timedelta
 
-from ladr_lite.domain.accounts import Entity
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.exercises.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.people.accounts import Entity
 from ladr_lite.services.environment import Environment, now
-from ladr_lite.store import changes, events, exercises, revisions
-from ladr_lite.store.database import Connection
+from ladr_lite.store import revisions
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import changes, events
+from ladr_lite.store.workshop import exercises
 
 _MARKED_UNTIL = "time marked until"
 

@@ -13,15 +13,15 @@ from typing import NamedTuple
 
 from ladr_lite.channels import amqp
 from ladr_lite.channels.sender import Send
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import CannotContinue, Unavailable
-from ladr_lite.domain.message import Channel, DeliveryError, Message
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.people.outgoing_message import Channel, DeliveryError, Message
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.notifying import failures, outgoing
 from ladr_lite.services.viewing import feed
-from ladr_lite.store import publications
-from ladr_lite.store.changes import Change
-from ladr_lite.store.publications import Publication
+from ladr_lite.store.notifying import publications
+from ladr_lite.store.notifying.publications import Publication
+from ladr_lite.store.tracking.changes import Change
 
 _SECONDS_AFTER_A_REFUSAL = 30
 _log = logging.getLogger(__name__)

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import Whereabouts
-from ladr_lite.domain.journal import Action, Entry
-from ladr_lite.domain.message import Delivery
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.people.outgoing_message import Delivery
 from ladr_lite.domain.phrase import Phrase, either, labelled
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.responsibility import ROLE_OF, Duty, Role, duties
+from ladr_lite.domain.response.journal import Action, Entry
+from ladr_lite.domain.response.responsibility import ROLE_OF, Duty, Role, duties
+from ladr_lite.domain.tracking.records import Event
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.viewing import areas_flown
 from ladr_lite.services.viewing.stakeholders import Stakeholder, units
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.geodesy import distance_nm
-from ladr_lite.domain.hex_id import beacon_name
-from ladr_lite.domain.identity import PLACEHOLDER_ADDRESSES
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.rules import LONGEST_FLIGHT
-from ladr_lite.formats.sit185 import Sit185, read_sit185
+from ladr_lite.domain.people.accounts import User
+from ladr_lite.domain.reports.hex_id import beacon_name
+from ladr_lite.domain.reports.identity import PLACEHOLDER_ADDRESSES
+from ladr_lite.domain.thresholds import LONGEST_FLIGHT
+from ladr_lite.domain.tracking.records import Event
+from ladr_lite.formats.telegrams.sit185 import Sit185, read_sit185
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.paging import Paging
 from ladr_lite.services.viewing import events
-from ladr_lite.store import reports
-from ladr_lite.store.search import Criteria
+from ladr_lite.store.tracking import reports
+from ladr_lite.store.tracking.search import Criteria
 
 # Of a message that gives no time, it is assumed that it came within this.
 _UNDATED = timedelta(hours=24)

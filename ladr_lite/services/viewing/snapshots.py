@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ladr_lite.domain import journal as journal_rules
-from ladr_lite.domain import notices
-from ladr_lite.domain.events import Status
-from ladr_lite.domain.journal import Action, Entry
 from ladr_lite.domain.phrase import Phrase, joined
-from ladr_lite.domain.records import Event
-from ladr_lite.store import journal
-from ladr_lite.store.database import Connection
-from ladr_lite.store.search import Clocks
+from ladr_lite.domain.response import journal as journal_rules
+from ladr_lite.domain.response import notices
+from ladr_lite.domain.response.journal import Action, Entry
+from ladr_lite.domain.tracking.events import Status
+from ladr_lite.domain.tracking.records import Event
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import journal
+from ladr_lite.store.tracking.search import Clocks
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,19 +7,21 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from ladr_lite.domain.access import those_who_see
-from ladr_lite.domain.accounts import DATA_USERS, Entity, Profile, User
 from ladr_lite.domain.airspace import Whereabouts
-from ladr_lite.domain.journal import Action, Entry
-from ladr_lite.domain.message import Delivery
-from ladr_lite.domain.notifications import passes_filters
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.responsibility import Units, duties
-from ladr_lite.domain.stand_ins import STAND_INS
+from ladr_lite.domain.exercises.stand_ins import STAND_INS
+from ladr_lite.domain.people.access import those_who_see
+from ladr_lite.domain.people.accounts import DATA_USERS, Entity, Profile, User
+from ladr_lite.domain.people.notifications import passes_filters
+from ladr_lite.domain.people.outgoing_message import Delivery
+from ladr_lite.domain.response.journal import Action, Entry
+from ladr_lite.domain.response.responsibility import Units, duties
+from ladr_lite.domain.tracking.records import Event
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.viewing import areas_flown
-from ladr_lite.store import exercises, journal, notifications, outbox
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.notifying import notifications, outbox
+from ladr_lite.store.tracking import journal
+from ladr_lite.store.workshop import exercises
 
 # An entity has been reached if any one message got through, so the best result counts.
 _BEST_FIRST = (Delivery.DELIVERED, Delivery.PENDING, Delivery.FAILED, Delivery.INBOX)

@@ -4,23 +4,23 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ladr_lite.domain import phase, procedure
-from ladr_lite.domain.access import scope_of
-from ladr_lite.domain.accounts import Profile, User
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
-from ladr_lite.domain.journal import Action
-from ladr_lite.domain.message import Topic
+from ladr_lite.domain.people.access import scope_of
+from ladr_lite.domain.people.accounts import Profile, User
+from ladr_lite.domain.people.outgoing_message import Topic
 from ladr_lite.domain.phrase import Phrase, either, joined, labelled
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.responsibility import Duty
-from ladr_lite.formats import fields
+from ladr_lite.domain.response import phase, procedure
+from ladr_lite.domain.response.journal import Action
+from ladr_lite.domain.response.responsibility import Duty
+from ladr_lite.domain.tracking.records import Event
+from ladr_lite.formats.reading import fields
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.notifying import outgoing, wording
 from ladr_lite.services.viewing import event_actions, responsible, stakeholders
 from ladr_lite.services.viewing.event_actions import Details
 from ladr_lite.services.viewing.stakeholders import Stakeholder
-from ladr_lite.store import journal
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import journal
 
 _UNITS = (Profile.ANSP, Profile.RCC)
 _OPEN_TO = {

@@ -5,20 +5,20 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from operator import attrgetter
 
-from ladr_lite.domain import facts, notices, procedure
-from ladr_lite.domain.accounts import Entity, Profile, User
 from ladr_lite.domain.airspace import Whereabouts
-from ladr_lite.domain.conversation import EventMessage
-from ladr_lite.domain.events import Status
-from ladr_lite.domain.exercise import Exercise, Inject, InjectKind
-from ladr_lite.domain.journal import Action, Entry
+from ladr_lite.domain.exercises.exercise import Exercise, Inject, InjectKind
+from ladr_lite.domain.exercises.stand_ins import STAND_INS
+from ladr_lite.domain.people.accounts import Entity, Profile, User
 from ladr_lite.domain.phrase import Phrase, both, joined
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.stand_ins import STAND_INS
+from ladr_lite.domain.response import facts, notices, procedure
+from ladr_lite.domain.response.conversation import EventMessage
+from ladr_lite.domain.response.journal import Action, Entry
+from ladr_lite.domain.tracking.events import Status
+from ladr_lite.domain.tracking.records import Event
 from ladr_lite.services.environment import Environment
-from ladr_lite.store import injects
-from ladr_lite.store.database import Connection
-from ladr_lite.store.search import Clocks
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking.search import Clocks
+from ladr_lite.store.workshop import injects
 
 FLIGHT = Phrase("The flight")
 CONTROL = Phrase("Exercise control")

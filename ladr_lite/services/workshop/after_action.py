@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ladr_lite.domain.debrief import Attendee, Flown, Unit
 from ladr_lite.domain.errors import Conflict
-from ladr_lite.domain.exercise import Exercise
+from ladr_lite.domain.exercises.debrief import Attendee, Flown, Unit
+from ladr_lite.domain.exercises.exercise import Exercise
 from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services.airspace import cities, countries
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.workshop import debrief, exercises, training
-from ladr_lite.store import debriefs
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.workshop import debriefs
 
 
 def of_exercise(
@@ -71,8 +71,8 @@ def _written(
     language: str,
 ) -> bytes:
     # Slow to import, and seldom needed.
-    from ladr_lite.formats.after_action.report import write_report
-    from ladr_lite.formats.after_action.track_map import TrackMap
+    from ladr_lite.formats.workshop.after_action.report import write_report
+    from ladr_lite.formats.workshop.after_action.track_map import TrackMap
 
     firs = {code: area.shape for code, area in environment.airspace().firs.areas.items()}
     towns = [(city.name, city.position) for city in cities.main()]

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
-from ladr_lite.domain.accounts import PLAYERS, Entity
-from ladr_lite.domain.debrief import EventProgress, Unit, UnitProgress, in_order_of_roles
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.exercises.debrief import EventProgress, Unit, UnitProgress, in_order_of_roles
+from ladr_lite.domain.exercises.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.people.accounts import PLAYERS, Entity
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.workshop import exercises, injects, progress
-from ladr_lite.store import debriefs, events
-from ladr_lite.store import exercises as exercise_store
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import events
+from ladr_lite.store.workshop import debriefs
+from ladr_lite.store.workshop import exercises as exercise_store
 
 # An open page asks every second.
 _PRESENT_FOR = timedelta(seconds=15)

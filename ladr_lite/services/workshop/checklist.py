@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.airspace import AreaKind
 from ladr_lite.domain.errors import Conflict
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services.airspace import areas
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.workshop import groups, roster
-from ladr_lite.store import audit, debriefs, exercises
+from ladr_lite.store.logs import audit
+from ladr_lite.store.workshop import debriefs, exercises
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,17 +1,18 @@
 """Who may read which debrief. Until its exercise ends, a debrief is provisional and is made afresh."""
 
-from ladr_lite.domain.access import scope_of
-from ladr_lite.domain.accounts import PLAYERS, User
-from ladr_lite.domain.debrief import Debrief
 from ladr_lite.domain.errors import Conflict, Forbidden, NotFound
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.exercises.debrief import Debrief
+from ladr_lite.domain.exercises.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.people.access import scope_of
+from ladr_lite.domain.people.accounts import PLAYERS, User
 from ladr_lite.domain.phrase import Phrase
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.workshop import debrief_making, exercises
-from ladr_lite.store import debriefs, events, search
-from ladr_lite.store import exercises as exercise_store
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import events, search
+from ladr_lite.store.workshop import debriefs
+from ladr_lite.store.workshop import exercises as exercise_store
 
 
 def read(environment: Environment, caller: Caller, exercise_id: str) -> tuple[Exercise, Debrief]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from ladr_lite.domain import conversation, flight, story, times
-from ladr_lite.domain.accounts import PLAYERS, WATCHERS, Entity, User
-from ladr_lite.domain.debrief import (
+from ladr_lite.domain import times
+from ladr_lite.domain.exercises import simulator, story
+from ladr_lite.domain.exercises.debrief import (
     Attendee,
     Debrief,
     ReceivedPosition,
@@ -14,19 +14,22 @@ from ladr_lite.domain.debrief import (
     Unit,
     in_order_of_roles,
 )
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus
-from ladr_lite.domain.journal import Entry
+from ladr_lite.domain.exercises.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.exercises.scenario import Ending
+from ladr_lite.domain.people.accounts import PLAYERS, WATCHERS, Entity, User
 from ladr_lite.domain.phrase import Phrase, joined
-from ladr_lite.domain.records import WHOLE, StoredReport
-from ladr_lite.domain.scenario import Ending
+from ladr_lite.domain.response import conversation
+from ladr_lite.domain.response.journal import Entry
+from ladr_lite.domain.tracking.records import WHOLE, StoredReport
 from ladr_lite.services.airspace import airports
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.viewing import timeline
 from ladr_lite.services.viewing.timeline import CONTROL, Moment, of_flight
 from ladr_lite.services.workshop import progress
 from ladr_lite.services.workshop.progress import EventState
-from ladr_lite.store import events, notifications, reports, tracks
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.notifying import notifications
+from ladr_lite.store.tracking import events, reports, tracks
 
 
 def as_of_now(environment: Environment, connection: Connection, exercise: Exercise) -> Debrief:
@@ -106,7 +109,7 @@ def _of_participant(
 
 def _of_the_flight(exercise: Exercise, state: EventState, stored: list[StoredReport]) -> Iterator[Moment]:
     yield from timeline.of_areas(state.areas_entered)
-    endings = flight.turns(exercise.scenario, exercise.forced)
+    endings = simulator.turns(exercise.scenario, exercise.forced)
     impact = next((seconds for seconds, ending in endings if ending is Ending.CRASH), float("inf"))
     if crashed := [one for one in stored if (one.flight_seconds or 0) >= impact]:
         yield of_flight(crashed[0].received, Phrase("Crashed; the beacon goes on from one place"))

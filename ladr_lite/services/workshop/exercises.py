@@ -8,25 +8,27 @@ from uuid import uuid4
 
 from pydantic import Field
 
-from ladr_lite.domain import exercise as exercise_rules
-from ladr_lite.domain import fleet, flight
-from ladr_lite.domain.accounts import PLAYERS, Entity, User
-from ladr_lite.domain.debrief import in_order_of_roles
 from ladr_lite.domain.errors import Conflict, Forbidden, InvalidInput, NotFound
-from ladr_lite.domain.exercise import FASTEST, Exercise, ExerciseStatus
-from ladr_lite.domain.hex_id import beacon_name
+from ladr_lite.domain.exercises import exercise as exercise_rules
+from ladr_lite.domain.exercises import fleet, simulator
+from ladr_lite.domain.exercises.debrief import in_order_of_roles
+from ladr_lite.domain.exercises.exercise import FASTEST, Exercise, ExerciseStatus
+from ladr_lite.domain.exercises.scenario import Ending, Scenario
+from ladr_lite.domain.people.accounts import PLAYERS, Entity, User
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.scenario import Ending, Scenario
-from ladr_lite.formats import fields
+from ladr_lite.domain.reports.hex_id import beacon_name
+from ladr_lite.domain.thresholds import Rules
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.notifying import notify
 from ladr_lite.services.viewing import events as event_search
 from ladr_lite.services.viewing import passing_time
 from ladr_lite.services.workshop import debrief_making, groups, preparation, scenarios
-from ladr_lite.store import changes, debriefs, directory, events, exercises, injects
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.people import directory
+from ladr_lite.store.tracking import changes, events
+from ladr_lite.store.workshop import debriefs, exercises, injects
 
 FIRST_FLIGHT = "caribbean"
 _FIRST_FLIGHT_SPEED = 10
@@ -144,7 +146,7 @@ def steer(environment: Environment, caller: Caller, exercise_id: str, order: Con
             exercise = _with_latecomers(environment, connection, caller, exercise, order.participants)
         elif order.action == "crash":
             _require_in_time(exercise, Ending.CRASH)
-            impact = flight.flight_seconds(crashing)
+            impact = simulator.flight_seconds(crashing)
             exercise = _forced(replace(exercise, scenario=crashing), impact, Ending.CRASH, environment.rules)
         else:
             exercise = _apply_control(exercise, order, environment.rules)
@@ -319,7 +321,7 @@ def _forced(exercise: Exercise, seconds: float, ending: Ending, rules: Rules) ->
 
 def _lift_blocks(environment: Environment, connection: Connection, exercise: Exercise) -> None:
     """A block that the last group set would silence the next group's notifications."""
-    scenario, beacon = exercise.scenario, flight.beacon_id(exercise.scenario)
+    scenario, beacon = exercise.scenario, simulator.beacon_id(exercise.scenario)
     names = {scenario.address, scenario.registration, scenario.call_sign, beacon, beacon_name(beacon)}
     for user in environment.directory(connection).users.values():
         kept = tuple(

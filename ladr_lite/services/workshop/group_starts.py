@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ladr_lite.domain.accounts import Entity, Profile
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.errors import Conflict
+from ladr_lite.domain.people.accounts import Entity, Profile
 from ladr_lite.domain.phrase import Phrase, joined, labelled
-from ladr_lite.domain.responsibility import Units
-from ladr_lite.formats import fields
+from ladr_lite.domain.response.responsibility import Units
+from ladr_lite.formats.reading import fields
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.workshop import exercises, groups, scenarios
 from ladr_lite.services.workshop.groups import Group
 from ladr_lite.services.workshop.scenarios import ScenarioFile
-from ladr_lite.store import exercises as exercise_store
+from ladr_lite.store.workshop import exercises as exercise_store
 
 _WITH_AREAS = (Profile.ANSP, Profile.RCC)
 

@@ -6,16 +6,16 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ladr_lite.domain.accounts import PLAYERS, Entity
-from ladr_lite.domain.debrief import in_order_of_roles
 from ladr_lite.domain.errors import Conflict, InvalidInput
+from ladr_lite.domain.exercises.debrief import in_order_of_roles
+from ladr_lite.domain.people.accounts import PLAYERS, Entity
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields, text
+from ladr_lite.formats.reading import fields, text
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment
-from ladr_lite.store import directory
-from ladr_lite.store.database import Connection
-from ladr_lite.store.directory import Directory
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.people import directory
+from ladr_lite.store.people.directory import Directory
 
 Keys = Annotated[tuple[fields.Key, ...], Field(max_length=500), fields.Listed]
 

@@ -4,19 +4,19 @@ from collections.abc import Collection
 
 from pydantic import Field
 
-from ladr_lite.domain.access import EVERYTHING, those_who_see
-from ladr_lite.domain.accounts import PLAYERS, Entity, Profile
-from ladr_lite.domain.audience import Audience
 from ladr_lite.domain.errors import Conflict, InvalidInput
-from ladr_lite.domain.exercise import Exercise, Inject, InjectKind
-from ladr_lite.domain.journal import Action, Entry, phrases_in
-from ladr_lite.domain.message import Topic
-from ladr_lite.domain.notifications import passes_filters
+from ladr_lite.domain.exercises.exercise import Exercise, Inject, InjectKind
+from ladr_lite.domain.exercises.scenario import Briefing
+from ladr_lite.domain.exercises.stand_ins import STAND_INS
+from ladr_lite.domain.people.access import EVERYTHING, those_who_see
+from ladr_lite.domain.people.accounts import PLAYERS, Entity, Profile
+from ladr_lite.domain.people.audience import Audience
+from ladr_lite.domain.people.notifications import passes_filters
+from ladr_lite.domain.people.outgoing_message import Topic
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.scenario import Briefing
-from ladr_lite.domain.stand_ins import STAND_INS
-from ladr_lite.formats import fields
+from ladr_lite.domain.response.journal import Action, Entry, phrases_in
+from ladr_lite.domain.tracking.records import Event
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.ids import new_id
@@ -24,8 +24,9 @@ from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.viewing import event_actions
 from ladr_lite.services.viewing.timeline import CONTROL, ROLES_IN_WORDS
 from ladr_lite.services.workshop import exercises, progress
-from ladr_lite.store import changes, events, injects, journal, search
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import changes, events, journal, search
+from ladr_lite.store.workshop import injects
 
 
 class InjectForm(fields.Form):

@@ -4,16 +4,16 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ladr_lite.domain.debrief import Observation, ObservationKind, Unit, in_order_of_roles
 from ladr_lite.domain.errors import Forbidden, InvalidInput, NotFound
-from ladr_lite.domain.exercise import Exercise
+from ladr_lite.domain.exercises.debrief import Observation, ObservationKind, Unit, in_order_of_roles
+from ladr_lite.domain.exercises.exercise import Exercise
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.workshop import debrief, exercises, injects
-from ladr_lite.store import debriefs
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.workshop import debriefs
 
 
 class ObservationForm(fields.Form):

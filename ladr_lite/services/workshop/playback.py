@@ -5,16 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus, Pause
+from ladr_lite.domain.exercises.exercise import Exercise, ExerciseStatus, Pause
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.uploads import ingest
 from ladr_lite.services.uploads.types import Sender, Simulated, Upload
 from ladr_lite.services.viewing import passing_time
 from ladr_lite.services.workshop import injects, sit185_alerts, stand_ins
-from ladr_lite.store import events, exercises
-from ladr_lite.store.database import Connection
-from ladr_lite.store.uploads import SIMULATOR
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.logs.uploads import SIMULATOR
+from ladr_lite.store.tracking import events
+from ladr_lite.store.workshop import exercises
 
 # After a longer wait, as when the server was down, the rest counts as a pause. The second limit keeps a fast
 # exercise from delaying the others for long.

@@ -4,20 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-from ladr_lite.domain import fleet, flight
-from ladr_lite.domain.access import EVERYTHING
-from ladr_lite.domain.accounts import Entity, Profile
 from ladr_lite.domain.errors import Conflict
-from ladr_lite.domain.events import Validation
+from ladr_lite.domain.exercises import fleet, simulator
+from ladr_lite.domain.exercises.scenario import Ending, Scenario
 from ladr_lite.domain.geodesy import Position
+from ladr_lite.domain.people.access import EVERYTHING
+from ladr_lite.domain.people.accounts import Entity, Profile
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.scenario import Ending, Scenario
+from ladr_lite.domain.tracking.events import Validation
 from ladr_lite.services.airspace import ground
 from ladr_lite.services.environment import Environment
 from ladr_lite.services.viewing import events
-from ladr_lite.store import exercises, search
-from ladr_lite.store.database import Connection
-from ladr_lite.store.search import Criteria
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import search
+from ladr_lite.store.tracking.search import Criteria
+from ladr_lite.store.workshop import exercises
 
 
 def with_ground(scenario: Scenario) -> Scenario:
@@ -38,10 +39,10 @@ def crashing_at(scenario: Scenario, seconds: float) -> Scenario:
             else scenario.ground_ft
         )
 
-    impact = flight.impact_point(scenario, seconds, height(flight.state_at(scenario, seconds).position))
+    impact = simulator.impact_point(scenario, seconds, height(simulator.state_at(scenario, seconds).position))
     # Whatever the script had in mind, a stand-in operator must not now report that all is normal.
     return replace(
-        flight.crashing(scenario, seconds, impact, height(impact)), operator_finds=Validation.GENUINE
+        simulator.crashing(scenario, seconds, impact, height(impact)), operator_finds=Validation.GENUINE
     )
 
 

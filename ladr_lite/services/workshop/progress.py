@@ -4,20 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from ladr_lite.domain import conversation, procedure, responsibility
-from ladr_lite.domain.access import EVERYTHING
-from ladr_lite.domain.accounts import PLAYERS
 from ladr_lite.domain.airspace import Whereabouts
-from ladr_lite.domain.debrief import EventProgress, Step, Unit, UnitProgress
-from ladr_lite.domain.exercise import Exercise
-from ladr_lite.domain.journal import Entry
-from ladr_lite.domain.records import Event
-from ladr_lite.domain.responsibility import Duty, Period, Role
+from ladr_lite.domain.exercises.debrief import EventProgress, Step, Unit, UnitProgress
+from ladr_lite.domain.exercises.exercise import Exercise
+from ladr_lite.domain.people.access import EVERYTHING
+from ladr_lite.domain.people.accounts import PLAYERS
+from ladr_lite.domain.response import conversation, procedure, responsibility
+from ladr_lite.domain.response.journal import Entry
+from ladr_lite.domain.response.responsibility import Duty, Period, Role
+from ladr_lite.domain.tracking.records import Event
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.viewing import areas_flown, stakeholders
 from ladr_lite.services.viewing.stakeholders import Stakeholder
-from ladr_lite.store import journal, search
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import journal, search
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,16 +5,22 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ladr_lite.domain import recording
 from ladr_lite.domain.errors import InvalidInput
+from ladr_lite.domain.exercises import recording
+from ladr_lite.domain.exercises.recording import RecordedPosition
+from ladr_lite.domain.exercises.scenario import Ending
 from ladr_lite.domain.phrase import Phrase, reason_of
-from ladr_lite.domain.recording import RecordedPosition
-from ladr_lite.domain.scenario import Ending
-from ladr_lite.formats import fields
-from ladr_lite.formats.recorded_flight.points import WHAT
-from ladr_lite.formats.recorded_flight.reader import read_recording
-from ladr_lite.formats.recorded_flight.table import Unit
-from ladr_lite.formats.scenario import MAX_MINUTES, Trouble, read_scenario, with_trouble, write_scenario
+from ladr_lite.formats.reading import fields
+from ladr_lite.formats.workshop.recorded_flight.points import WHAT
+from ladr_lite.formats.workshop.recorded_flight.reader import read_recording
+from ladr_lite.formats.workshop.recorded_flight.table import Unit
+from ladr_lite.formats.workshop.scenario import (
+    MAX_MINUTES,
+    Trouble,
+    read_scenario,
+    with_trouble,
+    write_scenario,
+)
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.workshop import preparation, scenarios
 from ladr_lite.services.workshop.scenarios import Coverage, ScenarioFile

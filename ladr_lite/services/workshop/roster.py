@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from ladr_lite.domain.accounts import WATCHERS, Entity, Filters, Profile, Subscription, User
 from ladr_lite.domain.airspace import AreaIndex
 from ladr_lite.domain.errors import InvalidInput, NotFound
+from ladr_lite.domain.people.accounts import WATCHERS, Entity, Filters, Profile, Subscription, User
 from ladr_lite.domain.phrase import Phrase, joined, labelled
-from ladr_lite.formats import fields
-from ladr_lite.formats.area_names import AreaNames
-from ladr_lite.formats.roster import Corrections, Participant, read_roster
+from ladr_lite.formats.areas.area_names import AreaNames
+from ladr_lite.formats.reading import fields
+from ladr_lite.formats.workshop.roster import Corrections, Participant, read_roster
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities, passwords, users
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.workshop import groups, roster_plan
 from ladr_lite.services.workshop.roster_plan import Plan
-from ladr_lite.store import directory
-from ladr_lite.store.directory import Directory
+from ladr_lite.store.people import directory
+from ladr_lite.store.people.directory import Directory
 
 # Each account costs a password hash.
 MOST_PARTICIPANTS = 500

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from itertools import chain, count
 from typing import Any
 
-from ladr_lite.domain.accounts import PLAYERS, WATCHERS, Entity, Profile, User
+from ladr_lite.domain.people.accounts import PLAYERS, WATCHERS, Entity, Profile, User
 from ladr_lite.domain.phrase import Phrase, both, joined, labelled
-from ladr_lite.domain.report import NO_OPERATOR
-from ladr_lite.formats.area_names import AreaNames
-from ladr_lite.formats.roster import LABELS, ROLES, Participant, Roster
-from ladr_lite.formats.text import bare, unaccented
+from ladr_lite.domain.reports.report import NO_OPERATOR
+from ladr_lite.formats.areas.area_names import AreaNames
+from ladr_lite.formats.reading.text import bare, unaccented
+from ladr_lite.formats.workshop.roster import LABELS, ROLES, Participant, Roster
 from ladr_lite.services.accounts.entities import free_key
 from ladr_lite.services.workshop.groups import every as every_group
 from ladr_lite.services.workshop.groups import same_name
-from ladr_lite.store.directory import Directory
+from ladr_lite.store.people.directory import Directory
 
 _LISTS = ("designators", "firs", "srrs")
 _NEEDS = {

@@ -6,27 +6,27 @@ from functools import cache, reduce
 from operator import add, or_
 
 from ladr_lite import resources
-from ladr_lite.domain import flight
-from ladr_lite.domain.access import scope_of, tags_of
-from ladr_lite.domain.accounts import PLAYERS, Entity, Profile
 from ladr_lite.domain.airspace import Whereabouts
 from ladr_lite.domain.errors import Conflict, InvalidInput, NotFound
-from ladr_lite.domain.events import Summary
-from ladr_lite.domain.exercise import begin
+from ladr_lite.domain.exercises import simulator
+from ladr_lite.domain.exercises.exercise import begin
+from ladr_lite.domain.exercises.scenario import Ending, Relay, Scenario
 from ladr_lite.domain.geodesy import Position
-from ladr_lite.domain.notifications import due
+from ladr_lite.domain.people.access import scope_of, tags_of
+from ladr_lite.domain.people.accounts import PLAYERS, Entity, Profile
+from ladr_lite.domain.people.notifications import due
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.scenario import Ending, Relay, Scenario
-from ladr_lite.formats import text
+from ladr_lite.domain.tracking.events import Summary
 from ladr_lite.formats.countries import country_name
-from ladr_lite.formats.scenario import read_scenario
+from ladr_lite.formats.reading import text
+from ladr_lite.formats.workshop.scenario import read_scenario
 from ladr_lite.services import audit
 from ladr_lite.services.accounts import entities
 from ladr_lite.services.airspace import airports
 from ladr_lite.services.environment import Caller, Environment, now
 from ladr_lite.services.workshop import preparation
 from ladr_lite.services.workshop.sketch import Sketch
-from ladr_lite.store import exercises
+from ladr_lite.store.workshop import exercises
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +39,7 @@ class ScenarioFile:
 
     @property
     def minutes(self) -> float:
-        return flight.flight_seconds(self.scenario) / 60
+        return simulator.flight_seconds(self.scenario) / 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,7 +116,7 @@ def coverage(environment: Environment, scenario: Scenario) -> Coverage:
     crossed = areas_crossed(environment, scenario)
     reached = reduce(or_, crossed)
     return Coverage(
-        flight.flight_seconds(scenario) / 60,
+        simulator.flight_seconds(scenario) / 60,
         list(dict.fromkeys(fir for here in crossed for fir in sorted(here.firs))),
         sorted(reached.near_firs - reached.firs),
         _concerned(environment, scenario, reached),
@@ -133,7 +133,7 @@ def areas_crossed(environment: Environment, scenario: Scenario) -> list[Whereabo
 
 
 def _positions(scenario: Scenario) -> list[Position]:
-    return [flight.state_of(scenario, burst).position for burst in flight.bursts(scenario)]
+    return [simulator.state_of(scenario, burst).position for burst in simulator.bursts(scenario)]
 
 
 def _concerned(environment: Environment, scenario: Scenario, reached: Whereabouts) -> list[Entity]:
@@ -165,7 +165,7 @@ def _concerned(environment: Environment, scenario: Scenario, reached: Whereabout
 
 
 def _contradictions(scenario: Scenario) -> Iterator[str]:
-    minutes = flight.flight_seconds(scenario) / 60
+    minutes = simulator.flight_seconds(scenario) / 60
     last = max((one.minute for one in scenario.briefings), default=0)
     if last > minutes + scenario.minutes_after_crash:
         yield Phrase("The exercise will run on until its last message, at minute {minute:g}.", minute=last)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from uuid import uuid4
 
-from ladr_lite.domain import exercise as exercise_rules
-from ladr_lite.domain.exercise import ExerciseStatus
-from ladr_lite.domain.rules import Rules
-from ladr_lite.domain.scenario import Scenario
+from ladr_lite.domain.exercises import exercise as exercise_rules
+from ladr_lite.domain.exercises.exercise import ExerciseStatus
+from ladr_lite.domain.exercises.scenario import Scenario
+from ladr_lite.domain.thresholds import Rules
 from ladr_lite.formats.fixm.writer import write_upload
 from ladr_lite.services.environment import now
 from ladr_lite.services.workshop.preparation import with_ground

@@ -2,23 +2,24 @@
 
 from random import Random
 
-from ladr_lite.domain import flight
-from ladr_lite.domain.access import EVERYTHING
-from ladr_lite.domain.accounts import Entity, Profile
-from ladr_lite.domain.exercise import Exercise, Inject, InjectKind, sit185_subject
-from ladr_lite.domain.flight import Burst, Transmission
+from ladr_lite.domain.exercises import simulator
+from ladr_lite.domain.exercises.exercise import Exercise, Inject, InjectKind, sit185_subject
+from ladr_lite.domain.exercises.simulator import Burst, Transmission
 from ladr_lite.domain.geodesy import travel
-from ladr_lite.domain.message import Channel, Topic
-from ladr_lite.domain.records import Event, StoredReport
-from ladr_lite.domain.responsibility import Role, Units
-from ladr_lite.formats.sit185 import DOA_ERROR_NM, write_sit185
+from ladr_lite.domain.people.access import EVERYTHING
+from ladr_lite.domain.people.accounts import Entity, Profile
+from ladr_lite.domain.people.outgoing_message import Channel, Topic
+from ladr_lite.domain.response.responsibility import Role, Units
+from ladr_lite.domain.tracking.records import Event, StoredReport
+from ladr_lite.formats.telegrams.sit185 import DOA_ERROR_NM, write_sit185
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.ids import new_id
 from ladr_lite.services.notifying import outgoing
 from ladr_lite.services.viewing import responsible, stakeholders
 from ladr_lite.services.workshop.injects import concerned_of_role
-from ladr_lite.store import injects, journal, search
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import journal, search
+from ladr_lite.store.workshop import injects
 
 
 def kind_for(burst: Burst) -> InjectKind:
@@ -43,7 +44,7 @@ def send_with_no_event(
     scenario = exercise.scenario
     for burst in () if scenario.relays else exercise.bursts_between(exercise.elapsed, until):
         time, airspace = exercise.stamp(burst.seconds), environment.airspace(connection)
-        report = flight.report_of(scenario, Transmission(burst.seconds, burst, "", 0), "", time, time)
+        report = simulator.report_of(scenario, Transmission(burst.seconds, burst, "", 0), "", time, time)
         unstored = StoredReport(
             id=round(burst.seconds) + 1,
             event_id="",
@@ -86,7 +87,7 @@ def _send(
         text=write_sit185(
             stored,
             stored.id,
-            altitude_ft=flight.state_of(exercise.scenario, burst).altitude_ft,
+            altitude_ft=simulator.state_of(exercise.scenario, burst).altitude_ft,
             doa=doa if kind is InjectKind.CRASH_ALERT else None,
         ),
         exercise=True,

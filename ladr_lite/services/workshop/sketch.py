@@ -6,14 +6,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from ladr_lite.domain.flight import flight_seconds
+from ladr_lite.domain.exercises.scenario import Scenario
+from ladr_lite.domain.exercises.simulator import flight_seconds
 from ladr_lite.domain.geodesy import Position
 from ladr_lite.domain.phrase import Phrase, reason_of
-from ladr_lite.domain.scenario import Scenario
-from ladr_lite.formats import fields
-from ladr_lite.formats.positions import read_position
-from ladr_lite.formats.scenario import Trouble, scenario_of, with_trouble, write_scenario
-from ladr_lite.formats.text import quoted
+from ladr_lite.formats.reading import fields
+from ladr_lite.formats.reading.positions import read_position
+from ladr_lite.formats.reading.text import quoted
+from ladr_lite.formats.workshop.scenario import Trouble, scenario_of, with_trouble, write_scenario
 from ladr_lite.services.airspace import airports, ground
 
 _MOST_WAYPOINTS = 200

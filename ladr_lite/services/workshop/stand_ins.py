@@ -1,26 +1,27 @@
-"""Playing the stand-ins of an exercise. `domain.stand_ins` decides what each does next."""
+"""Playing the stand-ins of an exercise. `domain.exercises.stand_ins` decides what each does next."""
 
 from datetime import datetime, timedelta
 from operator import itemgetter
 
-from ladr_lite.domain import facts, phase
-from ladr_lite.domain.accounts import Entity, Profile, User
-from ladr_lite.domain.conversation import MessageKind
-from ladr_lite.domain.events import Validation
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus, InjectKind
-from ladr_lite.domain.journal import Action
+from ladr_lite.domain.exercises.exercise import Exercise, ExerciseStatus, InjectKind
+from ladr_lite.domain.exercises.scenario import FlightPlan
+from ladr_lite.domain.exercises.stand_ins import Move, News, Plan, Saying
+from ladr_lite.domain.people.accounts import Entity, Profile, User
 from ladr_lite.domain.phrase import Phrase, joined, labelled
-from ladr_lite.domain.scenario import FlightPlan
-from ladr_lite.domain.stand_ins import Move, News, Plan, Saying
-from ladr_lite.formats.operator_report import OperatorReport, as_hhmm, write_report
+from ladr_lite.domain.response import facts, phase
+from ladr_lite.domain.response.conversation import MessageKind
+from ladr_lite.domain.response.journal import Action
+from ladr_lite.domain.tracking.events import Validation
+from ladr_lite.formats.telegrams.operator_report import OperatorReport, as_hhmm, write_report
 from ladr_lite.services.environment import Environment, now
 from ladr_lite.services.viewing import alr_draft, event_actions, flight_facts, messages, steps
 from ladr_lite.services.viewing.event_actions import Details
 from ladr_lite.services.viewing.messages import Draft
 from ladr_lite.services.workshop import progress
 from ladr_lite.services.workshop.progress import EventState
-from ladr_lite.store import events, exercises, injects
-from ladr_lite.store.database import Connection
+from ladr_lite.store.engine.database import Connection
+from ladr_lite.store.tracking import events
+from ladr_lite.store.workshop import exercises, injects
 
 _CONTACT_ATTEMPTS = {
     Validation.GENUINE: Phrase("Called by satellite phone and data link, with no answer"),

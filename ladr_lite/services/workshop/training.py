@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from secrets import choice
 from typing import Literal
 
-from ladr_lite.domain import exercise as exercise_rules
-from ladr_lite.domain.accounts import User
 from ladr_lite.domain.errors import Forbidden, InvalidInput
-from ladr_lite.domain.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.exercises import exercise as exercise_rules
+from ladr_lite.domain.exercises.exercise import Exercise, ExerciseStatus
+from ladr_lite.domain.exercises.scenario import Scenario
+from ladr_lite.domain.people.accounts import User
 from ladr_lite.domain.phrase import Phrase
-from ladr_lite.domain.scenario import Scenario
-from ladr_lite.formats import fields
+from ladr_lite.formats.reading import fields
 from ladr_lite.services import audit
 from ladr_lite.services.environment import Caller, Environment
 from ladr_lite.services.workshop import exercises, scenarios
-from ladr_lite.store import exercises as exercise_store
+from ladr_lite.store.workshop import exercises as exercise_store
 
 SPEED = 5
 # Each of these demo accounts is responsible for a part of each of these flights.

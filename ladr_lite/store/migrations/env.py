@@ -1,4 +1,4 @@
-"""Alembic runs this with the connection that `store.upgrade` hands it."""
+"""Alembic runs this with the connection that `store.upkeep.upgrade` hands it."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from geoalchemy2 import alembic_helpers
 
 from ladr_lite.store.columns import Number
 from ladr_lite.store.tables import metadata
-from ladr_lite.store.upgrade import is_ours
+from ladr_lite.store.upkeep.upgrade import is_ours
 
 
 def render_item(kind: str, item: Any, autogenerate: Any) -> Any:

@@ -18,7 +18,7 @@ from ladr_lite.domain.geodesy import Position
 from ladr_lite.services.accreditation import evidence
 from ladr_lite.services.environment import Caller
 from ladr_lite.services.operation import archives, reset
-from ladr_lite.store import verification
+from ladr_lite.store.accreditation import verification
 from tests.support.in_process import InProcess
 from tests.support.messages import message
 

@@ -103,7 +103,7 @@ def test_in_preprod_a_run_quarantines_until_it_ends_or_is_abandoned(open_ladr):
     ladr.send()
     assert ladr.items("/events", "rcc") == []
     with time_machine.travel(datetime.now(UTC) + timedelta(hours=3)):
-        verification.finish_abandoned(ladr.environment)
+        verification.finish_expired(ladr.environment)
         ladr.send()
     assert ladr.notified("rcc") == ["MUFH"]
 

@@ -13,8 +13,8 @@ import openpyxl
 import pytest
 import time_machine
 
-from ladr_lite.domain.report import Measure
-from ladr_lite.store import tracks
+from ladr_lite.domain.reports.report import Measure
+from ladr_lite.store.tracking import tracks
 from tests.support.calls import codes
 from tests.support.flights import Burst, as_reports, cruise, frozen, recorded, scattered, spoofed
 from tests.support.judged import assert_as_if_judged_afresh, store

@@ -10,8 +10,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from ladr_lite.domain.geodesy import Position, travel
-from ladr_lite.domain.report import Measure
-from ladr_lite.store import tracks
+from ladr_lite.domain.reports.report import Measure
+from ladr_lite.store.tracking import tracks
 from tests.support.calls import codes
 from tests.support.flights import angle_between, fly
 from tests.support.judged import assert_as_if_judged_afresh, store

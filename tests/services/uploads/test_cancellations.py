@@ -11,7 +11,8 @@ import pytest
 
 from ladr_lite.formats.fixm.retime import peek, shifted_to
 from ladr_lite.services.judgement import stored_events
-from ladr_lite.store import events, revisions
+from ladr_lite.store import revisions
+from ladr_lite.store.tracking import events
 from tests.support.calls import codes
 from tests.support.messages import CANCELS, report
 

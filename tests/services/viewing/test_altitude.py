@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 from lxml import html
 
-from ladr_lite.domain.report import Measure
+from ladr_lite.domain.reports.report import Measure
 from ladr_lite.web.charts import altitude_chart
 
 # 24,000 ft in two minutes, and the seconds that pass between two uploads.

@@ -7,7 +7,7 @@ import pytest
 
 from ladr_lite.services.operation import backups
 from ladr_lite.services.viewing import passing_time
-from ladr_lite.store import histories
+from ladr_lite.store.tracking import histories
 from tests.support.messages import CANCELS, HAVANA, MEXICO, MIAMI
 from tests.support.mirror import Mirror, picture
 from tests.support.workshop import control, play, say, start, under_way

@@ -6,15 +6,15 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from ladr_lite.domain.access import EVERYTHING, scope_of, tags_of
-from ladr_lite.domain.events import Status
-from ladr_lite.domain.records import WHOLE
+from ladr_lite.domain.people.access import EVERYTHING, scope_of, tags_of
+from ladr_lite.domain.tracking.events import Status
+from ladr_lite.domain.tracking.records import WHOLE
 from ladr_lite.services.operation import archives
 from ladr_lite.services.viewing import events, passing_time
 from ladr_lite.services.workshop import playback
-from ladr_lite.store import events as event_store
-from ladr_lite.store import search
-from ladr_lite.store.search import Criteria
+from ladr_lite.store.tracking import events as event_store
+from ladr_lite.store.tracking import search
+from ladr_lite.store.tracking.search import Criteria
 from tests.support.messages import CANCELS, HAVANA, MEXICO, MIAMI, OPEN_SEA, report
 from tests.support.mirror import Mirror, picture
 from tests.support.workshop import GROUP, control

@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from ladr_lite.domain.hex_id import encode_second_generation
+from ladr_lite.domain.reports.hex_id import encode_second_generation
 from ladr_lite.services.workshop import playback, progress
 from tests.support.calls import codes
 from tests.support.messages import OPEN_SEA, box, collection, report

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 from ladr_lite.domain.geodesy import Position, distance_nm
-from ladr_lite.formats.sit185 import read_sit185
+from ladr_lite.formats.telegrams.sit185 import read_sit185
 from tests.support.workshop import control, events_of, play, reports_of, start
 
 SKETCH = {"title": "Mine", "operator": "XLD", "address": "E8C123", "ending": "crash"}

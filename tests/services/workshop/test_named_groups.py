@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from ladr_lite.formats.area_names import AreaNames
+from ladr_lite.formats.areas.area_names import AreaNames
 from tests.support.workshop import control
 
 FILES = Path(__file__).parents[2] / "files"

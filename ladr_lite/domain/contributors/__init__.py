@@ -1,0 +1,1 @@
+"""A contributor's path to accreditation, and the figures of its monitored period."""

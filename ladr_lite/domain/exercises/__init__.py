@@ -1,0 +1,1 @@
+"""Exercises: a scenario, the simulator that flies it, the stand-ins, and the debrief."""

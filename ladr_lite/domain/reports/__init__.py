@@ -1,0 +1,1 @@
+"""One position report, and the aircraft and the beacon that it names."""

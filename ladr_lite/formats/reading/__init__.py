@@ -1,0 +1,1 @@
+"""What every reader shares: encodings, tables, ZIP, TOML, JSON, XML, typed fields and positions."""

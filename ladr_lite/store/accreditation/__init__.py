@@ -1,0 +1,1 @@
+"""Verification runs and their evidence, and what is watched of each contributor."""

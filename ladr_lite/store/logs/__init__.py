@@ -1,0 +1,1 @@
+"""The audit logs: that of uploads, and those of security and administration."""

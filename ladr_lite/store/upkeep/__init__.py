@@ -1,0 +1,1 @@
+"""The database as a whole: upgrades, backups, copies, archives, health and service levels."""

@@ -1,0 +1,1 @@
+"""Exercises, saved scenarios, injects, debriefs and observations."""
