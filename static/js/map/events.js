@@ -46,7 +46,7 @@ export class Events {
 
   draw(ids) {
     for (const id of ids) this.shown.get(id)?.draw(map.getCenter().lng);
-    if (ids.length) lettering.redrawSoon();
+    if (ids.length) lettering.makeRoom();
     if (view.isUsers || !this.inFocus().length) return;
     const inside = map.getBounds().pad(-0.02);
     const isHidden = ({ anchor, isSelected }) => !inside.contains(anchor) || (isSelected && isUnderControl(anchor));

@@ -13,6 +13,7 @@ const GRID_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
 export const AIRPORT_ZOOMS = [7, 8, 9];
 export const CITIES_FROM_ZOOM = 5;
 const AREAS_FROM_ZOOM = 4;
+const MAKE_ROOM_MS = 250;
 // `margin` is the room that a name wants round it. It keeps the map quiet.
 const STYLES = {
   grid: { font: "10px", token: "map-name", margin: 0 },
@@ -197,7 +198,7 @@ const beside = ([x, y]) => [[x + 5, y, 0], [x - 5, y, 1], [x, y - 11], [x, y + 1
 // `layers` returns the features of each layer that shows, by its name.
 export function names(map, pane, layers) {
   const canvas = L.DomUtil.create("canvas", "map-names leaflet-zoom-hide", map.getPane(pane));
-  let frame = null;
+  let [frame, timer] = [null, null];
   function redraw() {
     frame = null;
     const [size, density] = [map.getSize(), Math.min(2, devicePixelRatio)];
@@ -220,6 +221,8 @@ export function names(map, pane, layers) {
     for (const list of [airports, airfields]) sheet.airports(list);
   }
   const redrawSoon = () => (frame ??= requestAnimationFrame(redraw));
-  map.on("moveend resize layeradd layerremove", redrawSoon);
-  return { redraw, redrawSoon };
+  // Markers and tracks come in bursts, and are shown first.
+  const makeRoom = () => (timer ??= setTimeout(() => ((timer = null), redrawSoon()), MAKE_ROOM_MS));
+  map.on("moveend resize", redrawSoon).on("layeradd layerremove", makeRoom);
+  return { redraw, redrawSoon, makeRoom };
 }
