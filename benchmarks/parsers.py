@@ -193,7 +193,8 @@ def _measure(name: str) -> tuple[float, float, bool]:
 
 def parsers() -> Iterator[Figure]:
     for name, (_, _, size) in _inputs().items():
-        with multiprocessing.get_context("fork").Pool(1) as pool:
+        # A forked process would count the memory of the earlier parts against its cap.
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
             small, large, refused = pool.apply(_measure, (name,))
         value = f"{large * 1000:,.1f} ms against {small * 1000:,.1f} ms, {large / small:.1f} times"
         value += "; refused" * refused

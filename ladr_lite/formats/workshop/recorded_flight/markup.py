@@ -17,20 +17,20 @@ _Written = tuple[str, list[str]]  # the time; longitude, latitude and perhaps al
 
 
 def read(data: bytes) -> Reading:
-    root = _parse(data)
-    if (kind := xml.local_name(root.tag).lower()) == "gpx":
-        written = next(filter(None, (list(_gpx(root, tag)) for tag in ("trkpt", "rtept", "wpt"))), [])
-    elif kind in ("kml", "document", "folder", "placemark"):
-        written = list(_tracks(root)) or list(_placemarks(root))
-    else:
-        raise InvalidInput(
-            Phrase(
-                "{what} is XML of the kind {kind}, and neither KML nor GPX.", what=WHAT, kind=repr(kind[:40])
-            )
-        )
+    written = _written(_parse(data))  # the large tree is freed here
     points.require_few_enough(len(written))
     times = clock.in_seconds([time for time, _ in written])
     return Reading([_point(time, parts) for time, (_, parts) in zip(times, written, strict=True)], [])
+
+
+def _written(root: xml.Element) -> list[_Written]:
+    if (kind := xml.local_name(root.tag).lower()) == "gpx":
+        return next(filter(None, (list(_gpx(root, tag)) for tag in ("trkpt", "rtept", "wpt"))), [])
+    if kind in ("kml", "document", "folder", "placemark"):
+        return list(_tracks(root)) or list(_placemarks(root))
+    raise InvalidInput(
+        Phrase("{what} is XML of the kind {kind}, and neither KML nor GPX.", what=WHAT, kind=repr(kind[:40]))
+    )
 
 
 def _parse(data: bytes) -> xml.Element:
