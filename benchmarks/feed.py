@@ -61,6 +61,9 @@ def at_two_sizes(
         server.add("airline", "operator", designators=["XAA", "XAB", "XAC", "XAD", "XAE", "XAF"])
     for user, who in (("rcc", "an RCC"), ("airline", "an airline")):
         programs, pairs = [Program(server, user) for server in servers], []
+        # A server closes a connection that is idle while the other program catches up.
+        for program, server in zip(programs, servers, strict=True):
+            program.connection = load.Connection(server.port)
         for _ in range(repeats):
             for upload in [world.upload(next(flying)) for _ in range(5)]:
                 for program in programs:
