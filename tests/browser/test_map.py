@@ -77,12 +77,10 @@ def test_a_name_gives_way_to_a_track_that_arrives(server, visit):
     assert top < 325 < bottom
     server.send((23.13, -81.2))
     until(page, f"{LINES}.some((line) => line.at(-1).lng - line[0].lng > 2)")
-    page.evaluate("new Promise(requestAnimationFrame)")
-    assert not [
-        words
-        for words, left, top, right, bottom in page.evaluate("written")
-        if top < 325 < bottom and right > 130 and left < 560
-    ]
+    is_on_the_track = (
+        "([, left, top, right, bottom]) => top < 325 && bottom > 325 && right > 130 && left < 560"
+    )
+    until(page, f"written.length && !written.some({is_on_the_track})")
 
 
 @pytest.mark.parametrize("place", [(30, -42), (-48, -123), (-25, 133), (-30, 179.9)])

@@ -207,6 +207,7 @@ def test_a_facilitator_goes_from_a_roster_and_a_recorded_flight_to_the_report(se
     expect(page.get_by_label("Mesa")).to_have_value("group")
 
     page.get_by_role("link", name="Recorded flight").click()
+    page.wait_for_url("**/scenarios/import")
     rows = "".join(f"10:{n:02d}:00,{21 + n / 10},-81,{9000 - 500 * n}\n" for n in range(11))
     flight = {"name": "a.csv", "mimeType": "text/csv", "buffer": f"time,lat,lon,altitude\n{rows}".encode()}
     page.locator("[type=file]").set_input_files(flight)
