@@ -53,6 +53,8 @@ def test_a_newcomer_goes_from_the_sign_in_to_a_debrief_in_another_role(server, v
 def test_on_a_phone_the_order_is_status_next_step_timeline_map_details(server, visit):
     page = visit(server, "rcc", f"/events/{server.send()}", width=390, height=844, locale="fr")
     parts = ("#event-headline", "#next-step", "#event-timeline", ".map", "#particulars")
+    for part in parts:
+        expect(page.locator(part)).to_be_visible()
     # In one step, because a live update may replace a part at any time.
     tops = page.evaluate(
         "(parts) => parts.map((part) => document.querySelector(part).getBoundingClientRect().top)", parts

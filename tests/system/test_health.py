@@ -41,7 +41,8 @@ def require_told_everywhere(server, code, words):
     )
     page = server.request("GET", "/admin", headers={"Cookie": server.cookie("admin")["Cookie"]}).text
     assert "Uploads are being refused" in page and words in page
-    assert len(re.findall(rf"\.database: (?!\S*preprod).*{words}", server.output)) == 1, server.output
+    warning = rf"store\.engine\.database: (?!\S*preprod).*{words}"
+    assert len(re.findall(warning, server.output)) == 1, server.output
 
 
 def require_recovery(server):
